@@ -1,0 +1,1 @@
+"""Thin Dagster assets and checks: fetch, call, store. Imported as `lotsched.assets`."""

@@ -1,0 +1,1 @@
+"""Example plants. Imported as `lotsched.examples`."""

@@ -1,0 +1,1 @@
+"""Table declarations, file readers, expectation suites and the warehouse. Internal."""

@@ -1,0 +1,1 @@
+"""Published views in; the HTML report and exported files out. Internal."""

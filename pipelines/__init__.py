@@ -1,0 +1,1 @@
+"""Definitions, jobs, the schedule and the command line. Imported as `lotsched.pipelines`."""

@@ -1,0 +1,1 @@
+"""Migrations and published views, one file each. Imported as `lotsched.sql`."""
