@@ -7,8 +7,9 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.settings import Settings
+from lotsched_data.tables import SOURCE_ROW, typed
 
-SOURCE_ROW = "source_row"
+__all__ = ["SOURCE_ROW", "Plant", "Source", "typed"]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,106 @@
+"""A plant's settings, from `settings.toml` or the `settings` sheet."""
+
+import re
+from typing import Literal
+from zoneinfo import available_timezones
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+MAX_HORIZON_WEEKS = 104
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_WEEKDAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
+_CRON_FIELDS = (
+    ("minute", 0, 59, ()),
+    ("hour", 0, 23, ()),
+    ("day", 1, 31, ()),
+    ("month", 1, 12, _MONTHS),
+    ("weekday", 0, 7, _WEEKDAYS),
+)
+_CRON_PART = re.compile(r"(?:\*|(\w{1,3})(?:-(\w{1,3}))?)(?:/[1-9]\d?)?", re.ASCII)
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Uncertainty(_Frozen):
+    """How far the sampled futures of `lotsched stress` stray, as fractions of the given values."""
+
+    demand: float = Field(default=0.15, ge=0, le=1, description="Spread of demand.")
+    purchase_price: float = Field(default=0.05, ge=0, le=1, description="Spread of offer prices.")
+    defect_rate: float = Field(default=0.25, ge=0, le=1, description="Spread of defect rates.")
+
+
+class Settings(_Frozen):
+    """Every key is optional."""
+
+    horizon_weeks: int = Field(
+        default=4,
+        ge=1,
+        le=MAX_HORIZON_WEEKS,
+        description=f"Weeks in each plan, from 1 to {MAX_HORIZON_WEEKS}.",
+    )
+    closing_stock: Literal["free", "zero"] = Field(
+        default="free",
+        description="free allows stock at the horizon's end, at no value; zero leaves none.",
+    )
+    currency: str = Field(default="", max_length=20, description="Label for money, such as EUR.")
+    time_limit: float = Field(
+        default=300, gt=0, le=1e6, description="Seconds that a whole solve may take."
+    )
+    gap: float = Field(
+        default=1e-6,
+        ge=0,
+        le=1,
+        description="Stop once the profit is proven within this fraction of the best.",
+    )
+    timezone: str = Field(
+        default="UTC", description="The plant's time zone, such as Europe/Berlin."
+    )
+    schedule: str = Field(
+        default="0 6 * * 5",
+        description="When to plan the week that starts next, as cron: Fridays at 06:00 by default.",
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description='The decimal mark, "." or ",", where a file leaves it open.'
+    )
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        default=None,
+        description="dmy for day first or mdy for month first, where a file leaves it open.",
+    )
+    columns: dict[str, dict[str, str]] = Field(
+        default_factory=dict, description="For each table, your header = our column."
+    )
+    uncertainty: Uncertainty = Uncertainty()
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_timezone(cls, name: str) -> str:
+        if name == "UTC":
+            return name
+        for zone in available_timezones():
+            if zone.lower() == name.strip().lower():
+                return zone
+        raise ValueError("should be a time zone such as UTC or Europe/Berlin")
+
+    @field_validator("schedule")
+    @classmethod
+    def _cron(cls, text: str) -> str:
+        fields = text.lower().split()
+        if len(fields) != len(_CRON_FIELDS):
+            raise ValueError(
+                "should be five cron fields (minute, hour, day, month, weekday), "
+                "such as 0 6 * * 5 for Fridays at 06:00"
+            )
+        for field, (what, low, high, words) in zip(fields, _CRON_FIELDS, strict=True):
+            if not all(_is_cron_part(part, low, high, words) for part in field.split(",")):
+                raise ValueError(f"should have a {what} from {low} to {high}, not '{field}'")
+        return " ".join(fields)
+
+
+def _is_cron_part(part: str, low: int, high: int, words: tuple[str, ...]) -> bool:
+    match = _CRON_PART.fullmatch(part)
+    return match is not None and all(
+        end in words or (end.isdigit() and low <= int(end) <= high) for end in match.groups() if end
+    )

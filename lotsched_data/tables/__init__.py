@@ -1,0 +1,60 @@
+"""Every input table, declared once. Readers, suites, templates and docs all derive from these."""
+
+import pandas as pd
+
+from lotsched_data.tables import buying, making, weekly
+from lotsched_data.tables.schema import ANY_FAMILY, DAYS, LARGEST, SOURCE_ROW, Column, Range, Table
+
+__all__ = [
+    "ANY_FAMILY",
+    "DAYS",
+    "LARGEST",
+    "SOURCE_ROW",
+    "TABLES",
+    "Column",
+    "Range",
+    "Table",
+    "typed",
+]
+
+TABLES: dict[str, Table] = {
+    table.name: table
+    for table in (
+        making.PRODUCTS,
+        making.MATERIALS,
+        making.LINES,
+        making.ROUTINGS,
+        making.BOM,
+        making.CHANGEOVERS,
+        buying.SUPPLIERS,
+        buying.OFFERS,
+        buying.DISCOUNTS,
+        buying.FREIGHT,
+        weekly.DEMAND,
+        making.CALENDAR,
+        making.STORAGE,
+        weekly.STOCK,
+        weekly.BACKLOG,
+        weekly.LINE_SETUP,
+        weekly.RECEIPTS,
+        weekly.FIRM_LOTS,
+        buying.CARRIERS,
+        making.SHIFTS,
+    )
+}
+
+
+def typed(table_name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """`frame` with just the declared columns, in their dtypes, and then `source_row`.
+
+    Absent columns are null. Absent row numbers count from 2, as under a header.
+    """
+    frame = frame.reset_index(drop=True)
+    columns = {}
+    for column in TABLES[table_name].columns:
+        if column.name in frame and frame[column.name].notna().any():
+            columns[column.name] = frame[column.name].astype(column.dtype)
+        else:
+            columns[column.name] = pd.Series(index=frame.index, dtype=column.dtype)
+    rows = frame[SOURCE_ROW] if SOURCE_ROW in frame else pd.Series(frame.index + 2)
+    return pd.DataFrame({**columns, SOURCE_ROW: rows.astype("int64")})

@@ -1,0 +1,106 @@
+"""What a table and a column are."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+SOURCE_ROW = "source_row"
+DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+ANY_FAMILY = "*"
+
+# Past this, the solver's tolerances are larger than a unit.
+LARGEST = 1e12
+
+Kind = Literal["name", "choice", "number", "rate", "whole", "flag", "week", "day", "time"]
+Group = Literal["demand", "suppliers", "bom", "plant", "state"]
+Register = Literal["product", "material", "item", "line", "supplier", "family", "carrier"]
+
+_SQL_TYPES = {
+    "number": "DOUBLE",
+    "rate": "DOUBLE",
+    "whole": "INTEGER",
+    "flag": "BOOLEAN",
+    "week": "DATE",
+}
+_DTYPES = {
+    "VARCHAR": "str",
+    "DOUBLE": "float64",
+    "INTEGER": "float64",
+    "BOOLEAN": "boolean",
+    "DATE": "datetime64[us]",
+}
+
+
+@dataclass(frozen=True)
+class Range:
+    """The numbers that a column takes. An open end leaves the bound itself out."""
+
+    low: float = 0
+    high: float = LARGEST
+    open_low: bool = False
+    open_high: bool = False
+
+    def __str__(self) -> str:
+        low = f"above {self.low:g}" if self.open_low else f"{self.low:g} or more"
+        if self.high == LARGEST:
+            return low
+        return f"{low} and {'below' if self.open_high else 'at most'} {self.high:g}"
+
+
+POSITIVE = Range(open_low=True)
+BELOW_ONE = Range(high=1, open_high=True)
+WEEKS = Range(high=520)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A blank cell takes `default`. Where that is `None`, `blank` says what a blank means."""
+
+    name: str
+    meaning: str
+    unit: str = ""
+    required: bool = False
+    default: float | str | bool | None = None
+    kind: Kind = "number"
+    range: Range = Range()  # noqa: RUF009 (frozen)
+    reference: Register | None = None
+    choices: tuple[str, ...] = ()
+    blank: str = ""
+
+    @property
+    def sql_type(self) -> str:
+        return _SQL_TYPES.get(self.kind, "VARCHAR")
+
+    @property
+    def dtype(self) -> str:
+        return _DTYPES[self.sql_type]
+
+    @property
+    def is_number(self) -> bool:
+        return self.dtype == "float64"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows with the same `key` add up if `adds_up`, and are a fault otherwise."""
+
+    name: str
+    group: Group
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]
+    adds_up: bool = False
+    required: bool = False
+
+    def __getitem__(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+
+def name(column: str, meaning: str, reference: Register | None = None, blank: str = "") -> Column:
+    """A name, which is required unless a blank has a meaning."""
+    return Column(
+        column, meaning, kind="name", required=not blank, reference=reference, blank=blank
+    )
+
+
+def week(meaning: str) -> Column:
+    return Column("week", meaning, "date or ISO week", kind="week", required=True)
