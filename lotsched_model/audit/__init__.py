@@ -1,0 +1,38 @@
+"""Re-check a plan against its problem in plain arithmetic.
+
+Nothing here is shared with the formulation or the search, so that a mistake in either shows.
+"""
+
+from lotsched_model.audit import (
+    held,
+    lines,
+    lots,
+    profit,
+    purchases,
+    records,
+    sales,
+    shortfalls,
+    stock,
+    timetable,
+)
+from lotsched_model.audit.books import Books
+from lotsched_model.audit.violation import Violation
+from lotsched_model.plan import Plan
+from lotsched_model.problem import Problem
+
+__all__ = ["Violation", "audit"]
+
+_CHECKS = (sales, lots, lines, timetable, purchases, stock, shortfalls, profit, held)
+
+
+def audit(problem: Problem, plan: Plan, *, hold: Plan | None = None) -> list[Violation]:
+    """Every rule that `plan` breaks and every figure that it misstates; empty if it is sound.
+
+    With `hold`, the first week must keep that plan's orders and sequences, and its lots may
+    only shrink.
+    """
+    # The sums below mean nothing while a row is missing, doubled or not a number.
+    if malformed := list(records.check(problem, plan)):
+        return malformed
+    books = Books(problem, plan, hold)
+    return [violation for module in _CHECKS for violation in module.check(books)]

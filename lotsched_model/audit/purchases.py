@@ -1,0 +1,166 @@
+"""Orders: their size, arrival, price and transport."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lotsched_model.audit.books import Books
+from lotsched_model.audit.precision import (
+    SOLVER_ERROR,
+    Tally,
+    differs,
+    exceeds,
+    margin,
+    misstates,
+    off_multiple,
+)
+from lotsched_model.audit.violation import Violation, figure
+from lotsched_model.plan import Purchase
+from lotsched_model.problem import Discount
+
+
+def check(books: Books) -> Iterator[Violation]:
+    for purchase in books.plan.purchases:
+        yield from _delivery(books, purchase)
+    yield from _sizes(books)
+    yield from _prices(books)
+    yield from _trips(books)
+
+
+def _delivery(books: Books, purchase: Purchase) -> Iterator[Violation]:
+    offer = books.offers[purchase.supplier, purchase.material]
+    if purchase.carrier not in (books.freight[offer.supplier, offer.material] or [None]):
+        way = "no carrier" if purchase.carrier is None else f"carrier {purchase.carrier}"
+        yield Violation("carrier", f"{_place(purchase)} cannot come by {way}")
+
+    lead = offer.lead_weeks
+    arrival = purchase.week + (books.suppliers[offer.supplier].lead_weeks if lead is None else lead)
+    if purchase.arrival_week != arrival:
+        yield Violation(
+            "lead_time",
+            f"{_place(purchase)} arrives in week {arrival}, not {purchase.arrival_week}",
+        )
+    elif arrival > books.last_week and not books.is_held(purchase.week):
+        yield Violation("lead_time", f"{_place(purchase)} arrives after the horizon")
+
+    good = (1 - offer.defect_rate) * purchase.quantity
+    if differs(purchase.good_quantity, good):
+        yield Violation(
+            "defects",
+            f"{_place(purchase)} has {figure(good)} usable, not {figure(purchase.good_quantity)}",
+        )
+
+
+def _sizes(books: Books) -> Iterator[Violation]:
+    ordered: dict[tuple[str, str, int], float] = defaultdict(float)
+    volume: dict[tuple[str, int], float] = defaultdict(float)
+    for purchase in books.plan.purchases:
+        if not books.is_held(purchase.week):  # A held order is already placed.
+            ordered[purchase.supplier, purchase.material, purchase.week] += purchase.quantity
+            volume[purchase.supplier, purchase.week] += purchase.quantity
+
+    for (supplier, material, week), quantity in ordered.items():
+        offer = books.offers[supplier, material]
+        place = f"the order of {figure(quantity)} {material} from {supplier} in week {week}"
+        if quantity <= 0:
+            yield Violation("min_order", f"{place} is empty")
+        elif exceeds(offer.min_order, quantity):
+            yield Violation("min_order", f"{place} is below the least, {figure(offer.min_order)}")
+        if off_multiple(quantity, offer.order_multiple):
+            yield Violation(
+                "order_multiple", f"{place} is no multiple of {figure(offer.order_multiple)}"
+            )
+    for (supplier, week), quantity in volume.items():
+        capacity = books.suppliers[supplier].capacity
+        if capacity is not None and exceeds(quantity, capacity):
+            yield Violation(
+                "supplier_capacity",
+                f"{supplier} can supply {figure(capacity)} in week {week}, not {figure(quantity)}",
+            )
+
+
+def _prices(books: Books) -> Iterator[Violation]:
+    breaks: dict[tuple[str, str | None], list[Discount]] = defaultdict(list)
+    for row in sorted(books.problem.discounts, key=lambda row: row.from_quantity):
+        breaks[row.supplier, row.material].append(row)
+
+    # A pool is the purchases whose volume counts together.
+    pools: dict[tuple[str, str | None, int], list[Purchase]] = defaultdict(list)
+    for purchase in books.plan.purchases:
+        incremental = books.suppliers[purchase.supplier].discount_scheme == "incremental"
+        alone = incremental or breaks[purchase.supplier, purchase.material]
+        pools[purchase.supplier, purchase.material if alone else None, purchase.week].append(
+            purchase
+        )
+
+    for (supplier, material, _), pool in pools.items():
+        tiers = breaks[supplier, material] or breaks[supplier, None]
+        volume = sum(purchase.quantity for purchase in pool)
+        if books.suppliers[supplier].discount_scheme == "incremental":
+            shares = [_mean_share_off(tiers, volume)]
+        else:
+            # Within the solver's error of a break, the tier on either side of it is right.
+            shares = [_share_off(tiers, volume + side * margin(volume)) for side in (1, -1)]
+        share = min(shares, key=lambda share: abs(share - pool[0].discount))
+        for purchase in pool:
+            if abs(purchase.discount - share) > SOLVER_ERROR:
+                yield Violation(
+                    "discount",
+                    f"{_place(purchase)} earns {figure(100 * share)}% off at a volume of "
+                    f"{figure(volume)}, not {figure(100 * purchase.discount)}%",
+                )
+            price = books.offers[supplier, purchase.material].price
+            cost = Tally().add(price, purchase.quantity).add(-price * share, purchase.quantity)
+            if misstates(purchase.cost, cost):
+                yield Violation(
+                    "purchase_cost",
+                    f"{_place(purchase)} costs {figure(cost.total)}, not {figure(purchase.cost)}",
+                )
+
+
+def _share_off(tiers: list[Discount], volume: float) -> float:
+    reached = [tier.discount for tier in tiers if tier.from_quantity <= volume]
+    return reached[-1] if reached else 0.0
+
+
+def _mean_share_off(bands: list[Discount], volume: float) -> float:
+    free_units, rest = 0.0, volume
+    for band in reversed(bands):
+        if rest > band.from_quantity:
+            free_units += band.discount * (rest - band.from_quantity)
+            rest = band.from_quantity
+    return free_units / volume if volume else 0.0
+
+
+def _trips(books: Books) -> Iterator[Violation]:
+    carriers = {carrier.name: carrier for carrier in books.problem.carriers}
+    listed = {(trip.supplier, trip.carrier, trip.week): trip for trip in books.plan.trips}
+    loads: dict[tuple[str, str, int], Tally] = defaultdict(Tally, {key: Tally() for key in listed})
+    for purchase in books.plan.purchases:
+        if purchase.carrier is not None and purchase.carrier in carriers:
+            space = books.materials[purchase.material].space
+            loads[purchase.supplier, purchase.carrier, purchase.week].add(space, purchase.quantity)
+
+    for (supplier, name, week), load in loads.items():
+        carrier, trip = carriers[name], listed.get((supplier, name, week))
+        count = trip.trips if trip else 0
+        doubt = load.doubt + margin(load.total)
+        fewest, most = (
+            max(math.ceil((load.total + error) / carrier.trip_capacity), 0)
+            for error in (-doubt, doubt if load.total else 0.0)
+        )
+        place = f"{name} from {supplier} in week {week}"
+        if count not in range(fewest, most + 1):
+            yield Violation(
+                "trips",
+                f"{place}: a load of {figure(load.total)} takes {fewest} trips, not {count}",
+            )
+        elif trip and misstates(trip.cost, Tally().add(carrier.trip_cost, count)):
+            yield Violation("trips", f"{place}: {count} trips do not cost {figure(trip.cost)}")
+
+
+def _place(purchase: Purchase) -> str:
+    return (
+        f"the order of {figure(purchase.quantity)} {purchase.material} "
+        f"from {purchase.supplier} in week {purchase.week}"
+    )

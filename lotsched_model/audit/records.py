@@ -1,0 +1,92 @@
+"""The plan's shape: real numbers, known names, each row once, and no row missing."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any, get_args
+
+from lotsched_model.audit.precision import exceeds
+from lotsched_model.audit.violation import Violation
+from lotsched_model.plan import Component, Plan
+from lotsched_model.problem import Problem
+
+_KEYS = {
+    "sales": ("product", "week"),
+    "lots": ("product", "line", "week"),
+    "sequences": ("line", "week"),
+    "schedule": ("line", "week", "position"),
+    "purchases": ("supplier", "material", "carrier", "week"),
+    "trips": ("supplier", "carrier", "week"),
+    "stock": ("item", "week"),
+    "shortfalls": ("item", "week", "kind"),
+    "profit_lines": ("week", "component"),
+}
+
+
+def check(problem: Problem, plan: Plan) -> Iterator[Violation]:
+    yield from _numbers(plan)
+    yield from _repeats(plan)
+    yield from _names(problem, plan)
+
+
+def _numbers(plan: Plan) -> Iterator[Violation]:
+    if not math.isfinite(plan.profit):
+        yield Violation("numbers", f"the profit is {plan.profit}")
+    # A search cut short may not have proven any bound yet.
+    if math.isnan(plan.bound) or (math.isinf(plan.bound) and plan.status == "optimal"):
+        yield Violation("numbers", f"the bound is {plan.bound}")
+    for table in _KEYS:
+        for row in getattr(plan, table):
+            for column, value in vars(row).items():
+                if not isinstance(value, int | float):
+                    continue
+                if not math.isfinite(value) or (
+                    value < 0 and column != "amount" and exceeds(0.0, value)
+                ):
+                    yield Violation("numbers", f"{_place(table, row)} has {column} {value}")
+
+
+def _repeats(plan: Plan) -> Iterator[Violation]:
+    for table in _KEYS:
+        places = Counter(_place(table, row) for row in getattr(plan, table))
+        for place, count in places.items():
+            if count > 1:
+                yield Violation("records", f"{place} appears {count} times")
+
+
+def _names(problem: Problem, plan: Plan) -> Iterator[Violation]:
+    products = [(product.name,) for product in problem.products]
+    items = products + [(material.name,) for material in problem.materials]
+    lines = [(line.name,) for line in problem.lines]
+    known: list[tuple[str, tuple[str, ...], Iterable[tuple[str, ...]]]] = [
+        ("sales", ("product",), products),
+        ("lots", ("product", "line"), [(r.product, r.line) for r in problem.routings]),
+        ("sequences", ("line",), lines),
+        ("schedule", ("line",), lines),
+        ("purchases", ("supplier", "material"), [(o.supplier, o.material) for o in problem.offers]),
+        ("trips", ("carrier",), [(carrier.name,) for carrier in problem.carriers]),
+        ("stock", ("item",), items),
+        ("shortfalls", ("item",), items),
+        ("profit_lines", ("component",), [(component,) for component in get_args(Component)]),
+    ]
+    weeks = range(problem.weeks)
+    for table, columns, names in known:
+        allowed, present = set(names), set()
+        for row in getattr(plan, table):
+            name = tuple(getattr(row, column) for column in columns)
+            present.add((name, row.week))
+            if name not in allowed:
+                what = " with that ".join(columns)
+                yield Violation("records", f"{_place(table, row)}: the plant has no such {what}")
+            if row.week not in weeks:
+                yield Violation("records", f"{_place(table, row)} lies outside the horizon")
+        if table in ("sales", "sequences", "stock"):
+            for name in names:
+                for week in weeks:
+                    if (name, week) not in present:
+                        yield Violation("records", f"{table} lacks {name[0]} in week {week}")
+
+
+def _place(table: str, row: Any) -> str:
+    key = ", ".join(f"{column} {getattr(row, column)!r}" for column in _KEYS[table])
+    return f"the row of {table} for {key}"

@@ -1,0 +1,193 @@
+"""Catch a problem that contradicts itself, before any time is spent on it."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from graphlib import CycleError, TopologicalSorter
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+from lotsched_model.errors import ProblemError
+
+if TYPE_CHECKING:
+    from lotsched_model.problem import Problem
+
+_ANY_FAMILY = "*"
+_MOST_SHOWN = 50
+
+# Each table's key. Rows of a table without one add up.
+_KEYS = {
+    "products": ("name",),
+    "materials": ("name",),
+    "lines": ("name",),
+    "suppliers": ("name",),
+    "carriers": ("name",),
+    "routings": ("product", "line"),
+    "demand": ("product", "week"),
+    "changeovers": ("from_family", "to_family", "line"),
+    "offers": ("supplier", "material"),
+    "discounts": ("supplier", "from_quantity", "material"),
+    "freight": ("supplier", "material", "carrier"),
+    "calendar": ("line", "week"),
+    "storage": ("item", "week"),
+    "firm_lots": ("product", "line", "week"),
+    "line_setup": ("line",),
+    "bom": (),
+    "stock": (),
+    "backlog": (),
+    "receipts": (),
+}
+_NAMES = {"name", "product", "material", "item", "line", "supplier", "carrier"}
+_NAMES |= {"family", "from_family", "to_family"}
+_SWITCHES = {"allowed", "exact"}
+_WEEK_COUNTS = {"lead_weeks", "ready_week"}
+_SHARES = {"service_level", "defect_rate", "discount"}
+_ABOVE_ZERO = {"yield_rate", "trip_capacity"}
+_MAY_BE_NONE = {
+    ("products", "storage_capacity"),
+    ("materials", "storage_capacity"),
+    ("suppliers", "capacity"),
+    ("offers", "lead_weeks"),
+    ("demand", "price"),
+    ("bom", "line"),
+    ("changeovers", "line"),
+    ("discounts", "material"),
+}
+
+
+def check_problem(problem: Problem) -> None:
+    """Raise `ProblemError` with all that is wrong with `problem`, if anything is."""
+    if not isinstance(problem.weeks, Integral) or problem.weeks < 1:
+        raise ProblemError(f"weeks must be a whole number of 1 or more, not {problem.weeks!r}")
+    checks = (_values, _keys, _references, _pairs, _recipe_loops, _changeover_gaps)
+    findings = [finding for check in checks for finding in check(problem)]
+    if len(findings) > _MOST_SHOWN:
+        findings[_MOST_SHOWN:] = [f"and {len(findings) - _MOST_SHOWN} more"]
+    if findings:
+        raise ProblemError("\n".join(findings))
+
+
+def _rows(problem: Problem) -> Iterator[tuple[str, int, Any]]:
+    for table in _KEYS:
+        for index, row in enumerate(getattr(problem, table)):
+            yield table, index, row
+
+
+def _values(problem: Problem) -> Iterator[str]:
+    if problem.closing_stock not in ("free", "zero"):
+        yield f"closing_stock must be 'free' or 'zero', not {problem.closing_stock!r}"
+    for table, index, row in _rows(problem):
+        for column, value in vars(row).items():
+            if value is None and (table, column) in _MAY_BE_NONE:
+                continue
+            if wanted := _wanted(column, value, problem.weeks):
+                yield f"{table}[{index}]: {column} must be {wanted}, not {value!r}"
+    for index, row in enumerate(problem.demand):
+        least, most = row.min_quantity, row.max_quantity
+        if _is_number(least) and _is_number(most) and least > most:
+            yield f"demand[{index}]: min_quantity {least} is above max_quantity {most}"
+
+
+def _is_number(value: object) -> bool:
+    # The plain types come first because the abstract one is slow to test.
+    return isinstance(value, (float, int, Real)) and math.isfinite(value)
+
+
+def _wanted(column: str, value: Any, weeks: int) -> str | None:
+    """What the column takes, if `value` is not that."""
+    if column in _NAMES:
+        return None if isinstance(value, str) and value else "a name"
+    if column in _SWITCHES:
+        return None if value in (True, False) else "True or False"
+    if column == "discount_scheme":
+        return None if value in ("all_units", "incremental") else "'all_units' or 'incremental'"
+    if column == "week":
+        fits = isinstance(value, (int, Integral)) and 0 <= int(value) < weeks
+        return None if fits else f"a whole number from 0 to {weeks - 1}"
+    if column in _WEEK_COUNTS:
+        fits = isinstance(value, (int, Integral)) and int(value) >= 0
+        return None if fits else "a whole number of 0 or more"
+    if column in _SHARES:
+        return None if _is_number(value) and 0 <= value <= 1 else "a share from 0 to 1"
+    if column in _ABOVE_ZERO:
+        return None if _is_number(value) and value > 0 else "a number above 0"
+    return None if _is_number(value) and value >= 0 else "a number of 0 or more"
+
+
+def _keys(problem: Problem) -> Iterator[str]:
+    first: dict[tuple[Any, ...], int] = {}
+    for table, index, row in _rows(problem):
+        if columns := _KEYS[table]:
+            earlier = first.setdefault((table, *(getattr(row, c) for c in columns)), index)
+            if earlier != index:
+                key = ", ".join(f"{column} {getattr(row, column)!r}" for column in columns)
+                yield f"{table}[{index}]: {key} repeats {table}[{earlier}]"
+    for index, material in enumerate(problem.materials):
+        if ("products", material.name) in first:
+            yield f"materials[{index}]: {material.name!r} is also the name of a product"
+
+
+def _references(problem: Problem) -> Iterator[str]:
+    products = {product.name for product in problem.products}
+    materials = {material.name for material in problem.materials}
+    # A line may still be set up for a family that the plant has stopped making.
+    families = {row.family for row in problem.products} | {row.family for row in problem.line_setup}
+    families.add(_ANY_FAMILY)
+    known: dict[str, tuple[str, Collection[str]]] = {
+        "product": ("products", products),
+        "material": ("materials", materials),
+        "item": ("products or materials", products | materials),
+        "line": ("lines", {line.name for line in problem.lines}),
+        "supplier": ("suppliers", {supplier.name for supplier in problem.suppliers}),
+        "from_family": ("families", families),
+        "to_family": ("families", families),
+    }
+    for table, index, row in _rows(problem):
+        for column, name in vars(row).items():
+            if column in known and name is not None:
+                among, names = known["item" if (table, column) == ("bom", "material") else column]
+                if name not in names:
+                    yield f"{table}[{index}]: {column} {name!r} is not among the {among}"
+
+
+def _pairs(problem: Problem) -> Iterator[str]:
+    routed = {(routing.product, routing.line) for routing in problem.routings}
+    for index, lot in enumerate(problem.firm_lots):
+        if (lot.product, lot.line) not in routed:
+            yield f"firm_lots[{index}]: {lot.product!r} has no routing on line {lot.line!r}"
+
+
+def _recipe_loops(problem: Problem) -> Iterator[str]:
+    ingredients: dict[str, list[str]] = defaultdict(list)
+    for row in problem.bom:
+        ingredients[row.product].append(row.material)
+    try:
+        TopologicalSorter(ingredients).prepare()
+    except CycleError as error:
+        yield "bom: recipes form a loop: " + " needs ".join(map(repr, reversed(error.args[1])))
+
+
+def _changeover_gaps(problem: Problem) -> Iterator[str]:
+    if not problem.changeovers:
+        return
+    family = {product.name: product.family for product in problem.products}
+    routed: dict[str, set[str]] = defaultdict(set)
+    for routing in problem.routings:
+        if routing.product in family:
+            routed[routing.line].add(family[routing.product])
+    targets: dict[tuple[str, str | None], set[str]] = defaultdict(set)
+    for row in problem.changeovers:
+        targets[row.from_family, row.line].add(row.to_family)
+
+    for line, families in routed.items():
+        from_any = targets[_ANY_FAMILY, line] | targets[_ANY_FAMILY, None]
+        if _ANY_FAMILY in from_any:
+            continue
+        starts = {row.family for row in problem.line_setup if row.line == line}
+        for before in sorted(families | starts, key=str):
+            covered = targets[before, line] | targets[before, None]
+            if _ANY_FAMILY not in covered:
+                for after in sorted(families - covered - from_any - {before}, key=str):
+                    yield f"changeovers: no row for {before!r} to {after!r}, on line {line!r}"
