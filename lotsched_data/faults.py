@@ -1,6 +1,7 @@
 """Something wrong with the input, placed where the user sees it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -46,3 +47,21 @@ class BadInputError(Exception):
 
 def errors_among(faults: list[Fault]) -> list[Fault]:
     return [fault for fault in faults if fault.severity == "error"]
+
+
+def summarised(
+    rows: Sequence[int], fault_at: Callable[[int], Fault], shown: int = 10
+) -> list[Fault]:
+    """The first faults of a run, then one with no row that stands for the rest.
+
+    `fault_at(n)` describes `rows[n]`, and is only called for those shown.
+    """
+    faults = [fault_at(n) for n in range(min(shown, len(rows)))]
+    if rest := sorted(set(rows[shown:]) - set(rows[:shown])):
+        more = (
+            f"row {rest[0]}"
+            if len(rest) == 1
+            else f"{len(rest):,} more rows, from row {rest[0]} to row {rest[-1]}"
+        )
+        faults.append(replace(faults[-1], row=None, value=None, message=f"likewise in {more}"))
+    return list(dict.fromkeys(faults))

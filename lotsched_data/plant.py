@@ -14,7 +14,10 @@ __all__ = ["SOURCE_ROW", "Plant", "Source", "typed"]
 
 @dataclass(frozen=True)
 class Source:
-    """Where a table came from. `headers` maps our column names to the user's, for those given."""
+    """Where a table came from. `headers` maps our column names to the user's, for those given.
+
+    Demand with a column a week has no `week` there, but each Monday (`2027-01-04`) instead.
+    """
 
     file: str
     sheet: str | None = None

@@ -69,6 +69,10 @@ class Settings(_Frozen):
         default=None,
         description="dmy for day first or mdy for month first, where a file leaves it open.",
     )
+    encoding: str | None = Field(
+        default=None,
+        description="The code page of text files that are not Unicode, such as cp1251.",
+    )
     columns: dict[str, dict[str, str]] = Field(
         default_factory=dict, description="For each table, your header = our column."
     )
@@ -83,6 +87,16 @@ class Settings(_Frozen):
             if zone.lower() == name.strip().lower():
                 return zone
         raise ValueError("should be a time zone such as UTC or Europe/Berlin")
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is None or b"a,1\n".decode(name, "replace") == "a,1\n":
+                return name
+        except (LookupError, ValueError):
+            pass
+        raise ValueError("should be a code page such as cp1252, cp1251 or cp932")
 
     @field_validator("schedule")
     @classmethod

@@ -3,12 +3,22 @@
 import pandas as pd
 
 from lotsched_data.tables import buying, making, weekly
-from lotsched_data.tables.schema import ANY_FAMILY, DAYS, LARGEST, SOURCE_ROW, Column, Range, Table
+from lotsched_data.tables.schema import (
+    ANY_FAMILY,
+    DAYS,
+    LARGEST,
+    SMALLEST,
+    SOURCE_ROW,
+    Column,
+    Range,
+    Table,
+)
 
 __all__ = [
     "ANY_FAMILY",
     "DAYS",
     "LARGEST",
+    "SMALLEST",
     "SOURCE_ROW",
     "TABLES",
     "Column",

@@ -9,10 +9,12 @@ ANY_FAMILY = "*"
 
 # Past this, the solver's tolerances are larger than a unit.
 LARGEST = 1e12
+# Below this, the solver takes a coefficient for zero.
+SMALLEST = 1e-9
 
 Kind = Literal["name", "choice", "number", "rate", "whole", "flag", "week", "day", "time"]
 Group = Literal["demand", "suppliers", "bom", "plant", "state"]
-Register = Literal["product", "material", "item", "line", "supplier", "family", "carrier"]
+Register = Literal["product", "material", "item", "line", "supplier", "family"]
 
 _SQL_TYPES = {
     "number": "DOUBLE",
@@ -61,7 +63,7 @@ class Column:
     required: bool = False
     default: float | str | bool | None = None
     kind: Kind = "number"
-    range: Range = Range()  # noqa: RUF009 (frozen)
+    range: Range = Range()
     reference: Register | None = None
     choices: tuple[str, ...] = ()
     blank: str = ""

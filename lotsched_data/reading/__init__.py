@@ -1,0 +1,81 @@
+"""A plant's files in; typed tables and the faults found on the way out. Bad input never raises."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from lotsched_data.faults import Fault
+from lotsched_data.plant import Plant, Source
+from lotsched_data.reading.counts import count_faults
+from lotsched_data.reading.encoding import CodePage, choose_code_page
+from lotsched_data.reading.finding import SETTINGS, TEXTS, Entry, Found, find
+from lotsched_data.reading.headers import HeaderReader
+from lotsched_data.reading.opening import open_sheet
+from lotsched_data.reading.references import respell
+from lotsched_data.reading.settings_file import load_settings
+from lotsched_data.reading.sheet import UnreadableError, printable, read_bytes
+from lotsched_data.reading.table import TableRead, mondays, read_table
+from lotsched_data.settings import Settings
+from lotsched_data.tables import TABLES, typed
+
+__all__ = ["read_plant", "read_settings"]
+
+
+def read_settings(plant_path: Path | str) -> tuple[Settings, list[Fault]]:
+    """Just the settings. What is wrong with the rest of the plant is left to `read_plant`."""
+    return load_settings(_find(Path(plant_path)).entries.get(SETTINGS))
+
+
+def read_plant(path: Path | str) -> tuple[Plant, list[Fault]]:
+    """Every table, empty if absent or unreadable. A cell that cannot be read is null."""
+    found = _find(Path(path))
+    settings, faults = load_settings(found.entries.get(SETTINGS))
+    faults += found.faults
+    page = choose_code_page(_texts(found), settings.encoding)
+    frames, sources = {}, {}
+    for name in TABLES:
+        if name in found.entries:
+            read = _read(name, found.entries[name], page, settings)
+            frames[name], sources[name] = read.frame, read.source
+            faults += read.faults
+        else:
+            frames[name] = typed(name, pd.DataFrame())
+    respell(frames)
+    plant = Plant(frames, sources, settings)
+    for name in ("stock", "backlog"):
+        if len(frames[name]):
+            faults += count_faults(plant, name)
+    for frame in frames.values():
+        if "week" in frame:
+            frame["week"] = mondays(frame["week"])
+    return plant, faults
+
+
+def _find(path: Path) -> Found:
+    try:
+        return find(path)
+    except UnreadableError as error:
+        return Found(faults=[Fault(message=str(error), file=printable(str(path), 500))])
+
+
+def _texts(found: Found) -> Iterator[bytes]:
+    for entry in found.entries.values():
+        if entry.ending in TEXTS:
+            with suppress(UnreadableError):  # Reported when its table is read.
+                yield read_bytes(entry.path)
+
+
+def _read(name: str, entry: Entry, page: CodePage, settings: Settings) -> TableRead:
+    reader = HeaderReader(TABLES[name], settings.columns.get(name, {}))
+    place, sheet = entry.place(name), None
+    try:
+        sheet = open_sheet(entry, page, reader.score)
+        return read_table(sheet, reader, settings)
+    except UnreadableError as error:
+        faults = [place.fault(str(error))]
+        if sheet and sheet.doubt:
+            faults.append(replace(sheet.doubt, table=name, file=place.file))
+        return TableRead(typed(name, pd.DataFrame()), Source(place.file, place.sheet), faults)

@@ -1,0 +1,110 @@
+"""One cell, read as its column's kind."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from lotsched_data.reading import words
+from lotsched_data.reading.dates import read_date
+from lotsched_data.reading.numbers import Number, is_dash, read_number
+from lotsched_data.reading.sheet import Broken, Cell, Percent, shown
+from lotsched_data.tables import LARGEST, Column
+
+Value = str | float | bool | date | None
+
+_SPREADSHEET_ERROR = re.compile(
+    r"#(?:N/A|N/D|N/B|NV|BEZUG!|WERT!|REF!|VALUE!|DIV/0!|NUM!|NULL!|SPILL!|CALC!|NAME\?|##+)"
+)
+
+
+class Reading(NamedTuple):
+    """A cell's value under each of two conventions; `None` where it cannot be read that way.
+
+    They are the decimal point and the decimal comma, or the day first and the month first.
+    """
+
+    first: Value
+    second: Value
+    percent: bool = False
+    currency: str = ""
+
+
+BLANK = Reading(None, None)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """What it takes to turn a timestamp or a serial number into a day."""
+
+    timezone: str = "UTC"
+    from_1904: bool = False
+
+
+def read_cell(cell: Cell, column: Column, calendar: Calendar) -> Reading:
+    """Raises `ValueError` with what is wanted."""
+    if isinstance(cell, Broken):
+        raise ValueError(cell.reason)
+    if isinstance(cell, str):
+        cell = words.visible(cell)
+        if not cell:
+            return BLANK
+        if _SPREADSHEET_ERROR.fullmatch(cell):
+            raise ValueError("is a spreadsheet error, not a value")
+    if column.kind == "week":
+        day = cell if isinstance(cell, date) else shown(cell)
+        return Reading(*read_date(day, calendar.timezone, calendar.from_1904))
+    if isinstance(cell, date):
+        raise ValueError(
+            "is a date, perhaps because Excel took it for one: change the cell's format and "
+            "type it again"
+        )
+    if column.is_number:
+        return _number(cell, column)
+    value = _time(cell, column) if column.kind == "time" else _word(shown(cell), column)
+    return Reading(value, value)
+
+
+def _word(text: str, column: Column) -> str | bool:
+    if column.kind == "name":
+        return words.read_name(text)
+    if column.kind == "flag":
+        return words.read_flag(text)
+    return words.read_day(text) if column.kind == "day" else words.read_choice(text, column.choices)
+
+
+def _time(cell: str | float, column: Column) -> str:
+    if isinstance(cell, float) and 0 < cell < 1:  # Excel's share of a day, its format lost.
+        cell = "{}:{:02}".format(*divmod(round(cell * 24 * 60), 60))
+    if re.fullmatch(r"0\.\d+", shown(cell)) or (isinstance(cell, float) and cell % 1):
+        raise ValueError("should be a time of day such as 06:00 or 22:30")
+    time = words.read_time(shown(cell))
+    if time == "24:00" and column.name == "starts":
+        raise ValueError("should be written as 00:00 on the next day")
+    return "00:00" if time == "24:00" else time
+
+
+def _number(cell: str | float, column: Column) -> Reading:
+    if isinstance(cell, float):
+        number = Number(float(cell), float(cell), percent=isinstance(cell, Percent))
+    else:
+        try:
+            number = read_number(cell)
+        except ValueError:
+            if is_dash(cell) and (column.default == 0 or column.name.endswith("quantity")):
+                return Reading(0.0, 0.0)
+            blank = f", or blank for {column.blank}" if column.blank == "no limit" else ""
+            raise ValueError(f"should be a number ({column.unit}){blank}") from None
+        if number.percent and column.kind != "rate":
+            raise ValueError(f"should be a number ({column.unit}), not a percentage")
+    return Reading(number.with_point, number.with_comma, number.percent, number.currency)
+
+
+def unfit(value: float, column: Column) -> str | None:
+    """Why a number cannot even be stored in its column. Ranges are left to validation."""
+    if not abs(value) <= LARGEST:
+        blank = "; leave the cell blank for no limit" if column.blank == "no limit" else ""
+        return f"is beyond {LARGEST:g}, the most that the solver can handle{blank}"
+    if column.kind == "whole" and not (value.is_integer() and abs(value) < 2**31):
+        return f"should be a whole number of {column.unit}, {column.range}"
+    return None

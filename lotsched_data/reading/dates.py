@@ -1,0 +1,128 @@
+"""Dates and weeks as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from lotsched_data.names import fold
+from lotsched_data.weeks import iso_week
+
+FIRST_YEAR, LAST_YEAR = 1970, 2199
+
+# English, German, French, Spanish, Italian, Portuguese, Dutch and Indonesian, without accents.
+_MONTHS = (
+    "january januar janner janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz mrz mars marzo marco maart mrt maret",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus agustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro desember",
+)
+_WEEK = r"(?:w|wk|week|kw|cw)\.? ?(?P<week>\d\d?)"
+_ISO_WEEKS = (
+    re.compile(rf"(?P<year>\d{{4}})[-_/. ]?{_WEEK}(?:-[1-7])?"),
+    re.compile(rf"{_WEEK}[-_/., ]+(?P<year>\d{{4}})"),
+)
+_CLOCK = re.compile(
+    r"(?:t|,? )(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
+    r" ?(?P<zone>z|utc|[-+]\d\d(?::?\d\d)?)?$"
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d\d)(\d\d))")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
+_MONTH = r"(?P<month>[a-z]{3,})"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_GAP = r"(?: de |[-/., ]*)"
+_NAMED = (
+    re.compile(rf"{_DAY}{_GAP}{_MONTH}{_GAP}{_YEAR}"),
+    re.compile(rf"{_MONTH}{_GAP}{_DAY}[-/., ]+{_YEAR}"),
+    re.compile(rf"(?P<year>\d{{4}}){_GAP}{_MONTH}{_GAP}{_DAY}"),
+)
+_SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
+_WANTED = "should be a date such as 2027-01-04, or an ISO week such as 2027-W01"
+
+
+def read_date(
+    cell: str | date, timezone: str = "UTC", from_1904: bool = False
+) -> tuple[date | None, date | None]:
+    """The date if the day comes first, and if the month does. Raises `ValueError` for neither."""
+    readings = (cell, cell) if isinstance(cell, date) else _from_text(cell, timezone, from_1904)
+    if not any(readings):
+        raise ValueError("is not a date in the calendar")
+    if any(day and not FIRST_YEAR <= day.year <= LAST_YEAR for day in readings):
+        raise ValueError(f"should be a date in the years {FIRST_YEAR} to {LAST_YEAR}")
+    return readings
+
+
+def _from_text(cell: str, timezone: str, from_1904: bool) -> tuple[date | None, date | None]:
+    if len(cell) > 100:
+        raise ValueError(_WANTED)
+    text = _WEEKDAY.sub("", re.sub("[‐-―−]", "-", fold(cell)))
+    if clock := _CLOCK.search(text):
+        text = text[: clock.start()]
+    if match := _YEAR_LAST.fullmatch(text):
+        first, second, year = int(match[1]), int(match[3]), _year(match[4], match[1])
+        day_first = _date(year, second, first)
+        return day_first, day_first if match[2] == "." else _date(year, first, second)
+    day = _unambiguous(text, from_1904)
+    if day and clock and clock["zone"] in ("z", "utc", "+00", "+00:00", "+0000"):
+        day = _local_day(day, int(clock["hour"]), int(clock["minute"]), timezone)
+    return day, day
+
+
+def _unambiguous(text: str, from_1904: bool) -> date | None:
+    if match := _YEAR_FIRST.fullmatch(text):
+        return _date(*(int(part) for part in match.groups() if part))
+    if match := _SERIAL.fullmatch(text):
+        return (date(1904, 1, 1) if from_1904 else date(1899, 12, 30)) + timedelta(int(match[1]))
+    for pattern in _ISO_WEEKS:
+        if match := pattern.fullmatch(text):
+            return iso_week(int(match["year"]), int(match["week"]))
+    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    for pattern in _NAMED:
+        if match := pattern.fullmatch(unaccented):
+            year = _year(match["year"], match["day"])
+            return _date(year, _month(match["month"]), int(match["day"]))
+    raise ValueError(_WANTED)
+
+
+def _year(digits: str, other_end: str) -> int:
+    if len(digits) == 4:
+        return int(digits)
+    if int(digits) < 20 <= int(other_end):  # 27-01-04 is hardly in 2004.
+        raise ValueError("could have its year at either end: write the year in full")
+    return 2000 + int(digits)
+
+
+def _month(word: str) -> int:
+    months = [
+        number
+        for number, names in enumerate(_MONTHS, 1)
+        if any(name.startswith(word) for name in names.split())
+    ]
+    if len(months) != 1:
+        raise ValueError(_WANTED)
+    return months[0]
+
+
+def _date(year: int, month: int, day: int) -> date | None:
+    try:
+        return date(year, month, day)
+    except ValueError:
+        return None
+
+
+def _local_day(day: date, hour: int, minute: int, timezone: str) -> date:
+    """A UTC timestamp's day at the plant. Midnight is how databases write a plain date."""
+    if (hour, minute) == (0, 0) or not FIRST_YEAR <= day.year <= LAST_YEAR:
+        return day
+    moment = datetime.combine(day, time(), UTC) + timedelta(hours=hour, minutes=minute)
+    return moment.astimezone(ZoneInfo(timezone)).date()

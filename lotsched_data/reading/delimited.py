@@ -1,0 +1,81 @@
+"""CSV and TSV files, whatever their separator and line ends."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+
+from lotsched_data.reading import limits
+from lotsched_data.reading.encoding import CodePage, unicode_encoding
+from lotsched_data.reading.sheet import Row, Sheet, UnreadableError, check_rows
+
+_SEPARATORS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=(\\t|[^\w"\r\n])"?[\s,;]*', re.IGNORECASE)
+_SPACE_AFTER_QUOTE = re.compile(r'(?<=[^",;\t|]") +(?=[,;\t|\r\n]|$)')
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a workbook",
+    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"PAR1": "Parquet",
+}
+
+
+def open_delimited(
+    file: str, data: bytes, page: CodePage, header_score: Callable[[Row], float]
+) -> Sheet:
+    """The separator is the one under which some row looks most like the header."""
+    if kind := _OTHER_FORMATS.get(data[:4]):
+        raise UnreadableError(f"is {kind}, not text: give the file its proper ending")
+    check_rows(max(data.count(b"\n"), data.count(b"\r")) - limits.ROWS_ABOVE_HEADER)
+    unicode = unicode_encoding(data)
+    encoding = unicode or page.name
+
+    def merit(separator: str) -> tuple[float, int]:
+        scores = [(0.0, 0)]
+        with suppress(UnreadableError):
+            for row in islice(_rows(data, encoding, separator), 4 * limits.ROWS_ABOVE_HEADER):
+                scores.append((header_score(row), len(row[1])))
+        return max(scores)
+
+    if declared := _SEP_LINE.fullmatch(_lines(data, encoding).readline()):
+        separator = declared[1].replace("\\t", "\t")
+    else:
+        separator = max(_SEPARATORS, key=merit)
+    rows = partial(_rows, data, encoding, separator)
+    return Sheet(file, rows, separator=separator, doubt=None if unicode else page.doubt)
+
+
+def _lines(data: bytes, encoding: str) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace", newline="")
+
+
+def _rows(data: bytes, encoding: str, separator: str) -> Iterator[Row]:
+    text = _lines(data, encoding)
+    if not _SEP_LINE.fullmatch(text.readline()):  # Excel neither shows nor counts that line.
+        text.seek(0)
+    lines = (_SPACE_AFTER_QUOTE.sub("", line) if '" ' in line else line for line in text)
+    # Strict, because a stray quote would otherwise swallow the rows after it.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if len(cells) > limits.COLUMNS:
+                cells = _without_padding(cells, number)
+            if cells and not cells[0].startswith("```"):
+                yield number, cells
+    except csv.Error as error:
+        problem = (
+            "has a cell that is far too long, or a quotation mark that is never closed"
+            if "limit" in str(error)
+            else 'has a quotation mark that is not closed at the end of its cell; write "" for a '
+            "quotation mark inside a quoted cell"
+        )
+        raise UnreadableError(problem, number + 1) from error
+
+
+def _without_padding(cells: list[str], number: int) -> list[str]:
+    if any(cells[limits.COLUMNS :]):
+        raise UnreadableError(f"has more than {limits.COLUMNS:,} columns, the limit", number)
+    return cells[: limits.COLUMNS]

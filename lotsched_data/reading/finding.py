@@ -1,0 +1,152 @@
+"""Which file or sheet holds which table."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lotsched_data.faults import Fault
+from lotsched_data.reading.sheet import Place, Sheet, UnreadableError, file_name
+from lotsched_data.reading.spelling import misspelt
+from lotsched_data.reading.words import squash
+from lotsched_data.reading.workbook import Workbook
+from lotsched_data.tables import TABLES
+
+SETTINGS = "settings"
+WORKBOOKS = (".xlsx", ".xlsm")
+TEXTS = (".csv", ".tsv", ".txt")
+_READABLE = (*WORKBOOKS, *TEXTS, ".parquet")
+_UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".xml", ".yaml", ".yml", ".ini")
+_ENDINGS = re.compile(r"(?:\.(?:csv|tsv|txt|xlsx|toml))*\.\w+$", re.IGNORECASE)
+_NAMES = {squash(name): name for name in (*TABLES, SETTINGS)}
+_REQUIRED = {name for name, table in TABLES.items() if table.required}
+_SET_ASIDE = (".", "~", "_", "#")
+_ASIDES = ("readme", "notes", "help", "about")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A file of its own, or a `sheet` of the plant's workbook."""
+
+    path: Path
+    sheet: Sheet | None = None
+
+    @property
+    def title(self) -> str:
+        return str(self.sheet.name) if self.sheet else _ENDINGS.sub("", self.path.name)
+
+    @property
+    def ending(self) -> str:
+        return "" if self.sheet else self.path.suffix.lower()
+
+    def place(self, name: str | None) -> Place:
+        table = name if name in TABLES else None
+        return Place(table, file_name(self.path), self.sheet.name if self.sheet else None)
+
+    def __str__(self) -> str:
+        return file_name(self.path) + (f", sheet {self.sheet.name}" if self.sheet else "")
+
+
+@dataclass
+class Found:
+    """`entries` has each table that is to be read, and `settings`."""
+
+    entries: dict[str, Entry] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+
+
+def find(path: Path) -> Found:
+    """Raises `UnreadableError` if `path` is no plant at all."""
+    try:
+        if path.is_dir():
+            entries = _in_folder(path)
+        elif not path.exists():
+            raise UnreadableError("there is no such folder or workbook")
+        elif path.suffix.lower() in WORKBOOKS:
+            entries = _in_workbook(path)
+        else:
+            raise UnreadableError(
+                "is not a plant: give a folder with a file for each table, or an .xlsx workbook "
+                "with a sheet for each"
+            )
+    except OSError as error:
+        raise UnreadableError(f"cannot be opened ({error.strerror})") from error
+    return _sort_out(entries, path)
+
+
+def _wanted(title: str) -> bool:
+    return not title.startswith(_SET_ASIDE) and not squash(title).startswith(_ASIDES)
+
+
+def _in_workbook(path: Path) -> list[Entry]:
+    return [Entry(path, sheet) for sheet in Workbook(path).sheets if _wanted(str(sheet.name))]
+
+
+def _in_folder(folder: Path) -> list[Entry]:
+    # A broken link is no file, but must not pass for a table left out.
+    paths = [path for path in sorted(folder.iterdir()) if path.is_file() or not path.exists()]
+    files = [Entry(path) for path in paths if _wanted(path.name)]
+    if {_name_of(file) for file in files} >= _REQUIRED:
+        return files
+    return [entry for file in files for entry in _sheets_of_plant(file) or [file]]
+
+
+def _sheets_of_plant(file: Entry) -> list[Entry]:
+    """The sheets of a workbook that is itself the plant, and not some other workbook."""
+    if file.ending not in WORKBOOKS or _name_of(file):
+        return []
+    try:
+        sheets = _in_workbook(file.path)
+    except UnreadableError as error:
+        raise UnreadableError(f"{file} {error}") from error
+    return sheets if len(_REQUIRED & {_name_of(sheet) for sheet in sheets}) > 1 else []
+
+
+def _name_of(entry: Entry) -> str | None:
+    name = _NAMES.get(squash(entry.title))
+    readable = entry.sheet or entry.ending in _READABLE
+    return name if readable or (name, entry.ending) == (SETTINGS, ".toml") else None
+
+
+def _sort_out(entries: list[Entry], plant: Path) -> Found:
+    found = Found()
+    claims: dict[str, list[Entry]] = {}
+    for entry in entries:
+        if name := _name_of(entry):
+            claims.setdefault(name, []).append(entry)
+    for name, (first, *others) in claims.items():
+        if others:
+            message = f"holds {name}, and so does {others[0]}: keep just one"
+            found.faults.append(first.place(name).fault(message))
+        else:
+            found.entries[name] = first
+    absent = [name for name in _NAMES.values() if name not in claims]
+    for entry in entries:
+        if not _name_of(entry) and (fault := _stranger(entry, absent)):
+            found.faults.append(fault)
+    explained = {fault.table for fault in found.faults if fault.severity == "error"}
+    for name in absent:
+        if name in _REQUIRED and name not in explained:
+            how = f"{name}.csv or {name}.xlsx" if plant.is_dir() else f"a sheet named {name}"
+            message = f"has no {name} table, which every plant needs: add {how}"
+            found.faults.append(Place(name, file_name(plant)).fault(message))
+    return found
+
+
+def _stranger(entry: Entry, absent: list[str]) -> Fault | None:
+    """A name that is nearly an absent table's is an error: ignoring it would change the plan."""
+    if entry.ending == ".toml":
+        absent = [name for name in absent if name == SETTINGS]
+    elif not entry.sheet and entry.ending not in (*_READABLE, *_UNREADABLE):
+        return None
+    meant = misspelt(entry.title, absent)
+    if meant and entry.ending in _UNREADABLE:
+        forms = "settings.toml" if meant == SETTINGS else ".csv, .tsv, .xlsx or .parquet"
+        return entry.place(meant).fault(f"is in a format that cannot be read: save it as {forms}")
+    if meant:
+        return entry.place(meant).fault(
+            f"is not the name of a table: did you mean {meant}? Rename it; to have it ignored, "
+            "start its name with _"
+        )
+    if entry.ending in (".toml", ".txt", *_UNREADABLE):
+        return None
+    return entry.place(None).warning("is not the name of a table, and is ignored")

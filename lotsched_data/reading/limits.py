@@ -1,0 +1,12 @@
+"""Sizes past which input is refused, well before it could exhaust time or memory."""
+
+MEGABYTE = 1_000_000
+
+FILE_BYTES = 200 * MEGABYTE
+UNPACKED_BYTES = 600 * MEGABYTE
+SETTINGS_BYTES = 1 * MEGABYTE
+ROWS = 2_000_000
+COLUMNS = 2_000
+CELLS = 20_000_000
+NAME_LENGTH = 200
+ROWS_ABOVE_HEADER = 50

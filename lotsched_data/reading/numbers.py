@@ -1,0 +1,82 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}[$¢-¥֏฿₠-⃀円元]|(?i:rp|rs|kr|fr|zł|kč|ft|lei|руб|rm)\.?|R"
+    r"|AED|ARS|AUD|BDT|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|JPY|KES|KRW"
+    r"|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR)"
+)
+_NUMBER = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+(]?) ?"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[.,]-?)?)(?P<exponent>[eE][-+]?\d{1,3})?"
+    rf" ?(?P<percent>%?)(?P<after>{_CURRENCY})? ?(?P<trailing>[-)]?)"
+)
+_DASH = re.compile(rf"(?:{_CURRENCY})? ?- ?(?:{_CURRENCY})?")
+_LOOKALIKES = str.maketrans("−–—’٫٬٪", "---'.'%")
+_NOT_A_NUMBER = "should be a number"
+
+
+def _digits(decimal: str, group: str) -> re.Pattern[str]:
+    western = rf"[1-9]\d{{0,2}}(?P<group>[{group}' ])\d{{3}}(?:(?P=group)\d{{3}})*"
+    indian = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
+    return re.compile(rf"(?P<whole>\d*|{western}{indian})(?:[{decimal}](?P<part>\d*)-?)?")
+
+
+_WITH_POINT, _WITH_COMMA = _digits(".", ","), _digits(",", ".")
+
+
+@dataclass(frozen=True)
+class Number:
+    """What a text is worth with a decimal point and with a decimal comma, where it can be so."""
+
+    with_point: float | None
+    with_comma: float | None
+    percent: bool = False
+    currency: str = ""
+
+
+def is_dash(text: str) -> bool:
+    """Accounting formats show 0 as a dash."""
+    return _DASH.fullmatch(_plain(text)) is not None
+
+
+def read_number(text: str) -> Number:
+    """Raises `ValueError` with what is wanted."""
+    if text.isascii() and text.isdigit() and len(text) < 100:
+        return Number(float(text), float(text))
+    plain = _plain(text)
+    bracketed = plain.startswith("(") and plain.endswith(")")
+    match = _NUMBER.fullmatch(plain[1:-1].strip() if bracketed else plain)
+    if not match or len(plain) > 100 or re.search("[²³¹⁰-₉]", text):
+        raise ValueError(_NOT_A_NUMBER)
+    signs = "(" * bracketed + match["sign"] + match["inner"] + match["trailing"]
+    signs += ")" * bracketed
+    if signs not in ("", "+", "-", "()"):
+        raise ValueError(_NOT_A_NUMBER)
+
+    def value(pattern: re.Pattern[str]) -> float | None:
+        parts = pattern.fullmatch(match["digits"])
+        if not parts or (match["exponent"] and not re.fullmatch(r"\d*", parts["whole"])):
+            return None
+        whole = re.sub(r"\D", "", parts["whole"])
+        exact = Decimal(f"0{whole}.{parts['part'] or 0}{match['exponent'] or ''}")
+        size = float(exact / 100 if match["percent"] else exact)
+        return 0.0 - size if signs in ("-", "()") else size
+
+    with_point, with_comma = value(_WITH_POINT), value(_WITH_COMMA)
+    if with_point is None and with_comma is None:
+        raise ValueError(_NOT_A_NUMBER)
+    return Number(
+        with_point, with_comma, bool(match["percent"]), match["before"] or match["after"] or ""
+    )
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+    if not text.isascii():
+        text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+    return " ".join(text.split())

@@ -1,0 +1,42 @@
+"""Telling a slip of the pen from something else altogether."""
+
+import re
+from collections.abc import Iterable
+from difflib import SequenceMatcher
+
+from lotsched_data.names import fold
+from lotsched_data.reading.words import squash
+
+# Words that people add to a name, drop from it or swap, and still mean the same thing.
+_FILLER = re.compile(
+    r"time|minutes?|mins|hours?|hrs|seconds?|days?|weeks?|size|rate|qty|quantity|pct|percent"
+    r"|per|units?|copy|of|export|data|table|new|final|v?\d+"
+)
+
+
+def misspelt(text: str, names: Iterable[str]) -> str | None:
+    """Which of `names` the text was probably meant to be."""
+    typed = squash(text)[:100]
+    likeness = {name: _likeness(typed, squash(name)) for name in names}
+    best = max(likeness, key=lambda name: likeness[name], default=None)
+    if best and likeness[best] >= 0.82:
+        return best
+    core = _core(text)
+    return next((name for name in likeness if core and core == _core(name)), None)
+
+
+def _likeness(typed: str, name: str) -> float:
+    if abs(len(typed) - len(name)) > 4:
+        return 0
+    ratio = SequenceMatcher(None, typed, name).ratio()
+    if len(typed) == len(name) > 3:
+        # One wrong letter or two swapped ones cost a short word too much of its ratio.
+        wrong = sum(a != b for a, b in zip(typed, name, strict=True))
+        if wrong == 1 or (wrong == 2 and sorted(typed) == sorted(name)):
+            return max(ratio, 0.85)
+    return ratio
+
+
+def _core(text: str) -> set[str]:
+    words = re.findall(r"[^\W_]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", text)))
+    return {word.removesuffix("s") for word in words if not _FILLER.fullmatch(word)}

@@ -1,0 +1,73 @@
+"""Names, flags, choices, weekdays and times. Each reader raises `ValueError` with what it wants."""
+
+import re
+import unicodedata
+
+from lotsched_data.names import fold
+from lotsched_data.reading import limits
+from lotsched_data.tables import DAYS
+
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u2060\ufeff]")
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "t", "1", "ja", "wahr", "oui", "vrai", "si", "sí"), True),
+    **dict.fromkeys(("no", "n", "false", "f", "0", "nein", "falsch", "non", "faux", "nee"), False),
+}
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_TIME = re.compile(r"(\d\d?)(?:[:.h]?(\d\d)(?::(\d\d)(?:\.\d+)?)?)? ?(?:([ap])\.?m\.?|h)?")
+
+
+def visible(text: str) -> str:
+    """The text without control codes or the spaces around it. `="0042"` is how CSV keeps zeros."""
+    text = _INVISIBLE.sub("", text).strip()
+    return text[2:-1].strip() if re.fullmatch('="[^"]*"', text) else text
+
+
+def squash(text: str) -> str:
+    """The same for `Unit Minutes`, `unit_minutes` and `UnitMinutes`."""
+    return "".join(char for char in fold(text) if char.isalnum())
+
+
+def read_name(text: str) -> str:
+    if len(text) > limits.NAME_LENGTH:
+        raise ValueError(f"is longer than {limits.NAME_LENGTH} characters, the limit for a name")
+    if re.search("[\ufffd\ud800-\udfff]", text):
+        raise ValueError(
+            "has a character that is damaged or in another encoding: type it again, and save "
+            "the file as CSV UTF-8"
+        )
+    return unicodedata.normalize("NFC", re.sub(r" *[^\S ]\s*", " ", text))
+
+
+def read_flag(text: str) -> bool:
+    word = re.sub(r"\.0*$", "", fold(text))
+    if word not in _FLAGS:
+        raise ValueError("should be yes or no")
+    return _FLAGS[word]
+
+
+def read_choice(text: str, choices: tuple[str, ...]) -> str:
+    for choice in choices:
+        if squash(choice) == squash(text):
+            return choice
+    raise ValueError(f"should be {' or '.join(choices)}")
+
+
+def read_day(text: str) -> str:
+    word = fold(text).removesuffix(".")
+    for day, name in zip(DAYS, _WEEKDAYS, strict=True):
+        if len(word) >= 2 and name.startswith(word):
+            return day
+    raise ValueError("should be one weekday, such as Mon or Monday")
+
+
+def read_time(text: str) -> str:
+    """`HH:MM`, up to `24:00`."""
+    if match := _TIME.fullmatch(fold(text)):
+        hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+        half = match[4]
+        if minute < 60 and second < 60 and (not half or 1 <= hour <= 12):
+            hour = hour % 12 + 12 * (half == "p") if half else hour
+            minutes = hour * 60 + minute + (second >= 30)
+            if minutes <= 24 * 60:
+                return "{:02}:{:02}".format(*divmod(minutes, 60))
+    raise ValueError("should be a time of day such as 06:00 or 22:30")

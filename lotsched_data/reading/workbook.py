@@ -1,0 +1,217 @@
+"""Excel workbooks.
+
+openpyxl reads the package, its strings and its styles. The cells are read here, because openpyxl
+gives either a formula or its stored value, and so cannot tell a missing value from a blank.
+"""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime
+from functools import cache, partial
+from pathlib import Path
+from xml.etree.ElementTree import Element, iterparse
+
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.utils.cell import column_index_from_string
+from openpyxl.utils.datetime import MAC_EPOCH, from_excel
+from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import ARC_STYLE, SHEET_MAIN_NS
+from openpyxl.xml.functions import fromstring
+
+from lotsched_data.reading import limits
+from lotsched_data.reading.sheet import (
+    Broken,
+    Cell,
+    Percent,
+    Row,
+    Sheet,
+    UnreadableError,
+    check_rows,
+    file_name,
+    read_bytes,
+)
+from lotsched_data.tables import SMALLEST
+
+_ROW, _VALUE, _FORMULA, _TEXT, _RUN, _INLINE = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "t", "r", "is")
+)
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
+_CALCULATED = re.compile(rb"</f><v>(?!0<)")
+_ASIAN_DATE_FORMATS = {*range(27, 32), 36, *range(50, 59)}
+_DAMAGED = "cannot be read as an Excel workbook: open it in Excel and save it as .xlsx"
+_NO_VALUE = "is a formula with no stored value: open the workbook in Excel and save it"
+_MERGED_NUMBER = "is a number merged over several rows: unmerge it and fill in each row"
+
+_column_number = cache(column_index_from_string)
+
+
+class Workbook:
+    """A workbook, held in memory so that Excel can go on saving the file."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = file_name(path)
+        data = read_bytes(path)
+        if not data:
+            raise UnreadableError("is empty: save or export it again")
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise UnreadableError(
+                "has a password or is in the old .xls format: save it as .xlsx with no password"
+            )
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self._open(data)
+        except UnreadableError:
+            raise
+        except Exception as error:  # A damaged package fails in openpyxl in a dozen ways.
+            raise UnreadableError(_DAMAGED) from error
+
+    def _open(self, data: bytes) -> None:
+        reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+        self._archive: zipfile.ZipFile = reader.archive
+        if (size := sum(part.file_size for part in self._archive.filelist)) > limits.UNPACKED_BYTES:
+            raise UnreadableError(
+                f"unpacks to {size / limits.MEGABYTE:,.0f} MB, over the limit of "
+                f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB for a workbook"
+            )
+        reader.read_manifest()
+        reader.read_strings()
+        reader.read_workbook()
+        self._strings = [unescape(text) for text in reader.shared_strings]
+        self._epoch = reader.wb.epoch
+        self._formats = self._number_formats()
+        book = self._archive.read(reader.parser.workbook_part_name)
+        self._written_by_script = b'fullCalcOnLoad="1"' in book
+        self.sheets = [
+            Sheet(
+                self.file,
+                partial(self._rows, link.target),
+                name=sheet.name,
+                dates_from_1904=self._epoch == MAC_EPOCH,
+            )
+            for sheet, link in reader.parser.find_sheets()
+            if "chartsheet" not in link.Type
+        ]
+        if not self.sheets:
+            raise UnreadableError(_DAMAGED)
+
+    def _number_formats(self) -> dict[str, str]:
+        """Each style's format, where it changes what a number means: date, time, % or 000."""
+        if ARC_STYLE not in self._archive.namelist():
+            return {}
+        root = fromstring(self._archive.read(ARC_STYLE))
+        codes = BUILTIN_FORMATS | dict.fromkeys(_ASIAN_DATE_FORMATS, "yyyy-mm-dd")
+        for custom in root.iterfind("{*}numFmts/{*}numFmt"):
+            codes[int(custom.get("numFmtId"))] = custom.get("formatCode")
+        return {
+            str(number): _meaning(codes.get(int(style.get("numFmtId", 0)), ""))
+            for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+        }
+
+    def _rows(self, part: str) -> Iterator[Row]:
+        try:
+            xml = self._archive.read(part)
+            yield from _unmerged(self._parse(xml), xml)
+        except UnreadableError:
+            raise
+        except Exception as error:  # Likewise for zlib, the XML parser and what the XML holds.
+            raise UnreadableError(_DAMAGED) from error
+
+    def _parse(self, xml: bytes) -> Iterator[tuple[int, list[Cell]]]:
+        # Some libraries store 0 for every formula and leave the sums to Excel.
+        uncalculated = self._written_by_script and not _CALCULATED.search(xml)
+        number = 0
+        for _, element in iterparse(io.BytesIO(xml)):
+            if element.tag != _ROW:
+                continue
+            number = int(element.get("r", number + 1))
+            check_rows(number)
+            cells: list[Cell] = []
+            column = 0
+            for cell in element:
+                address = cell.get("r")
+                column = _column_number(address.rstrip("0123456789")) if address else column + 1
+                if len(cell) and (value := self._value(cell, uncalculated)) != "":
+                    if column > limits.COLUMNS:
+                        raise UnreadableError(
+                            f"has more than {limits.COLUMNS:,} columns, the limit", number
+                        )
+                    cells += [""] * (column - len(cells))
+                    cells[column - 1] = value
+            element.clear()
+            if cells:
+                yield number, cells
+
+    def _value(self, cell: Element, uncalculated: bool) -> Cell:
+        kind, text, formula = cell.get("t", "n"), cell.findtext(_VALUE), cell.find(_FORMULA)
+        if kind == "inlineStr":
+            parts = [*cell.iterfind(f"{_INLINE}/{_TEXT}"), *cell.iterfind(f"*/{_RUN}/{_TEXT}")]
+            return unescape("".join(part.text or "" for part in parts))
+        if formula is not None:
+            stored = text is not None if kind == "str" else bool(text)
+            if not stored or (uncalculated and text == "0"):
+                return Broken(f"={formula.text or ''}", _NO_VALUE)
+        if not text:
+            return ""
+        if kind == "s":
+            return self._strings[int(text)]
+        if kind == "b":
+            return "TRUE" if text in ("1", "true") else "FALSE"
+        if kind == "e":
+            return Broken(text, "is a spreadsheet error, not a value")
+        if kind != "n":
+            return text
+        if formula is not None and abs(float(text)) < SMALLEST:  # Dust from a subtraction.
+            return 0.0
+        return self._number(float(text), self._formats.get(cell.get("s", "0"), ""))
+
+    def _number(self, value: float, meaning: str) -> Cell:
+        if not meaning or not 0 <= value < 1e15:
+            return value
+        if meaning == "%":
+            return Percent(value)
+        if meaning.startswith("0"):
+            return f"{value:0{len(meaning)}.0f}" if value.is_integer() else value
+        if meaning == "time" or value < 1:
+            return "{:02}:{:02}".format(*divmod(round(value * 24 * 60), 60))
+        try:
+            moment: datetime = from_excel(value, self._epoch)
+        except (OverflowError, ValueError):
+            return value
+        return moment.date()
+
+
+@cache
+def _meaning(code: str) -> str:
+    if re.fullmatch("00+", code):
+        return code
+    bare = re.sub(r'"[^"]*"|\\.|_.|\[[^]]*]', "", code).lower()
+    if is_timedelta_format(code) or is_date_format(code):
+        return "time" if ":" in bare and not re.search("[dy]", bare) else "date"
+    return "%" if "%" in bare else ""
+
+
+def _unmerged(rows: Iterator[tuple[int, list[Cell]]], xml: bytes) -> Iterator[Row]:
+    """A cell merged down over several rows stands for each of them."""
+    starting: dict[int, list[tuple[int, int]]] = {}
+    for letters, top, bottom in _MERGED.findall(xml):
+        span = (_column_number(letters.decode()) - 1, int(bottom))
+        starting.setdefault(int(top), []).append(span)
+    running: dict[int, tuple[int, Cell]] = {}
+    for number, cells in rows:
+        for column, (bottom, value) in running.items():
+            if number <= bottom:
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = value
+        for column, bottom in starting.get(number, ()):
+            if column < len(cells):
+                value = cells[column]
+                is_number = isinstance(value, float)
+                running[column] = (
+                    bottom,
+                    Broken(f"{value:g}", _MERGED_NUMBER) if is_number else value,
+                )
+        yield number, cells

@@ -1,0 +1,59 @@
+"""A valid plant's tables as the planner needs them: defaults filled in, one row a key."""
+
+import pandas as pd
+
+from lotsched_data.names import families
+from lotsched_data.plant import Plant
+from lotsched_data.tables import SOURCE_ROW, TABLES, Table, typed
+
+
+def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
+    """Null remains only where a blank has a meaning of its own, such as no limit.
+
+    Demand has `min_quantity`, `max_quantity` and `price`, and no `quantity`.
+    """
+    frames = {name: _with_defaults(table, plant.frames[name]) for name, table in TABLES.items()}
+    frames["products"]["family"] = families(frames["products"])
+    for name, table in TABLES.items():
+        if name == "demand":
+            frames[name] = _demand(frames[name], frames["products"])
+        elif table.adds_up:
+            columns = list(frames[name].columns)
+            frames[name] = _added_up(table, frames[name], ["quantity"])[columns]
+    return frames
+
+
+def _with_defaults(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    defaults = {each.name: each.default for each in table.columns if each.default is not None}
+    return typed(table.name, frame).fillna(defaults)
+
+
+def _added_up(table: Table, frame: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:
+    how = dict.fromkeys(amounts, "sum") | {SOURCE_ROW: "first"}
+    return frame.groupby(list(table.key), sort=False, dropna=False, as_index=False).agg(how)
+
+
+def _demand(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
+    """A week's price is the mean of its rows', weighted by the most that each can sell."""
+    most = rows["max_quantity"].fillna(rows["quantity"])
+    listed = dict(zip(products["product"], products["price"], strict=True))
+    price = rows["price"].fillna(rows["product"].map(listed).astype("float64"))
+    parts = rows.assign(
+        min_quantity=rows["min_quantity"].fillna(rows["quantity"]),
+        max_quantity=most,
+        worth=price * most,
+        full_price=price,
+    )
+    weeks = parts.groupby(["product", "week"], sort=False, as_index=False).agg(
+        min_quantity=("min_quantity", "sum"),
+        max_quantity=("max_quantity", "sum"),
+        worth=("worth", "sum"),
+        lowest=("full_price", "min"),
+        highest=("full_price", "max"),
+        priced=("price", "count"),
+        **{SOURCE_ROW: (SOURCE_ROW, "first")},
+    )
+    # Clipping keeps a single price exact, where the division would leave dust.
+    mean = (weeks["worth"] / weeks["max_quantity"]).clip(weeks["lowest"], weeks["highest"])
+    weeks["price"] = mean.fillna(weeks["highest"]).where(weeks["priced"] > 0)
+    return weeks[["product", "week", "min_quantity", "max_quantity", "price", SOURCE_ROW]]

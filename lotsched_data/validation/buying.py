@@ -1,0 +1,99 @@
+"""Rules on suppliers' terms, and on storing what is bought and made."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lotsched_data.faults import Fault
+from lotsched_data.plant import Plant
+from lotsched_data.tables import SOURCE_ROW
+from lotsched_data.validation.report import cite, report, show
+from lotsched_data.validation.rules import Tables, rule
+
+
+def rounded_up(amount: pd.Series, multiple: pd.Series) -> pd.Series:
+    """The least multiple that is at least `amount`. A multiple of 0 is none."""
+    steps = np.ceil((amount / multiple.where(multiple > 0)).round(9))
+    return (steps * multiple).fillna(amount)
+
+
+def _with_capacity(rows: pd.DataFrame, tables: Tables) -> pd.DataFrame:
+    """A capacity of 0 switches a supplier off, and contradicts nothing."""
+    suppliers = tables["suppliers"].rename(columns={SOURCE_ROW: "supplier_row"})
+    suppliers = suppliers.loc[suppliers["capacity"] > 0, ["supplier", "capacity", "supplier_row"]]
+    return rows.merge(suppliers, on="supplier")
+
+
+def _capacity(plant: Plant, row: pd.Series) -> str:
+    where = cite(plant, "suppliers", row["supplier_row"])
+    return f"{row['supplier']}'s capacity of {show(row['capacity'])} a week ({where})"
+
+
+@rule(offers="min_order order_multiple", suppliers="supplier capacity")
+def orders_fit_capacity(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    offers = _with_capacity(tables["offers"], tables)
+    least, multiple = offers["min_order"], offers["order_multiple"]
+    offers["smallest"] = np.maximum(rounded_up(least, multiple), multiple)
+    too_big = offers["smallest"] > offers["capacity"] * (1 + 1e-9)
+    for column, rows in (("min_order", least >= multiple), ("order_multiple", least < multiple)):
+        yield from report(
+            plant,
+            "offers",
+            offers[too_big & rows],
+            column,
+            lambda row: (
+                f"makes the smallest order {show(row['smallest'])}, which is more than "
+                f"{_capacity(plant, row)}: change one of them"
+            ),
+        )
+
+
+@rule(discounts="from_quantity", suppliers="supplier capacity")
+def breaks_within_capacity(plant: Plant, tables: Tables) -> list[Fault]:
+    breaks = _with_capacity(tables["discounts"], tables)
+    return report(
+        plant,
+        "discounts",
+        breaks[breaks["from_quantity"] > breaks["capacity"]],
+        "from_quantity",
+        lambda row: f"is above {_capacity(plant, row)}, so this discount is never earned",
+        "warning",
+    )
+
+
+@rule(offers="supplier material", freight="supplier material", discounts="supplier material")
+def terms_have_offers(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    offers = tables["offers"][["supplier", "material"]].drop_duplicates()
+    for table in ("freight", "discounts"):
+        rows = tables[table].dropna(subset="material").merge(offers, how="left", indicator=True)
+        yield from report(
+            plant,
+            table,
+            rows[rows["_merge"] == "left_only"],
+            "material",
+            lambda row: f"is not among {row['supplier']}'s offers, so this row has no effect",
+            "warning",
+        )
+
+
+@rule(
+    products="safety_stock space storage_capacity", materials="safety_stock space storage_capacity"
+)
+def safety_stock_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    for table in ("products", "materials"):
+        items = tables[table]
+        yield from report(
+            plant,
+            table,
+            items[items["safety_stock"] * items["space"] > items["storage_capacity"] * (1 + 1e-9)],
+            "safety_stock",
+            lambda row: (
+                f"takes {show(row['safety_stock'] * row['space'])} of space, but storage_capacity "
+                f"is {show(row['storage_capacity'])}: the rest will be a shortfall"
+            ),
+            "warning",
+        )
+
+
+RULES = (orders_fit_capacity, breaks_within_capacity, terms_have_offers, safety_stock_fits)

@@ -1,0 +1,105 @@
+"""Rules on changeovers."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import pandas as pd
+
+from lotsched_data.faults import Fault
+from lotsched_data.plant import Plant
+from lotsched_data.tables import ANY_FAMILY
+from lotsched_data.validation.report import cite, report
+from lotsched_data.validation.rules import Tables, rule
+
+_SHOWN = 10
+_READS = {
+    "changeovers": "from_family to_family line allowed",
+    "routings": "product line",
+    "products": "product family",
+    "line_setup": "line family",
+}
+
+
+def _routings(tables: Tables) -> pd.DataFrame:
+    return tables["routings"].merge(tables["products"][["product", "family"]], on="product")
+
+
+def _steps(tables: Tables) -> Iterator[tuple[str, str, str, tuple[bool, int] | None]]:
+    """Each line, family left and family entered, with whether that is allowed and by which row."""
+    rows = {
+        (row.from_family, row.to_family, row.line if pd.notna(row.line) else None): (
+            row.allowed,
+            row.source_row,
+        )
+        for row in tables["changeovers"].itertuples()
+    }
+    setups = tables["line_setup"]
+    for line, made in _routings(tables).groupby("line", sort=False)["family"]:
+        families = list(made.unique())
+        for left in dict.fromkeys([*families, *setups.loc[setups["line"] == line, "family"]]):
+            for entered in families:
+                if left != entered:
+                    ranked = (
+                        (start, end, where)
+                        for start in (left, ANY_FAMILY)
+                        for end in (entered, ANY_FAMILY)
+                        for where in (line, None)
+                    )
+                    yield line, left, entered, next((rows[k] for k in ranked if k in rows), None)
+
+
+@rule(**_READS)
+def every_pair_has_a_row(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    if "changeovers" not in plant.sources and tables["changeovers"].empty:
+        return
+    missing: dict[tuple[str, str], list[str]] = {}
+    for line, left, entered, row in _steps(tables):
+        if row is None:
+            missing.setdefault((left, entered), []).append(line)
+    for (left, entered), lines in islice(missing.items(), _SHOWN):
+        yield plant.fault(
+            "changeovers",
+            f"has no row from {left} to {entered}, which share line {', '.join(lines)}: add one, "
+            "or a row from * to * for every pair not listed",
+            column="from_family",
+        )
+    if len(missing) > _SHOWN:
+        message = f"{len(missing) - _SHOWN:,} more pairs of families have no row"
+        yield plant.fault("changeovers", message, column="from_family")
+
+
+@rule(**_READS | {"routings": "product line min_lot lot_multiple startup_scrap"})
+def bans_cannot_be_dodged(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    if tables["changeovers"]["allowed"].all():
+        return
+    bans = {line: row[1] for line, _, _, row in _steps(tables) if row and not row[0]}
+    routings = _routings(tables)
+    # With two families there is no third to pass through.
+    setups = tables["line_setup"][["line", "family"]]
+    reach = pd.concat([routings[["line", "family"]], setups]).groupby("line")["family"].nunique()
+    routings = routings[routings["line"].isin(bans) & (routings["line"].map(reach) > 2)]
+    empty = routings[(routings[["min_lot", "lot_multiple", "startup_scrap"]] == 0).all(axis=1)]
+    yield from report(
+        plant,
+        "routings",
+        empty.drop_duplicates("line"),
+        "min_lot",
+        lambda row: (
+            f"lets line {row['line']} pass through {row['family']} with an empty lot, and so dodge "
+            f"a forbidden changeover ({cite(plant, 'changeovers', bans[row['line']])}): give "
+            "each product on that line a min_lot above 0"
+        ),
+        "warning",
+    )
+
+
+@rule(changeovers="")
+def no_changeover_within_a_family(plant: Plant, tables: Tables) -> list[Fault]:
+    rows = tables["changeovers"]
+    same = (rows["from_family"] == rows["to_family"]) & (rows["to_family"] != ANY_FAMILY)
+    message = "is the family that ran before, so this row has no effect; routings hold setups"
+    costly = rows[same & (rows["minutes"] + rows["cost"] > 0)]
+    return report(plant, "changeovers", costly, "to_family", message, "warning")
+
+
+RULES = (no_changeover_within_a_family, bans_cannot_be_dodged, every_pair_has_a_row)

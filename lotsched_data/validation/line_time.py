@@ -1,0 +1,225 @@
+"""Rules on the lines' time: shifts, and what must fit into it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lotsched_data.faults import Fault
+from lotsched_data.plant import Plant
+from lotsched_data.tables import DAYS, SOURCE_ROW
+from lotsched_data.validation.buying import rounded_up
+from lotsched_data.validation.report import cite, report, show
+from lotsched_data.validation.rules import Tables, rule
+
+_DAY = 24 * 60
+_WEEK = 7 * _DAY
+_SLACK = 1 + 1e-9
+_TIME = {"lines": "line capacity_minutes overtime_minutes", "shifts": "", "calendar": ""}
+
+
+def _spans(shifts: pd.DataFrame) -> pd.DataFrame:
+    """Shifts with their `start` in the week and their `length`, in minutes."""
+
+    def minutes(clock: str) -> int:
+        return int(clock[:2]) * 60 + int(clock[3:])
+
+    starts, ends = (shifts[name].map(minutes).astype("int64") for name in ("starts", "ends"))
+    days = shifts["day"].map(DAYS.index).astype("int64")
+    return shifts.assign(start=days * _DAY + starts, length=(ends - starts - 1) % _DAY + 1)
+
+
+class _LineTime:
+    """The most minutes that a line can work, overtime included."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.lines = tables["lines"].set_index("line")
+        shifts = _spans(tables["shifts"]).groupby("line")["length"].sum()
+        self._overtime = self.lines["overtime_minutes"].to_dict()
+        self._usual = self.lines["capacity_minutes"].fillna(shifts).to_dict()
+        self.calendar = {(row.line, row.week): row for row in tables["calendar"].itertuples()}
+
+    def minutes(self, line: str, week: pd.Timestamp | None = None) -> float:
+        if (row := self.calendar.get((line, week))) is None:
+            return self._usual[line] + self._overtime[line]
+        return row.capacity_minutes and row.capacity_minutes + self._overtime[line]
+
+    def most(self) -> dict[str, float]:
+        most = {line: self.minutes(line) for line in self._usual}
+        for line, week in self.calendar:
+            most[line] = max(most[line], self.minutes(line, week))
+        return most
+
+
+@rule(lines="capacity_minutes", shifts="line")
+def lines_have_time(plant: Plant, tables: Tables) -> list[Fault]:
+    lines = tables["lines"]
+    timeless = lines[
+        lines["capacity_minutes"].isna() & ~lines["line"].isin(tables["shifts"]["line"])
+    ]
+    message = "is blank: give the line's minutes a week, or its rows in shifts"
+    return report(plant, "lines", timeless, "capacity_minutes", message)
+
+
+@rule(shifts="")
+def shifts_do_not_overlap(plant: Plant, tables: Tables) -> list[Fault]:
+    shifts = _spans(tables["shifts"]).sort_values("start")
+    # The shift before a line's first is its last, of the week before.
+    by_line = shifts.groupby("line")[["start", "length", SOURCE_ROW]]
+    last = by_line.transform("last")
+    before = by_line.shift().fillna(last.assign(start=last["start"] - _WEEK))
+    shifts["other"] = before[SOURCE_ROW]
+    return report(
+        plant,
+        "shifts",
+        shifts[shifts["start"] < before["start"] + before["length"]],
+        "starts",
+        lambda row: (
+            f"is before the end of line {row['line']}'s shift in row {row['other']:.0f}: "
+            "shifts cannot overlap"
+        ),
+    )
+
+
+def _smallest_lots(routings: pd.DataFrame, at_least: pd.Series | float) -> pd.Series:
+    least = np.maximum(routings[["min_lot", "lot_multiple", "startup_scrap"]].max(axis=1), at_least)
+    return rounded_up(least, routings["lot_multiple"])
+
+
+@rule(routings="", **_TIME)
+def lots_fit_some_week(plant: Plant, tables: Tables) -> list[Fault]:
+    routings = tables["routings"]
+    lots = routings.assign(lot=_smallest_lots(routings, 0))
+    lots["needs"] = lots["setup_minutes"] + lots["lot"] * lots["unit_minutes"]
+    lots["has"] = lots["line"].map(_LineTime(tables).most())
+    return report(
+        plant,
+        "routings",
+        lots[(lots["needs"] > lots["has"] * _SLACK) & (lots["has"] > 0)],
+        "min_lot",
+        lambda row: (
+            f"the smallest lot of {row['product']} takes {show(row['needs'])} minutes with its "
+            f"setup, and fits in no week: line {row['line']} has at most {show(row['has'])}"
+        ),
+        "warning",
+    )
+
+
+def _firm_lots(tables: Tables) -> pd.DataFrame:
+    """Firm lots with their routings. A lot of 0 asks for nothing to be made."""
+    routings = tables["routings"].rename(columns={SOURCE_ROW: "routing_row"})
+    lots = tables["firm_lots"]
+    return lots[lots["quantity"] > 0].merge(routings, on=["product", "line"], how="left")
+
+
+@rule(firm_lots="product line", routings="product line")
+def firm_lots_have_routings(plant: Plant, tables: Tables) -> list[Fault]:
+    routings = tables["routings"][["product", "line"]]
+    lots = tables["firm_lots"].merge(routings, how="left", indicator=True)
+    return report(
+        plant,
+        "firm_lots",
+        lots[lots["_merge"] == "left_only"],
+        "line",
+        lambda row: (
+            f"has no routing for {row['product']}, so it cannot make this lot in the week of "
+            f"{show(row['week'])}: add the routing, or move the lot"
+        ),
+    )
+
+
+@rule(firm_lots="quantity exact", routings="product line min_lot lot_multiple startup_scrap")
+def exact_lots_keep_lot_rules(plant: Plant, tables: Tables) -> list[Fault]:
+    lots = _firm_lots(tables)
+    lots["allowed"] = _smallest_lots(lots, lots["quantity"])
+
+    def message(row: pd.Series) -> str:
+        term = next(
+            (name for name in ("min_lot", "startup_scrap") if row["quantity"] < row[name]),
+            "lot_multiple",
+        )
+        return (
+            f"is exact, but breaks the {term} of {show(row[term])} "
+            f"({cite(plant, 'routings', row['routing_row'])}) on line {row['line']} in the week "
+            f"of {show(row['week'])}: the next lot allowed is {show(row['allowed'])}"
+        )
+
+    broken = lots[lots["exact"] & (lots["allowed"] > lots["quantity"] * _SLACK)]
+    return report(plant, "firm_lots", broken, "quantity", message)
+
+
+@rule(firm_lots="line week", routings="", **_TIME)
+def firm_lots_fit(plant: Plant, tables: Tables) -> list[Fault]:
+    """Changeovers depend on the plan, so the solver has the last word on lots that pass here."""
+    lots, time = _firm_lots(tables).dropna(subset="routing_row"), _LineTime(tables)
+    run = _smallest_lots(lots, lots["quantity"]) * lots["unit_minutes"]
+    weeks = lots.assign(needs=run + lots["setup_minutes"]).groupby(["line", "week"], as_index=False)
+    loads = weeks.agg(
+        needs=("needs", "sum"),
+        rows=(SOURCE_ROW, lambda rows: ", ".join(map(str, rows))),
+        quantity=("quantity", "last"),
+        **{SOURCE_ROW: (SOURCE_ROW, "last")},
+    )
+    loads["has"] = [time.minutes(*key) for key in zip(loads["line"], loads["week"], strict=True)]
+
+    def message(row: pd.Series) -> str:
+        if special := time.calendar.get((row["line"], row["week"])):
+            where = cite(plant, "calendar", special.source_row)
+        else:
+            where = cite(plant, "lines", time.lines.loc[row["line"], SOURCE_ROW])
+        return (
+            f"the firm lots on line {row['line']} in the week of {show(row['week'])} (row "
+            f"{row['rows']}) take {show(row['needs'])} minutes, but the line has at most "
+            f"{show(row['has'])} ({where})"
+        )
+
+    return report(
+        plant, "firm_lots", loads[loads["needs"] > loads["has"] * _SLACK], "quantity", message
+    )
+
+
+@rule(demand="", routings="", stock="", **_TIME)
+def least_demand_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    """Working ahead is allowed, so time is added up from the first week of demand."""
+    demand, routings, time = tables["demand"], tables["routings"], _LineTime(tables)
+    demand = demand[demand["product"].isin(routings["product"])].sort_values("week", kind="stable")
+    if demand.empty:
+        return
+    weeks = pd.date_range(tables["demand"]["week"].min(), demand["week"].max(), freq="7D")
+    stock = tables["stock"][tables["stock"]["week"] == weeks[0]].set_index("item")["quantity"]
+    so_far = demand.groupby("product")["min_quantity"].cumsum()
+    uncovered = (so_far - demand["product"].map(stock).fillna(0)).clip(0, demand["min_quantity"])
+    fastest = (routings["unit_minutes"] / routings["yield"]).groupby(routings["product"]).min()
+    demand["minutes"] = uncovered * demand["product"].map(fastest)
+
+    tied = routings.drop_duplicates("product", keep=False)
+    groups = [(list(routings["line"].unique()), demand)]
+    if len(groups[0][0]) > 1:
+        for line, products in tied.groupby("line")["product"]:
+            groups.append(([line], demand[demand["product"].isin(products)]))
+    for lines, rows in groups:
+        needs = rows.groupby("week")["minutes"].sum().reindex(weeks, fill_value=0).cumsum()
+        has = pd.Series([sum(time.minutes(line, week) for line in lines) for week in weeks], weeks)
+        over = needs > has.cumsum() * _SLACK
+        if over.any():
+            week = over.idxmax()
+            who = f"line {lines[0]} has" if len(lines) == 1 else "all lines together have"
+            message = (
+                f"the least demand up to the week of {show(week)} takes {needs[week]:,.0f} minutes "
+                f"of line time, but {who} {has[:week].sum():,.0f}: expect a shortfall"
+            )
+            row = rows.loc[rows.loc[rows["week"] == week, "minutes"].idxmax(), SOURCE_ROW]
+            yield plant.fault("demand", message, row=row, severity="warning")
+            if rows is demand:
+                return
+
+
+RULES = (
+    lines_have_time,
+    shifts_do_not_overlap,
+    lots_fit_some_week,
+    firm_lots_have_routings,
+    exact_lots_keep_lot_rules,
+    firm_lots_fit,
+    least_demand_fits,
+)

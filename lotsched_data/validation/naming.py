@@ -1,0 +1,92 @@
+"""Rules on the names that a plant declares."""
+
+from collections.abc import Iterator
+
+from lotsched_data.faults import Fault
+from lotsched_data.names import fold, nearest
+from lotsched_data.plant import Plant
+from lotsched_data.tables import ANY_FAMILY, SOURCE_ROW
+from lotsched_data.validation.report import cite, report
+from lotsched_data.validation.rules import Tables, rule
+
+
+@rule()
+def one_namespace(plant: Plant, tables: Tables) -> list[Fault]:
+    products = tables["products"].dropna(subset="product").drop_duplicates("product")
+    rows = dict(zip(products["product"], products[SOURCE_ROW], strict=True))
+    materials = tables["materials"]
+    return report(
+        plant,
+        "materials",
+        materials[materials["material"].isin(rows)],
+        "material",
+        lambda row: (
+            f"is also a product ({cite(plant, 'products', rows[row['material']])}): rename one, "
+            "or drop this row if the plant makes it"
+        ),
+    )
+
+
+@rule()
+def star_is_no_family(plant: Plant, tables: Tables) -> list[Fault]:
+    products = tables["products"]
+    message = "cannot be a family's name: in changeovers it stands for any family"
+    return report(plant, "products", products[products["family"] == ANY_FAMILY], "family", message)
+
+
+@rule()
+def lookalikes(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    for table in ("products", "materials", "lines", "suppliers", "carriers"):
+        column = table.removesuffix("s")
+        rows = tables[table].dropna(subset=column).drop_duplicates(column)
+        rows = rows.assign(
+            first=rows.groupby(rows[column].map(fold))[SOURCE_ROW].transform("first")
+        )
+        yield from report(
+            plant,
+            table,
+            rows[rows["first"] != rows[SOURCE_ROW]],
+            column,
+            lambda row: (
+                f"differs from the name in row {row['first']} only in case or spacing; "
+                "they are kept apart"
+            ),
+            "warning",
+        )
+
+
+@rule(freight="carrier", carriers="carrier")
+def carriers_match(plant: Plant, tables: Tables) -> list[Fault]:
+    """A carrier in freight need not be in carriers, so a misspelt one would ride for free."""
+    carriers, used = tables["carriers"], list(tables["freight"]["carrier"].unique())
+    unlisted = set(used) - set(carriers["carrier"])
+
+    def message(name: str) -> str:
+        guess = nearest(name, sorted(unlisted))
+        return "is in no freight row, so its trips are never charged" + (
+            f": did you mean '{guess}'?" if guess else ""
+        )
+
+    unused = carriers[~carriers["carrier"].isin(used)]
+    return report(
+        plant, "carriers", unused, "carrier", lambda row: message(row["carrier"]), "warning"
+    ) + _misspelt_in_freight(plant, tables, unlisted)
+
+
+def _misspelt_in_freight(plant: Plant, tables: Tables, unlisted: set[str]) -> list[Fault]:
+    freight = tables["freight"].drop_duplicates("carrier")
+    listed = [name for name in tables["carriers"]["carrier"] if name in set(freight["carrier"])]
+    meant = {name: guess for name in unlisted if (guess := nearest(name, listed, cutoff=0.75))}
+    return report(
+        plant,
+        "freight",
+        freight[freight["carrier"].isin(meant)],
+        "carrier",
+        lambda row: (
+            f"is not in carriers, so it pays for no trips: did you mean '{meant[row['carrier']]}'?"
+        ),
+        "warning",
+    )
+
+
+RULES = (one_namespace, star_is_no_family, lookalikes, carriers_match)

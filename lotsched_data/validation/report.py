@@ -1,0 +1,50 @@
+"""Wording and placing what validation finds."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import pandas as pd
+
+from lotsched_data.faults import Fault, summarised
+from lotsched_data.plant import Plant
+from lotsched_data.tables import SOURCE_ROW
+
+
+def show(value: object) -> str:
+    if isinstance(value, pd.Timestamp):
+        return f"{value:%Y-%m-%d}"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def cite(plant: Plant, table: str, row: float) -> str:
+    """Another row, as the user would look it up."""
+    source = plant.sources.get(table)
+    if source is None:
+        return f"{table} row {row:.0f}"
+    return f"{source.file}{f', sheet {source.sheet}' if source.sheet else ''}, row {row:.0f}"
+
+
+def report(
+    plant: Plant,
+    table: str,
+    rows: pd.DataFrame,
+    column: str,
+    message: str | Callable[[pd.Series], str],
+    severity: Literal["error", "warning"] = "error",
+) -> list[Fault]:
+    """A fault at `column` for each of `rows`, which have that column and `source_row`."""
+    headers = plant.sources[table].headers if table in plant.sources else {}
+
+    def fault_at(n: int) -> Fault:
+        row = rows.iloc[n]
+        across = column == "quantity" and "week" in row and show(row["week"]) in headers
+        return plant.fault(
+            table,
+            message if isinstance(message, str) else message(row),
+            row=row[SOURCE_ROW],
+            column=show(row["week"]) if across else column,
+            value=show(row[column]) if pd.notna(row[column]) else None,
+            severity=severity,
+        )
+
+    return summarised(rows[SOURCE_ROW].tolist(), fault_at)
