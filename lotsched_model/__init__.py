@@ -1,1 +1,122 @@
-"""Problem in, Plan out."""
+"""Problem in, Plan out. Importing this package loads no solver."""
+
+import time
+from collections.abc import Callable
+
+from lotsched_model.audit import Violation, audit
+from lotsched_model.errors import FirmLotError, ProblemError, SolveError
+from lotsched_model.plan import (
+    Activity,
+    Limit,
+    Lot,
+    Plan,
+    ProfitLine,
+    Progress,
+    Purchase,
+    Sale,
+    Sequence,
+    Shortfall,
+    StockLevel,
+    Trip,
+)
+from lotsched_model.problem import (
+    ANY_FAMILY,
+    Backlog,
+    Carrier,
+    Changeover,
+    Demand,
+    Discount,
+    FirmLot,
+    Freight,
+    Ingredient,
+    Line,
+    LineSetup,
+    LineWeek,
+    Material,
+    Offer,
+    Problem,
+    Product,
+    Receipt,
+    Routing,
+    Stock,
+    StorageWeek,
+    Supplier,
+)
+
+__all__ = [
+    "ANY_FAMILY",
+    "Activity",
+    "Backlog",
+    "Carrier",
+    "Changeover",
+    "Demand",
+    "Discount",
+    "FirmLot",
+    "FirmLotError",
+    "Freight",
+    "Ingredient",
+    "Limit",
+    "Line",
+    "LineSetup",
+    "LineWeek",
+    "Lot",
+    "Material",
+    "Offer",
+    "Plan",
+    "Problem",
+    "ProblemError",
+    "Product",
+    "ProfitLine",
+    "Progress",
+    "Purchase",
+    "Receipt",
+    "Routing",
+    "Sale",
+    "Sequence",
+    "Shortfall",
+    "SolveError",
+    "Stock",
+    "StockLevel",
+    "StorageWeek",
+    "Supplier",
+    "Trip",
+    "Violation",
+    "audit",
+    "solve",
+    "worth_of_limits",
+]
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float = 300.0,
+    gap: float = 1e-6,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    start: Plan | None = None,
+    hold: Plan | None = None,
+) -> Plan:
+    """The plan with the least shortfall and then the most profit, or the best found in time.
+
+    `time_limit` is in seconds and covers everything. `gap` is the share of profit within which a
+    plan counts as optimal. `threads` defaults to the usable cores. `on_progress` is called about
+    once a second from this thread; an exception from it, or Ctrl-C, stops the solve.
+
+    `start` is a hint: its lots, sequences and purchases are tried first, and kept to among plans of
+    equal profit. With `hold`, week 0 keeps that plan's orders and sequences, and its lots may only
+    shrink.
+
+    Raises `FirmLotError` if firm lots cannot be made, and `SolveError` if no plan could be.
+    """
+    began = time.monotonic()
+    from lotsched_model import solver
+
+    return solver.solve(problem, time_limit, gap, threads, on_progress, start, hold, began)
+
+
+def worth_of_limits(problem: Problem, plan: Plan) -> tuple[Limit, ...]:
+    """Each full line, supplier and store, with its shadow price under the plan's own choices."""
+    from lotsched_model import limits
+
+    return limits.worth_of_limits(problem, plan)

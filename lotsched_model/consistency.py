@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
@@ -43,8 +43,15 @@ _NAMES = {"name", "product", "material", "item", "line", "supplier", "carrier"}
 _NAMES |= {"family", "from_family", "to_family"}
 _SWITCHES = {"allowed", "exact"}
 _WEEK_COUNTS = {"lead_weeks", "ready_week"}
-_SHARES = {"service_level", "defect_rate", "discount"}
-_ABOVE_ZERO = {"yield_rate", "trip_capacity"}
+_NOT_NEGATIVE = ("a number of 0 or more", lambda number: number >= 0)
+_BELOW_ONE = ("a share of 0 or more and below 1", lambda share: 0 <= share < 1)
+_RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
+    "service_level": ("a share from 0 to 1", lambda share: 0 <= share <= 1),
+    "yield_rate": ("a share above 0 and at most 1", lambda share: 0 < share <= 1),
+    "defect_rate": _BELOW_ONE,
+    "discount": _BELOW_ONE,
+    "trip_capacity": ("a number above 0", lambda number: number > 0),
+}
 _MAY_BE_NONE = {
     ("products", "storage_capacity"),
     ("materials", "storage_capacity"),
@@ -61,7 +68,7 @@ def check_problem(problem: Problem) -> None:
     """Raise `ProblemError` with all that is wrong with `problem`, if anything is."""
     if not isinstance(problem.weeks, Integral) or problem.weeks < 1:
         raise ProblemError(f"weeks must be a whole number of 1 or more, not {problem.weeks!r}")
-    checks = (_values, _keys, _references, _pairs, _recipe_loops, _changeover_gaps)
+    checks = (_values, _keys, _references, _firm_routings, _recipe_loops, _changeover_gaps)
     findings = [finding for check in checks for finding in check(problem)]
     if len(findings) > _MOST_SHOWN:
         findings[_MOST_SHOWN:] = [f"and {len(findings) - _MOST_SHOWN} more"]
@@ -109,11 +116,8 @@ def _wanted(column: str, value: Any, weeks: int) -> str | None:
     if column in _WEEK_COUNTS:
         fits = isinstance(value, (int, Integral)) and int(value) >= 0
         return None if fits else "a whole number of 0 or more"
-    if column in _SHARES:
-        return None if _is_number(value) and 0 <= value <= 1 else "a share from 0 to 1"
-    if column in _ABOVE_ZERO:
-        return None if _is_number(value) and value > 0 else "a number above 0"
-    return None if _is_number(value) and value >= 0 else "a number of 0 or more"
+    wanted, within = _RANGES.get(column, _NOT_NEGATIVE)
+    return None if _is_number(value) and within(value) else wanted
 
 
 def _keys(problem: Problem) -> Iterator[str]:
@@ -152,7 +156,7 @@ def _references(problem: Problem) -> Iterator[str]:
                     yield f"{table}[{index}]: {column} {name!r} is not among the {among}"
 
 
-def _pairs(problem: Problem) -> Iterator[str]:
+def _firm_routings(problem: Problem) -> Iterator[str]:
     routed = {(routing.product, routing.line) for routing in problem.routings}
     for index, lot in enumerate(problem.firm_lots):
         if (lot.product, lot.line) not in routed:

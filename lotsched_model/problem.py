@@ -6,6 +6,8 @@ Weeks count from 0, the planned week. `None` as a capacity means no limit.
 from dataclasses import dataclass
 from typing import Literal
 
+from lotsched_model.consistency import check_problem
+
 ANY_FAMILY = "*"
 
 
@@ -244,3 +246,6 @@ class Problem:
     line_setup: tuple[LineSetup, ...] = ()
     receipts: tuple[Receipt, ...] = ()
     closing_stock: Literal["free", "zero"] = "free"
+
+    def __post_init__(self) -> None:
+        check_problem(self)

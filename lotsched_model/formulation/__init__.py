@@ -1,0 +1,42 @@
+"""The mixed-integer model, in Pyomo. Each module adds one concept: variables, rules and costs."""
+
+from lotsched_model.formulation import (
+    firm_lots,
+    line_time,
+    lots,
+    price_breaks,
+    purchases,
+    recipes,
+    safety_stock,
+    sales,
+    sequence,
+    stock,
+    storage,
+    trips,
+)
+from lotsched_model.formulation.ceilings import Ceilings
+from lotsched_model.formulation.model import Model
+
+# A concept may use the variables of those before it.
+CONCEPTS = (
+    sales,
+    lots,
+    firm_lots,
+    sequence,
+    line_time,
+    purchases,
+    price_breaks,
+    trips,
+    stock,
+    storage,
+    recipes,
+    safety_stock,
+)
+
+
+def formulate(ceilings: Ceilings) -> Model:
+    """The model of the plant that the ceilings were worked out for."""
+    model = Model(ceilings)
+    for concept in CONCEPTS:
+        concept.add(model)
+    return model

@@ -1,0 +1,14 @@
+"""Line time: runs, setups and changeovers fit the week, with overtime if there is any."""
+
+from lotsched_model.formulation.model import Model, total
+
+
+def add(model: Model) -> None:
+    plant = model.plant
+    extra = {index: minutes for index in model.minutes if (minutes := plant.overtime(*index))}
+    overtime = model.quantities("overtime", "line week", extra)
+    line_time = model.rule("line_time")
+    for index, minutes in model.minutes.items():
+        line_time[index] = total(minutes) - overtime.get(index, 0) <= plant.minutes(*index)
+    for (line, _), minutes in overtime.items():
+        model.charge(plant.lines[line].overtime_cost, minutes)

@@ -1,0 +1,98 @@
+"""Price breaks: all-unit tiers on a pool of materials, and incremental bands on each."""
+
+import math
+from itertools import pairwise
+
+from lotsched_model.formulation.model import Index, Model, total
+from lotsched_model.plant import grouped
+from lotsched_model.problem import Discount
+
+# The pool of all that has no break of its own. No material has an empty name.
+TOGETHER = ""
+
+
+def add(model: Model) -> None:
+    terms = model.ceilings.terms
+    pools = grouped(
+        (index for index in model.variables["bought"] if terms.breaks(*index[:2])),
+        lambda index: (index[0], terms.pool(*index[:2]) or TOGETHER, index[2]),
+    )
+    _add_tiers(model, {p: lines for p, lines in pools.items() if not terms.is_incremental(p[0])})
+    _add_bands(model, [pool for pool in pools if terms.is_incremental(pool[0])])
+
+
+def _tiers_in_reach(model: Model, lines: list[Index]) -> list[Discount]:
+    """The breaks that the pool can reach and that beat every lower one."""
+    capacity = model.plant.suppliers[lines[0][0]].capacity
+    reach = sum(model.ceilings.purchase[line] for line in lines)
+    reach = min(reach, math.inf if capacity is None else capacity)
+    tiers: list[Discount] = []
+    for tier in model.ceilings.terms.breaks(*lines[0][:2]):
+        best = tiers[-1].discount if tiers else 0.0
+        if tier.discount > best and tier.from_quantity <= reach * (1 + 1e-9):
+            tiers.append(tier)
+    return tiers
+
+
+def _add_tiers(model: Model, pools: dict[Index, list[Index]]) -> None:
+    plant, most = model.plant, model.ceilings.purchase
+    bought, order = model.variables["bought"], model.variables["order"]
+    tiers = {pool: _tiers_in_reach(model, lines) for pool, lines in pools.items()}
+    steps = [(*pool, terms.from_quantity) for pool in pools for terms in tiers[pool]]
+    tier = model.choices("tier", "supplier item week from_quantity", steps)
+    at_tier = model.quantities(
+        "at_tier",
+        "supplier item week from_quantity",
+        {(*line, step[3]): most[line] for step in steps for line in pools[step[:3]]},
+    )
+
+    one_tier, tier_volume = model.rule("one_tier"), model.rule("tier_volume")
+    tier_capacity, needs_tier = model.rule("tier_capacity"), model.rule("discount_needs_tier")
+    tier_share, list_price_share = model.rule("tier_share"), model.rule("list_price_share")
+    for pool, lines in pools.items():
+        if not tiers[pool]:
+            continue
+        supplier, _, week = pool
+        starts = [terms.from_quantity for terms in tiers[pool]]
+        capacity = plant.suppliers[supplier].capacity
+        untiered = order.get((supplier, week), 1) - total(tier[*pool, k] for k in starts)
+        one_tier[pool] = untiered >= 0
+        for k, terms in zip(starts, tiers[pool], strict=True):
+            volume, chosen = total(at_tier[*line, k] for line in lines), tier[*pool, k]
+            tier_volume[*pool, k] = volume >= k * chosen
+            if capacity is not None and not model.ceilings.loose:
+                tier_capacity[*pool, k] = volume <= capacity * chosen
+            for line in lines:
+                needs_tier[*line, k] = at_tier[*line, k] <= most[line] * chosen
+                model.charge(-terms.discount * plant.offers[line[:2]].price, at_tier[*line, k])
+        for line in lines:
+            rest = bought[line] - total(at_tier[*line, k] for k in starts)
+            tier_share[line] = rest >= 0
+            list_price_share[line] = rest <= most[line] * untiered
+
+
+def _add_bands(model: Model, lines: list[Index]) -> None:
+    most, bought = model.ceilings.purchase, model.variables["bought"]
+    widths: dict[Index, float] = {}
+    bands = {}
+    for line in lines:
+        breaks = model.ceilings.terms.breaks(*line[:2])
+        bands[line] = {b.from_quantity: b.discount for b in breaks if b.from_quantity < most[line]}
+        widths |= {(*line, k): top - k for k, top in pairwise([*bands[line], most[line]])}
+    band_reached = model.choices("band_reached", "supplier item week from_quantity", widths)
+    in_band = model.quantities("in_band", "supplier item week from_quantity", widths)
+
+    band_width, band_order = model.rule("band_width"), model.rule("band_order")
+    band_volume, below_bands = model.rule("band_volume"), model.rule("below_bands")
+    for line in lines:
+        for below, k in pairwise([None, *bands[line]]):
+            units, reached = in_band[*line, k], band_reached[*line, k]
+            band_width[*line, k] = units <= widths[*line, k] * reached
+            if below is None:
+                rest = bought[line] - total(in_band[*line, j] for j in bands[line])
+                band_volume[line] = rest >= k * reached
+                below_bands[line] = rest <= k
+            else:
+                band_order[*line, k] = in_band[*line, below] >= widths[*line, below] * reached
+        for k, discount in bands[line].items():
+            model.charge(-discount * model.plant.offers[line[:2]].price, in_band[*line, k])

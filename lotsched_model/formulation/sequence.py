@@ -1,0 +1,104 @@
+"""Sequences: each week's path through families, from where the last one ended."""
+
+from itertools import pairwise
+
+from lotsched_model.formulation.model import Goal, Model, total
+from lotsched_model.plant import Plant, grouped
+
+
+def sequenced_lines(plant: Plant) -> list[str]:
+    """The lines on which order matters. The others need no variables."""
+    return [
+        line
+        for line, pairs in plant.changeovers.items()
+        if any(c.minutes or c.cost or not c.allowed for c in pairs.values())
+    ]
+
+
+def add(model: Model) -> None:
+    plant = model.plant
+    lines = sequenced_lines(plant)
+    stops = [(line, f, t) for line in lines for t in plant.weeks for f in plant.families[line]]
+    horizon_ends = [(line, f, len(plant.weeks)) for line in lines for f in plant.families[line]]
+    arcs = [
+        (line, *pair, t) for line in lines for t in plant.weeks for pair in _arcs(plant, line, t)
+    ]
+    visit = model.choices("visit", "line family week", stops)
+    starts_on = model.choices("starts_on", "line family week", stops + horizon_ends)
+    change = model.choices("change", "line from_family family week", arcs)
+
+    into = grouped(arcs, lambda a: (a[0], a[2], a[3]))
+    out_of = grouped(arcs, lambda a: (a[0], a[1], a[3]))
+    path_enters, path_leaves = model.rule("path_enters"), model.rule("path_leaves")
+    for stop in stops:
+        line, family, week = stop
+        entered = total(change[arc] for arc in into[stop])
+        left = total(change[arc] for arc in out_of[stop])
+        path_enters[stop] = starts_on[stop] + entered == visit[stop]
+        path_leaves[stop] = starts_on[line, family, week + 1] + left == visit[stop]
+
+    one_start = model.rule("one_start")
+    for line in lines:
+        one_start[line] = total(starts_on[line, f, 0] for f in plant.families[line]) == 1
+        held = plant.held_paths.get(line)
+        if first := (held[0] if held else plant.first_family.get(line)):
+            starts_on[line, first, 0].lower = 1
+
+    for (line, old, new, week), changes in change.items():
+        terms = plant.changeover(line, old, new)
+        model.charge(terms.cost, changes)
+        model.minutes[line, week].append(terms.minutes * changes)
+        if plant.is_held(week):
+            changes.lower = 1
+
+    _forbid_loops(model, lines)
+    _tie_lots_to_visits(model, lines)
+
+
+def _arcs(plant: Plant, line: str, week: int) -> list[tuple[str, str]]:
+    if plant.is_held(week):
+        return list(pairwise(plant.held_paths.get(line, ())))
+    minutes = plant.minutes(line, week) + plant.overtime(line, week)
+    pairs = plant.changeovers[line].items()
+    return [pair for pair, terms in pairs if terms.allowed and terms.minutes <= minutes]
+
+
+def _forbid_loops(model: Model, lines: list[str]) -> None:
+    """Positions rise along every changeover, as Miller, Tucker and Zemlin have it, lifted."""
+    change = model.variables["change"]
+    size = {line: len(model.plant.families[line]) for line in lines}
+    position = model.quantities(
+        "position",
+        "line family week",
+        {stop: size[stop[0]] - 1 for stop in model.variables["visit"] if size[stop[0]] > 2},
+    )
+    no_loop, no_return = model.rule("no_loop"), model.rule("no_return")
+    for arc, changes in change.items():
+        line, old, new, week = arc
+        back, n = change.get((line, new, old, week), 0), size[line]
+        if n > 2:
+            rise = position[line, new, week] - position[line, old, week]
+            no_loop[arc] = rise >= 1 - n * (1 - changes) + (n - 2) * back
+        else:
+            no_return[arc] = changes <= model.variables["starts_on"][line, old, week]
+
+
+def _tie_lots_to_visits(model: Model, lines: list[str]) -> None:
+    plant, setup = model.plant, model.variables["setup"]
+    visit, starts_on = model.variables["visit"], model.variables["starts_on"]
+    lots_at = grouped(setup, lambda i: (i[1], plant.products[i[0]].family, i[2]))
+    banned = {line for line in lines if plant.has_ban(line)}
+    idle_visit = model.choices(
+        "idle_visit",
+        "line family week",
+        [s for s in visit if s[0] in banned and plant.is_held(s[2])],
+    )
+    lot_needs_visit, no_empty_visit = model.rule("lot_needs_visit"), model.rule("no_empty_visit")
+    for stop, visited in visit.items():
+        for index in lots_at[stop]:
+            lot_needs_visit[index] = setup[index] <= visited
+        if stop[0] in banned:
+            lots = total(setup[index] for index in lots_at[stop])
+            no_empty_visit[stop] = visited - starts_on[stop] <= lots + idle_visit.get(stop, 0)
+    for idle in idle_visit.values():
+        model.charge(1, idle, Goal.BENT_RULES)

@@ -1,0 +1,1 @@
+"""The search: the compiled model, a first plan, improvement and the bound."""

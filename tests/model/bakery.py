@@ -1,0 +1,151 @@
+"""A two-week plant that uses nearly every term, and a sound plan for it worked out on paper."""
+
+from lotsched_model.plan import (
+    Activity,
+    Lot,
+    Plan,
+    ProfitLine,
+    Purchase,
+    Sale,
+    Sequence,
+    Shortfall,
+    StockLevel,
+    Trip,
+)
+from lotsched_model.problem import (
+    Carrier,
+    Changeover,
+    Demand,
+    Discount,
+    FirmLot,
+    Freight,
+    Ingredient,
+    Line,
+    LineSetup,
+    LineWeek,
+    Material,
+    Offer,
+    Problem,
+    Product,
+    Routing,
+    Stock,
+    Supplier,
+)
+
+PROBLEM = Problem(
+    weeks=2,
+    products=(
+        Product("Bun", 10, "Bread", holding_cost=1, backlog_cost=2, service_level=0.8),
+        Product("Jam", 0, "Fill", holding_cost=0.5, lead_weeks=1),
+        Product("Tart", 20, "Cake"),
+    ),
+    materials=(
+        Material("Flour", holding_cost=0.1, space=2, storage_capacity=120, safety_stock=15),
+        Material("Salt", storage_capacity=5),
+    ),
+    lines=(Line("Oven", 100, overtime_minutes=20, overtime_cost=3),),
+    calendar=(LineWeek("Oven", 1, 90),),
+    line_setup=(LineSetup("Oven", "Bread"),),
+    routings=(
+        Routing("Bun", "Oven", 1, 0.5, 5, 7, 30, lot_multiple=10, yield_rate=0.8, startup_scrap=10),
+        Routing("Jam", "Oven", 1),
+        Routing("Tart", "Oven", 0.4, setup_cost=9),
+    ),
+    firm_lots=(FirmLot("Jam", "Oven", 0, 30, exact=True),),
+    bom=(Ingredient("Bun", "Flour", 1), Ingredient("Tart", "Jam", 2)),
+    changeovers=(Changeover("*", "*", 10, 4), Changeover("Fill", "Bread", allowed=False)),
+    suppliers=(Supplier("Mill", order_cost=6, capacity=125, lead_weeks=1),),
+    offers=(Offer("Mill", "Flour", 2, 0.1, defect_penalty=3, min_order=50, order_multiple=25),),
+    discounts=(Discount("Mill", 100, 0.1),),
+    freight=(Freight("Mill", "Flour", "van", 0.2),),
+    carriers=(Carrier("van", 80, 5),),
+    stock=(Stock("Flour", 70),),
+    demand=(
+        Demand("Bun", 0, 40, 50),
+        Demand("Bun", 1, 20, 20, price=12),
+        Demand("Tart", 1, 17, 17),
+    ),
+)
+
+_MONEY = (
+    {
+        "revenue": 50 * 10,
+        "backlog": -10 * 2,
+        "purchases": -180,
+        "order_costs": -6,
+        "freight": -100 * 0.2,
+        "trips": -15,
+        "defect_penalties": -10 * 3,
+        "production": -60 * 0.5,
+        "setups": -7,
+        "changeovers": -4,
+        "overtime": -5 * 3,
+        "product_holding": -30 * 0.5,
+        "material_holding": -10 * 0.1,
+    },
+    {
+        "revenue": 20 * 12 + 15 * 20,
+        "production": -50 * 0.5,
+        "setups": -9 - 7,
+        "changeovers": -2 * 4,
+        "product_holding": -2 * 1,
+        "material_holding": -50 * 0.1,
+    },
+)
+
+PLAN = Plan(
+    status="feasible",
+    profit=157 + 484,
+    bound=700,
+    solve_seconds=0,
+    sales=(
+        Sale("Bun", 0, accepted=50, delivered=40, backlog=10, revenue=500),
+        Sale("Bun", 1, accepted=20, delivered=30, backlog=0, revenue=240),
+        Sale("Jam", 0, 0, 0, 0, 0),
+        Sale("Jam", 1, 0, 0, 0, 0),
+        Sale("Tart", 0, 0, 0, 0, 0),
+        Sale("Tart", 1, accepted=15, delivered=15, backlog=0, revenue=300),
+    ),
+    lots=(
+        Lot("Bun", "Oven", 0, 60, 40),
+        Lot("Jam", "Oven", 0, 30, 30),
+        Lot("Tart", "Oven", 1, 15, 15),
+        Lot("Bun", "Oven", 1, 50, 32),
+    ),
+    sequences=(
+        Sequence("Oven", 0, ("Bread", "Fill"), overtime_minutes=5),
+        Sequence("Oven", 1, ("Fill", "Cake", "Bread")),
+    ),
+    schedule=(
+        Activity("Oven", 0, 1, "setup", None, "Bread", "Bun", 0, 5),
+        Activity("Oven", 0, 2, "run", None, "Bread", "Bun", 5, 65),
+        Activity("Oven", 0, 3, "changeover", "Bread", "Fill", None, 65, 75),
+        Activity("Oven", 0, 4, "run", None, "Fill", "Jam", 75, 105),
+        Activity("Oven", 1, 1, "changeover", "Fill", "Cake", None, 0, 10),
+        Activity("Oven", 1, 2, "run", None, "Cake", "Tart", 10, 16),
+        Activity("Oven", 1, 3, "changeover", "Cake", "Bread", None, 16, 26),
+        Activity("Oven", 1, 4, "setup", None, "Bread", "Bun", 26, 31),
+        Activity("Oven", 1, 5, "run", None, "Bread", "Bun", 31, 81),
+    ),
+    purchases=(Purchase("Mill", "Flour", "van", 0, 1, 100, 90, discount=0.1, cost=180),),
+    trips=(Trip("Mill", "van", 0, trips=3, cost=15),),
+    stock=(
+        StockLevel("Bun", 0, 0, 0),
+        StockLevel("Bun", 1, 0, 2),
+        StockLevel("Jam", 0, 0, 30),
+        StockLevel("Jam", 1, 30, 0),
+        StockLevel("Tart", 0, 0, 0),
+        StockLevel("Tart", 1, 0, 0),
+        StockLevel("Salt", 0, 0, 0),
+        StockLevel("Salt", 1, 0, 0),
+        StockLevel("Flour", 0, 70, 10),
+        StockLevel("Flour", 1, 10, 50),
+    ),
+    shortfalls=(
+        Shortfall("Tart", 1, "demand", 2, "line_capacity"),
+        Shortfall("Flour", 0, "safety_stock", 5, "lead_time"),
+    ),
+    profit_lines=tuple(
+        ProfitLine(week, *line) for week, lines in enumerate(_MONEY) for line in lines.items()
+    ),
+)

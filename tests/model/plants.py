@@ -1,0 +1,108 @@
+"""Tiny plants to vary one rule at a time, and ways to read their plans."""
+
+from dataclasses import replace
+
+import pytest
+
+import lotsched_model
+from lotsched_model.audit import audit
+from lotsched_model.problem import (
+    Demand,
+    Ingredient,
+    Line,
+    Material,
+    Offer,
+    Problem,
+    Product,
+    Routing,
+    Supplier,
+)
+
+
+def about(expected):
+    return pytest.approx(expected, rel=1e-6, abs=1e-4)
+
+
+def wanted(*quantities, product="P"):
+    """Demand week by week: a number is exact, a pair is the least and the most."""
+    ranges = [q if isinstance(q, tuple) else (q, q) for q in quantities]
+    return tuple(Demand(product, week, *ends) for week, ends in enumerate(ranges))
+
+
+def plant(demand, **tables):
+    """P sells at 10 and costs 1 a week to hold. Line L makes one a minute for 100 minutes."""
+    usual = {
+        "weeks": 1 + max(row.week for row in demand),
+        "products": [Product("P", 10, holding_cost=1)],
+        "lines": [Line("L", 100)],
+        "routings": [Routing("P", "L", 1)],
+        "demand": demand,
+    }
+    given = usual | tables
+    return Problem(**{k: tuple(v) if isinstance(v, list) else v for k, v in given.items()})
+
+
+def buying_plant(demand, **tables):
+    """As `plant`, with 1,000 minutes. Each P takes one R, from S at 2, held at 0.5 a week."""
+    usual = {
+        "lines": [Line("L", 1000)],
+        "materials": [Material("R", holding_cost=0.5)],
+        "bom": [Ingredient("P", "R", 1)],
+        "suppliers": [Supplier("S")],
+        "offers": [Offer("S", "R", 2)],
+    }
+    return plant(demand, **usual | tables)
+
+
+def family_plant(demand, names="AB", **tables):
+    """As `plant`, but with products A, B... like P, each a family of its own."""
+    usual = {
+        "products": [Product(name, 10, holding_cost=1) for name in names],
+        "routings": [Routing(name, "L", 1) for name in names],
+    }
+    return plant(demand, **usual | tables)
+
+
+def planned(problem, **options):
+    """Solve, and insist on a proven optimum that passes the audit."""
+    plan = lotsched_model.solve(problem, **{"threads": 1} | options)
+    assert audit(problem, plan, hold=options.get("hold")) == []
+    assert plan.status == "optimal"
+    return plan
+
+
+def by_week(plan, rows, column, **where):
+    weeks = 1 + max(sale.week for sale in plan.sales)
+    totals = [0.0] * weeks
+    for row in rows:
+        if all(getattr(row, name) == value for name, value in where.items()):
+            totals[row.week] += getattr(row, column)
+    return totals
+
+
+def made(plan, **where):
+    return by_week(plan, plan.lots, "quantity", **where)
+
+
+def bought(plan, **where):
+    return by_week(plan, plan.purchases, "quantity", **where)
+
+
+def kept(plan, item):
+    return by_week(plan, plan.stock, "closing", item=item)
+
+
+def paths(plan):
+    """Line L's families week by week, as in `["AB", "B"]`."""
+    weekly = sorted((s.week, s.families) for s in plan.sequences if s.line == "L")
+    return ["".join(families) for _, families in weekly]
+
+
+def short(plan):
+    return sorted((s.item, s.week, s.kind, round(s.quantity, 4), s.cause) for s in plan.shortfalls)
+
+
+def with_rows(record, table, change):
+    """`record` with `change(row)` as the new field values of each row of one table."""
+    rows = tuple(replace(row, **change(row)) for row in getattr(record, table))
+    return replace(record, **{table: rows})
