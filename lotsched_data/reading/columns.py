@@ -80,7 +80,7 @@ class Cells:
 
     def values(self, choice: int | None, says_percent: bool = False) -> pd.Series:
         """The column under the convention chosen. With none, cells that need one are null."""
-        values: list[Value] = [reading[choice or 0] for reading in self._readings]  # type: ignore[misc]
+        values: list[Value] = [reading[choice or 0] for reading in self._readings]
         if choice is None:
             self._open = self.undecided()
         else:
@@ -135,11 +135,15 @@ class Cells:
         for problem, codes in by_problem.items():
             faults += self.faults_at(codes, place, problem)
         if self._open:
-            first, second = (shown(value) for value in self._readings[self._open[0]][:2])  # type: ignore[arg-type]
-            setting, options = self.convention.setting, self.convention.options
+            ways = (
+                f'{self.convention.setting} = "{option}" for {_written(value)}'
+                for option, value in zip(
+                    self.convention.options, self._readings[self._open[0]], strict=False
+                )
+            )
             problem = (
-                f"is ambiguous, and nothing in the file settles it: in the settings, put "
-                f'{setting} = "{options[0]}" for {first}, or {setting} = "{options[1]}" for {second}'
+                "is ambiguous, and nothing in the file settles it: in the settings, put "
+                + ", or ".join(ways)
             )
             faults += self.faults_at(self._open, place, problem, most=1)
         return faults
@@ -154,6 +158,10 @@ class Cells:
             return place.fault(message, self._rows[at[n]], self._headers[at[n]], cell)
 
         return summarised(self._rows[at].tolist(), fault_at, most)
+
+
+def _written(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else f"{value:%d %B %Y}".lstrip("0")
 
 
 def choose(cells: Cells, file: Sequence[Cells], settings: Settings) -> int | None:

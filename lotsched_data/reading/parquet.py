@@ -36,7 +36,7 @@ def _rows(path: Path) -> Iterator[Row]:
             yield 1, table.columns
             # Through text, a 32-bit 0.1 stays 0.1 and a long code keeps every digit.
             fractional = [kind.id in _FRACTIONAL for kind in table.types]
-            texts, number = table.project("CAST(COLUMNS(*) AS VARCHAR)"), 1
+            texts, number = table.select("CAST(COLUMNS(*) AS VARCHAR)"), 1
             while batch := texts.fetchmany(10_000):
                 for values in batch:
                     number += 1

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from lotsched_data.faults import Fault
-from lotsched_data.names import fold, nearest
+from lotsched_data.names import nearest
 from lotsched_data.reading import limits
 from lotsched_data.reading.encoding import CodePage, choose_code_page, unicode_encoding
 from lotsched_data.reading.finding import Entry
@@ -156,8 +156,8 @@ def _flattened(
     for key, value in tree.items():
         if not isinstance(value, dict) or len(above) > 5:
             yield (*above, key), value
-        elif value or not (above or key in ("columns", "uncertainty")):
-            yield from _flattened(value, (*above, key)) if value else [((key,), value)]
+        else:
+            yield from _flattened(value, (*above, key))
 
 
 def _header_score(row: Row) -> float:
@@ -180,9 +180,8 @@ def _from_sheet(entry: Entry) -> Iterator[Given]:
         value_at = key_at + 1
     for number, row in sheet.rows():
         key, value = (row[n] if n < len(row) else "" for n in (key_at, value_at))
-        title = not header_row and number == top[0][0] if top else False
-        if number <= header_row or fold(shown(key)).startswith("#"):
+        if number <= header_row or shown(key).startswith("#"):
             continue
-        if is_blank(value) and (is_blank(key) or title):
+        if is_blank(value) and (is_blank(key) or number == top[0][0]):  # Or a title.
             continue
         yield tuple(shown(key).split(".")), "" if is_blank(value) else value, number

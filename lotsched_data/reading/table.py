@@ -42,7 +42,10 @@ def read_table(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableR
         choice = choose(cells, columns, settings)
         if is_plain_csv(cells, columns, sheet.separator):
             if choice == 1:
-                message = 'is read in thousands, as decimal = "," says, though the file has commas between its cells'
+                message = (
+                    'is read as thousands, because the settings say decimal = ","; but files with '
+                    "commas between their cells mostly have decimal points"
+                )
                 found = cells.faults_at(cells.undecided(), place, message, most=1)
                 faults += [replace(fault, severity="warning") for fault in found]
             choice = choice or 0

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from lotsched_data.clock import clocks
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.tables import DAYS, SOURCE_ROW
@@ -12,21 +13,9 @@ from lotsched_data.validation.buying import rounded_up
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
 
-_DAY = 24 * 60
-_WEEK = 7 * _DAY
+_WEEK = 7 * 24 * 60
 _SLACK = 1 + 1e-9
 _TIME = {"lines": "line capacity_minutes overtime_minutes", "shifts": "", "calendar": ""}
-
-
-def _spans(shifts: pd.DataFrame) -> pd.DataFrame:
-    """Shifts with their `start` in the week and their `length`, in minutes."""
-
-    def minutes(clock: str) -> int:
-        return int(clock[:2]) * 60 + int(clock[3:])
-
-    starts, ends = (shifts[name].map(minutes).astype("int64") for name in ("starts", "ends"))
-    days = shifts["day"].map(DAYS.index).astype("int64")
-    return shifts.assign(start=days * _DAY + starts, length=(ends - starts - 1) % _DAY + 1)
 
 
 class _LineTime:
@@ -34,7 +23,7 @@ class _LineTime:
 
     def __init__(self, tables: Tables) -> None:
         self.lines = tables["lines"].set_index("line")
-        shifts = _spans(tables["shifts"]).groupby("line")["length"].sum()
+        shifts = {line: clock.weekly_minutes for line, clock in clocks(tables["shifts"]).items()}
         self._overtime = self.lines["overtime_minutes"].to_dict()
         self._usual = self.lines["capacity_minutes"].fillna(shifts).to_dict()
         self.calendar = {(row.line, row.week): row for row in tables["calendar"].itertuples()}
@@ -63,16 +52,18 @@ def lines_have_time(plant: Plant, tables: Tables) -> list[Fault]:
 
 @rule(shifts="")
 def shifts_do_not_overlap(plant: Plant, tables: Tables) -> list[Fault]:
-    shifts = _spans(tables["shifts"]).sort_values("start")
-    # The shift before a line's first is its last, of the week before.
-    by_line = shifts.groupby("line")[["start", "length", SOURCE_ROW]]
-    last = by_line.transform("last")
-    before = by_line.shift().fillna(last.assign(start=last["start"] - _WEEK))
-    shifts["other"] = before[SOURCE_ROW]
+    shifts = tables["shifts"].assign(weekday=tables["shifts"]["day"].map(DAYS.index), other=np.nan)
+    shifts = shifts.sort_values(["weekday", "starts"])
+    for line, clock in clocks(shifts).items():
+        own = shifts.index[shifts["line"] == line]
+        for n, (start, _) in enumerate(clock.shifts):
+            # The shift before a line's first is its last, of the week before.
+            if start + _WEEK * (n == 0) < sum(clock.shifts[n - 1]):
+                shifts.loc[own[n], "other"] = shifts.loc[own[n - 1], SOURCE_ROW]
     return report(
         plant,
         "shifts",
-        shifts[shifts["start"] < before["start"] + before["length"]],
+        shifts.dropna(subset="other"),
         "starts",
         lambda row: (
             f"is before the end of line {row['line']}'s shift in row {row['other']:.0f}: "

@@ -14,7 +14,7 @@ Finder = Callable[[Plant, Tables], Iterable[Fault]]
 
 @dataclass(frozen=True)
 class Rule:
-    """`find` gets the plant and its tidy tables, provided no column that it `reads` has an error."""
+    """`find` gets the plant and its tidy tables, unless a column that it `reads` has an error."""
 
     find: Finder
     reads: dict[str, list[str]]

@@ -143,9 +143,7 @@ class Suite:
                 "max_quantity",
                 "min_quantity",
                 column="min_quantity",
-                message=lambda row: (
-                    f"min_quantity should be at most max_quantity, which is {show(row['max_quantity'])}"
-                ),
+                message=lambda row: f"should be at most max_quantity, {show(row['max_quantity'])}",
                 reads=("max_quantity",),
             )
         wanted = frame["max_quantity"].fillna(frame["quantity"]) > 0

@@ -1,0 +1,101 @@
+"""What the plans of earlier weeks leave to this one."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from lotsched_model.plan import Plan
+from lotsched_model.problem import Problem
+
+Kind = Literal["stock", "backlog", "line_setup", "receipt"]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One piece of opening state, from the plan `source_run_id` or else from the plant's tables.
+
+    `week` counts from the planned week: when a receipt arrives, or when recipes may use stock.
+    """
+
+    kind: Kind
+    name: str
+    quantity: float = 0.0
+    week: int = 0
+    family: str = ""
+    source_run_id: str | None = None
+
+
+@dataclass(frozen=True)
+class PlannedWeek:
+    """A published base plan. `counted` names the tables whose rows it started from."""
+
+    week: date
+    run_id: str
+    weeks: int
+    counted: tuple[str, ...] = ()
+    is_stale: bool = False
+
+
+@dataclass(frozen=True)
+class Handover:
+    """`pieces` is the end of last week's first week, and every committed order still on its way.
+
+    `products` are those of the newest of `plans` before this week, or else of the next one.
+    """
+
+    plans: tuple[PlannedWeek, ...] = ()
+    products: tuple[str, ...] = ()
+    pieces: tuple[Piece, ...] = ()
+
+    def of(self, kind: Kind) -> list[Piece]:
+        return [piece for piece in self.pieces if piece.kind == kind]
+
+
+def after_first_week(problem: Problem, plan: Plan, run_id: str) -> list[Piece]:
+    """Stock, backlog and line setups as the plan's second week starts."""
+    pieces = [
+        Piece("backlog", sale.product, sale.backlog, source_run_id=run_id)
+        for sale in plan.sales
+        if sale.week == 0 and sale.backlog > 0
+    ]
+    pieces += [
+        Piece("line_setup", path.line, family=path.families[-1], source_run_id=run_id)
+        for path in plan.sequences
+        if path.week == 0 and path.families
+    ]
+    waiting = _still_waiting(problem, plan)
+    for level in plan.stock:
+        if level.week == 0:
+            batches = waiting.get(level.item, [])
+            ready = round(level.closing - sum(quantity for _, quantity in batches), 9)
+            pieces += [
+                Piece("stock", level.item, quantity, week, source_run_id=run_id)
+                for week, quantity in [(0, ready), *batches]
+                if quantity > 0
+            ]
+    return pieces
+
+
+def _still_waiting(problem: Problem, plan: Plan) -> dict[str, list[tuple[int, float]]]:
+    """Units that recipes cannot use yet next week, by ready week as next week counts it."""
+    in_recipes = {ingredient.material for ingredient in problem.bom}
+    lead = {p.name: p.lead_weeks for p in problem.products if p.name in in_recipes}
+    batches: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for stock in problem.stock:
+        if stock.ready_week > 1:
+            batches[stock.item][stock.ready_week - 1] += stock.quantity
+    for lot in plan.lots:
+        if lot.week == 0 and lead.get(lot.product, 0) > 1:
+            batches[lot.product][lead[lot.product] - 1] += lot.good_quantity
+
+    shipped = {sale.product: sale.delivered for sale in plan.sales if sale.week == 0}
+    waiting: dict[str, list[tuple[int, float]]] = defaultdict(list)
+    for item, by_week in batches.items():
+        # Customers take the youngest units, which leaves recipes all that the plan promised them.
+        to_ship = shipped.get(item, 0.0)
+        for week in sorted(by_week, reverse=True):
+            taken = min(to_ship, by_week[week])
+            to_ship -= taken
+            waiting[item].append((week, round(by_week[week] - taken, 9)))
+    return waiting

@@ -1,0 +1,25 @@
+"""What each step of a plan's run stores, in the order of the steps."""
+
+from dataclasses import dataclass
+
+from lotsched_data.problem import WeekProblem
+from lotsched_data.warehouse.runs import Document
+from lotsched_model.plan import Plan
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A plan, and what it takes to solve its problem in the same way again."""
+
+    plan: Plan
+    time_limit: float
+    gap: float
+    previous_run_id: str | None
+
+
+VALIDATED = Document("validation", bool)
+PROBLEM = Document("problem", WeekProblem)
+SOLVED = Document("solve", Solved)
+AUDITED = Document("audit", bool)
+
+STEPS = ["read", VALIDATED.name, PROBLEM.name, SOLVED.name, AUDITED.name, "tables", "publish"]

@@ -1,0 +1,92 @@
+"""The published views, declared by the files in `sql/views`.
+
+A file opens with a comment on its grain, then one `-- column: meaning` line for each column.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lotsched_data.warehouse.database import connect, prepare, sql_files, start_format
+from lotsched_data.warehouse.runs import Run, dicts
+
+_PLAN_COLUMNS = {
+    "plan_week": "Monday of the plan's first week.",
+    "scenario": "base, or a what-if scenario's name.",
+    "run_id": "The run that made the plan.",
+    "is_latest": "True for the newest planned week of the scenario.",
+}
+_IS_COMMITTED = (
+    "True for the first week of a base plan. These rows add up to the running history, "
+    "with no week counted twice."
+)
+
+
+@dataclass(frozen=True)
+class View:
+    """`query` covers every stored run; `own_columns` maps its columns to their meanings."""
+
+    name: str
+    meaning: str
+    own_columns: dict[str, str]
+    query: str
+
+    @property
+    def is_of_plans(self) -> bool:
+        """False for the logs, which describe `run_id` themselves and list every run."""
+        return "run_id" not in self.own_columns
+
+    @property
+    def columns(self) -> dict[str, str]:
+        if not self.is_of_plans:
+            return self.own_columns
+        weekly = {"is_committed": _IS_COMMITTED} if "week" in self.own_columns else {}
+        return _PLAN_COLUMNS | weekly | self.own_columns
+
+    @property
+    def of_run(self) -> str:
+        """A query for one run's rows, given its id."""
+        return f"select * exclude (run_id) from ({self.query}) where run_id = ? order by all"
+
+    @property
+    def published(self) -> str:
+        """The query for what users see: the current plan of every week and scenario."""
+        if not self.is_of_plans:
+            return self.query
+        committed = "scenario = 'base' and week = plan_week as is_committed,"
+        return f"""
+            select plan_week, scenario, run_id, is_latest,
+                {committed if "is_committed" in self.columns else ""} body.* exclude (run_id)
+            from ({self.query}) as body
+            join current_plans using (run_id)
+            order by all
+        """
+
+
+@cache
+def views() -> dict[str, View]:
+    return {name: _parse(name, text) for name, text in sql_files("views").items()}
+
+
+@cache
+def column_types() -> dict[str, dict[str, str]]:
+    """Each published view's columns and their types, as DuckDB finds them."""
+    with connect() as db:
+        start_format(db)
+        prepare(db, Path())
+        return {
+            name: {row[0]: row[1] for row in db.execute(f"describe {view.published}").fetchall()}
+            for name, view in views().items()
+        }
+
+
+def published_rows(run: Run, view: str) -> list[dict[str, Any]]:
+    """A published run's rows of a view, from the warehouse, which no BI tool can be holding."""
+    query = f"from ({views()[view].published}) where run_id = ?"
+    return dicts(run.db.execute(query, [run.run_id]))
+
+
+def _parse(name: str, text: str) -> View:
+    meaning, *columns = [line[3:] for line in text.splitlines() if line.startswith("-- ")]
+    return View(name, meaning, dict(line.split(": ", 1) for line in columns), text)

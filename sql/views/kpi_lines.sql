@@ -1,0 +1,39 @@
+-- One row per week and line: where its minutes go.
+-- week: Monday of the week.
+-- line: The line.
+-- capacity_minutes: The week's minutes, without overtime.
+-- run_minutes: Minutes making product.
+-- setup_minutes: Minutes setting up for products.
+-- changeover_minutes: Minutes changing between families.
+-- idle_minutes: Minutes of capacity left unused.
+-- utilisation: Minutes worked over capacity: above 1 with overtime, null when the line is closed.
+-- overtime_minutes: Minutes worked beyond capacity.
+-- scrap_quantity: Units started that do not come out usable.
+-- sequence: The families in order, from the one that the line starts on.
+with
+worked as (
+    select
+        run_id, week, line,
+        sum(if(activity = 'run', end_minute - start_minute, 0)) as run,
+        sum(if(activity = 'setup', end_minute - start_minute, 0)) as setup,
+        sum(if(activity = 'changeover', end_minute - start_minute, 0)) as changeover,
+        max(end_minute) as total
+    from planned.schedule
+    group by all
+),
+scrapped as (
+    select run_id, week, line, sum(quantity - good_quantity) as scrap from planned.lots group by all
+)
+select
+    run_id, week, line, capacity_minutes,
+    neat(coalesce(run, 0)) as run_minutes,
+    neat(coalesce(setup, 0)) as setup_minutes,
+    neat(coalesce(changeover, 0)) as changeover_minutes,
+    neat(round(greatest(capacity_minutes - coalesce(total, 0), 0), 4)) as idle_minutes,
+    neat(coalesce(total, 0) / nullif(capacity_minutes, 0)) as utilisation,
+    overtime_minutes,
+    neat(coalesce(scrap, 0)) as scrap_quantity,
+    array_to_string(families, ' > ') as sequence
+from planned.sequences
+left join worked using (run_id, week, line)
+left join scrapped using (run_id, week, line)

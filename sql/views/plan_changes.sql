@@ -1,0 +1,43 @@
+-- One row per week and figure that differs from the previous plan: the run that this one replaced, else last week's. Only weeks that both cover count.
+-- week: Monday of the week.
+-- kind: sales (accepted), production (started) or purchase (ordered).
+-- item: The product or material.
+-- place: The line or supplier; null for sales.
+-- previous_quantity: Units in the previous plan.
+-- quantity: Units in this plan.
+-- previous_run_id: The previous plan.
+with
+figures as (
+    select run_id, week, 'sales' as kind, product as item, null as place, accepted as quantity
+    from planned.sales
+    union all
+    select run_id, week, 'production', product, line, quantity from planned.lots
+    union all
+    select run_id, week, 'purchase', material, supplier, quantity from planned.purchases
+),
+horizons as (
+    select run_id, plan_week, plan_week + 7 * weeks as end_week, compared_with
+    from run_log
+    join planned.summary using (run_id)
+),
+pairs as (
+    select
+        this.run_id,
+        previous.run_id as previous_run_id,
+        this.plan_week,
+        least(this.end_week, previous.end_week) as end_week,
+        unnest([this.run_id, previous.run_id]) as side
+    from horizons as this
+    join horizons as previous on previous.run_id = this.compared_with
+)
+select
+    pairs.run_id, week, kind, item, place,
+    neat(sum(if(side = previous_run_id, figures.quantity, 0))) as previous_quantity,
+    neat(sum(if(side = previous_run_id, 0, figures.quantity))) as quantity,
+    previous_run_id
+from pairs
+join figures on figures.run_id = pairs.side
+where week >= plan_week and week < end_week
+group by pairs.run_id, week, kind, item, place, previous_run_id
+having abs(sum(if(side = previous_run_id, -1, 1) * figures.quantity))
+    > 1e-4 + 1e-6 * max(figures.quantity)

@@ -1,0 +1,10 @@
+-- One row per piece of the state that the plan starts from, with where it came from.
+-- kind: stock, backlog, line_setup or receipt.
+-- name: The item, product, line or material.
+-- family: For line_setup, the family that the line starts on.
+-- available_week: For a receipt, when it arrives; for stock, from when recipes may use it.
+-- quantity: Units; null for line_setup.
+-- origin: table for the plant's own count or receipts; plan for what an earlier plan left.
+-- source_run_id: The earlier plan, where origin is plan.
+select run_id, kind, name, family, week as available_week, quantity, origin, source_run_id
+from planned.opening

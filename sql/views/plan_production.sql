@@ -1,0 +1,13 @@
+-- One row per week, line and product made.
+-- week: Monday of the week.
+-- line: The line.
+-- product: The product.
+-- quantity: Units started.
+-- good_quantity: Units that come out usable.
+-- scrap_quantity: Units lost at start-up and to yield.
+-- family: The product's family.
+select
+    run_id, week, line, product, quantity, good_quantity,
+    neat(quantity - good_quantity) as scrap_quantity,
+    family
+from planned.lots

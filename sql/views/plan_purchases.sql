@@ -1,0 +1,21 @@
+-- One row per week ordered, supplier, material and carrier.
+-- week: Monday of the week in which the order is placed and paid.
+-- supplier: The supplier.
+-- material: The material.
+-- carrier: The carrier; null when the offer is delivered free.
+-- arrival_week: Monday of the week from which it is usable.
+-- quantity: Units to order.
+-- good_quantity: Units left after defects.
+-- discount: Share off the list price; the mean over its bands for an incremental discount.
+-- cost: Price of the order after discount, without freight.
+-- list_price: Price per unit before discount.
+-- freight_cost: Freight charged per unit; whole trips are in plan_trips.
+-- to_next_break: Further units that would reach the next price break; null past the last.
+-- next_discount: The discount at that break.
+select
+    run_id, week, supplier, material, carrier, arrival_week, quantity, good_quantity,
+    discount, cost, list_price,
+    neat(freight_cost) as freight_cost,
+    to_next_break, next_discount
+from planned.purchases
+left join next_breaks using (run_id, week, supplier, material)

@@ -1,0 +1,16 @@
+-- One row per week, line and position: the timetable.
+-- week: Monday of the week.
+-- line: The line.
+-- position: Order within the line's week, from 1.
+-- activity: changeover, setup or run.
+-- from_family: For a changeover, the family that the line leaves.
+-- family: The family being run or changed to.
+-- product: For a setup or run, the product.
+-- start_minute: Start, in working minutes from the week's first.
+-- end_minute: End, in working minutes from the week's first.
+-- starts_at: Start on the plant's clock.
+-- ends_at: End on the plant's clock.
+select
+    run_id, week, line, position, activity, from_family, family, product,
+    start_minute, end_minute, starts_at, ends_at
+from planned.schedule

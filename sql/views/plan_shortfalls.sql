@@ -1,0 +1,9 @@
+-- One row per week, item and kind of thing that the plan could not meet.
+-- week: Monday of the week.
+-- item: The product or material.
+-- kind: demand (least demand or opening backlog unmet), safety_stock (missing) or storage (too much).
+-- quantity: Units short; for storage, units over.
+-- cause: no_routing, no_supplier, lead_time, line_capacity, supplier_capacity, storage, lot_size, opening_stock, several or time_limit.
+-- explanation: The same in a sentence.
+select run_id, week, item, kind, quantity, cause, explanation
+from planned.shortfalls
