@@ -1,0 +1,60 @@
+"""The names, partitions and metadata that the assets share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from lotsched_data.faults import Fault
+
+# Monday weeks, reaching two years ahead so that future weeks can be planned.
+WEEKS = dg.WeeklyPartitionsDefinition(start_date="2024-01-01", day_offset=1, end_offset=105)
+
+_PREVIEW_ROWS = 8
+_LISTED_FAULTS = 100
+
+
+def key(*path: str) -> dg.AssetKey:
+    """Under one prefix, so that these assets fit into any other Dagster project."""
+    return dg.AssetKey(["lotsched", *path])
+
+
+def column_schema(
+    meanings: Mapping[str, str], types: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    columns = [
+        dg.TableColumn(name, (types or {}).get(name, "unknown"), description=meaning)
+        for name, meaning in meanings.items()
+    ]
+    return {"dagster/column_schema": dg.TableSchema(columns)}
+
+
+def table(frame: pd.DataFrame) -> dg.TableMetadataValue:
+    """As a table rather than Markdown, so that users' text stays text."""
+    records = [
+        dg.TableRecord({str(name): _cell(cell) for name, cell in row.items()})
+        for row in frame.to_dict("records")
+    ]
+    return dg.MetadataValue.table(
+        records, schema=dg.TableSchema([dg.TableColumn(str(name)) for name in frame])
+    )
+
+
+def rows_and_preview(frame: pd.DataFrame) -> dict[str, Any]:
+    return {"dagster/row_count": len(frame), "preview": table(frame.head(_PREVIEW_ROWS))}
+
+
+def fault_metadata(faults: Sequence[Fault]) -> dict[str, Any]:
+    errors = sum(fault.severity == "error" for fault in faults)
+    listed = pd.DataFrame([asdict(fault) for fault in faults[:_LISTED_FAULTS]], dtype=object)
+    return {"errors": errors, "warnings": len(faults) - errors} | (
+        {"faults": table(listed)} if faults else {}
+    )
+
+
+def _cell(cell: object) -> str:
+    if pd.isna(cell):
+        return ""
+    return f"{cell:.10g}" if isinstance(cell, float) else str(cell).removesuffix(" 00:00:00")

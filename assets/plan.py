@@ -1,0 +1,98 @@
+"""The solved plan, its blocking audit and its warning of shortfalls."""
+
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+
+import dagster as dg
+
+from lotsched.assets.catalog import WEEKS, key
+from lotsched.assets.problem import problem
+from lotsched.assets.workbench import Workbench
+from lotsched_data.faults import BadInputError
+from lotsched_data.problem import firm_lot_fault
+from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
+from lotsched_data.warehouse.history import as_start, previous_plan
+from lotsched_data.wording import explain, progress_line
+from lotsched_model import FirmLotError, Progress, SolveError, audit, solve
+
+_LOG_EVERY_SECONDS = 10
+_LISTED = 50
+_AUDIT_FAILED = "The plan failed its audit, which is a fault in lotsched and not in your data:"
+
+
+@dg.asset(
+    key=key("plan"), deps=[problem], partitions_def=WEEKS, group_name="planning", kinds={"python"}
+)
+def plan(
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+) -> dg.MaterializeResult:
+    """What to sell, buy and make, and in which order: the Pyomo model solved by HiGHS."""
+    with lotsched.step(context, SOLVED.name) as run:
+        posed, plant = run.get(PROBLEM), run.plant()
+        time_limit, gap = lotsched.limits(plant.settings)
+        previous = previous_plan(run.db, run.week)
+        try:
+            found = solve(
+                posed.problem,
+                time_limit=time_limit,
+                gap=gap,
+                start=previous and as_start(previous, run.week),
+                on_progress=_reporter(context, lotsched),
+            )
+        except FirmLotError as error:
+            raise BadInputError([firm_lot_fault(plant, posed, error)]) from error
+        run.put(SOLVED, Solved(found, time_limit, gap, previous.run_id if previous else None))
+    figures = ("status", "profit", "bound", "gap", "solve_seconds")
+    return dg.MaterializeResult(metadata={name: getattr(found, name) for name in figures})
+
+
+def _reporter(context: dg.AssetExecutionContext, bench: Workbench) -> Callable[[Progress], None]:
+    due = 1.0
+
+    def report(progress: Progress) -> None:
+        nonlocal due
+        if bench.on_progress:
+            bench.on_progress(progress)
+        if progress.seconds >= due:
+            due = progress.seconds + _LOG_EVERY_SECONDS
+            context.log.info(progress_line(progress))
+
+    return report
+
+
+@dg.multi_asset_check(
+    specs=[
+        dg.AssetCheckSpec(
+            "audit",
+            asset=plan,
+            blocking=True,
+            description="Every rule and the profit, checked again in plain arithmetic.",
+        ),
+        dg.AssetCheckSpec(
+            "no_shortfalls",
+            asset=plan,
+            description="Warns of demand, safety stock or storage limits that cannot be met.",
+        ),
+    ]
+)
+def audit_plan(
+    context: dg.AssetCheckExecutionContext, lotsched: dg.ResourceParam[Workbench]
+) -> Iterator[dg.AssetCheckResult]:
+    with lotsched.step(context, AUDITED.name) as run:
+        found = run.get(SOLVED).plan
+        broken = [f"{v.rule}: {v.message}" for v in audit(run.get(PROBLEM).problem, found)]
+        if broken:
+            lotsched.fail(run, SolveError("\n".join([_AUDIT_FAILED, *broken[:_LISTED]])))
+        else:
+            run.put(AUDITED, True)
+    short = [explain(s, run.week + timedelta(weeks=s.week)) for s in found.shortfalls]
+    for name, findings, severity in (
+        ("no_shortfalls", short, dg.AssetCheckSeverity.WARN),
+        ("audit", broken, dg.AssetCheckSeverity.ERROR),
+    ):
+        yield dg.AssetCheckResult(
+            check_name=name,
+            passed=not findings,
+            severity=severity,
+            metadata={"count": len(findings), "findings": "\n".join(findings[:_LISTED])},
+        )

@@ -1,0 +1,31 @@
+"""The report that a planner reads, written after the plan is published."""
+
+import dagster as dg
+
+from lotsched.assets.catalog import WEEKS, key
+from lotsched.assets.published import plans_duckdb
+from lotsched.assets.workbench import Workbench, week_of
+from lotsched_report import write_report
+
+
+@dg.asset(
+    key=key("report"),
+    deps=[plans_duckdb],
+    partitions_def=WEEKS,
+    group_name="published",
+    kinds={"plotly"},
+)
+def report(
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+) -> dg.MaterializeResult:
+    """One self-contained page on the week's plan. If it fails, the plan stays published."""
+    path = write_report(lotsched.out, week_of(context))
+    # Their reports must now say that they are stale.
+    for week in lotsched.newly_stale:
+        write_report(lotsched.out, week)
+    return dg.MaterializeResult(
+        metadata={
+            "report": dg.MetadataValue.url(path.resolve().as_uri()),
+            "path": dg.MetadataValue.path(path),
+        }
+    )

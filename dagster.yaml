@@ -1,0 +1,10 @@
+# `dagster dev` reads this when DAGSTER_HOME is not set.
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+concurrency:
+  runs:
+    tag_concurrency_limits:
+      - key: dagster/backfill
+        limit: 1

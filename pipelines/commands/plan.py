@@ -1,0 +1,102 @@
+"""`lotsched plan`: run the assets for one week, and print what the plant should do."""
+
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from lotsched.pipelines.execution import Execution, execution
+from lotsched.pipelines.terminal import Terminal
+from lotsched_data.warehouse.runs import Run
+from lotsched_data.warehouse.views import published_rows
+from lotsched_data.wording import count, number, some
+
+_MOST_ROWS = 40
+
+
+def plan(terminal: Terminal, plant: Path, **options: Any) -> None:
+    with execution(terminal, "plan", plant, **options) as work:
+        run, report_error = work.run_job("plan_week")
+        terminal.faults(run.faults())
+        [summary] = published_rows(run, "plan_summary")
+        terminal.result(summary)
+        _headline(terminal, summary)
+        _sequences(terminal, run)
+        _orders(terminal, run)
+        _where(work, run, report_error)
+        _attention(work, run)
+
+
+def _headline(terminal: Terminal, summary: dict[str, Any]) -> None:
+    weeks = count(summary["horizon_weeks"], "week")
+    profit = f"{number(summary['profit'])} {summary['currency']}".strip()
+    proof = "optimal" if summary["status"] == "optimal" else "the best found in the time allowed"
+    terminal.say(f"Plan for {weeks} from Monday {summary['plan_week']}", "bold")
+    terminal.say(
+        f"Profit {profit}: {proof}, gap {summary['gap']:.4%}, "
+        f"solved in {summary['solve_seconds']:.1f} s"
+    )
+
+
+def _sequences(terminal: Terminal, run: Run) -> None:
+    weeks = sorted(published_rows(run, "kpi_lines"), key=lambda row: (row["line"], row["week"]))
+    title = "Sequence of families"
+    if len(weeks) > _MOST_ROWS:
+        title, weeks = f"{title} this week", [row for row in weeks if row["is_committed"]]
+    rows = [
+        [
+            line if index == 0 else "",
+            str(row["week"]),
+            "closed" if row["utilisation"] is None else f"{row['utilisation']:.0%}",
+            row["sequence"],
+        ]
+        for line, own in groupby(weeks, key=lambda row: row["line"])
+        for index, row in enumerate(own)
+    ]
+    terminal.table(title, ["line", "week", "load>", "sequence"], rows)
+
+
+def _orders(terminal: Terminal, run: Run) -> None:
+    orders = [row for row in published_rows(run, "plan_purchases") if row["is_committed"]]
+    if not orders:
+        terminal.say("\nNothing to order this week.")
+        return
+    terminal.table(
+        "Orders to place this week",
+        ["supplier", "material", "quantity>", "carrier", "arrives", "discount>", "cost>"],
+        [
+            [
+                order["supplier"],
+                order["material"],
+                number(order["quantity"]),
+                order["carrier"] or "",
+                str(order["arrival_week"]),
+                f"{order['discount']:.1%}",
+                number(order["cost"]),
+            ]
+            for order in orders[:_MOST_ROWS]
+        ],
+    )
+    if len(orders) > _MOST_ROWS:
+        terminal.say(f"The report has the other {len(orders) - _MOST_ROWS}.")
+
+
+def _where(work: Execution, run: Run, report_error: str | None) -> None:
+    terminal, out = work.terminal, work.bench.out
+    terminal.say(f"\nRun       {run.run_id}\nDatabase  {out.plans}")
+    if report_error:
+        terminal.warn(f"the plan is published, but its report failed: {report_error}")
+    else:
+        (terminal.note if terminal.as_json else terminal.say)(f"Report    {out.report(run.week)}")
+
+
+def _attention(work: Execution, run: Run) -> None:
+    """Last, where the eye lands."""
+    shortfalls = published_rows(run, "plan_shortfalls")
+    if shortfalls:
+        lines = [f"  {row['explanation']}" for row in shortfalls[:_MOST_ROWS]]
+        if len(shortfalls) > _MOST_ROWS:
+            lines.append("  The report and plan_shortfalls have the rest.")
+        heading = f"the plan has {count(len(shortfalls), 'shortfall')}:"
+        work.terminal.warn("\n".join([heading, *lines]))
+    if stale := [str(week) for week in work.bench.newly_stale]:
+        work.terminal.warn(f"later plans are now stale; plan them again in order: {some(stale)}")

@@ -1,0 +1,99 @@
+"""Running a job from the command line, on the same assets and instance as the UI."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import dagster as dg
+
+from lotsched.assets.workbench import INTERRUPTS, PARTITION_TAG, Workbench
+from lotsched.pipelines.definitions import build_definitions
+from lotsched.pipelines.instance import open_instance, process_tag
+from lotsched.pipelines.terminal import Terminal
+from lotsched_data.faults import BadInputError
+from lotsched_data.horizon import first_demand_week
+from lotsched_data.reading import read_plant
+from lotsched_data.warehouse.folder import OutFolder, WarehouseError
+from lotsched_data.warehouse.runs import Run
+from lotsched_data.weeks import parse_week
+from lotsched_data.wording import progress_line
+
+# The event log keeps everything; the terminal gets our own words instead.
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+@dataclass
+class Execution:
+    """One command's hold on an output folder, for one week."""
+
+    terminal: Terminal
+    bench: Workbench
+    instance: dg.DagsterInstance
+    week: date
+
+    def run_job(self, job: str, ops_config: dict[str, Any] | None = None) -> tuple[Run, str | None]:
+        """The run, and what went wrong after it had published, if anything. Raises otherwise."""
+        bench, run_id = self.bench, str(uuid.uuid4())
+        definition = build_definitions(bench.plant, bench.out.root).resolve_job_def(job)
+        with self.terminal.progress(f"Working on the week of {self.week}") as show:
+            bench.on_progress = lambda progress: show(progress_line(progress), progress.seconds)
+            result = definition.execute_in_process(
+                run_config=_QUIET | ({"ops": ops_config} if ops_config else {}),
+                instance=self.instance,
+                resources={"lotsched": bench},
+                # As a tag, any week can be planned, not only those that the UI lists.
+                tags={PARTITION_TAG: self.week.isoformat(), **process_tag()},
+                run_id=run_id,
+                raise_on_error=False,
+            )
+        run = Run(bench.db, run_id, self.week)
+        if result.success:
+            return run, None
+        if isinstance(bench.failure, BadInputError):
+            raise BadInputError(run.faults() or bench.failure.faults)
+        if isinstance(bench.failure, Exception):
+            raise bench.failure
+        problem = _first_failure(result)
+        if isinstance(bench.failure, INTERRUPTS) or problem is None:
+            raise KeyboardInterrupt
+        if result.get_failed_step_keys() == {"lotsched__report"}:
+            return run, problem
+        raise WarehouseError(problem)
+
+
+@contextmanager
+def execution(
+    terminal: Terminal,
+    command: str,
+    plant: Path,
+    week: str | None,
+    out: Path,
+    time_limit: float | None = None,
+    gap: float | None = None,
+) -> Iterator[Execution]:
+    bench = Workbench(plant.resolve(), OutFolder(out), time_limit, gap, week_is_default=not week)
+    with bench.opened(f"lotsched {command} {plant}", terminal.note):
+        # Read here, and handed to the raw assets, because the files say which week to run.
+        bench.reading = read_plant(plant)
+        found = bench.reading[0]
+        today = datetime.now(ZoneInfo(found.settings.timezone)).date()
+        monday = parse_week(week, today) if week else first_demand_week(found)
+        with open_instance(bench.out) as instance:
+            yield Execution(terminal, bench, instance, monday)
+
+
+def _first_failure(result: dg.ExecuteInProcessResult) -> str | None:
+    """The root cause of the first failed step, or `None` if the run was interrupted."""
+    for event in result.get_step_failure_events():
+        error = event.step_failure_data.error
+        while error and error.cause:
+            error = error.cause
+        if error and "Interrupt" not in (error.cls_name or ""):
+            return error.to_string() if os.environ.get("LOTSCHED_DEBUG") else error.message.strip()
+    return None

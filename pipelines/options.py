@@ -1,0 +1,64 @@
+"""The arguments and options that several commands share."""
+
+import math
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lotsched_data.weeks import parse_week
+
+
+def _a_week(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
+    """Kept as text: `this` and `next` depend on the plant's time zone."""
+    if text is not None:
+        try:
+            parse_week(text, date.today())
+        except (ValueError, OverflowError) as error:
+            raise click.BadParameter(str(error)) from error
+    return text
+
+
+def _finite(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise click.BadParameter(f"{value} is not a finite number")
+    return value
+
+
+def week_option(default: str) -> Callable[..., Any]:
+    return click.option(
+        "--week",
+        callback=_a_week,
+        help=f"Any date in the week, 2026-W53, this or next.  [default: {default}]",
+    )
+
+
+plant = click.argument("plant", type=click.Path(exists=True, path_type=Path))
+week = week_option("the earliest in demand")
+out = click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="out",
+    show_default=True,
+    help="Where results live.",
+)
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object on standard output."
+)
+
+
+def solving(command: Callable[..., Any]) -> Callable[..., Any]:
+    command = click.option(
+        "--gap",
+        type=click.FloatRange(0, 1),
+        callback=_finite,
+        help="Relative gap at which to stop.  [default: the plant's setting, else 1e-6]",
+    )(command)
+    return click.option(
+        "--time-limit",
+        type=click.FloatRange(0, min_open=True),
+        callback=_finite,
+        help="Seconds for a whole solve.  [default: the plant's setting, else 300]",
+    )(command)

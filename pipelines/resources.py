@@ -1,0 +1,30 @@
+"""The one resource of the assets: a plant and its output folder."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import dagster as dg
+from pydantic import Field
+
+from lotsched.assets.workbench import Workbench
+from lotsched.pipelines.instance import process_tag
+from lotsched_data.warehouse.folder import OutFolder
+
+
+class PlantResource(dg.ConfigurableResource[Workbench]):
+    """Holds the output folder for as long as a run lasts, so that runs take turns."""
+
+    plant: str = Field(description="The plant's folder or workbook.")
+    out: str = Field(description="Where results live.")
+    time_limit: float | None = Field(default=None, gt=0, description="Seconds for a whole solve.")
+    gap: float | None = Field(default=None, ge=0, description="Relative gap at which to stop.")
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Workbench]:
+        run_id = context.run.run_id if context.run else None
+        if run_id and context.instance:
+            context.instance.add_run_tags(run_id, process_tag())
+        bench = Workbench(Path(self.plant), OutFolder(Path(self.out)), self.time_limit, self.gap)
+        with bench.opened(f"Dagster run {run_id}", (context.log or dg.get_dagster_logger()).info):
+            yield bench

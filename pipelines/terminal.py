@@ -1,0 +1,130 @@
+"""What a command prints, and the code that it exits with.
+
+Results go to standard output. Progress, warnings and errors go to standard error.
+"""
+
+import json
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any, NoReturn
+
+import click
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from lotsched_data.faults import BadInputError, Fault, errors_among
+
+BAD_INPUT, NO_PLAN, INTERRUPTED = 3, 4, 130
+_LOG_EVERY_SECONDS = 10
+
+
+class Terminal:
+    def __init__(self, as_json: bool) -> None:
+        self.as_json = as_json
+        for stream in (sys.stdout, sys.stderr):
+            # A name in any script must not crash a console with a narrow code page.
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")
+        plain: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False}
+        # Piped tables are not folded to fit a screen that is not there.
+        self.stdout = Console(width=None if sys.stdout.isatty() else 400, quiet=as_json, **plain)
+        self.stderr = Console(stderr=True, **plain)
+
+    def say(self, text: str = "", style: str | None = None) -> None:
+        self.stdout.print(_printable(text), style=style, soft_wrap=True)
+
+    def note(self, text: str, style: str | None = None) -> None:
+        self.stderr.print(_printable(text), style=style, soft_wrap=True)
+
+    def warn(self, text: str) -> None:
+        self.note(f"warning: {text}", "yellow")
+
+    def result(self, value: dict[str, Any]) -> None:
+        if self.as_json:
+            click.echo(json.dumps(value, default=str))
+
+    def table(self, title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        """A header that ends in `>` has its column set to the right."""
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for header in headers:
+            justify: Any = "right" if header.endswith(">") else "left"
+            table.add_column(header.removesuffix(">"), justify=justify, overflow="fold")
+        for row in rows:
+            table.add_row(*(Text(_printable(cell)) for cell in row))
+        self.say(f"\n{title}", "bold")
+        self.stdout.print(table)
+
+    def faults(self, faults: list[Fault]) -> None:
+        for fault in faults:
+            if fault.severity == "warning":
+                self.warn(str(fault))
+        for fault in errors_among(faults):
+            self.note(f"error: {fault}", "red")
+
+    @contextmanager
+    def progress(self, first: str) -> Iterator[Callable[[str, float], None]]:
+        """A line that changes on a terminal; in a log, a new line now and then."""
+        due = float(_LOG_EVERY_SECONDS)
+
+        def log(text: str, seconds: float) -> None:
+            nonlocal due
+            if seconds >= due:
+                due = seconds + _LOG_EVERY_SECONDS
+                self.note(text)
+
+        if not self.stderr.is_terminal:
+            yield log
+            return
+        with self.stderr.status(Text(first)) as status:
+            yield lambda text, _seconds: status.update(Text(text))
+
+    @contextmanager
+    def exit_codes(self) -> Iterator[None]:
+        """Turn every failure into a plain message. `LOTSCHED_DEBUG=1` shows the traceback."""
+        # A shell script starts its background commands with Ctrl-C ignored.
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, signal.default_int_handler)
+        try:
+            yield
+        except BadInputError as error:
+            self.faults(error.faults)
+            self.result({"faults": [asdict(fault) for fault in error.faults]})
+            errors = len(errors_among(error.faults))
+            self.note(f"The input has {errors} error{'s' * (errors != 1)}. Nothing was planned.")
+            sys.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            self._stop("Interrupted.", INTERRUPTED)
+        except click.ClickException:
+            raise
+        except Exception as error:
+            if os.environ.get("LOTSCHED_DEBUG"):
+                raise
+            self._stop(f"error: {_describe(error)}", NO_PLAN)
+
+    def _stop(self, message: str, code: int) -> NoReturn:
+        self.note(message, "red")
+        self.result({"error": message.removeprefix("error: ")})
+        sys.exit(code)
+
+
+def _describe(error: Exception) -> str:
+    if type(error).__module__.startswith("lotsched"):
+        return str(error)
+    text = str(error).strip().split("\n")[0]
+    if isinstance(error, OSError) or any(word in text for word in ("disk", "IO Error", "No space")):
+        return (
+            f"Reading or writing failed: {text}. Check the free disk space and permissions. "
+            "The plans published before are untouched."
+        )
+    return f"{type(error).__name__}: {text}. Set LOTSCHED_DEBUG=1 to see where."
+
+
+def _printable(text: str) -> str:
+    """Names come from files, so they must not carry commands for the terminal."""
+    return "".join("?" if char < " " and char not in "\n\t" else char for char in text)
