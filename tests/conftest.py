@@ -1,0 +1,34 @@
+"""Plans that many tests read. Copy the folder before changing anything in it."""
+
+import os
+
+import pytest
+from filelock import FileLock
+
+from tests.running import BAKERY, NOODLES, plan, write_plant
+
+
+def _planned_once(factory, name, plant):
+    base = factory.getbasetemp()
+    shared = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+    with FileLock(shared / f"{name}.lock"):
+        if not (shared / f"{name}.done").exists():
+            plan(plant or write_plant(shared / name), shared / f"{name}-out")
+            (shared / f"{name}.done").touch()
+    return shared / f"{name}-out"
+
+
+@pytest.fixture(scope="session")
+def noodles_out(tmp_path_factory):
+    return _planned_once(tmp_path_factory, "noodles", NOODLES)
+
+
+@pytest.fixture(scope="session")
+def bakery_out(tmp_path_factory):
+    return _planned_once(tmp_path_factory, "bakery", BAKERY)
+
+
+@pytest.fixture(scope="session")
+def buns_out(tmp_path_factory):
+    """The week of 2027-01-04 of `tests.running.BUNS`."""
+    return _planned_once(tmp_path_factory, "buns", None)

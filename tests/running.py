@@ -1,0 +1,64 @@
+"""Running lotsched as its users do, on plants small enough to solve on paper."""
+
+import json
+import signal
+from pathlib import Path
+from textwrap import dedent
+
+import duckdb
+from click.testing import CliRunner
+
+from lotsched.pipelines.cli import main
+
+ROOT = Path(__file__).parent.parent
+NOODLES = ROOT / "examples" / "noodles"
+BAKERY = ROOT / "examples" / "bakery.xlsx"
+
+# Ten buns a week at 5, each from one flour at 2, with a setup of 4: 26 a week.
+BUNS = {
+    "products": "product,price,holding_cost\nbun,5,1",
+    "lines": "line,capacity_minutes\noven,100",
+    "routings": "product,line,unit_minutes,setup_cost\nbun,oven,1,4",
+    "materials": "material,holding_cost\nflour,0.1",
+    "bom": "product,material,quantity\nbun,flour,1",
+    "suppliers": "supplier\nmill",
+    "offers": "supplier,material,price\nmill,flour,2",
+    "demand": "product,week,quantity\nbun,2027-01-04,10\nbun,2027-01-11,10\nbun,2027-01-18,10",
+    "settings": "horizon_weeks = 2",
+}
+
+
+def write_plant(folder, tables=BUNS, **changes):
+    """Write each table as CSV, and `settings` as TOML. `None` leaves one out."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in (tables | changes).items():
+        path = folder / ("settings.toml" if name == "settings" else f"{name}.csv")
+        if text is None:
+            path.unlink(missing_ok=True)
+        else:
+            path.write_text(dedent(text).strip() + "\n", encoding="utf-8")
+    return folder
+
+
+def lotsched(*args, exit=0):
+    """The command line, in this process to save its imports. Returns Click's result."""
+    handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        result = CliRunner().invoke(main, [str(arg) for arg in args], catch_exceptions=False)
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)
+    assert result.exit_code == exit, result.output
+    assert "Traceback" not in result.output
+    return result
+
+
+def plan(plant, out, *args):
+    """Plan a week, and return its `plan_summary` row."""
+    return json.loads(lotsched("plan", plant, "--out", out, "--json", *args).stdout)
+
+
+def query(out, sql, *values):
+    """Rows from the published file, as a new connection of a BI tool would see them."""
+    with duckdb.connect(Path(out) / "plans.duckdb", read_only=True) as db:
+        return db.execute(sql, values).fetchall()
