@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import asdict
 from typing import Any, NoReturn
 
@@ -33,7 +33,8 @@ class Terminal:
                 stream.reconfigure(errors="backslashreplace")
         plain: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False}
         # Piped tables are not folded to fit a screen that is not there.
-        self.stdout = Console(width=None if sys.stdout.isatty() else 400, quiet=as_json, **plain)
+        width = None if sys.stdout.isatty() else 400
+        self.stdout = Console(file=sys.stdout, width=width, quiet=as_json, **plain)
         self.stderr = Console(stderr=True, **plain)
 
     def say(self, text: str = "", style: str | None = None) -> None:
@@ -47,7 +48,7 @@ class Terminal:
 
     def result(self, value: dict[str, Any]) -> None:
         if self.as_json:
-            click.echo(json.dumps(value, default=str))
+            click.echo(json.dumps(value, default=str), file=self.stdout.file)
 
     def table(self, title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         """A header that ends in `>` has its column set to the right."""
@@ -91,7 +92,9 @@ class Terminal:
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, signal.default_int_handler)
         try:
-            yield
+            # Whatever a library prints is no result, and would spoil --json.
+            with redirect_stdout(sys.stderr):
+                yield
         except BadInputError as error:
             self.faults(error.faults)
             self.result({"faults": [asdict(fault) for fault in error.faults]})
