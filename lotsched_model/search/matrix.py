@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from lotsched_model.formulation import formulate
@@ -33,7 +33,8 @@ class Matrix:
         self.size = len(variables)
 
         model.pyomo.goals = pyo.Objective(list(Goal), rule=lambda _, g: total(model.goals[g]))
-        form = LinearStandardFormCompiler().write(model.pyomo, mixed_form=True)
+        mixed = StandardFormFormat.MIXED_STANDARD_FORM
+        form = LinearStandardFormCompiler().write(model.pyomo, format=mixed)
         # The compiler drops unused columns and has an order of its own.
         place = {id(variable): k for k, variable in enumerate(variables)}
         places = [place[id(variable)] for variable in form.columns]
