@@ -1,1 +1,5 @@
-"""Published views in; the HTML report and exported files out. Internal."""
+"""Published views in; HTML and workbooks out."""
+
+from lotsched_report.page import write_report
+
+__all__ = ["write_report"]
