@@ -10,6 +10,7 @@
 -- overtime_minutes: Minutes worked beyond capacity.
 -- scrap_quantity: Units started that do not come out usable.
 -- sequence: The families in order, from the one that the line starts on.
+-- shifts: The line's shifts, as in Mon 06:00-14:00, Tue 22:00-06:00; null if it has none.
 with
 worked as (
     select
@@ -23,6 +24,17 @@ worked as (
 ),
 scrapped as (
     select run_id, week, line, sum(quantity - good_quantity) as scrap from planned.lots group by all
+),
+manned as (
+    select
+        run_id, line,
+        string_agg(
+            day || ' ' || starts || '-' || ends, ', '
+            order by strpos('MonTueWedThuFriSatSun', day), starts
+        ) as shifts
+    from raw.shifts
+    join run_log using (fingerprint)
+    group by run_id, line
 )
 select
     run_id, week, line, capacity_minutes,
@@ -33,7 +45,9 @@ select
     neat(coalesce(total, 0) / nullif(capacity_minutes, 0)) as utilisation,
     overtime_minutes,
     neat(coalesce(scrap, 0)) as scrap_quantity,
-    array_to_string(families, ' > ') as sequence
+    array_to_string(families, ' > ') as sequence,
+    shifts
 from planned.sequences
 left join worked using (run_id, week, line)
 left join scrapped using (run_id, week, line)
+left join manned using (run_id, line)

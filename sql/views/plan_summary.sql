@@ -9,6 +9,7 @@
 -- is_stale: True when a plan that this one started from has been replaced since.
 -- horizon_weeks: Weeks that the plan covers.
 -- currency: The plant's currency; empty if it names none.
+-- previous_run_id: The plan that plan_changes compares this one with; null if there was none.
 select
     run_id,
     summary.status,
@@ -23,7 +24,8 @@ select
     started_at as created_at,
     coalesce(is_stale, false) as is_stale,
     weeks as horizon_weeks,
-    currency
+    currency,
+    run_log.compared_with as previous_run_id
 from planned.summary as summary
 join run_log using (run_id)
 left join current_plans using (run_id)
