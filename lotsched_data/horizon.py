@@ -11,7 +11,7 @@ from lotsched_data.wording import count, some
 
 
 def first_demand_week(plant: Plant) -> date:
-    """The week planned when none is named. With no readable demand, any week will hold the faults."""
+    """The week planned when none is named. With no readable demand, any week holds the faults."""
     first = plant.frames["demand"]["week"].min()
     if pd.isna(first):
         return date.today() - timedelta(days=date.today().weekday())

@@ -1,6 +1,5 @@
 """The state that a week starts from: the plant's own counts first, else what earlier plans left."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -10,6 +9,7 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.handover import Handover, Kind, Piece
+from lotsched_data.names import fold
 from lotsched_data.plant import Plant
 from lotsched_data.wording import number, some
 
@@ -224,14 +224,10 @@ class _Names:
 
     def __init__(self, names: Iterable[str]) -> None:
         self.exact = set(names)
-        self.folded = {self._fold(name): name for name in sorted(self.exact)}
+        self.folded = {fold(name): name for name in sorted(self.exact)}
 
     def find(self, name: str) -> str | None:
-        return name if name in self.exact else self.folded.get(self._fold(name))
-
-    @staticmethod
-    def _fold(name: str) -> str:
-        return unicodedata.normalize("NFKC", name).casefold()
+        return name if name in self.exact else self.folded.get(fold(name))
 
 
 def _totals(pieces: list[Piece]) -> Counter[str]:

@@ -2,9 +2,12 @@
 
 import json
 import signal
+from contextlib import nullcontext
 from pathlib import Path
 from textwrap import dedent
+from unittest.mock import patch
 
+import dagster as dg
 import duckdb
 from click.testing import CliRunner
 
@@ -40,11 +43,18 @@ def write_plant(folder, tables=BUNS, **changes):
     return folder
 
 
-def lotsched(*args, exit=0):
-    """The command line, in this process to save its imports. Returns Click's result."""
+def lotsched(*args, exit=0, history=False):
+    """The command line, in this process to save its imports. Returns Click's result.
+
+    Dagster's run history stays in memory unless asked for: writing it is half the cost of a run.
+    """
+    in_memory = patch(
+        "lotsched.pipelines.execution.open_instance", lambda _out: dg.DagsterInstance.ephemeral()
+    )
     handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
     try:
-        result = CliRunner().invoke(main, [str(arg) for arg in args], catch_exceptions=False)
+        with nullcontext() if history else in_memory:
+            result = CliRunner().invoke(main, [str(arg) for arg in args], catch_exceptions=False)
     finally:
         for stop, handler in handlers.items():
             signal.signal(stop, handler)

@@ -1,4 +1,4 @@
-"""A plan as rows of the warehouse, with dates for weeks and the inputs that views show beside it."""
+"""A plan as rows of the warehouse, with dates for weeks and the inputs shown beside it."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any

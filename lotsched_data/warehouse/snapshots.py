@@ -1,6 +1,7 @@
 """Each run's input, kept as it was read."""
 
 import hashlib
+from functools import cache
 
 import pandas as pd
 from pydantic import TypeAdapter
@@ -42,14 +43,20 @@ def store_snapshot(db: Connection, plant: Plant) -> str:
 
 
 def load_snapshot(db: Connection, fingerprint: str) -> Plant:
-    [(settings, sources)] = db.execute(
+    [(settings, listed)] = db.execute(
         "select settings, sources from snapshots where fingerprint = ?", [fingerprint]
     ).fetchall()
+    sources = _SOURCES.validate_json(listed)
     query = "select * exclude (fingerprint) from raw.{} where fingerprint = ? order by rowid"
-    return Plant(
-        frames={
-            name: typed(name, db.execute(query.format(name), [fingerprint]).df()) for name in TABLES
-        },
-        sources=_SOURCES.validate_json(sources),
-        settings=Settings.model_validate_json(settings),
-    )
+    frames = {
+        name: typed(name, db.execute(query.format(name), [fingerprint]).df())
+        if name in sources
+        else _no_rows(name).copy()
+        for name in TABLES
+    }
+    return Plant(frames, sources, Settings.model_validate_json(settings))
+
+
+@cache
+def _no_rows(table: str) -> pd.DataFrame:
+    return typed(table, pd.DataFrame())
