@@ -51,7 +51,7 @@ class Run:
         week: date,
         command: str,
         plant: str,
-        scenario: str = "base",
+        scenario: str | None = "base",
     ) -> Self:
         """Record a new run, or take up one that an earlier step recorded."""
         run = cls(db, run_id, week)

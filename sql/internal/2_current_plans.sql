@@ -1,9 +1,14 @@
 -- One row per planned week and scenario: the run that was published last.
 create temp view current_plans as
 with recursive
+published as (select * from run_log where status in ('publishing', 'published')),
 newest as (
-    select * from run_log
-    where status in ('publishing', 'published')
+    select * from published
+    where scenario = 'base' or scenario is not null and not exists (
+        select 1 from published as batch
+        where batch.replaces_scenarios and batch.plan_week = published.plan_week
+            and batch.number > published.number
+    )
     qualify row_number() over (partition by plan_week, scenario order by number desc) = 1
 ),
 stale as (

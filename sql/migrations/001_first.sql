@@ -12,12 +12,13 @@ create table snapshots (
 create sequence run_numbers;
 
 -- One row per run. `publishing` lasts only while plans.duckdb is being swapped.
+-- A whole batch, of `whatif` or `stress`, has a row with no scenario, compared with its base plan.
 create table run_log (
     run_id varchar not null,
     number bigint not null default nextval('run_numbers'),
     command varchar not null,
     plan_week date not null,
-    scenario varchar not null default 'base',
+    scenario varchar,
     status varchar not null,
     message varchar,
     started_at timestamp not null,
@@ -25,7 +26,8 @@ create table run_log (
     plant varchar not null,
     fingerprint varchar,
     versions varchar not null,
-    compared_with varchar
+    compared_with varchar,
+    replaces_scenarios boolean not null default false
 );
 
 -- What each finished step of a run left for later steps, as JSON.
@@ -49,6 +51,13 @@ create table run_faults (
     "column" varchar,
     value varchar,
     message varchar not null
+);
+
+-- What batches on a base plan have solved so far, by a digest of the task, so that they can resume.
+create table finished_solves (
+    base_run_id varchar not null,
+    task varchar not null,
+    body varchar not null
 );
 
 create table planned.summary (
@@ -101,3 +110,16 @@ create table planned.shortfalls (
 );
 create table planned.profit (run_id varchar, week date, component varchar, amount double);
 create table planned.limits (run_id varchar, week date, kind varchar, name varchar, worth double);
+create table planned.scenarios (
+    run_id varchar, batch_id varchar, position integer, parameter varchar, changes varchar
+);
+create table planned.stress (
+    run_id varchar, seed bigint, samples integer,
+    demand double, purchase_price double, defect_rate double
+);
+create table planned.samples (
+    run_id varchar, sample integer, status varchar, profit double, gap double
+);
+create table planned.sample_shortfalls (
+    run_id varchar, sample integer, item varchar, kind varchar, quantity double
+);

@@ -1,4 +1,4 @@
--- One row per week and figure that differs from the previous plan: the run that this one replaced, else last week's. Only weeks that both cover count.
+-- One row per week and figure that differs from the previous plan: the run that this one replaced, else last week's; for a scenario, its base plan. Only weeks that both cover count.
 -- week: Monday of the week.
 -- kind: sales (accepted), production (started) or purchase (ordered).
 -- item: The product or material.

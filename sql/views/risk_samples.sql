@@ -1,0 +1,11 @@
+-- One row per sampled future in the newest stress test of a base plan.
+-- sample: The future's number, from 1. With the seed, it fixes what is drawn.
+-- profit: Profit over the horizon, with the first week held and the rest planned afresh.
+-- shortfall_quantity: Units over all of its shortfalls.
+-- unmet_demand: The part of those that is least demand or opening backlog.
+-- status: optimal when the gap asked for is proven; feasible when the time limit came first.
+-- gap: (bound - profit) / max(|profit|, 1).
+select
+    base_run_id as run_id, sample, profit, shortfall_quantity, unmet_demand, status,
+    round(gap, 9) as gap
+from sample_totals
