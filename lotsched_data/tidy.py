@@ -17,15 +17,16 @@ def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
     for name, table in TABLES.items():
         if name == "demand":
             frames[name] = _demand(frames[name], frames["products"])
-        elif table.adds_up:
+        elif table.adds_up and len(frames[name]):
             columns = list(frames[name].columns)
             frames[name] = _added_up(table, frames[name], ["quantity"])[columns]
     return frames
 
 
 def _with_defaults(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    frame = typed(table.name, frame)
     defaults = {each.name: each.default for each in table.columns if each.default is not None}
-    return typed(table.name, frame).fillna(defaults)
+    return frame.fillna(defaults) if len(frame) else frame
 
 
 def _added_up(table: Table, frame: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Every input table, declared once. Readers, suites, templates and docs all derive from these."""
 
+from functools import cache
+
 import pandas as pd
 
 from lotsched_data.tables import buying, making, weekly
@@ -54,12 +56,24 @@ TABLES: dict[str, Table] = {
 }
 
 
+@cache
+def _empty(table_name: str) -> pd.DataFrame:
+    dtypes = {column.name: column.dtype for column in TABLES[table_name].columns}
+    dtypes[SOURCE_ROW] = "int64"
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
+
+
 def typed(table_name: str, frame: pd.DataFrame) -> pd.DataFrame:
     """`frame` with just the declared columns, in their dtypes, and then `source_row`.
 
     Absent columns are null. Absent row numbers count from 2, as under a header.
     """
+    empty = _empty(table_name)
     frame = frame.reset_index(drop=True)
+    if frame.empty:
+        return empty.copy()
+    if frame.dtypes.equals(empty.dtypes):
+        return frame
     columns = {}
     for column in TABLES[table_name].columns:
         if column.name in frame and frame[column.name].notna().any():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lotsched_data.faults import Fault, errors_among
 from lotsched_data.plant import Plant
-from lotsched_data.tables import SMALLEST, SOURCE_ROW, TABLES, Table, typed
+from lotsched_data.tables import SMALLEST, SOURCE_ROW, TABLES, typed
 from lotsched_data.tidy import tidy
 from lotsched_data.validation import buying, changeovers, line_time, naming, recipes
 from lotsched_data.validation.damage import Damage
@@ -24,10 +24,12 @@ def validate(plant: Plant, known: Sequence[Fault] = ()) -> list[Fault]:
         return []
     plant = replace(plant, frames={name: typed(name, plant.frames[name]) for name in TABLES})
     damage = Damage(plant, known)
-    faults = [fault for table in TABLES.values() for fault in _table_faults(table, plant, damage)]
+    faults = [*_empty_tables(plant, damage), *_suite_faults(plant, damage), *_dust(plant)]
     damage.add(faults)
     tables = tidy(plant)
     for rule in _RULES:
+        if rule.only_with and tables[rule.only_with].empty:
+            continue
         if not any(damage.touches(table, *columns) for table, columns in rule.reads.items()):
             found = list(rule.find(plant, tables))
             damage.add(found)
@@ -36,28 +38,33 @@ def validate(plant: Plant, known: Sequence[Fault] = ()) -> list[Fault]:
     return sorted(faults, key=lambda fault: order.index(str(fault.table)))
 
 
-def _table_faults(table: Table, plant: Plant, damage: Damage) -> Iterator[Fault]:
-    if plant.frames[table.name].empty:
-        if table.required and not damage.touches(table.name):
-            yield plant.fault(table.name, f"has no rows, but every plant needs {table.name}")
-        return
-    suite = Suite(table, plant, damage)
-    expectations = [(check.expectation, check.arguments) for check in suite.checks]
-    for check, failing in zip(
-        suite.checks, unexpected_rows(suite.frame, expectations), strict=True
-    ):
-        if not failing:
+def _empty_tables(plant: Plant, damage: Damage) -> Iterator[Fault]:
+    for name, table in TABLES.items():
+        if table.required and plant.frames[name].empty and not damage.touches(name):
+            yield plant.fault(name, f"has no rows, but every plant needs {name}")
+
+
+def _suite_faults(plant: Plant, damage: Damage) -> Iterator[Fault]:
+    suites = [Suite(TABLES[name], plant, damage) for name in TABLES if len(plant.frames[name])]
+    checks = [(suite, check) for suite in suites for check in suite.checks]
+    masks = unexpected_rows([(suite.frame, c.expectation, c.arguments) for suite, c in checks])
+    for (suite, check), failing in zip(checks, masks, strict=True):
+        if not failing.any():
             continue
-        rows = suite.frame.loc[failing]
-        rows = rows[~damage.cells(table.name, check.column, *check.reads).loc[failing]]
+        table = suite.table.name
+        rows = suite.frame[failing & ~damage.cells(table, check.column, *check.reads)]
         if check.arguments.get("column") == "key":
             rows = rows[rows["first_row"] != rows[SOURCE_ROW]]
         if check.once:
             rows = rows.drop_duplicates(check.column)
-        yield from report(plant, table.name, rows, check.column, check.message, check.severity)
-    for column in table.columns:
-        if column.is_number:
-            values = suite.frame[column.name]
-            dust = suite.frame[(values > 0) & (values < SMALLEST)]
-            message = f"is below {SMALLEST:g}, the least that the solver can tell from 0"
-            yield from report(plant, table.name, dust, column.name, message)
+        yield from report(plant, table, rows, check.column, check.message, check.severity)
+
+
+def _dust(plant: Plant) -> Iterator[Fault]:
+    message = f"is below {SMALLEST:g}, the least that the solver can tell from 0"
+    for name, frame in plant.frames.items():
+        for column in TABLES[name].columns:
+            if column.is_number and len(frame):
+                values = frame[column.name].to_numpy()
+                if (dust := (values > 0) & (values < SMALLEST)).any():
+                    yield from report(plant, name, frame[dust], column.name, message)

@@ -30,7 +30,7 @@ def _capacity(plant: Plant, row: pd.Series) -> str:
     return f"{row['supplier']}'s capacity of {show(row['capacity'])} a week ({where})"
 
 
-@rule(offers="min_order order_multiple", suppliers="supplier capacity")
+@rule("offers", offers="min_order order_multiple", suppliers="supplier capacity")
 def orders_fit_capacity(plant: Plant, tables: Tables) -> Iterator[Fault]:
     offers = _with_capacity(tables["offers"], tables)
     least, multiple = offers["min_order"], offers["order_multiple"]
@@ -49,7 +49,7 @@ def orders_fit_capacity(plant: Plant, tables: Tables) -> Iterator[Fault]:
         )
 
 
-@rule(discounts="from_quantity", suppliers="supplier capacity")
+@rule("discounts", discounts="from_quantity", suppliers="supplier capacity")
 def breaks_within_capacity(plant: Plant, tables: Tables) -> list[Fault]:
     breaks = _with_capacity(tables["discounts"], tables)
     return report(

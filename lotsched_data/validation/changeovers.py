@@ -93,7 +93,7 @@ def bans_cannot_be_dodged(plant: Plant, tables: Tables) -> Iterator[Fault]:
     )
 
 
-@rule(changeovers="")
+@rule("changeovers", changeovers="")
 def no_changeover_within_a_family(plant: Plant, tables: Tables) -> list[Fault]:
     rows = tables["changeovers"]
     same = (rows["from_family"] == rows["to_family"]) & (rows["to_family"] != ANY_FAMILY)

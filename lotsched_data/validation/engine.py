@@ -1,5 +1,10 @@
-"""Running one table's suite in Great Expectations."""
+"""Running expectations in Great Expectations.
 
+Each one costs about 20 ms there, however few the rows. So columns that must meet the same
+expectation are stacked, whichever tables they are in, and tested together.
+"""
+
+import gc
 import hashlib
 import logging
 import os
@@ -9,38 +14,81 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-# An expectation's class name and its arguments.
-Expectation = tuple[str, dict[str, Any]]
+# A frame, an expectation's class name and its arguments.
+Expectation = tuple[pd.DataFrame, str, dict[str, Any]]
 
-_REMEMBERED = 200
-_results: dict[str, list[list[int]]] = {}
+_COLUMN_ARGUMENTS = ("column", "column_A", "column_B")
+_REMEMBERED = 500
+_results: dict[str, np.ndarray] = {}
 _lock = threading.Lock()  # The context is the process's own, and scenarios may run in threads.
 
 
-def unexpected_rows(frame: pd.DataFrame, suite: Sequence[Expectation]) -> list[list[int]]:
-    """For each expectation, the positions of the rows that fail it.
+def unexpected_rows(expectations: Sequence[Expectation]) -> list[np.ndarray]:
+    """For each expectation, a mask of the rows of its frame that fail it.
 
-    A scenario leaves most tables as they were, so results are remembered by content.
+    Columns that must be unique are stacked too, so they must share no value.
     """
-    digest = hashlib.sha256(repr((list(frame.columns), suite)).encode())
+    stacks: dict[str, tuple[str, dict[str, Any], dict[int, pd.DataFrame]]] = {}
+    for position, (frame, kind, arguments) in enumerate(expectations):
+        columns = {key: frame[arguments[key]] for key in _COLUMN_ARGUMENTS if key in arguments}
+        shared = arguments | {key: key for key in columns}
+        likeness = repr((kind, shared, [column.dtype for column in columns.values()]))
+        stacks.setdefault(likeness, (kind, shared, {}))[2][position] = pd.DataFrame(columns)
+    masks: dict[int, np.ndarray] = {}
+    for kind, shared, parts in stacks.values():
+        failing = _failing(pd.concat(parts.values(), ignore_index=True), kind, shared)
+        ends = np.cumsum([len(part) for part in parts.values()])
+        masks.update(zip(parts, np.split(failing, ends[:-1]), strict=True))
+    return [masks[position] for position in range(len(expectations))]
+
+
+def _failing(frame: pd.DataFrame, kind: str, arguments: dict[str, Any]) -> np.ndarray:
+    """A scenario leaves most columns as they were, so results are remembered by content."""
+    digest = hashlib.sha256(repr((kind, arguments)).encode())
     digest.update(pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes())
     key = digest.hexdigest()
     with _lock:
         if key not in _results:
             if len(_results) >= _REMEMBERED:
                 _results.clear()
-            with warnings.catch_warnings(action="ignore"):
-                _results[key] = _run(frame, suite)
+            _results[key] = _run(frame, kind, arguments)
         return _results[key]
+
+
+def _run(frame: pd.DataFrame, kind: str, arguments: dict[str, Any]) -> np.ndarray:
+    with warnings.catch_warnings(action="ignore"):
+        batch = _batches().get_batch({"dataframe": frame})
+        from great_expectations import expectations
+
+        outcome = batch.validate(
+            getattr(expectations, kind)(**arguments),
+            result_format={
+                "result_format": "COMPLETE",
+                "partial_unexpected_count": 0,
+                "return_unexpected_index_query": False,
+            },
+        )
+    rows = outcome.result.get("unexpected_index_list", [])
+    if not outcome.success and not rows:
+        raise RuntimeError(f"{kind} could not be run: {outcome.exception_info}")
+    return frame.index.isin(rows)
 
 
 @cache
 def _batches() -> Any:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx  # Seconds to import, so only now.
-    from great_expectations.data_context.types import base
+    # The import takes seconds, a good part of them spent looking for garbage that is not there.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        import great_expectations as gx
+        from great_expectations.data_context.types import base
+    finally:
+        if collecting:
+            gc.enable()
 
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
     config = base.DataContextConfig(
@@ -51,28 +99,3 @@ def _batches() -> Any:
     context = gx.get_context(project_config=config, mode="ephemeral")
     asset = context.data_sources.add_pandas("plant").add_dataframe_asset("table")
     return asset.add_batch_definition_whole_dataframe("rows")
-
-
-def _run(frame: pd.DataFrame, suite: Sequence[Expectation]) -> list[list[int]]:
-    batch = _batches().get_batch({"dataframe": frame})
-    import great_expectations as gx
-
-    expectations = [
-        getattr(gx.expectations, kind)(**arguments, meta={"position": position})
-        for position, (kind, arguments) in enumerate(suite)
-    ]
-    outcome = batch.validate(
-        gx.ExpectationSuite(name="table", expectations=expectations),
-        result_format={
-            "result_format": "COMPLETE",
-            "partial_unexpected_count": 0,
-            "return_unexpected_index_query": False,
-        },
-    )
-    failing = {}
-    for result in outcome.results:  # They come back in another order.
-        rows = result.result.get("unexpected_index_list", [])
-        if not result.success and not rows:
-            raise RuntimeError(f"an expectation could not be run: {result.exception_info}")
-        failing[result.expectation_config.meta["position"]] = rows
-    return [failing[position] for position in range(len(suite))]

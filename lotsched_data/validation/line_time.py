@@ -50,7 +50,7 @@ def lines_have_time(plant: Plant, tables: Tables) -> list[Fault]:
     return report(plant, "lines", timeless, "capacity_minutes", message)
 
 
-@rule(shifts="")
+@rule("shifts", shifts="")
 def shifts_do_not_overlap(plant: Plant, tables: Tables) -> list[Fault]:
     shifts = tables["shifts"].assign(weekday=tables["shifts"]["day"].map(DAYS.index), other=np.nan)
     shifts = shifts.sort_values(["weekday", "starts"])
@@ -103,7 +103,7 @@ def _firm_lots(tables: Tables) -> pd.DataFrame:
     return lots[lots["quantity"] > 0].merge(routings, on=["product", "line"], how="left")
 
 
-@rule(firm_lots="product line", routings="product line")
+@rule("firm_lots", firm_lots="product line", routings="product line")
 def firm_lots_have_routings(plant: Plant, tables: Tables) -> list[Fault]:
     routings = tables["routings"][["product", "line"]]
     lots = tables["firm_lots"].merge(routings, how="left", indicator=True)
@@ -119,7 +119,11 @@ def firm_lots_have_routings(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
-@rule(firm_lots="quantity exact", routings="product line min_lot lot_multiple startup_scrap")
+@rule(
+    "firm_lots",
+    firm_lots="quantity exact",
+    routings="product line min_lot lot_multiple startup_scrap",
+)
 def exact_lots_keep_lot_rules(plant: Plant, tables: Tables) -> list[Fault]:
     lots = _firm_lots(tables)
     lots["allowed"] = _smallest_lots(lots, lots["quantity"])
@@ -139,7 +143,7 @@ def exact_lots_keep_lot_rules(plant: Plant, tables: Tables) -> list[Fault]:
     return report(plant, "firm_lots", broken, "quantity", message)
 
 
-@rule(firm_lots="line week", routings="", **_TIME)
+@rule("firm_lots", firm_lots="line week", routings="", **_TIME)
 def firm_lots_fit(plant: Plant, tables: Tables) -> list[Fault]:
     """Changeovers depend on the plan, so the solver has the last word on lots that pass here."""
     lots, time = _firm_lots(tables).dropna(subset="routing_row"), _LineTime(tables)

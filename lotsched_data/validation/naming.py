@@ -10,7 +10,7 @@ from lotsched_data.validation.report import cite, report
 from lotsched_data.validation.rules import Tables, rule
 
 
-@rule()
+@rule("materials")
 def one_namespace(plant: Plant, tables: Tables) -> list[Fault]:
     products = tables["products"].dropna(subset="product").drop_duplicates("product")
     rows = dict(zip(products["product"], products[SOURCE_ROW], strict=True))
@@ -55,7 +55,7 @@ def lookalikes(plant: Plant, tables: Tables) -> Iterator[Fault]:
         )
 
 
-@rule(freight="carrier", carriers="carrier")
+@rule("carriers", freight="carrier", carriers="carrier")
 def carriers_match(plant: Plant, tables: Tables) -> list[Fault]:
     """A carrier in freight need not be in carriers, so a misspelt one would ride for free."""
     carriers, used = tables["carriers"], list(tables["freight"]["carrier"].unique())

@@ -21,7 +21,7 @@ def _ingredients(bom: pd.DataFrame) -> dict[str, dict[str, int]]:
     return uses
 
 
-@rule()
+@rule("bom")
 def no_loops(plant: Plant, tables: Tables) -> list[Fault]:
     uses = _ingredients(tables["bom"])
     faults: list[Fault] = []
@@ -39,7 +39,7 @@ def no_loops(plant: Plant, tables: Tables) -> list[Fault]:
     return faults
 
 
-@rule(bom="product line", routings="product line")
+@rule("bom", bom="product line", routings="product line")
 def recipe_lines_have_routings(plant: Plant, tables: Tables) -> list[Fault]:
     routings = tables["routings"][["product", "line"]]
     rows = tables["bom"].dropna(subset="line").merge(routings, how="left", indicator=True)
@@ -53,7 +53,7 @@ def recipe_lines_have_routings(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
-@rule(products="product price", bom="", routings="", offers="", discounts="", demand="price")
+@rule("bom", products="product price", bom="", routings="", offers="", discounts="", demand="price")
 def prices_cover_materials(plant: Plant, tables: Tables) -> list[Fault]:
     """A price of 0 marks something that is not sold for money, and draws no warning."""
     costs = _least_material_costs(tables)

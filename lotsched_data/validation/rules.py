@@ -18,8 +18,13 @@ class Rule:
 
     find: Finder
     reads: dict[str, list[str]]
+    only_with: str = ""
 
 
-def rule(**reads: str) -> Callable[[Finder], Rule]:
-    """Each keyword is a table, with the columns read from it; "" is all of them."""
-    return lambda find: Rule(find, {table: names.split() for table, names in reads.items()})
+def rule(only_with: str = "", **reads: str) -> Callable[[Finder], Rule]:
+    """Each keyword is a table, with the columns read from it; "" is all of them.
+
+    The rule is skipped if the table `only_with` has no rows.
+    """
+    columns = {table: names.split() for table, names in reads.items()}
+    return lambda find: Rule(find, columns, only_with)

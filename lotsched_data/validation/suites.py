@@ -106,7 +106,8 @@ class Suite:
         self.frame["first_row"] = groups[SOURCE_ROW].transform("first")
         # Blanks are part of a key, and Great Expectations would pass over them.
         complete = self.frame[[name for name in key if self.table[name].required]].notna()
-        self.frame["key"] = groups.ngroup().where(complete.all(axis="columns"))
+        keys = f"{self.table.name} " + groups.ngroup().astype("str")
+        self.frame["key"] = keys.where(complete.all(axis="columns"))
 
         def message(row: pd.Series) -> str:
             given = ", ".join(f"{name} {show(row[name])}" for name in key if pd.notna(row[name]))
