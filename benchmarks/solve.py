@@ -1,0 +1,194 @@
+"""Our search beside the paper's formulation, plant by plant, as a Markdown table."""
+
+import math
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from benchmarks.generate import generate
+from benchmarks.measure import apart, figure, heading, machine, row, usable_cores
+from lotsched_model import (
+    Demand,
+    Line,
+    Problem,
+    Product,
+    Progress,
+    Routing,
+    SolveError,
+    audit,
+    solve,
+)
+
+NOODLES = Path(__file__).parents[1] / "examples" / "noodles"
+GENERATED_PRODUCTS = (40, 150, 600)
+# Solved first, so that neither planner is timed importing its libraries.
+WARM_UP = Problem(
+    weeks=1,
+    products=(Product("P", 1),),
+    lines=(Line("L", 1),),
+    routings=(Routing("P", "L", 1),),
+    demand=(Demand("P", 0, 0, 1),),
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solve. The baseline's figures are HiGHS's own: it draws up no plan to audit."""
+
+    status: str
+    seconds: float | None = None
+    profit: float | None = None
+    bound: float | None = None
+    shortfall: float | None = None
+    violations: int | None = None
+    progress: tuple[Progress, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        if self.profit is None or self.bound is None:
+            return None
+        return max(self.bound - self.profit, 0.0) / max(abs(self.profit), 1.0)
+
+    @property
+    def plans(self) -> list[tuple[float, float]]:
+        """Seconds and profit, from the first plan seen to the one returned."""
+        seen = [(p.seconds, p.profit) for p in self.progress if p.profit is not None]
+        if self.seconds is not None and self.profit is not None:
+            seen.append((self.seconds, self.profit))
+        return seen
+
+    def profit_at(self, moment: float) -> float | None:
+        return next((profit for at, profit in reversed(self.plans) if at <= moment), None)
+
+
+def run_ours(problem: Problem, time_limit: float, gap: float, threads: int) -> Run:
+    solve(WARM_UP, threads=threads)
+    progress: list[Progress] = []
+    began = time.monotonic()
+    try:
+        plan = solve(
+            problem, time_limit=time_limit, gap=gap, threads=threads, on_progress=progress.append
+        )
+    except SolveError:
+        return Run("no plan", time.monotonic() - began)
+    seconds = time.monotonic() - began
+    shortfall = sum(short.quantity for short in plan.shortfalls)
+    violations = len(audit(problem, plan))
+    return Run(plan.status, seconds, plan.profit, plan.bound, shortfall, violations, (*progress,))
+
+
+def run_paper(problem: Problem, time_limit: float, gap: float, threads: int) -> Run:
+    from benchmarks.paper import BeyondThePaperError, solve_as_printed
+
+    solve_as_printed(WARM_UP, threads=threads)
+    began = time.monotonic()
+    try:
+        found = solve_as_printed(problem, time_limit, gap, threads)
+    except BeyondThePaperError as error:
+        return Run(str(error))
+    shortfall = None if found.profit is None else 0.0
+    seconds = time.monotonic() - began
+    return Run(found.status, seconds, found.profit, found.bound, shortfall, None, found.progress)
+
+
+def cells(runs: list[tuple[Run, float]], checkpoints: list[float]) -> list[str]:
+    """Each figure's median over the runs. A run without the figure ranks as the worst."""
+
+    def median(of: Callable[[Run], float | None], form: str, worst: float = math.inf) -> str:
+        middle = statistics.median(worst if (v := of(run)) is None else v for run, _ in runs)
+        return figure(middle if math.isfinite(middle) else None, form)
+
+    audits = [run.violations for run, _ in runs if run.violations is not None]
+    return [
+        " / ".join(sorted({run.status for run, _ in runs})),
+        median(lambda run: run.profit, ",.0f", -math.inf),
+        median(lambda run: run.bound, ",.0f"),
+        median(lambda run: run.gap, ".3%"),
+        median(lambda run: run.shortfall, ",.6g"),
+        "FAILED" if any(audits) else "passed" if audits else "-",
+        median(lambda run: run.plans[0][0] if run.plans else None, ".1f"),
+        median(lambda run: run.seconds, ".1f"),
+        f"{statistics.median(megabytes for _, megabytes in runs):,.0f}",
+        *(median(lambda run, at=at: run.profit_at(at), ",.0f", -math.inf) for at in checkpoints),  # type: ignore[misc]
+    ]
+
+
+def plants_in(folder: Path) -> list[Path]:
+    """The folder itself if it is a plant, else every plant below it, smallest first."""
+    found = {file.parent for file in folder.rglob("routings.*")}
+    if folder.is_file() or folder in found:
+        return [folder]
+    if not found:
+        raise click.UsageError(f"{folder} holds no plant")
+    return sorted(found, key=lambda p: (sum(f.stat().st_size for f in p.iterdir()), p))
+
+
+def problems(folders: tuple[Path, ...], weeks: int) -> Iterator[tuple[str, Problem]]:
+    # Imported late: each measured process imports this module, and should not hold pandas.
+    from lotsched_data.faults import BadInputError
+    from lotsched_data.problem import problem_of_folder
+
+    with tempfile.TemporaryDirectory() as scratch:
+        plants = [plant for folder in folders for plant in plants_in(folder)] or [
+            NOODLES,
+            *(generate(Path(scratch, f"made-up {n}"), n, weeks=weeks) for n in GENERATED_PRODUCTS),
+        ]
+        for plant in plants:
+            try:
+                yield plant.resolve().name, problem_of_folder(plant)
+            except (BadInputError, ValueError) as error:
+                raise click.ClickException(f"{plant}: {error} (try lotsched check)") from error
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("folders", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@click.option("--time-limit", "limits", multiple=True, default=[60.0], help="Seconds. Repeatable.")
+@click.option("--checkpoint", "moments", multiple=True, default=[6.0, 10.0, 60.0], help="Likewise.")
+@click.option("--gap", default=1e-6)
+@click.option("--threads", type=click.IntRange(1), default=usable_cores())
+@click.option("--repeats", type=click.IntRange(1), default=1, help="Figures are then medians.")
+@click.option("--baseline/--no-baseline", default=True, help="Run the paper's formulation too.")
+@click.option("--weeks", type=click.IntRange(1), default=4, help="Horizon of the made-up plants.")
+def main(
+    folders: tuple[Path, ...],
+    limits: tuple[float, ...],
+    moments: tuple[float, ...],
+    gap: float,
+    threads: int,
+    repeats: int,
+    baseline: bool,
+    weeks: int,
+) -> None:
+    """Solve each plant in FOLDERS, or else the noodles and made-up plants of three sizes.
+
+    Exits with 1 if a plan of ours fails its audit or a process dies.
+    """
+    planners = ({"paper": run_paper} if baseline else {}) | {"lotsched": run_ours}
+    checkpoints = sorted(moment for moment in moments if moment < max(limits))
+    names = ["plant", "limit, s", "planner", "status", "profit", "bound", "gap", "shortfall"]
+    names += ["audit", "first plan, s", "total, s", "peak, MB"]
+    click.echo(f"{machine()}; {threads} threads, median of {repeats}.\n")
+    click.echo(heading(names + [f"profit at {moment:g} s" for moment in checkpoints]))
+    has_failed = False
+    for plant, problem in problems(folders, weeks):
+        for limit in limits:
+            runs: dict[str, list[tuple[Run, float]]] = {planner: [] for planner in planners}
+            # Taking turns spreads a busy spell of the machine over both.
+            for _ in range(repeats):
+                for planner, work in planners.items():
+                    run, megabytes = apart(work, problem, limit, gap, threads)
+                    runs[planner].append((run or Run("died"), megabytes))
+                    has_failed |= run is None or bool(run.violations)
+            for planner, measured in runs.items():
+                click.echo(row([plant, f"{limit:g}", planner, *cells(measured, checkpoints)]))
+    sys.exit(int(has_failed))
+
+
+if __name__ == "__main__":
+    main()
