@@ -39,10 +39,12 @@ class Workbench:
     reading: tuple[Plant, list[Fault]] | None = None
     week_is_default: bool = False
     on_progress: Callable[[Progress], None] | None = None
+    on_status: Callable[[str, float], None] | None = None
 
     db: Connection = field(init=False)
     failure: BaseException | None = field(init=False, default=None)
     newly_stale: list[date] = field(init=False, default_factory=list)
+    reused_solves: int = field(init=False, default=0)
 
     def limits(self, settings: Settings) -> tuple[float, float]:
         """The time limit and gap of a solve."""
@@ -68,12 +70,18 @@ class Workbench:
         """Do one of `STEPS` for this Dagster run, recording how it ends."""
         command = "check" if context.run.job_name == "check_week" else "plan"
         run = Run.start(self.db, context.run.run_id, week_of(context), command, str(self.plant))
-        try:
+        with self.recording(run, name):
             if name != STEPS[0] and run.field("fingerprint") is None:
                 run.inherit(STEPS[: STEPS.index(name)])
             yield run
             done = command == "check" and name == "problem"
             run.mark("checked" if done else "unfinished", unless="failed")
+
+    @contextmanager
+    def recording(self, run: Run, name: str) -> Iterator[None]:
+        """Record it if the step called `name` fails or is interrupted."""
+        try:
+            yield
         except INTERRUPTS as error:
             self.failure = error
             with suppress(duckdb.Error):

@@ -5,6 +5,7 @@ from datetime import date
 
 from lotsched_model.plan import Progress, Shortfall
 
+_BAR_WIDTH = 30
 _WHAT = {
     "demand": "{amount} of {item} short of demand in the week of {week}",
     "safety_stock": "{item} is {amount} below its safety stock in the week of {week}",
@@ -53,3 +54,11 @@ def progress_line(progress: Progress) -> str:
         return f"Solving: {progress.seconds:.0f} s, no plan yet"
     gap = "no bound yet" if progress.gap is None else f"gap {progress.gap:.4%}"
     return f"Solving: {progress.seconds:.0f} s, best profit {number(progress.profit)}, {gap}"
+
+
+def batch_line(done: int, size: int, reused: int, seconds: float) -> str:
+    bar = "#" * (_BAR_WIDTH * done // size)
+    line = f"[{bar:.<{_BAR_WIDTH}}] {done:,} of {size:,}"
+    if not reused < done < size:
+        return line
+    return f"{line}, about {seconds * (size - done) / (done - reused):,.0f} s left"

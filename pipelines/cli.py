@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from lotsched.pipelines.options import as_json, out, plant, solving, week, week_option
+from lotsched.pipelines.options import as_json, out, plant, solving, week, week_option, workers
+from lotsched_data.scenarios import DEFAULT_SAMPLES, LARGEST_SEED, MOST_SAMPLES
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -74,6 +75,55 @@ def replay(**options: Any) -> None:
 
 
 @main.command()
+@plant
+@click.argument(
+    "file", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path)
+)
+@click.option("--replace", is_flag=True, help="Withdraw the week's earlier scenarios.")
+@week
+@out
+@solving
+@workers
+@as_json
+def whatif(**options: Any) -> None:
+    """Solve named scenarios beside the base plan.
+
+    FILE lists them, as TOML. Without it: purchase prices, sale prices and discounts, each up and
+    down in steps.
+    """
+    _run("whatif", options)
+
+
+@main.command()
+@plant
+@click.option(
+    "--samples",
+    type=click.IntRange(1, MOST_SAMPLES),
+    default=DEFAULT_SAMPLES,
+    show_default=True,
+    help="Futures to draw.",
+)
+@click.option(
+    "--seed",
+    type=click.IntRange(0, LARGEST_SEED),
+    default=0,
+    show_default=True,
+    help="The same seed draws the same futures.",
+)
+@week
+@out
+@solving
+@workers
+@as_json
+def stress(**options: Any) -> None:
+    """Try the plan's first week against sampled futures.
+
+    The [uncertainty] settings say how far demand, purchase prices and defect rates may stray.
+    """
+    _run("stress", options)
+
+
+@main.command()
 @click.argument("dest", type=click.Path(path_type=Path))
 @click.option(
     "--format",
@@ -85,6 +135,9 @@ def replay(**options: Any) -> None:
 )
 @week_option("the newest planned")
 @click.option("--scenario", default="base", show_default=True)
+@click.option(
+    "--all", "every_plan", is_flag=True, help="Every week and scenario, as CSV or Parquet."
+)
 @out
 @as_json
 def export(**options: Any) -> None:

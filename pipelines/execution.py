@@ -43,6 +43,7 @@ class Execution:
         definition = build_definitions(bench.plant, bench.out.root).resolve_job_def(job)
         with self.terminal.progress(f"Working on the week of {self.week}") as show:
             bench.on_progress = lambda progress: show(progress_line(progress), progress.seconds)
+            bench.on_status = show
             result = definition.execute_in_process(
                 run_config=_QUIET | ({"ops": ops_config} if ops_config else {}),
                 instance=self.instance,

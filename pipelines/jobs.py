@@ -2,18 +2,11 @@
 
 import dagster as dg
 
-from lotsched.assets import plan, problem, published, raw, report
+from lotsched.assets import problem, report, stress, whatif
+from lotsched.assets.planning import PLAN_ASSETS, PLAN_CHECKS
 
-ASSETS = [
-    raw.read_plant_files,
-    problem.problem,
-    plan.plan,
-    published.store_plan,
-    published.compute_kpis,
-    published.plans_duckdb,
-    report.report,
-]
-CHECKS = [raw.validate_plant, plan.audit_plan]
+ASSETS = [*PLAN_ASSETS, whatif.whatif, stress.stress]
+CHECKS = PLAN_CHECKS
 
 # In process: starting a process for each step would take longer than all the steps together.
 PLAN_WEEK = dg.define_asset_job(
@@ -28,4 +21,16 @@ CHECK_WEEK = dg.define_asset_job(
     description="Read and validate the plant's files for one week. Publishes nothing.",
     executor_def=dg.in_process_executor,
 )
-JOBS = [PLAN_WEEK, CHECK_WEEK]
+WHATIF_WEEK = dg.define_asset_job(
+    "whatif_week",
+    selection=[whatif.whatif],
+    description="Solve scenarios beside the week's plan, which is made first if there is none.",
+    executor_def=dg.in_process_executor,
+)
+STRESS_WEEK = dg.define_asset_job(
+    "stress_week",
+    selection=[stress.stress],
+    description="Try the week's plan against sampled futures. It is made first if there is none.",
+    executor_def=dg.in_process_executor,
+)
+JOBS = [PLAN_WEEK, CHECK_WEEK, WHATIF_WEEK, STRESS_WEEK]

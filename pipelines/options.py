@@ -27,6 +27,16 @@ def _finite(_context: click.Context, _option: click.Parameter, value: float | No
     return value
 
 
+def _one_kind_of_workers(context: click.Context, option: click.Parameter, value: Any) -> Any:
+    """Called for each of the two, so whichever comes second sees the other."""
+    other = "workers" if option.name == "scheduler" else "scheduler"
+    if value is not None and context.params.get(other) is not None:
+        raise click.UsageError("Give --workers or --scheduler, not both: a cluster has its own.")
+    if isinstance(value, str) and not value.strip():
+        raise click.BadParameter("is empty: give tcp://HOST:PORT")
+    return value
+
+
 def week_option(default: str) -> Callable[..., Any]:
     return click.option(
         "--week",
@@ -61,4 +71,19 @@ def solving(command: Callable[..., Any]) -> Callable[..., Any]:
         type=click.FloatRange(0, min_open=True),
         callback=_finite,
         help="Seconds for a whole solve.  [default: the plant's setting, else 300]",
+    )(command)
+
+
+def workers(command: Callable[..., Any]) -> Callable[..., Any]:
+    command = click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        callback=_one_kind_of_workers,
+        help="Solve on a Dask cluster instead, such as tcp://HOST:8786.",
+    )(command)
+    return click.option(
+        "--workers",
+        type=click.IntRange(1),
+        callback=_one_kind_of_workers,
+        help="Processes on this machine.  [default: one per core]",
     )(command)

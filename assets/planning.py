@@ -1,0 +1,46 @@
+"""The assets that make a week's plan, and making it from within another run that needs it."""
+
+from datetime import date
+
+import dagster as dg
+
+from lotsched.assets import plan, problem, published, raw, report
+from lotsched.assets.workbench import PARTITION_TAG, Workbench
+from lotsched_data.warehouse.runs import Run
+
+PLAN_ASSETS = [
+    raw.read_plant_files,
+    problem.problem,
+    plan.plan,
+    published.store_plan,
+    published.compute_kpis,
+    published.plans_duckdb,
+    report.report,
+]
+PLAN_CHECKS = [raw.validate_plant, plan.audit_plan]
+
+
+def base_plan(context: dg.AssetExecutionContext, bench: Workbench, week: date) -> Run:
+    """The week's published plan. With none, it is made now, as a Dagster run of its own."""
+    if base := Run.current(bench.db, week):
+        return base
+    context.log.info(f"There is no plan for the week of {week}, so that comes first.")
+    job = dg.define_asset_job("plan_week", executor_def=dg.in_process_executor)
+    # In this process and on this workbench: a queued run would wait for the folder for ever.
+    definitions = dg.Definitions(
+        assets=PLAN_ASSETS, asset_checks=PLAN_CHECKS, jobs=[job], resources={"lotsched": bench}
+    )
+    tags = (context.instance.get_run_by_id(context.run.run_id) or context.run).tags
+    try:
+        definitions.resolve_job_def(job.name).execute_in_process(
+            run_config={"loggers": context.run.run_config.get("loggers", {})},
+            instance=context.instance,
+            tags={key: tags[key] for key in tags if key == PARTITION_TAG or "lotsched" in key},
+        )
+    except Exception as error:
+        # If only its report failed, the plan is published.
+        if Run.current(bench.db, week) is None:
+            raise bench.failure or error from None
+    base = Run.current(bench.db, week)
+    assert base is not None
+    return base

@@ -1,0 +1,138 @@
+"""Named scenarios, each solved, audited and published beside the base plan."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import dagster as dg
+from pydantic import Field
+
+from lotsched.assets.batch import Batch, BatchConfig, batch_run, opened_batch
+from lotsched.assets.catalog import WEEKS, key, rows_and_preview
+from lotsched.assets.published import plans_duckdb, view_spec
+from lotsched.assets.workbench import Workbench, week_of
+from lotsched_data.faults import BadInputError, Fault, errors_among
+from lotsched_data.plant import Plant
+from lotsched_data.problem import WeekProblem, firm_lot_fault
+from lotsched_data.reading import read_plant
+from lotsched_data.scenarios.changing import pose
+from lotsched_data.scenarios.file import read_scenarios
+from lotsched_data.scenarios.scenario import Scenario, standard_sweep
+from lotsched_data.warehouse.batches import SCENARIO_PLAN, scenario_runs, start_scenario
+from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
+from lotsched_data.warehouse.plan_tables import store_plan_tables
+from lotsched_data.warehouse.runs import Run
+from lotsched_data.warehouse.views import views
+from lotsched_model import FirmLotError, Plan, Problem, ProblemError, SolveError
+
+_VIEW = views()["scenario_comparison"]
+_CHECK = "every_scenario_solved"
+
+
+class WhatIfConfig(BatchConfig):
+    file: str | None = Field(
+        default=None,
+        description="A scenario file, by its full path or from the plant's folder. "
+        "The standard sweep if left out.",
+    )
+    replace: bool = Field(default=False, description="Withdraw the week's earlier scenarios.")
+
+
+@dataclass(frozen=True)
+class _Posed:
+    run: Run
+    plant: Plant
+    posed: WeekProblem
+
+
+@dg.multi_asset(
+    name="lotsched__whatif",
+    partitions_def=WEEKS,
+    specs=[view_spec(_VIEW, "what_if", [plans_duckdb.key])],
+    check_specs=[
+        dg.AssetCheckSpec(
+            _CHECK, asset=key(_VIEW.name), description="Names the scenarios that have no plan."
+        )
+    ],
+)
+def whatif(
+    context: dg.AssetExecutionContext, config: WhatIfConfig, lotsched: dg.ResourceParam[Workbench]
+) -> dg.MaterializeResult:
+    with batch_run(context, lotsched, "whatif") as run:
+        today, _ = lotsched.reading or read_plant(lotsched.plant)
+        written = read_scenarios(_located(config.file, lotsched), today) if config.file else None
+        with opened_batch(context, lotsched, config, run) as batch:
+            batch.warn_if_outdated(today)
+            _solve(batch, written or list(standard_sweep(batch.plant)))
+        runs = scenario_runs(run)
+        solved = [each.run_id for each in runs if each.field("status") != "failed"]
+        failures = [each.field("message") for each in runs if each.run_id not in solved]
+        if solved:
+            run.set_field("replaces_scenarios", config.replace)
+            batch.publish(solved)
+        else:
+            faults = [fault for each in runs for fault in each.faults()]
+            unsolved = SolveError("\n".join(failures))
+            lotsched.fail(run, BadInputError(faults) if errors_among(faults) else unsolved)
+    if not solved:
+        raise dg.Failure("\n".join(failures), allow_retries=False)
+    rows = run.db.execute(f"from ({_VIEW.published}) where plan_week = ?", [week_of(context)]).df()
+    return dg.MaterializeResult(
+        metadata=rows_and_preview(rows) | {"solves reused": batch.reused},
+        check_results=[
+            dg.AssetCheckResult(passed=not failures, metadata={"failures": "\n".join(failures)})
+        ],
+    )
+
+
+def _located(file: str, bench: Workbench) -> Path:
+    return (bench.plant if bench.plant.is_dir() else bench.plant.parent) / file
+
+
+def _solve(batch: Batch, scenarios: list[Scenario]) -> None:
+    def finish(label: _Posed, answer: Plan | SolveError) -> None:
+        run, plant, posed = label.run, label.plant, label.posed
+        if isinstance(answer, FirmLotError):
+            _record(run, [firm_lot_fault(plant, posed, answer)])
+        elif isinstance(answer, SolveError):
+            run.mark("failed", f"{answer} {_naming(run)}")
+        else:
+            run.put(SOLVED, Solved(answer, batch.time_limit, batch.gap, batch.base.run_id))
+            run.put(AUDITED, True)
+            store_plan_tables(run, plant, posed, answer)
+
+    try:
+        batch.solve(_posed(batch, scenarios), len(scenarios), SCENARIO_PLAN, lambda p: p, finish)
+    except BaseException:
+        for run in scenario_runs(batch.run):
+            run.mark("interrupted", unless="failed")
+        raise
+
+
+def _posed(batch: Batch, scenarios: list[Scenario]) -> Iterator[tuple[_Posed, Problem]]:
+    """One at a time, so that the workers solve while the next is being validated."""
+    known = set(batch.base.faults())
+    for position, scenario in enumerate(scenarios, 1):
+        run = start_scenario(batch.run, batch.base, position, scenario)
+        try:
+            plant, posed, warnings = pose(scenario, batch.plant, batch.posed)
+        except (BadInputError, ProblemError) as error:
+            faults = error.faults if isinstance(error, BadInputError) else []
+            _record(run, errors_among(faults) or [scenario.fault(str(error))])
+            batch.advance()
+            continue
+        _record(run, [warning for warning in warnings if warning not in known])
+        run.store_plant(plant)
+        run.put(PROBLEM, posed)
+        yield _Posed(run, plant, posed), posed.problem
+
+
+def _record(run: Run, faults: list[Fault]) -> None:
+    named = [replace(fault, message=f"{fault.message} {_naming(run)}") for fault in faults]
+    run.set_faults("scenario", [*run.faults(), *named])
+    if errors_among(named):
+        run.mark("failed", str(BadInputError(named)))
+
+
+def _naming(run: Run) -> str:
+    return f"(in scenario '{run.field('scenario')}')"
