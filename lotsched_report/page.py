@@ -1,19 +1,109 @@
 """The report: one page that needs no other file and no network."""
 
-from datetime import date
-from pathlib import Path
+from datetime import date, timedelta
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path, PureWindowsPath
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from lotsched_data.warehouse.database import open_plans
 from lotsched_data.warehouse.folder import OutFolder
+from lotsched_data.wording import count
+from lotsched_report import balances, figures, levers, outlook, overview, schedule
+from lotsched_report.chart_data import chart_data
+from lotsched_report.orders import orders_by_week
+from lotsched_report.published import PublishedPlan, Row, total
+from lotsched_report.staging import staged
+
+# Tables with a column per week stop here, to fit a sheet of paper. Charts show every week.
+_WEEKS_ACROSS = 6
 
 
 def write_report(out: OutFolder, week: date) -> Path:
+    """Write the report of the week's base plan, replacing any earlier one whole."""
     with open_plans(out) as db:
-        [(profit,)] = db.execute(
-            "select profit from plan_summary where plan_week = ? and scenario = 'base'", [week]
-        ).fetchall()
+        content = _content(PublishedPlan(db, week))
+    page = _templates().get_template("index.html").render(content, plotly=_plotly_script())
     path = out.report(week)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".draft")
-    draft.write_text(f"<!doctype html><h1>Week of {week}</h1><p>Profit {profit:,.2f}", "utf-8")
-    return draft.replace(path)
+    with staged(path.parent) as stage:
+        (stage / path.name).write_text(page, encoding="utf-8")
+    return path
+
+
+def _content(plan: PublishedPlan) -> Row:
+    [run] = plan.rows("runs")
+    steps = schedule.timetable(plan)
+    colours = schedule.family_colours(steps)
+    profit = balances.profit(plan)
+    scenarios = outlook.scenarios(plan)
+    cents = 0 if max(abs(row["amount"]) for row in profit) >= 1e5 else 2
+    content: Row = {
+        "summary": plan.summary,
+        "run": run,
+        # Windows paths split on either slash, and the plan may come from another system.
+        "plant": PureWindowsPath(run["plant"]).stem,
+        "currency": plan.summary["currency"],
+        "money": lambda value, signed=False: figures.fixed(value, cents, signed),
+        "weeks": plan.weeks,
+        "across": plan.weeks[:_WEEKS_ACROSS],
+        "last_day": plan.weeks[-1] + timedelta(days=6),
+        "shortfalls": overview.shortfalls(plan),
+        "warnings": overview.warnings(plan),
+        "service": overview.service(plan.rows("plan_sales")),
+        "load": overview.load(plan.rows("kpi_lines")),
+        "lines": overview.line_loads(plan),
+        "origins": overview.origins(plan),
+        "orders": orders_by_week(plan),
+        "run_lists": schedule.run_lists(plan, steps),
+        "colours": colours,
+        "gantt": schedule.gantt(plan, steps, colours),
+        "demand": balances.demand(plan),
+        "stock": balances.stock(plan),
+        "profit": profit,
+        "previous": levers.previous_run(plan),
+        "changes": levers.changes(plan),
+        "limits": levers.limits(plan),
+        "scenarios": scenarios,
+        "failed_scenarios": outlook.failed_scenarios(plan),
+        "totals": outlook.TOTALS,
+        "tornado": outlook.tornado(scenarios),
+        "risk": outlook.risk(plan),
+        "families": plan.families,
+    }
+    return content | {"charts": chart_data(content)}
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("lotsched_report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    for wording in (
+        total,
+        figures.clock,
+        figures.day,
+        figures.digits_for,
+        figures.duration,
+        figures.fixed,
+        figures.full_day,
+        figures.percent,
+        figures.price_digits,
+        figures.units,
+    ):
+        templates.filters[wording.__name__] = wording
+    templates.filters["counted"] = count
+    return templates
+
+
+def _plotly_script() -> str:
+    """Read from the package's folder: importing Plotly would take longer than the whole report."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("The report needs the plotly package.")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

@@ -1,0 +1,28 @@
+"""What changed since the previous plan, and what holds profit back."""
+
+from lotsched_report.published import PublishedPlan, Row, grouped
+
+
+def previous_run(plan: PublishedPlan) -> Row | None:
+    found = plan.query("from runs where run_id = ?", plan.summary["previous_run_id"])
+    return found[0] if found else None
+
+
+def changes(plan: PublishedPlan) -> dict[str, list[Row]]:
+    """By kind; the soonest week first, and its largest changes."""
+    rows = [
+        row | {"change": row["quantity"] - row["previous_quantity"]}
+        for row in plan.rows("plan_changes", "item", "place")
+    ]
+    return grouped(sorted(rows, key=lambda row: (row["week"], -abs(row["change"]))), "kind")
+
+
+def limits(plan: PublishedPlan) -> dict[str, list[Row]]:
+    """By kind; each line, supplier or store with its worth by week, the dearest first."""
+    rows: list[Row] = [
+        weeks[0]
+        | {"worths": {row["week"]: row["worth"] for row in weeks}}
+        | {"most": max(row["worth"] for row in weeks)}
+        for weeks in grouped(plan.rows("plan_limits", "name"), "kind", "name").values()
+    ]
+    return grouped(sorted(rows, key=lambda row: -row["most"]), "kind")

@@ -1,0 +1,64 @@
+"""The plan beside its what-if scenarios and its sampled futures."""
+
+from lotsched_report.published import PublishedPlan, Row, grouped, share
+
+# The totals of scenario_comparison, each of which has a `_change` twin.
+TOTALS = {
+    "accepted": "Accepted",
+    "produced": "Made",
+    "product_stock": "Product stock",
+    "backlog": "Backlog",
+    "purchased": "Bought",
+    "material_stock": "Material stock",
+    "shortfall_quantity": "Shortfall",
+}
+
+
+def scenarios(plan: PublishedPlan) -> list[Row]:
+    rows = plan.query(
+        "from scenario_comparison where plan_week = ? order by is_stale, position, scenario",
+        plan.week,
+    )
+    return [row | {"share": share(row["profit_change"], abs(row["base_profit"]))} for row in rows]
+
+
+def failed_scenarios(plan: PublishedPlan) -> list[Row]:
+    """Those whose newest try since this plan was made has failed."""
+    return plan.query(
+        """
+        select scenario, message from runs
+        where plan_week = ? and scenario != 'base' and started_at >= ?
+        qualify row_number() over (partition by scenario order by started_at desc) = 1
+            and status = 'failed'
+        order by scenario
+        """,
+        plan.week,
+        plan.summary["created_at"],
+    )
+
+
+def tornado(compared: list[Row]) -> list[Row]:
+    """Each parameter's worst loss and best gain, the widest swing first.
+
+    A change within the gaps may be none at all, so it counts as none.
+    """
+    bars: list[Row] = []
+    current = [row for row in compared if not row["is_stale"]]
+    for parameter, rows in grouped(current, "parameter").items():
+        sure = sorted(
+            (row for row in rows if not row["is_within_gaps"]), key=lambda row: row["profit_change"]
+        )
+        loss = [row for row in sure[:1] if row["profit_change"] < 0]
+        gain = [row for row in sure[-1:] if row["profit_change"] > 0]
+        bars.append({"parameter": parameter, "ends": loss + gain})
+    return sorted(bars, key=lambda bar: -sum(abs(end["profit_change"]) for end in bar["ends"]))
+
+
+def risk(plan: PublishedPlan) -> Row | None:
+    found = plan.rows("risk_summary")
+    if not found:
+        return None
+    return found[0] | {
+        "profits": [row["profit"] for row in plan.rows("risk_samples", "sample")],
+        "products": plan.rows("risk_products", "risk_rank"),
+    }

@@ -1,0 +1,71 @@
+"""What needs attention, and the plan at a glance."""
+
+from lotsched_data.faults import Fault
+from lotsched_report.published import PublishedPlan, Row, grouped, share, total
+
+
+def warnings(plan: PublishedPlan) -> list[str]:
+    """In the words that the command printed."""
+    return [
+        str(
+            Fault(
+                message=row["message"],
+                file=row["file"],
+                sheet=row["sheet"],
+                row=row["row_number"],
+                column=row["column_name"],
+                value=row["value"],
+            )
+        )
+        for row in plan.rows("input_faults")
+    ]
+
+
+def shortfalls(plan: PublishedPlan) -> list[Row]:
+    """Lost demand first; then the soonest, and the largest."""
+    rows = plan.rows("plan_shortfalls", "item")
+    return sorted(rows, key=lambda row: (row["kind"], row["week"], -row["quantity"]))
+
+
+def service(sales: list[Row]) -> Row:
+    """Rows of plan_sales added up, with the shares of kpi_service over all of their units."""
+    columns = ("min_quantity", "max_quantity", "accepted", "delivered", "backlog", "revenue")
+    sums = {column: total(sales, column) for column in columns}
+    on_time = sum(max(row["accepted"] - row["backlog"], 0) for row in sales)
+    return sums | {
+        "accepted_share": share(sums["accepted"], sums["max_quantity"]),
+        "on_time_share": share(on_time, sums["accepted"]),
+    }
+
+
+def load(lines: list[Row]) -> Row:
+    """Rows of kpi_lines added up."""
+    kinds = ("capacity", "run", "setup", "changeover", "idle", "overtime")
+    sums = {kind: total(lines, f"{kind}_minutes") for kind in kinds}
+    worked = sums["run"] + sums["setup"] + sums["changeover"]
+    return sums | {"utilisation": share(worked, sums["capacity"])}
+
+
+def line_loads(plan: PublishedPlan) -> list[Row]:
+    return [
+        load(weeks) | {"line": line, "weeks": weeks}
+        for line, weeks in grouped(plan.rows("kpi_lines", "line", "week"), "line").items()
+    ]
+
+
+def origins(plan: PublishedPlan) -> list[str]:
+    """Where each part of the opening state came from."""
+    what = {
+        "stock": "stock",
+        "backlog": "backlog",
+        "line_setup": "line setups",
+        "receipt": "orders in transit",
+    }
+    source = {"table": "the plant's files", "plan": "an earlier plan"}
+    found = grouped(plan.rows("plan_opening"), "kind", "origin")
+    return [
+        f"{what[kind]} from {source[origin]}"
+        for kind in what
+        for origin in source
+        if (kind, origin) in found
+    ]

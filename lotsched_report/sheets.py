@@ -1,0 +1,157 @@
+"""What each sheet of the exported workbook holds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from lotsched_report import balances, overview, schedule
+from lotsched_report.published import PublishedPlan, Row, grouped, ordered
+
+# A column is its heading, the key of its value, and optionally `money`, `price` or `share`.
+Column = tuple[str, ...]
+_WEEK = ("Week of", "week")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: list[Row]
+    columns: list[Column]
+    page_per: tuple[str, ...] = ()
+
+
+def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
+    """The first sheet: a label, a value and its kind on each row."""
+    summary, service = plan.summary, overview.service(plan.rows("plan_sales"))
+    proof = "optimal" if summary["status"] == "optimal" else "not proven to be the best"
+    return [
+        ("Week of", plan.week, ""),
+        ("Weeks covered", len(plan.weeks), ""),
+        ("Scenario", summary["scenario"], ""),
+        ("Status", "STALE: plan it again before you order" if summary["is_stale"] else proof, ""),
+        ("Shortfalls", len(plan.rows("plan_shortfalls")), ""),
+        ("Data warnings", len(plan.rows("input_faults")), ""),
+        ("Profit", summary["profit"], "money"),
+        ("Revenue", service["revenue"], "money"),
+        ("Bound on profit", summary["bound"], "money"),
+        ("Demand accepted", service["accepted_share"], "share"),
+        ("Delivered on time", service["on_time_share"], "share"),
+        ("Line load", overview.load(plan.rows("kpi_lines"))["utilisation"], "share"),
+        ("Made at (UTC)", summary["created_at"], ""),
+        ("Run", summary["run_id"], ""),
+    ]
+
+
+def sheets(plan: PublishedPlan) -> list[Sheet]:
+    return [_orders(plan), *_trips(plan), _run_lists(plan), *_balances(plan), *_kpis(plan)]
+
+
+def _orders(plan: PublishedPlan) -> Sheet:
+    def when(row: Row) -> str:
+        if row["scenario"] != "base":
+            return "what-if only"
+        return "this week" if row["is_committed"] else "not yet"
+
+    rows = plan.rows("plan_purchases", "week", "supplier", "material", "carrier")
+    columns: list[Column] = [
+        _WEEK,
+        ("Place", "when"),
+        ("Supplier", "supplier"),
+        ("Material", "material"),
+        ("Quantity", "quantity"),
+        ("Carrier", "carrier"),
+        ("Arrives in week of", "arrival_week"),
+        ("List price", "list_price", "price"),
+        ("Discount", "discount", "share"),
+        ("Cost", "cost", "money"),
+        ("Freight", "freight_cost", "money"),
+        ("Units to next break", "to_next_break"),
+        ("Next discount", "next_discount", "share"),
+    ]
+    return Sheet("Orders", [row | {"when": when(row)} for row in rows], columns, ("week",))
+
+
+def _trips(plan: PublishedPlan) -> list[Sheet]:
+    rows = plan.rows("plan_trips", "week", "supplier", "carrier")
+    columns = [_WEEK, *_plain("supplier", "carrier", "trips"), ("Cost", "cost", "money")]
+    return [Sheet("Trips", rows, columns)] if rows else []
+
+
+def _run_lists(plan: PublishedPlan) -> Sheet:
+    columns = [
+        _WEEK,
+        *_plain("line", "position", "activity", "product", "family", "from_family"),
+        *_plain("quantity", "good_quantity", "starts_at", "ends_at", "minutes"),
+    ]
+    rows = ordered(schedule.timetable(plan), "week", "line", "position")
+    return Sheet("Run lists", rows, columns, ("week", "line"))
+
+
+def _balances(plan: PublishedPlan) -> list[Sheet]:
+    service = grouped(plan.rows("kpi_service"), "week", "product")
+    sales = [
+        row | service[row["week"], row["product"]][0]
+        for row in plan.rows("plan_sales", "week", "product")
+    ]
+    sales_columns = [
+        _WEEK,
+        *_plain("product", "family"),
+        ("Least demand", "min_quantity"),
+        ("Most demand", "max_quantity"),
+        *_plain("accepted", "delivered", "backlog"),
+        ("Price", "price", "price"),
+        ("Revenue", "revenue", "money"),
+        ("Share accepted", "accepted_share", "share"),
+        ("Share on time", "on_time_share", "share"),
+        *_plain("weeks_of_cover"),
+    ]
+    stock = _plain("item", "kind", "opening", "closing", "safety_stock")
+    return [
+        Sheet("Sales", sales, sales_columns),
+        Sheet(
+            "Stock",
+            plan.rows("plan_stock", "week", "kind", "item"),
+            [_WEEK, *stock, ("Storage limit", "max_stock")],
+        ),
+        Sheet(
+            "Shortfalls",
+            overview.shortfalls(plan),
+            [_WEEK, *_plain("item", "kind", "quantity", "cause", "explanation")],
+        ),
+        Sheet("Warnings", [{"warning": w} for w in overview.warnings(plan)], _plain("warning")),
+    ]
+
+
+def _kpis(plan: PublishedPlan) -> list[Sheet]:
+    profit = [
+        {"week": week, "component": row["label"], "amount": amount}
+        for row in balances.profit(plan)
+        for week, amount in zip(plan.weeks, row["weeks"], strict=True)
+    ]
+    minutes = ("capacity", "run", "setup", "changeover", "idle", "overtime")
+    lines = [
+        _WEEK,
+        *_plain("line"),
+        ("Load", "utilisation", "share"),
+        *_plain(*(f"{kind}_minutes" for kind in minutes), "scrap_quantity", "sequence"),
+    ]
+    suppliers = [
+        _WEEK,
+        *_plain("supplier", "volume", "capacity"),
+        ("Spend", "spend", "money"),
+        ("Discount earned", "discount_earned", "money"),
+        ("Units to next break", "to_next_break"),
+        *_plain("trips"),
+    ]
+    return [
+        Sheet(
+            "Profit KPIs",
+            ordered(profit, "week"),
+            [_WEEK, *_plain("component"), ("Amount", "amount", "money")],
+        ),
+        Sheet("Line KPIs", plan.rows("kpi_lines", "week", "line"), lines),
+        Sheet("Supplier KPIs", plan.rows("kpi_suppliers", "week", "supplier"), suppliers),
+    ]
+
+
+def _plain(*keys: str) -> list[Column]:
+    return [(key.replace("_", " ").capitalize(), key) for key in keys]
