@@ -12,7 +12,7 @@ from lotsched_model.problem import Routing
 def check(books: Books) -> Iterator[Violation]:
     for lot in books.plan.lots:
         yield from _size(books, lot)
-        good = good_output(books.routing(lot), lot.quantity)
+        good = _good_output(books.routing(lot), lot.quantity)
         if differs(lot.good_quantity, good, margin(lot.quantity)):
             yield Violation(
                 "yield", f"{_place(lot)} yields {figure(good)}, not {figure(lot.good_quantity)}"
@@ -20,15 +20,15 @@ def check(books: Books) -> Iterator[Violation]:
     yield from _firm_lots(books)
 
 
-def good_output(routing: Routing, started: float) -> float:
+def _good_output(routing: Routing, started: float) -> float:
     return routing.yield_rate * max(started - routing.startup_scrap, 0.0)
 
 
 def _size(books: Books, lot: Lot) -> Iterator[Violation]:
     routing = books.routing(lot)
     firm = books.firm_lots.get((lot.product, lot.line, lot.week))
-    if firm and not differs(lot.quantity, firm.quantity):
-        return  # A firm lot is made as given.
+    if firm and firm.exact and not differs(lot.quantity, firm.quantity):
+        return  # An exact firm lot is made as given.
     least = max(routing.min_lot, routing.startup_scrap)
     if exceeds(least, lot.quantity) and not books.is_held(lot.week):
         yield Violation("min_lot", f"{_place(lot)} is below the least lot, {figure(least)}")

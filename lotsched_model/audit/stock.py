@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from lotsched_model.audit.books import Books
-from lotsched_model.audit.lots import good_output
 from lotsched_model.audit.precision import differs, exceeds, margin
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.problem import Stock
@@ -53,13 +52,6 @@ def _inflows(books: Books) -> tuple[ByItemWeek, ByItemWeek]:
             unasked[purchase.material, purchase.arrival_week] += purchase.good_quantity
     for lot in books.plan.lots:
         arriving[lot.product, lot.week] += lot.good_quantity
-        firm = books.firm_lots.get((lot.product, lot.line, lot.week))
-        if firm and firm.quantity:
-            routing = books.routing(lot)
-            smallest = max(firm.quantity, routing.min_lot, routing.startup_scrap)
-            if multiple := routing.lot_multiple:
-                smallest = math.ceil((smallest - margin(smallest)) / multiple) * multiple
-            unasked[lot.product, lot.week] += good_output(routing, min(smallest, lot.quantity))
     return arriving, unasked
 
 

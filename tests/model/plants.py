@@ -68,7 +68,20 @@ def planned(problem, **options):
     plan = lotsched_model.solve(problem, **{"threads": 1} | options)
     assert audit(problem, plan, hold=options.get("hold")) == []
     assert plan.status == "optimal"
+    assert plan.gap <= 1e-6 + 1e-12 or plan.bound - plan.profit <= 1e-5
+    assert dust(plan) == []
     return plan
+
+
+def dust(plan):
+    tables = (plan.sales, plan.lots, plan.purchases, plan.stock, plan.shortfalls, plan.profit_lines)
+    return [
+        row
+        for rows in tables
+        for row in rows
+        for value in vars(row).values()
+        if isinstance(value, float) and abs(value) < 1e-7 and repr(value) != "0.0"
+    ]
 
 
 def by_week(plan, rows, column, **where):

@@ -1,5 +1,6 @@
 """Small seeded plants with awkward numbers, in which the rules get in each other's way."""
 
+import os
 import random
 from itertools import permutations
 
@@ -25,6 +26,11 @@ from lotsched_model.problem import (
     StorageWeek,
     Supplier,
 )
+
+
+def seeds(count):
+    """The first `count` seeds, or those of `LOTSCHED_SEEDS=1000:2000` for a wider hunt."""
+    return range(*map(int, os.environ.get("LOTSCHED_SEEDS", f"0:{count}").split(":")))
 
 
 class _Dice(random.Random):

@@ -63,7 +63,6 @@ class _Reference:
         self.added, self.used, self.delivered, self.backlog = (
             defaultdict(lambda: 1 * self.zero) for _ in range(4)
         )
-        self.unasked = defaultdict(float)
 
         for product in problem.products:
             self.sell(product)
@@ -153,7 +152,7 @@ class _Reference:
             path
             for length in range(1, len(families) + 1)
             for path in permutations(families, length)
-            if not banned & set(pairwise(path)) and set(path[1:]) <= set(routed)
+            if not banned & set(pairwise(path))
         ]
         ends_on = {name: float(name in given) for name in families} if given else None
         for week in self.weeks:
@@ -174,7 +173,7 @@ class _Reference:
                 self.require(on <= self.total(taken[p] for p in paths if name in p))
                 minutes += routing.unit_minutes * started + routing.setup_minutes * on
                 lots[name].append(on)
-            for name in routed if has_ban else ():
+            for name in families if has_ban else ():
                 entered = self.total(taken[p] for p in paths if name in p[1:])
                 self.require(entered <= self.total(lots[name]))
 
@@ -195,8 +194,6 @@ class _Reference:
             self.used[row.material, week] += row.quantity * started
         for firm in _find(problem.firm_lots, product=product, line=routing.line, week=week):
             self.require(started == firm.quantity if firm.exact else started >= firm.quantity)
-            good = routing.yield_rate * (firm.quantity - routing.startup_scrap)
-            self.unasked[product, week] += good
         return started, on
 
     def buy(self, supplier, week):
@@ -280,7 +277,7 @@ class _Reference:
                 self.require(closing - self.backlog[name, week] + missing >= item.safety_stock)
                 self.missing += missing
 
-            drift.append((0 if week else counted) + received + self.unasked[name, week] - taken)
+            drift.append((0 if week else counted) + received - taken)
             capacity = [*_find(problem.storage, item=name, week=week), item][0].storage_capacity
             room = BIG if capacity is None or not item.space else capacity / item.space
             if week == self.weeks[-1] and problem.closing_stock == "zero":

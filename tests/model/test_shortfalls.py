@@ -2,6 +2,7 @@
 
 import pytest
 
+from lotsched_model.errors import FirmLotError
 from lotsched_model.problem import (
     Backlog,
     FirmLot,
@@ -20,7 +21,6 @@ from tests.model.plants import (
     bought,
     buying_plant,
     family_plant,
-    kept,
     made,
     planned,
     plant,
@@ -179,8 +179,7 @@ def test_stock_left_over_under_zero_closing_stock_is_reported():
     assert short(plan) == [("P", 1, "storage", 30, "opening_stock")]
 
 
-def test_a_firm_lot_may_overfill_a_store():
+def test_a_firm_lot_that_would_overfill_a_store_is_refused():
     products = [Product("P", 10, storage_capacity=20)]
-    plan = planned(plant(wanted(10), products=products, firm_lots=[FirmLot("P", "L", 0, 60)]))
-    assert kept(plan, "P") == about([50])
-    assert short(plan) == [("P", 0, "storage", 30, "opening_stock")]
+    with pytest.raises(FirmLotError, match="line L in week 0"):
+        planned(plant(wanted(10), products=products, firm_lots=[FirmLot("P", "L", 0, 60)]))

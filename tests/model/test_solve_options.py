@@ -1,5 +1,6 @@
 """Holding a first week, starting from a plan, progress, and the worth of limits."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -45,7 +46,11 @@ def test_held_orders_arrive_even_if_they_are_no_longer_needed():
 
 
 def test_held_orders_may_overfill_a_store():
-    forecast = buying_plant(wanted(40), materials=[Material("R", storage_capacity=5)])
+    forecast = buying_plant(
+        wanted(40),
+        products=[Product("P", 10, storage_capacity=0)],
+        materials=[Material("R", storage_capacity=5)],
+    )
     plan = planned(replace(forecast, demand=wanted(10)), hold=planned(forecast))
     assert short(plan) == [("R", 0, "storage", 25, "opening_stock")]
 
@@ -103,6 +108,7 @@ def test_a_limit_too_short_to_search_still_gives_a_sound_plan():
     plan = lotsched_model.solve(problem, time_limit=1e-6, threads=1)
     assert audit(problem, plan) == []
     assert {row.cause for row in plan.shortfalls} <= {"time_limit"}
+    assert math.isfinite(plan.bound)
 
 
 def worth(problem):
