@@ -3,6 +3,7 @@
 import logging
 import pickle
 import re
+import threading
 import time
 import uuid
 from collections.abc import Callable, Hashable
@@ -17,6 +18,7 @@ from lotsched_model.errors import SolveError
 
 CONNECT_SECONDS = 5
 SILENCE_SECONDS = 30
+IDLE_SECONDS = 30
 _ADDRESS = re.compile(r"((tcp|tls)://)?[^/\s]+:\d{1,5}")
 _SAME_LOTSCHED = "Install lotsched {} with its dask extra on the scheduler and on every worker."
 
@@ -37,6 +39,7 @@ class Cluster:
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL + 1)
         self._dask, self._address = distributed, address
         self._futures: set[Any] = set()
+        self._news = threading.Event()
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False, name="lotsched"
@@ -61,13 +64,14 @@ class Cluster:
         # As bytes, which Dask does not search for futures and another version need not read.
         key = f"lotsched-{uuid.uuid4().hex}"
         future = self._client.submit(answer_on_worker, own_version(), pickle.dumps(task), key=key)
+        future.add_done_callback(lambda _future: self._news.set())
         self._futures.add(future)
         return key
 
     def collect(self, tick: Callable[[], None]) -> dict[Hashable, Answer]:
         self._require_workers()
-        with suppress(TimeoutError, CancelledError):
-            self._dask.wait(self._futures, timeout=1, return_when="FIRST_COMPLETED")
+        self._news.wait(1)
+        self._news.clear()
         tick()
         answers: dict[Hashable, Answer] = {}
         for future in [future for future in self._futures if future.done()]:
@@ -109,9 +113,9 @@ class Cluster:
     def _require_workers(self) -> None:
         now = time.monotonic()
         self._idle_since = None if self._threads else self._idle_since or now
-        if self._idle_since and now - self._idle_since > SILENCE_SECONDS:
+        if self._idle_since and now - self._idle_since > IDLE_SECONDS:
             raise PoolError(
-                f"The Dask scheduler at {self._address} has had no workers for {SILENCE_SECONDS} "
+                f"The Dask scheduler at {self._address} has had no workers for {IDLE_SECONDS} "
                 f"s. Start some with `dask worker {self._address}`, and run this again to resume."
             )
 
