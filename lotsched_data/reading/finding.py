@@ -15,7 +15,11 @@ SETTINGS = "settings"
 WORKBOOKS = (".xlsx", ".xlsm")
 TEXTS = (".csv", ".tsv", ".txt")
 _READABLE = (*WORKBOOKS, *TEXTS, ".parquet")
-_UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".xml", ".yaml", ".yml", ".ini")
+_UNREADABLE = (
+    *(".xls", ".xlsb", ".ods", ".numbers", ".json", ".xml", ".yaml", ".yml", ".ini"),
+    *(".gz", ".zip", ".feather"),
+)
+_FORMS = ".csv, .tsv, .xlsx or .parquet"
 _ENDINGS = re.compile(r"(?:\.(?:csv|tsv|txt|xlsx|toml))*\.\w+$", re.IGNORECASE)
 _NAMES = {squash(name): name for name in (*TABLES, SETTINGS)}
 _REQUIRED = {name for name, table in TABLES.items() if table.required}
@@ -82,8 +86,12 @@ def _in_workbook(path: Path) -> list[Entry]:
 
 
 def _in_folder(folder: Path) -> list[Entry]:
-    # A broken link is no file, but must not pass for a table left out.
-    paths = [path for path in sorted(folder.iterdir()) if path.is_file() or not path.exists()]
+    # A broken link or a folder of Parquet parts is no file, but must not pass for a table left out.
+    paths = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.is_file() or not path.exists() or path.suffix.lower() == ".parquet"
+    ]
     files = [Entry(path) for path in paths if _wanted(path.name)]
     if {_name_of(file) for file in files} >= _REQUIRED:
         return files
@@ -137,10 +145,12 @@ def _stranger(entry: Entry, absent: list[str]) -> Fault | None:
     if entry.ending == ".toml":
         absent = [name for name in absent if name == SETTINGS]
     elif not entry.sheet and entry.ending not in (*_READABLE, *_UNREADABLE):
-        return None
+        if _NAMES.get(squash(entry.title)) not in absent:
+            return None
+        return entry.place(None).warning(f"is ignored: a table's file ends in {_FORMS}")
     meant = misspelt(entry.title, absent)
     if meant and entry.ending in _UNREADABLE:
-        forms = "settings.toml" if meant == SETTINGS else ".csv, .tsv, .xlsx or .parquet"
+        forms = "settings.toml" if meant == SETTINGS else _FORMS
         return entry.place(meant).fault(f"is in a format that cannot be read: save it as {forms}")
     if meant:
         return entry.place(meant).fault(

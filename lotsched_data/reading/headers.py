@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import Literal
 
 from openpyxl.utils.cell import get_column_letter
 
 from lotsched_data.faults import Fault
 from lotsched_data.names import fold
-from lotsched_data.reading.cells import Calendar, read_cell
+from lotsched_data.reading.cells import BLANK, Calendar, read_cell
 from lotsched_data.reading.sheet import Cell, Place, Row, UnreadableError, printable, shown
 from lotsched_data.reading.spelling import misspelt
 from lotsched_data.reading.words import squash, visible
@@ -79,6 +80,7 @@ class HeaderReader:
             unknown = self._match_weeks(header, unknown, place)
         self._report_unknown(header, unknown, place)
         self._report_missing(header, place)
+        self._report_rows_above(header, top, place)
         for name, position in header.columns.items():
             note = _split(shown(cells[position]))[1]
             if problem := unit_problem(note, self.table[name]):
@@ -143,6 +145,34 @@ class HeaderReader:
             others = f", as are {printable(', '.join(ignored[1:]), 400)}" if ignored[1:] else ""
             message = f"is not a column of {self.table.name}, and is ignored{others}"
             header.faults.append(place.warning(message, header.row, ignored[0]))
+
+    def _report_rows_above(self, header: Header, top: list[Row], place: Place) -> None:
+        """Sorting a sheet can carry the header down among the rows, which are then no titles."""
+        above = [(row[0], self._values_in(row, header)) for row in top if row[0] < header.row]
+        number, values = max(above, key=lambda row: row[1], default=(0, 0))
+        if values:
+            message = (
+                f"looks like a row of {self.table.name}, but stands above the header in row "
+                f"{header.row} and would be left out: move it below the header, or delete it"
+            )
+            # Two values may as well be a note such as "Rows, 12".
+            severity: Literal["error", "warning"] = "error" if values > 2 else "warning"
+            header.faults.append(place.fault(message, number, severity=severity))
+
+    def _values_in(self, row: Row, header: Header) -> int:
+        """How many values a row has, if it could be one of the table's."""
+        cells = dict(enumerate(row[1]))
+        kinds = []
+        for name, position in header.columns.items():
+            column = self.table[name]
+            try:
+                if read_cell(cells.get(position, ""), column, Calendar()) is not BLANK:
+                    kinds.append(column.kind)
+                elif column.required:
+                    return 0
+            except ValueError:
+                return 0
+        return len(kinds) if set(kinds) - {"name"} else 0
 
     def _report_missing(self, header: Header, place: Place) -> None:
         required = [column.name for column in self.table.columns if column.required]

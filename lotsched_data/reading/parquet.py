@@ -23,6 +23,8 @@ _FRACTIONAL = ("float", "double", "decimal")
 
 
 def open_parquet(path: Path) -> Sheet:
+    if path.is_dir():
+        raise UnreadableError("is a folder: export the table as one Parquet file")
     return Sheet(file_name(path), partial(_rows, path))
 
 

@@ -4,6 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -129,8 +130,9 @@ def _number(text: str) -> float:
     return values.pop()
 
 
-def _from_toml(entry: Entry) -> Iterator[Given]:
-    data = read_bytes(entry.path, limits.SETTINGS_BYTES)
+def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """A TOML file's contents and its lines, however it was saved. Raises `UnreadableError`."""
+    data = read_bytes(path, limits.SETTINGS_BYTES)
     declared = re.search(rb'(?m)^\s*encoding\s*=\s*["\'](cp\d{3,4}|gbk)["\']', data)
     try:
         page = choose_code_page([data], declared[1].decode() if declared else None)
@@ -138,12 +140,16 @@ def _from_toml(entry: Entry) -> Iterator[Given]:
         # What word processors and web pages do to pasted text.
         text = re.sub("[\xa0\u202f]", " ", text).translate(str.maketrans("“”„", '"""'))
         lines = ["" if line.startswith("```") else line for line in re.split("\r\n|\r|\n", text)]
-        tree = tomllib.loads("\n".join(lines))
+        return tomllib.loads("\n".join(lines)), lines
     except (ValueError, LookupError, RecursionError) as error:
         raise UnreadableError(
             f"is not valid TOML: {printable(str(error), 200)}. Each line is like "
-            'horizon_weeks = 4, with text in quotation marks: currency = "EUR"'
+            'key = 4, with text in quotation marks: key = "some text"'
         ) from error
+
+
+def _from_toml(entry: Entry) -> Iterator[Given]:
+    tree, lines = read_toml(entry.path)
     for parts, value in _flattened(tree, ()):
         key = re.compile(rf"""(?:^|[\s.{{,])["']?{re.escape(parts[-1])}["']?\s*=""")
         rows = [number for number, line in enumerate(lines, 1) if key.search(line.split("#")[0])]

@@ -1,6 +1,6 @@
 """Checking a plant's typed tables: each table's suite first, then the rules across tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from lotsched_data.faults import Fault, errors_among
@@ -18,16 +18,30 @@ __all__ = ["validate"]
 _RULES = (*naming.RULES, *recipes.RULES, *buying.RULES, *line_time.RULES, *changeovers.RULES)
 
 
-def validate(plant: Plant, known: Sequence[Fault] = ()) -> list[Fault]:
-    """The faults beyond those `known` from reading, and not those that merely follow from them."""
+def validate(
+    plant: Plant, known: Sequence[Fault] = (), *, changed: Collection[str] | None = None
+) -> list[Fault]:
+    """The faults beyond those `known` from reading, and not those that merely follow from them.
+
+    Of a plant that was valid until numbers in some tables were `changed`, only what depends on
+    those tables is checked again.
+    """
     if not plant.sources and errors_among(list(known)):
         return []
     plant = replace(plant, frames={name: typed(name, plant.frames[name]) for name in TABLES})
     damage = Damage(plant, known)
-    faults = [*_empty_tables(plant, damage), *_suite_faults(plant, damage), *_dust(plant)]
+    names = [name for name in TABLES if changed is None or name in changed]
+    filled = [name for name in names if len(plant.frames[name])]
+    faults = [
+        *_empty_tables(plant, damage),
+        *_suite_faults(plant, filled, damage),
+        *_dust(plant, filled),
+    ]
     damage.add(faults)
     tables = tidy(plant)
     for rule in _RULES:
+        if changed is not None and rule.reads.keys().isdisjoint(changed):
+            continue
         if rule.only_with and tables[rule.only_with].empty:
             continue
         if not any(damage.touches(table, *columns) for table, columns in rule.reads.items()):
@@ -44,8 +58,8 @@ def _empty_tables(plant: Plant, damage: Damage) -> Iterator[Fault]:
             yield plant.fault(name, f"has no rows, but every plant needs {name}")
 
 
-def _suite_faults(plant: Plant, damage: Damage) -> Iterator[Fault]:
-    suites = [Suite(TABLES[name], plant, damage) for name in TABLES if len(plant.frames[name])]
+def _suite_faults(plant: Plant, names: list[str], damage: Damage) -> Iterator[Fault]:
+    suites = [Suite(TABLES[name], plant, damage) for name in names]
     checks = [(suite, check) for suite in suites for check in suite.checks]
     masks = unexpected_rows([(suite.frame, c.expectation, c.arguments) for suite, c in checks])
     for (suite, check), failing in zip(checks, masks, strict=True):
@@ -60,11 +74,12 @@ def _suite_faults(plant: Plant, damage: Damage) -> Iterator[Fault]:
         yield from report(plant, table, rows, check.column, check.message, check.severity)
 
 
-def _dust(plant: Plant) -> Iterator[Fault]:
+def _dust(plant: Plant, names: list[str]) -> Iterator[Fault]:
     message = f"is below {SMALLEST:g}, the least that the solver can tell from 0"
-    for name, frame in plant.frames.items():
+    for name in names:
+        frame = plant.frames[name]
         for column in TABLES[name].columns:
-            if column.is_number and len(frame):
+            if column.is_number:
                 values = frame[column.name].to_numpy()
                 if (dust := (values > 0) & (values < SMALLEST)).any():
                     yield from report(plant, name, frame[dust], column.name, message)

@@ -53,6 +53,21 @@ def recipe_lines_have_routings(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
+@rule("offers", bom="product", routings="product")
+def products_have_recipes(plant: Plant, tables: Tables) -> list[Fault]:
+    """Only in a plant that buys something, and not where a misspelt product may be the cause."""
+    products, bom = tables["products"], tables["bom"]
+    made = products[products["product"].isin(tables["routings"]["product"])]
+    return report(
+        plant,
+        "products",
+        made[~made["product"].isin(bom["product"])],
+        "product",
+        "has no row in bom, so nothing is bought for it",
+        "warning",
+    )
+
+
 @rule("bom", products="product price", bom="", routings="", offers="", discounts="", demand="price")
 def prices_cover_materials(plant: Plant, tables: Tables) -> list[Fault]:
     """A price of 0 marks something that is not sold for money, and draws no warning."""
@@ -104,4 +119,4 @@ def _least_material_costs(tables: Tables) -> dict[str, float]:
     return costs
 
 
-RULES = (no_loops, recipe_lines_have_routings, prices_cover_materials)
+RULES = (no_loops, recipe_lines_have_routings, products_have_recipes, prices_cover_materials)
