@@ -32,6 +32,9 @@ def demand(plan: PublishedPlan) -> list[Row]:
 
 def stock(plan: PublishedPlan) -> list[Row]:
     """Items outside their limits come first, then full stores, then those with any stock."""
+    columns = ("opening", "closing", "safety_stock")
+    if not any(level[column] for level in plan.rows("plan_stock") for column in columns):
+        return []
     sales = {(row["product"], row["week"]): row for row in plan.rows("plan_sales")}
     broken = grouped(plan.rows("plan_shortfalls"), "item", "week", "kind")
 

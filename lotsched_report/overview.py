@@ -64,8 +64,7 @@ def origins(plan: PublishedPlan) -> list[str]:
     source = {"table": "the plant's files", "plan": "an earlier plan"}
     found = grouped(plan.rows("plan_opening"), "kind", "origin")
     return [
-        f"{what[kind]} from {source[origin]}"
-        for kind in what
+        f"{' and '.join(kinds)} from {source[origin]}"
         for origin in source
-        if (kind, origin) in found
+        if (kinds := [what[kind] for kind in what if (kind, origin) in found])
     ]

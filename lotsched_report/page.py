@@ -37,7 +37,7 @@ def _content(plan: PublishedPlan) -> Row:
     colours = schedule.family_colours(steps)
     profit = balances.profit(plan)
     scenarios = outlook.scenarios(plan)
-    cents = 0 if max(abs(row["amount"]) for row in profit) >= 1e5 else 2
+    cents = 0 if max(abs(row["amount"]) for row in profit) >= 1e7 else 2
     content: Row = {
         "summary": plan.summary,
         "run": run,

@@ -104,4 +104,4 @@ function drawProfit(element) {
 chart(document.getElementById("demand-chart"), drawDemand, { filtered: true });
 chart(document.getElementById("stock-chart"), drawStock, { filtered: true });
 chart(document.getElementById("profit-chart"), drawProfit);
-stockItem.addEventListener("change", () => drawStock(document.getElementById("stock-chart")));
+stockItem?.addEventListener("change", () => drawStock(document.getElementById("stock-chart")));

@@ -32,7 +32,7 @@ function barTrace(element, lines, activity) {
   };
 }
 
-// Each run's name, in the widest working stretch of it that is in view, where it fits.
+// Each run's name where it fits: in its widest working stretch in view, else across its pauses.
 function labelsOf(element, lines, [from, to], pixels) {
   const labels = { x: [], y: [], text: [] };
   lines.forEach((line, row) => {
@@ -44,7 +44,9 @@ function labelsOf(element, lines, [from, to], pixels) {
         const end = Math.min(edges[edge + 1], bar.end, to);
         if (end - start > widest[1] - widest[0]) widest = [start, end];
       }
-      const room = ((widest[1] - widest[0]) / (to - from)) * pixels - 3;
+      const roomIn = ([start, end]) => ((end - start) / (to - from)) * pixels - 3;
+      if (textWidth(bar.product) > roomIn(widest)) widest = [Math.max(bar.start, from), Math.min(bar.end, to)];
+      const room = roomIn(widest);
       let most = [...bar.product].length;
       while (most > 7 && textWidth(shortened(bar.product, most)) > room) most -= 1;
       if (textWidth(shortened(bar.product, most)) > room) continue;
