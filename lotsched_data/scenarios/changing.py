@@ -33,7 +33,7 @@ def pose(
     """The changed plant, its problem with what `base` inherited, and warnings. Or bad input."""
     changed, faults = changed_plant(scenario, plant)
     if not errors_among(faults):
-        faults += validate(changed)
+        faults += validate(changed, changed={change.table for change in scenario.changes})
     if errors_among(faults):
         raise BadInputError(faults)
     posed, warnings = week_problem(changed, base.week, base.handover)

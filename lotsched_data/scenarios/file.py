@@ -2,7 +2,6 @@
 
 import math
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
@@ -13,7 +12,8 @@ from typing import Any, get_args
 from lotsched_data.faults import BadInputError, Fault
 from lotsched_data.names import fold, nearest
 from lotsched_data.plant import Plant
-from lotsched_data.reading.sheet import UnreadableError, file_name, printable, read_bytes
+from lotsched_data.reading.settings_file import read_toml
+from lotsched_data.reading.sheet import UnreadableError, file_name, printable
 from lotsched_data.reading.words import read_choice, read_flag, read_name, squash, visible
 from lotsched_data.scenarios.scenario import Change, Operation, Scenario, Value
 from lotsched_data.tables import TABLES, Column
@@ -51,14 +51,6 @@ def read_scenarios(path: Path, plant: Plant) -> list[Scenario]:
         else scenario
         for scenario in scenarios
     ]
-
-
-def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
-    try:
-        text = read_bytes(path, 1_000_000).decode("utf-8-sig")
-        return tomllib.loads(text), text.splitlines()
-    except (ValueError, RecursionError) as error:
-        raise UnreadableError(f"is not valid TOML: {printable(str(error), 200)}") from error
 
 
 def _with_fault(scenario: Scenario, message: str) -> Scenario:
