@@ -75,8 +75,8 @@ def solve_as_printed(
 def _further_terms(problem: Problem) -> list[str]:
     products = {product.name for product in problem.products}
     used = {
-        "safety stock": any(i.safety_stock for i in (*problem.products, *problem.materials)),
-        "lead times": any(row.lead_weeks for row in (*problem.suppliers, *problem.offers)),
+        "safety stock": any(i.safety_stock for i in problem.products + problem.materials),
+        "lead times": any(row.lead_weeks for row in problem.suppliers + problem.offers),
         "least orders or packs": any(o.min_order or o.order_multiple for o in problem.offers),
         "incremental discounts": any(s.discount_scheme != "all_units" for s in problem.suppliers),
         "breaks on one material": any(row.material for row in problem.discounts),
@@ -147,7 +147,7 @@ class _Paper:
         plant, problem = self.plant, self.plant.problem
         plenty = sum(row.max_quantity for row in problem.demand)
         plenty += sum(row.from_quantity for row in problem.discounts) * problem.weeks
-        plenty += sum(row.quantity for row in (*problem.stock, *problem.backlog, *problem.receipts))
+        plenty += sum(row.quantity for row in problem.stock + problem.backlog + problem.receipts)
         plenty /= min([1.0] + [row.quantity for row in problem.bom if row.quantity])
         return {
             (r.product, r.line, t): (

@@ -104,6 +104,9 @@ def cells(runs: list[tuple[Run, float]], checkpoints: list[float]) -> list[str]:
         middle = statistics.median(worst if (v := of(run)) is None else v for run, _ in runs)
         return figure(middle if math.isfinite(middle) else None, form)
 
+    def median_at(moment: float) -> str:
+        return median(lambda run: run.profit_at(moment), ",.0f", -math.inf)
+
     audits = [run.violations for run, _ in runs if run.violations is not None]
     return [
         " / ".join(sorted({run.status for run, _ in runs})),
@@ -115,7 +118,7 @@ def cells(runs: list[tuple[Run, float]], checkpoints: list[float]) -> list[str]:
         median(lambda run: run.plans[0][0] if run.plans else None, ".1f"),
         median(lambda run: run.seconds, ".1f"),
         f"{statistics.median(megabytes for _, megabytes in runs):,.0f}",
-        *(median(lambda run, at=at: run.profit_at(at), ",.0f", -math.inf) for at in checkpoints),  # type: ignore[misc]
+        *map(median_at, checkpoints),
     ]
 
 

@@ -14,6 +14,7 @@ from lotsched_model.problem import (
     Receipt,
     Routing,
     Stock,
+    StorageWeek,
     Supplier,
 )
 from tests.model.plants import (
@@ -159,6 +160,18 @@ def test_an_overfull_store_is_not_topped_up():
     assert (plan.lots, plan.profit) == ((), about(700))
 
 
+def test_an_overflow_is_not_made_up_just_because_product_is_cheaper_to_hold():
+    plan = planned(
+        buying_plant(
+            wanted(10),
+            products=[Product("P", 10)],
+            materials=[Material("R", holding_cost=0.5, storage_capacity=50)],
+            receipts=[Receipt("R", 0, 100)],
+        )
+    )
+    assert made(plan) == about([10])
+
+
 def test_a_store_that_has_drained_takes_no_more_than_its_capacity():
     # One order for all 80 would save 100, but 40 do not fit once the count is used up.
     plan = planned(
@@ -183,3 +196,27 @@ def test_a_firm_lot_that_would_overfill_a_store_is_refused():
     products = [Product("P", 10, storage_capacity=20)]
     with pytest.raises(FirmLotError, match="line L in week 0"):
         planned(plant(wanted(10), products=products, firm_lots=[FirmLot("P", "L", 0, 60)]))
+
+
+def test_safety_stock_is_kept_until_a_shrinking_store_has_no_room_for_it():
+    # 20 R are bought at 2 and held at 0.5, and then made into P, held at 1.
+    materials = [Material("R", holding_cost=0.5, safety_stock=20)]
+    plan = planned(
+        buying_plant(wanted(0, 0), materials=materials, storage=[StorageWeek("R", 1, 0)])
+    )
+    assert short(plan) == [("R", 1, "safety_stock", 20, "storage")]
+    assert plan.profit == about(-40 - 10 - 20)
+
+
+def test_a_later_overflow_does_not_stand_in_the_way_of_least_demand():
+    # The least order of 70 R cannot be kept, so it all becomes P, although only 30 are wanted.
+    plan = planned(
+        buying_plant(
+            wanted(30, 0),
+            materials=[Material("R", storage_capacity=0)],
+            offers=[Offer("S", "R", 2, min_order=70)],
+            receipts=[Receipt("R", 1, 45)],
+        )
+    )
+    assert made(plan) == about([70, 0])
+    assert short(plan) == [("R", 1, "storage", 45, "opening_stock")]
