@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lotsched_data.reading import words
 from lotsched_data.reading.dates import read_date
-from lotsched_data.reading.numbers import Number, is_dash, read_number
+from lotsched_data.reading.numbers import is_dash, read_number
 from lotsched_data.reading.sheet import Broken, Cell, Percent, shown
 from lotsched_data.tables import LARGEST, Column
 
@@ -86,18 +86,17 @@ def _time(cell: str | float, column: Column) -> str:
 
 def _number(cell: str | float, column: Column) -> Reading:
     if isinstance(cell, float):
-        number = Number(float(cell), float(cell), percent=isinstance(cell, Percent))
-    else:
-        try:
-            number = read_number(cell)
-        except ValueError:
-            if is_dash(cell) and (column.default == 0 or column.name.endswith("quantity")):
-                return Reading(0.0, 0.0)
-            blank = f", or blank for {column.blank}" if column.blank == "no limit" else ""
-            raise ValueError(f"should be a number ({column.unit}){blank}") from None
-        if number.percent and column.kind != "rate":
-            raise ValueError(f"should be a number ({column.unit}), not a percentage")
-    return Reading(number.with_point, number.with_comma, number.percent, number.currency)
+        return Reading(float(cell), float(cell), isinstance(cell, Percent))
+    try:
+        number = read_number(cell)
+    except ValueError:
+        if is_dash(cell) and (column.default == 0 or column.name.endswith("quantity")):
+            return Reading(0.0, 0.0)
+        blank = f", or blank for {column.blank}" if column.blank == "no limit" else ""
+        raise ValueError(f"should be a number ({column.unit}){blank}") from None
+    if number.percent and column.kind != "rate":
+        raise ValueError(f"should be a number ({column.unit}), not a percentage")
+    return Reading(*number)
 
 
 def unfit(value: float, column: Column) -> str | None:

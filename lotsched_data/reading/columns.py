@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,7 @@ class Cells:
             self._problems[code] = str(error)
             return BLANK
 
+    @cached_property
     def votes(self) -> Counter[int]:
         """For each convention, how many cells can be read only that way."""
         votes: Counter[int] = Counter()
@@ -167,11 +169,9 @@ def _written(value: object) -> str:
 def choose(cells: Cells, file: Sequence[Cells], settings: Settings) -> int | None:
     """The convention that the column shows, or else its file, or else the settings."""
     setting = cells.convention.chosen(settings)
-    if votes := cells.votes():
+    if votes := cells.votes:
         return setting if setting in votes else votes.most_common(1)[0][0]
-    seen = {
-        vote for other in file if other.convention is cells.convention for vote in other.votes()
-    }
+    seen = {vote for other in file if other.convention is cells.convention for vote in other.votes}
     return seen.pop() if len(seen) == 1 else setting
 
 
@@ -180,15 +180,15 @@ def is_plain_csv(cells: Cells, file: Sequence[Cells], separator: str | None) -> 
 
     Where the comma is the decimal mark, spreadsheets separate cells by semicolons.
     """
+    if separator != "," or cells.convention is not DECIMAL:
+        return False
     texts = [shown(cells.distinct[code]) for code in cells.undecided()]
     dates = [
         shown(cell) for other in file if other.column.kind == "week" for cell in other.distinct
     ]
     return (
-        separator == ","
-        and cells.convention is DECIMAL
-        and bool(texts)
+        bool(texts)
         and all(re.fullmatch(r"-?\d+\.\d+%?", text) for text in texts)
         and not any(re.match(r"\d\d?\.", text) for text in dates)
-        and not any(1 in other.votes() for other in file if other.convention is DECIMAL)
+        and not any(1 in other.votes for other in file if other.convention is DECIMAL)
     )

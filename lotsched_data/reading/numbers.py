@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$¢-¥֏฿₠-⃀円元]|(?i:rp|rs|kr|fr|zł|kč|ft|lei|руб|rm)\.?|R"
@@ -15,6 +15,7 @@ _NUMBER = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[.,]-?)?)(?P<exponent>[eE][-+]?\d{1,3})?"
     rf" ?(?P<percent>%?)(?P<after>{_CURRENCY})? ?(?P<trailing>[-)]?)"
 )
+_BARE = re.compile(r"[0-9][0-9.,]{0,50}")
 _DASH = re.compile(rf"(?:{_CURRENCY})? ?- ?(?:{_CURRENCY})?")
 _LOOKALIKES = str.maketrans("−–—’٫٬٪", "---'.'%")
 _NOT_A_NUMBER = "should be a number"
@@ -29,8 +30,7 @@ def _digits(decimal: str, group: str) -> re.Pattern[str]:
 _WITH_POINT, _WITH_COMMA = _digits(".", ","), _digits(",", ".")
 
 
-@dataclass(frozen=True)
-class Number:
+class Number(NamedTuple):
     """What a text is worth with a decimal point and with a decimal comma, where it can be so."""
 
     with_point: float | None
@@ -46,8 +46,21 @@ def is_dash(text: str) -> bool:
 
 def read_number(text: str) -> Number:
     """Raises `ValueError` with what is wanted."""
-    if text.isascii() and text.isdigit() and len(text) < 100:
-        return Number(float(text), float(text))
+    number = _bare(text) if _BARE.fullmatch(text) else _dressed(text)
+    if number.with_point is None and number.with_comma is None:
+        raise ValueError(_NOT_A_NUMBER)
+    return number
+
+
+def _bare(text: str) -> Number:
+    """Digits and separators alone, as in nearly every cell of a long file."""
+    return Number(
+        float(text.replace(",", "")) if _WITH_POINT.fullmatch(text) else None,
+        float(text.replace(".", "").replace(",", ".")) if _WITH_COMMA.fullmatch(text) else None,
+    )
+
+
+def _dressed(text: str) -> Number:
     plain = _plain(text)
     bracketed = plain.startswith("(") and plain.endswith(")")
     match = _NUMBER.fullmatch(plain[1:-1].strip() if bracketed else plain)
@@ -67,12 +80,8 @@ def read_number(text: str) -> Number:
         size = float(exact / 100 if match["percent"] else exact)
         return 0.0 - size if signs in ("-", "()") else size
 
-    with_point, with_comma = value(_WITH_POINT), value(_WITH_COMMA)
-    if with_point is None and with_comma is None:
-        raise ValueError(_NOT_A_NUMBER)
-    return Number(
-        with_point, with_comma, bool(match["percent"]), match["before"] or match["after"] or ""
-    )
+    currency = match["before"] or match["after"] or ""
+    return Number(value(_WITH_POINT), value(_WITH_COMMA), bool(match["percent"]), currency)
 
 
 def _plain(text: str) -> str:

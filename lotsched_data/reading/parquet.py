@@ -1,6 +1,7 @@
 """Parquet files, read by DuckDB."""
 
 import glob
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,8 @@ from lotsched_data.reading.sheet import (
 )
 
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-_FRACTIONAL = ("float", "double", "decimal")
+_FROM = "FROM read_parquet(?, hive_partitioning = false)"
+_FRACTIONAL = re.compile(r"FLOAT|DOUBLE|DECIMAL\(\d+, ?[1-9]\d*\)")
 
 
 def open_parquet(path: Path) -> Sheet:
@@ -33,12 +35,13 @@ def _rows(path: Path) -> Iterator[Row]:
         check_size(path, limits.FILE_BYTES)
         with duckdb.connect(config=dict(_OFFLINE)) as db:
             db.execute("SET TimeZone = 'UTC'")
-            table = db.read_parquet(glob.escape(str(path.absolute())), hive_partitioning=False)
-            check_rows(len(table))
-            yield 1, table.columns
+            file = [glob.escape(str(path.absolute()))]
+            check_rows(db.execute(f"SELECT count(*) {_FROM}", file).fetchall()[0][0])
+            columns = db.execute(f"DESCRIBE SELECT * {_FROM}", file).fetchall()
+            yield 1, [name for name, *_ in columns]
             # Through text, a 32-bit 0.1 stays 0.1 and a long code keeps every digit.
-            fractional = [kind.id in _FRACTIONAL for kind in table.types]
-            texts, number = table.select("CAST(COLUMNS(*) AS VARCHAR)"), 1
+            fractional = [_FRACTIONAL.fullmatch(kind) is not None for _, kind, *_ in columns]
+            texts, number = db.execute(f"SELECT CAST(COLUMNS(*) AS VARCHAR) {_FROM}", file), 1
             while batch := texts.fetchmany(10_000):
                 for values in batch:
                     number += 1

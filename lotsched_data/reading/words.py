@@ -19,7 +19,7 @@ _TIME = re.compile(r"(\d\d?)(?:[:.h]?(\d\d)(?::(\d\d)(?:\.\d+)?)?)? ?(?:([ap])\.
 def visible(text: str) -> str:
     """The text without control codes or the spaces around it. `="0042"` is how CSV keeps zeros."""
     text = _INVISIBLE.sub("", text).strip()
-    return text[2:-1].strip() if re.fullmatch('="[^"]*"', text) else text
+    return text[2:-1].strip() if text[:2] == '="' and re.fullmatch('="[^"]*"', text) else text
 
 
 def squash(text: str) -> str:

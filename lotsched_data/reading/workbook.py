@@ -1,7 +1,7 @@
 """Excel workbooks.
 
-openpyxl reads the package, its strings and its styles. The cells are read here, because openpyxl
-gives either a formula or its stored value, and so cannot tell a missing value from a blank.
+openpyxl reads the package. The cells are read here, because openpyxl gives either a formula or its
+stored value, and so cannot tell a missing value from a blank; and it takes several times as long.
 """
 
 import io
@@ -10,16 +10,16 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
-from xml.etree.ElementTree import Element, iterparse
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.datetime import MAC_EPOCH, from_excel
 from openpyxl.utils.escape import unescape
-from openpyxl.xml.constants import ARC_STYLE, SHEET_MAIN_NS
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import fromstring
 
 from lotsched_data.reading import limits
@@ -36,9 +36,11 @@ from lotsched_data.reading.sheet import (
 )
 from lotsched_data.tables import SMALLEST
 
-_ROW, _VALUE, _FORMULA, _TEXT, _RUN, _INLINE = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "t", "r", "is")
+_STRINGS, _ROWS, _VALUE, _FORMULA, _TEXT, _RUN, _INLINE = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("sst", "sheetData", "v", "f", "t", "r", "is")
 )
+# Small enough for its elements to be gone before the garbage collector looks at them.
+_PIECE_BYTES = 4096
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
 _CALCULATED = re.compile(rb"</f><v>(?!0<)")
 _ASIAN_DATE_FORMATS = {*range(27, 32), 36, *range(50, 59)}
@@ -78,9 +80,10 @@ class Workbook:
                 f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB for a workbook"
             )
         reader.read_manifest()
-        reader.read_strings()
         reader.read_workbook()
-        self._strings = [unescape(text) for text in reader.shared_strings]
+        strings = reader.package.find(SHARED_STRINGS)
+        xml = self._archive.read(strings.PartName.lstrip("/")) if strings else b"<none/>"
+        self._strings = [_text(item) for item in _children(xml, _STRINGS)]
         self._epoch = reader.wb.epoch
         self._formats = self._number_formats()
         book = self._archive.read(reader.parser.workbook_part_name)
@@ -124,9 +127,7 @@ class Workbook:
         # Some libraries store 0 for every formula and leave the sums to Excel.
         uncalculated = self._written_by_script and not _CALCULATED.search(xml)
         number = 0
-        for _, element in iterparse(io.BytesIO(xml)):
-            if element.tag != _ROW:
-                continue
+        for element in _children(xml, _ROWS):
             number = int(element.get("r", number + 1))
             check_rows(number)
             cells: list[Cell] = []
@@ -139,17 +140,22 @@ class Workbook:
                         raise UnreadableError(
                             f"has more than {limits.COLUMNS:,} columns, the limit", number
                         )
-                    cells += [""] * (column - len(cells))
-                    cells[column - 1] = value
-            element.clear()
+                    if column == len(cells) + 1:
+                        cells.append(value)
+                    else:
+                        cells += [""] * (column - len(cells))
+                        cells[column - 1] = value
             if cells:
                 yield number, cells
 
     def _value(self, cell: Element, uncalculated: bool) -> Cell:
-        kind, text, formula = cell.get("t", "n"), cell.findtext(_VALUE), cell.find(_FORMULA)
-        if kind == "inlineStr":
-            parts = [*cell.iterfind(f"{_INLINE}/{_TEXT}"), *cell.iterfind(f"*/{_RUN}/{_TEXT}")]
-            return unescape("".join(part.text or "" for part in parts))
+        kind, first = cell.get("t", "n"), cell[0]
+        if first.tag == _INLINE:
+            return _text(first)
+        if first.tag == _VALUE:  # A formula would stand before it.
+            text, formula = first.text, None
+        else:
+            text, formula = cell.findtext(_VALUE), cell.find(_FORMULA)
         if formula is not None:
             stored = text is not None if kind == "str" else bool(text)
             if not stored or (uncalculated and text == "0"):
@@ -166,22 +172,48 @@ class Workbook:
             return text
         if formula is not None and abs(float(text)) < SMALLEST:  # Dust from a subtraction.
             return 0.0
-        return self._number(float(text), self._formats.get(cell.get("s", "0"), ""))
+        meaning = self._formats.get(cell.get("s", "0"))
+        return _formatted(float(text), meaning, self._epoch) if meaning else float(text)
 
-    def _number(self, value: float, meaning: str) -> Cell:
-        if not meaning or not 0 <= value < 1e15:
-            return value
-        if meaning == "%":
-            return Percent(value)
-        if meaning.startswith("0"):
-            return f"{value:0{len(meaning)}.0f}" if value.is_integer() else value
-        if meaning == "time" or value < 1:
-            return "{:02}:{:02}".format(*divmod(round(value * 24 * 60), 60))
-        try:
-            moment: datetime = from_excel(value, self._epoch)
-        except (OverflowError, ValueError):
-            return value
-        return moment.date()
+
+def _children(xml: bytes, tag: str) -> Iterator[Element]:
+    """The children of the root or of a child of it, without ever holding them all."""
+    builder = TreeBuilder()
+    document = builder.start("document", {})
+    parser, parent = XMLParser(target=builder), None
+    for start in range(0, len(xml), _PIECE_BYTES):
+        parser.feed(xml[start : start + _PIECE_BYTES])
+        if parent is None:
+            tops = (each for root in document for each in (root, *root[-50:]))
+            parent = next((each for each in tops if each.tag == tag), None)
+        else:
+            yield from parent[:-1]  # The last may be unfinished.
+            del parent[:-1]
+    parser.close()
+    yield from next(document.iter(tag), ())
+
+
+def _text(item: Element) -> str:
+    """A string, plain or in formatted runs, without its phonetic hints."""
+    text = item.findtext(_TEXT) or "".join(run.findtext(_TEXT, "") for run in item.findall(_RUN))
+    return unescape(text) if "_x" in text else text
+
+
+@lru_cache(maxsize=10_000)
+def _formatted(value: float, meaning: str, epoch: datetime) -> Cell:
+    if not 0 <= value < 1e15:
+        return value
+    if meaning == "%":
+        return Percent(value)
+    if meaning.startswith("0"):
+        return f"{value:0{len(meaning)}.0f}" if value.is_integer() else value
+    if meaning == "time" or value < 1:
+        return "{:02}:{:02}".format(*divmod(round(value * 24 * 60), 60))
+    try:
+        moment: datetime = from_excel(value, epoch)
+    except (OverflowError, ValueError):
+        return value
+    return moment.date()
 
 
 @cache

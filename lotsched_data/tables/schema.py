@@ -1,6 +1,7 @@
 """What a table and a column are."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 SOURCE_ROW = "source_row"
@@ -76,7 +77,7 @@ class Column:
     def dtype(self) -> str:
         return _DTYPES[self.sql_type]
 
-    @property
+    @cached_property
     def is_number(self) -> bool:
         return self.dtype == "float64"
 
