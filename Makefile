@@ -35,12 +35,13 @@ lowest: .venv/.dev
 bench: .venv/.runtime
 	$(BIN)/python -m benchmarks.solve $(PLANTS) $(ARGS)
 
-soak: .venv/.runtime
-	$(BIN)/python -m benchmarks.soak $(ARGS)
+soak: .venv/.dev
+	$(BIN)/python -m tests.soak $(ARGS)
 
 # The reference pages that follow from the declarations.
 docs: .venv/.runtime
-	$(BIN)/python -m lotsched_data.dictionary docs
+	$(BIN)/python -m lotsched_data.dictionary
+	$(BIN)/python -m lotsched_data.warehouse.dictionary
 
 constraints:
 	$(PYTHON) -m venv --clear .venv

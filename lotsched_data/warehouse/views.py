@@ -11,13 +11,13 @@ from typing import Any
 from lotsched_data.warehouse.database import connect, prepare, sql_files, start_format
 from lotsched_data.warehouse.runs import Run, dicts
 
-_PLAN_COLUMNS = {
+PLAN_COLUMNS = {
     "plan_week": "Monday of the plan's first week.",
     "scenario": "base, or a what-if scenario's name.",
     "run_id": "The run that made the plan.",
     "is_latest": "True for the newest planned week of the scenario.",
 }
-_IS_COMMITTED = (
+IS_COMMITTED = (
     "True for the first week of a base plan. These rows add up to the running history, "
     "with no week counted twice."
 )
@@ -41,8 +41,8 @@ class View:
     def columns(self) -> dict[str, str]:
         if not self.is_of_plans:
             return self.own_columns
-        weekly = {"is_committed": _IS_COMMITTED} if "week" in self.own_columns else {}
-        return _PLAN_COLUMNS | weekly | self.own_columns
+        weekly = {"is_committed": IS_COMMITTED} if "week" in self.own_columns else {}
+        return PLAN_COLUMNS | weekly | self.own_columns
 
     @property
     def of_run(self) -> str:

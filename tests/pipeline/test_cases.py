@@ -1,0 +1,42 @@
+"""Small plants with answers worked out on paper, through the whole pipeline.
+
+A case's `runs` are made in order into one output folder. Each may give `files` to write first,
+`args`, an `exit` code, a `profit`, words that it `says`, and `sql` with the one value it returns.
+"""
+
+import json
+import shutil
+
+import pytest
+
+from tests.running import ROOT, lotsched, query
+
+CASES = sorted(file.parent for file in (ROOT / "tests" / "cases").rglob("expected.json"))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+def test_case(case, tmp_path):
+    expected = json.loads((case / "expected.json").read_text())
+    plant, out = tmp_path / "plant", tmp_path / "out"
+    for source in (case / expected.get("plant", "."), case):
+        shutil.copytree(source, plant, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.json"))
+
+    for run in expected["runs"]:
+        for name, text in run.get("files", {}).items():
+            (plant / name).write_text(text)
+        args = [run.get("command", "plan"), plant, *run.get("args", []), "--out", out, "--json"]
+        result = lotsched(*args, exit=run.get("exit", 0))
+
+        tolerance = run.get("tolerance", 0.01)
+        for words in run.get("says", []):
+            assert words in result.output
+        if "profit" in run:
+            assert json.loads(result.stdout)["profit"] == pytest.approx(
+                run["profit"], abs=tolerance
+            )
+        for sql, wanted in run.get("sql", {}).items():
+            [(found, *_), *_] = query(out, sql) or [(None,)]
+            if isinstance(wanted, bool) or not isinstance(wanted, int | float):
+                assert str(found) == str(wanted), sql
+            else:
+                assert float(found) == pytest.approx(wanted, abs=tolerance), sql

@@ -1,0 +1,96 @@
+"""The definitions, as Dagster's UI and daemon use them."""
+
+from datetime import UTC, datetime
+
+import dagster as dg
+import pytest
+from dagster._utils.schedules import schedule_execution_time_iterator
+
+from lotsched.assets.catalog import key
+from lotsched.pipelines.definitions import build_definitions
+from lotsched_data.tables import TABLES
+from tests.running import query, write_plant
+
+WEEK = "2027-01-04"
+
+
+def materialise(plant, out, instance=None, assets=None):
+    job = build_definitions(plant, out).resolve_job_def("plan_week")
+    return job.execute_in_process(
+        partition_key=WEEK, instance=instance, asset_selection=assets, raise_on_error=False
+    )
+
+
+def test_lineage_runs_from_every_table_and_last_week_to_the_report(tmp_path):
+    graph = build_definitions(write_plant(tmp_path), tmp_path).resolve_asset_graph()
+    problem = graph.get(key("problem"))
+    assert problem.parent_keys >= {key("raw", table) for table in TABLES} | {problem.key}
+    assert problem.partition_mappings[problem.key].start_offset == -1
+    assert key("plan") in dg.AssetSelection.assets(key("report")).upstream().resolve(graph)
+    assert all(node.description for node in graph.asset_nodes)
+
+
+def test_a_shortfall_is_a_warning_check(tmp_path):
+    plant = write_plant(tmp_path / "plant", lines="line,capacity_minutes\noven,8")
+    result = materialise(plant, tmp_path / "out")
+    assert result.success
+    checks = {check.check_name: check for check in result.get_asset_check_evaluations()}
+    assert checks["audit"].passed
+    assert not checks["no_shortfalls"].passed
+    assert checks["no_shortfalls"].severity == dg.AssetCheckSeverity.WARN
+    [made] = result.asset_materializations_for_node("lotsched__plan")
+    assert made.metadata["profit"].value == 40
+
+
+def test_bad_input_blocks_its_own_run_and_any_that_skips_the_check(tmp_path):
+    plant = write_plant(tmp_path / "plant", lines="line,capacity_minutes\noven,-1")
+    out = tmp_path / "out"
+    result = materialise(plant, out)
+    assert not result.success
+    failed = [check for check in result.get_asset_check_evaluations() if not check.passed]
+    assert [check.asset_key for check in failed] == [key("raw", "lines")]
+
+    assert not materialise(plant, out, assets=[key("problem"), key("plan")]).success
+    assert "has not passed its validation" in query(out, "select message from runs")[-1][0]
+    assert query(out, "from plan_summary") == []
+
+
+def test_a_run_can_start_from_the_step_that_failed(tmp_path, monkeypatch):
+    plant, out = write_plant(tmp_path / "plant"), tmp_path / "out"
+    with monkeypatch.context() as patch:
+        patch.setattr("lotsched.assets.published.store_plan_tables", lambda *_: 1 / 0)
+        assert not materialise(plant, out).success
+    write_plant(plant, demand=None)
+
+    graph = build_definitions(plant, out).resolve_asset_graph()
+    rest = dg.AssetSelection.assets(key("report")).upstream().resolve(graph)
+    rest -= dg.AssetSelection.assets(key("plan")).upstream().resolve(graph)
+    assert materialise(plant, out, assets=list(rest)).success
+    assert query(out, "select profit from plan_summary") == [(52,)]
+
+
+@pytest.mark.parametrize(
+    ("timezone", "cron", "after", "fires", "week"),
+    [
+        ("UTC", "0 6 * * 5", "2026-12-21", "2026-12-25 06:00", "2026-12-28"),  # into week 53
+        ("UTC", "0 6 * * 5", "2026-12-28", "2027-01-01 06:00", "2027-01-04"),  # out of it
+        ("Europe/Berlin", "0 6 * * 5", "2027-03-22", "2027-03-26 05:00", "2027-03-29"),
+        ("Europe/Berlin", "0 6 * * 5", "2027-03-29", "2027-04-02 04:00", "2027-04-05"),
+        # Monday there, still Sunday in UTC; and the other way round.
+        ("Pacific/Auckland", "0 6 * * 1", "2027-01-05", "2027-01-10 17:00", "2027-01-18"),
+        ("America/Los_Angeles", "0 20 * * 0", "2027-01-05", "2027-01-11 04:00", "2027-01-11"),
+    ],
+)
+def test_the_schedule_plans_the_week_that_starts_next(tmp_path, timezone, cron, after, fires, week):
+    plant = write_plant(tmp_path, settings=f'timezone = "{timezone}"\nschedule = "{cron}"')
+    definitions = build_definitions(plant, tmp_path / "out")
+    schedule = definitions.resolve_schedule_def("plan_next_week")
+    start = datetime.fromisoformat(after).replace(tzinfo=UTC).timestamp()
+    moment = next(
+        schedule_execution_time_iterator(start, schedule.cron_schedule, schedule.execution_timezone)
+    )
+    assert f"{moment.astimezone(UTC):%Y-%m-%d %H:%M}" == fires
+
+    context = dg.build_schedule_context(scheduled_execution_time=moment, repository_def=definitions)
+    [request] = schedule.evaluate_tick(context).run_requests
+    assert request.partition_key == week
