@@ -12,6 +12,8 @@ TOTALS = {
     "material_stock": "Material stock",
     "shortfall_quantity": "Shortfall",
 }
+# Gaps of more than this share of a change in profit are shown beside it.
+_ROUGH = 0.01
 
 
 def scenarios(plan: PublishedPlan) -> list[Row]:
@@ -19,7 +21,12 @@ def scenarios(plan: PublishedPlan) -> list[Row]:
         "from scenario_comparison where plan_week = ? order by is_stale, position, scenario",
         plan.week,
     )
-    return [row | {"share": share(row["profit_change"], abs(row["base_profit"]))} for row in rows]
+    return [
+        row
+        | {"share": share(row["profit_change"], abs(row["base_profit"]))}
+        | {"is_rough": row["gaps"] > _ROUGH * abs(row["profit_change"])}
+        for row in rows
+    ]
 
 
 def failed_scenarios(plan: PublishedPlan) -> list[Row]:

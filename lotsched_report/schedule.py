@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from datetime import date, datetime, time
 from itertools import pairwise
+from math import ceil
 
 import pandas as pd
 
@@ -74,8 +75,12 @@ def gantt(plan: PublishedPlan, steps: list[Row], colours: dict[str, str]) -> Row
     latest = max((line["closes"] for lines in weeks.values() for line in lines), default=0)
     # Never more than a week of idle time: some lines' minutes are all but unlimited.
     worked = max((_minute(step["week"], step["ends_at"]) for step in steps), default=0)
-    days = max(-(-max(min(latest, 7 * _DAY), worked) // _DAY), 1)
-    return {"minutes": days * _DAY, "weeks": {str(week): lines for week, lines in weeks.items()}}
+    span = max(min(latest, 7 * _DAY), worked) or _DAY
+    step = _DAY if span > _DAY else 60 if span > 60 else 1
+    return {
+        "minutes": ceil(span / step) * step,
+        "weeks": {str(week): lines for week, lines in weeks.items()},
+    }
 
 
 def _hours(line: Row) -> Row:

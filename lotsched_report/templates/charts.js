@@ -96,7 +96,7 @@ function drawProfit(element) {
   return plot(element, [trace], {
     height: 34 + labels.length * (printing ? 22 : 31),
     margin: { l: leftMargin(labels), r: 16, t: 8, b: 26 },
-    xaxis: { ...amountsAxis(), tickformat: "", exponentformat: "B", nticks: 6 },
+    xaxis: { ...amountsAxis(), tickformat: "", exponentformat: "B", separatethousands: true, nticks: 6 },
     yaxis: rowsAxis(labels),
   });
 }

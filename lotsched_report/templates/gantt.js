@@ -114,7 +114,8 @@ async function drawGantt(element) {
       ticklabelposition: "outside right",
       tickfont: { color: colour("quiet") },
       tickformatstops: [
-        { dtickrange: [null, 1439 * MINUTE], value: "%a %H:%M" },
+        { dtickrange: [null, MINUTE - 1], value: "%H:%M:%S" },
+        { dtickrange: [MINUTE - 1, 1439 * MINUTE], value: "%a %H:%M" },
         { dtickrange: [1439 * MINUTE, null], value: "%a %-d %b" },
       ],
     },

@@ -266,7 +266,7 @@ def test_doubts_empty_parts_and_long_tables(awkward_out, browser, tmp_path):
     assert reader.text("#stock p").startswith("The plan holds no stock")
     assert reader.text("#limits p").startswith("No line, supplier or store")
     cheap, dear = reader.rows("#scenario-profits")
-    assert cheap[2:] == ["within the gaps", "–", "changed", "same"]
+    assert cheap[2:] == ["within the gaps", "–", "±900.00", "changed", "same"]
     assert dear[0].startswith(f"{a.DEAR} stale")
     assert reader.texts("#tornado-chart .bartext") == ["no proven change"]
     assert "2 further futures" in reader.text("#risk .alert")
