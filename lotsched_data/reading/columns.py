@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -94,6 +95,8 @@ class Cells:
                     )
         if self.column.is_number:
             self._check_numbers(values)
+        elif self.column.kind == "week" and self.votes:
+            self._check_half_converted()
         if says_percent and self.column.kind == "rate":
             self._scale_percentages(values)
         for code in (*self._problems, *self._open):
@@ -110,6 +113,16 @@ class Cells:
             elif signs[code] and signs[code] != usual:
                 self._problems[code] = (
                     f"is in another currency than the {usual} above it: give all money in one"
+                )
+
+    def _check_half_converted(self) -> None:
+        """A spreadsheet with the other date order swaps what it can, and leaves the rest as text."""
+        dates = {code: cell for code, cell in enumerate(self.distinct) if isinstance(cell, date)}
+        if all(day.day <= 12 for day in dates.values()):
+            for code in (code for code, day in dates.items() if day.day != day.month):
+                self._problems[code] = (
+                    "may have its day and month swapped, since the spreadsheet took only some of "
+                    "this column for dates: import it again, or write every date like 2027-01-04"
                 )
 
     def _scale_percentages(self, values: list[Value]) -> None:
@@ -178,11 +191,15 @@ def choose(cells: Cells, file: Sequence[Cells], settings: Settings) -> int | Non
 def is_plain_csv(cells: Cells, file: Sequence[Cells], separator: str | None) -> bool:
     """Whether `1.125` in this column stands in a file as programs write it.
 
-    Where the comma is the decimal mark, spreadsheets separate cells by semicolons.
+    Where the comma is the decimal mark, spreadsheets separate cells by semicolons. But a program
+    that pads `1.500` with zeros would not write `750` beside it.
     """
     if separator != "," or cells.convention is not DECIMAL:
         return False
     texts = [shown(cells.distinct[code]) for code in cells.undecided()]
+    padded = any(text.endswith("0") for text in texts)
+    if padded and any(re.fullmatch(r"[1-9]\d{0,2}", shown(cell)) for cell in cells.distinct):
+        return False
     dates = [
         shown(cell) for other in file if other.column.kind == "week" for cell in other.distinct
     ]

@@ -27,7 +27,7 @@ def count_faults(plant: Plant, table: str) -> list[Fault]:
         return plant.fault(table, message, row=row[SOURCE_ROW], column="week", value=day)
 
     faults = summarised(rows[SOURCE_ROW].iloc[clashes].tolist(), clash)
-    late = rows[rows["week"].dt.weekday >= _FRIDAY]
+    late = rows[rows["week"].dt.day_of_week >= _FRIDAY]
     if len(late) and not faults:
         row = late.iloc[-1]
         message = (

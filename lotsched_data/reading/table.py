@@ -119,7 +119,7 @@ def _repeated_weeks(days: pd.Series, header: Header, place: Place) -> list[Fault
 
 
 def mondays(days: pd.Series) -> pd.Series:
-    return (days - pd.to_timedelta(days.dt.weekday, unit="D")).astype(days.dtype)
+    return (days - pd.to_timedelta(days.dt.day_of_week, unit="D")).astype(days.dtype)
 
 
 def _has_foreign_names(frame: pd.DataFrame) -> bool:
