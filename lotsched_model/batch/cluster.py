@@ -1,5 +1,6 @@
 """Workers of a Dask cluster. Its scheduler gives a lost worker's tasks to the others."""
 
+import asyncio
 import logging
 import pickle
 import re
@@ -41,13 +42,16 @@ class Cluster:
         self._futures: set[Any] = set()
         self._news = threading.Event()
         try:
+            # A client that fails to start hangs on exit, so a plain question comes first.
+            asyncio.run(asyncio.wait_for(self._knock(), CONNECT_SECONDS))
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False, name="lotsched"
             )
         except Exception as error:
+            why = str(error.__cause__ or error) or f"no answer in {CONNECT_SECONDS} s"
             raise PoolError(
                 f"Cannot reach a Dask scheduler at {address}: check that `dask scheduler` is "
-                f"running there, and any TLS settings. ({error.__cause__ or error})"
+                f"running there, and any TLS settings. ({why})"
             ) from error
         self._threads = 0
         self._counted_at = -float("inf")
@@ -84,6 +88,11 @@ class Cluster:
     def close(self) -> None:
         with suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
+
+    async def _knock(self) -> None:
+        security = self._dask.Security().get_connection_args("client")
+        async with self._dask.rpc(self._address, connection_args=security) as scheduler:
+            await scheduler.ncores()
 
     def _fetch(self, future: Any) -> Answer:
         try:
