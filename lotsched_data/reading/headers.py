@@ -37,7 +37,7 @@ class Header:
     def label(self, position: int) -> str:
         """The header as typed, short of any long note; or the column's letter."""
         text = shown(self.cells[position]) if position < len(self.cells) else ""
-        name = _split(text)[0] if len(text) > 30 else text
+        name = _split(text)[0] if len(text) > 30 or "\n" in text else text
         return printable(name or text) or get_column_letter(position + 1)
 
 

@@ -80,7 +80,7 @@ def _run(frame: pd.DataFrame, kind: str, arguments: dict[str, Any]) -> np.ndarra
 @cache
 def _batches() -> Any:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    # The import takes seconds, a good part of them spent looking for garbage that is not there.
+    # The import takes seconds, and leaves no garbage worth stopping for.
     collecting = gc.isenabled()
     gc.disable()
     try:

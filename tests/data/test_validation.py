@@ -197,7 +197,7 @@ def test_every_number_of_every_table_is_held_to_its_range():
     for table, name in numbers:
         frames[table].loc[0, name] = -1.0
     faults = [fault for fault in validate(plant) if fault.value == "-1"]
-    assert {(fault.table, fault.column.split()[0]) for fault in faults} == numbers
+    assert {(fault.table, fault.column) for fault in faults} == numbers
 
 
 def test_reading_faults_and_findings_come_together_each_once(tmp_path):
