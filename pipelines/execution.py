@@ -49,7 +49,7 @@ class Execution:
                 instance=self.instance,
                 resources={"lotsched": bench},
                 # As a tag, any week can be planned, not only those that the UI lists.
-                tags={PARTITION_TAG: self.week.isoformat(), **process_tag()},
+                tags={PARTITION_TAG: self.week.isoformat(), **process_tag(run_id)},
                 run_id=run_id,
                 raise_on_error=False,
             )

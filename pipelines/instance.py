@@ -37,10 +37,10 @@ def open_instance(out: OutFolder) -> dg.DagsterInstance:
     return instance
 
 
-def process_tag() -> dict[str, str]:
+def process_tag(run_id: str) -> dict[str, str]:
     """Names the process that executes a run. Its start time tells it from a reused number."""
     process = psutil.Process()
-    return {_PROCESS_TAG: f"{process.pid} {process.create_time()}"}
+    return {_PROCESS_TAG: f"{run_id} {process.pid} {process.create_time()}"}
 
 
 def close_dead_runs(instance: dg.DagsterInstance) -> None:
@@ -48,7 +48,9 @@ def close_dead_runs(instance: dg.DagsterInstance) -> None:
     status = dg.DagsterRunStatus
     open_runs = [status.NOT_STARTED, status.STARTING, status.STARTED, status.CANCELING]
     for run in instance.get_runs(dg.RunsFilter(statuses=open_runs)):
-        if _PROCESS_TAG in run.tags and not _is_alive(*run.tags[_PROCESS_TAG].split()):
+        # A re-execution starts with the tags of its parent, whose process is long gone.
+        tagged, _, process = run.tags.get(_PROCESS_TAG, "").partition(" ")
+        if tagged == run.run_id and not _is_alive(*process.split()):
             instance.report_run_failed(run, "Its process ended before the run did.")
 
 

@@ -24,7 +24,7 @@ class PlantResource(dg.ConfigurableResource[Workbench]):
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Workbench]:
         run_id = context.run.run_id if context.run else None
         if run_id and context.instance:
-            context.instance.add_run_tags(run_id, process_tag())
+            context.instance.add_run_tags(run_id, process_tag(run_id))
         bench = Workbench(Path(self.plant), OutFolder(Path(self.out)), self.time_limit, self.gap)
         with bench.opened(f"Dagster run {run_id}", (context.log or dg.get_dagster_logger()).info):
             yield bench

@@ -10,7 +10,7 @@ _INTRODUCTION = """\
 # Views
 
 `plans.duckdb` holds the current plan of every planned week and scenario. Each view and column
-carries the comment shown here. [BI tools](bi.md) says how to connect, and has queries to start from.
+carries the comment shown here. [BI tools](bi.md) says how to connect, with sample queries.
 
 Every view but `runs` and `input_faults` starts with these columns:
 

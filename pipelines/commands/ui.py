@@ -40,28 +40,34 @@ def ui(terminal: Terminal, plant: Path, out: Path, port: int) -> None:
     }
     commands = {
         "webserver": ["dagster_webserver", "--host", _HOST, "--port", str(port), *_CODE],
-        "daemon": ["dagster.daemon", "run", *_CODE],
+        "daemon": ["dagster._daemon", "run", *_CODE],
     }
+    log = folder.dagster / "ui.log"
     # Two daemons on one folder would each launch the weekly run.
-    with instance, folder.serving():
+    with instance, folder.serving(), log.open("wb") as messages:
         started: set[psutil.Process] = set()
         try:
             servers = {
                 name: subprocess.Popen(
-                    [sys.executable, "-m", *command], env=environment, cwd=folder.dagster
+                    [sys.executable, "-m", *command],
+                    env=environment,
+                    cwd=folder.dagster,
+                    stdout=messages,
+                    stderr=messages,
                 )
                 for name, command in commands.items()
             }
             terminal.say(
                 f"Serving http://{_HOST}:{port} in a few seconds. The schedule is "
-                f"'{settings.schedule}' in {settings.timezone}. Ctrl-C stops it all."
+                f"'{settings.schedule}' in {settings.timezone}. Ctrl-C stops it all.\n"
+                f"Dagster's messages go to {log}"
             )
             while not (ended := [name for name, s in servers.items() if s.poll() is not None]):
                 # Remembered as we go: the children of a dead server can no longer be found.
                 started = {process for process in started if process.is_running()} | _descendants()
                 close_dead_runs(instance)
                 time.sleep(2)
-            raise WarehouseError(f"Dagster's {ended[0]} stopped; its messages are above.")
+            raise WarehouseError(f"Dagster's {ended[0]} stopped; {log} says why.")
         except KeyboardInterrupt:
             terminal.note("Stopping.")
         finally:

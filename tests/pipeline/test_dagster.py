@@ -1,5 +1,7 @@
 """The definitions, as Dagster's UI and daemon use them."""
 
+import os
+import uuid
 from datetime import UTC, datetime
 
 import dagster as dg
@@ -8,6 +10,7 @@ from dagster._utils.schedules import schedule_execution_time_iterator
 
 from lotsched.assets.catalog import key
 from lotsched.pipelines.definitions import build_definitions
+from lotsched.pipelines.instance import close_dead_runs, process_tag
 from lotsched_data.tables import TABLES
 from tests.running import query, write_plant
 
@@ -69,6 +72,16 @@ def test_a_run_can_start_from_the_step_that_failed(tmp_path, monkeypatch):
     assert query(out, "select profit from plan_summary") == [(52,)]
 
 
+def test_a_re_execution_is_not_taken_for_its_dead_parent():
+    instance = dg.DagsterInstance.ephemeral()
+    parent, child = (str(uuid.uuid4()) for _ in range(2))
+    long_ago = {name: f"{parent} {os.getpid()} 0" for name in process_tag(parent)}
+    for run_id in (parent, child):
+        instance.add_run(dg.DagsterRun("plan_week", run_id, tags=long_ago))
+    close_dead_runs(instance)
+    assert [instance.get_run_by_id(run).is_failure for run in (parent, child)] == [True, False]
+
+
 @pytest.mark.parametrize(
     ("timezone", "cron", "after", "fires", "week"),
     [
@@ -91,6 +104,8 @@ def test_the_schedule_plans_the_week_that_starts_next(tmp_path, timezone, cron, 
     )
     assert f"{moment.astimezone(UTC):%Y-%m-%d %H:%M}" == fires
 
-    context = dg.build_schedule_context(scheduled_execution_time=moment, repository_def=definitions)
+    context = dg.build_schedule_context(
+        scheduled_execution_time=moment, repository_def=definitions.get_repository_def()
+    )
     [request] = schedule.evaluate_tick(context).run_requests
     assert request.partition_key == week

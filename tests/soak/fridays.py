@@ -1,0 +1,135 @@
+"""Week after week of the real command, each run in a process of its own, checked by a ledger."""
+
+import time
+from collections import Counter
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import partial
+from random import Random
+
+import duckdb
+
+from tests.processes import Command, die_after
+from tests.soak.ledger import Ledger
+from tests.soak.office import Office
+
+FIRST_WEEK = date(2026, 12, 14)  # Two weeks before 2026's week 53.
+# The share of weeks in which each happens; each does at least once.
+TROUBLES = {"forecast": 0.4, "count": 0.2, "slip": 0.15, "line down": 0.06}
+MISHAPS = {"kill": 0.15, "rerun": 0.1, "look ahead": 0.08}
+KILLED_AFTER = [
+    "lotsched_data.warehouse.snapshots:fingerprint_of",
+    "lotsched.assets.plan:solve",
+    "lotsched_data.warehouse.plan_tables:append",
+    "lotsched_data.warehouse.publishing:_comment",
+    "lotsched_data.warehouse.publishing:_swap",
+]
+# Of what last Friday planned to start and order this week, how much has moved.
+MOVED = """
+    select coalesce((
+        select sum(abs(quantity - previous_quantity)) from plan_changes
+        where plan_week = $week and is_committed and kind != 'sales'
+    ), 0) / (
+        select sum(quantity) from (
+            select week, quantity, plan_week from plan_production
+            union all select week, quantity, plan_week from plan_purchases
+        ) where week = $week and plan_week >= $week - 7
+    )
+"""
+
+
+@dataclass
+class Friday:
+    week: date
+    events: set[str]
+    seconds: float
+    megabytes: dict[str, float]
+    moved: float | None
+    flips: int
+
+
+def ask(out, week, sql):
+    # Attached, since connecting by path would share the old file that the BI reader holds.
+    with duckdb.connect() as db:
+        db.execute(f"attach '{out / 'plans.duckdb'}' as plans (read_only); use plans")
+        return db.execute(sql, {"week": week} if "$week" in sql else {}).fetchall()
+
+
+def fridays(folder, weeks, seed):
+    """Yield each Friday once its plan has been worked to and the ledger agrees."""
+    dice, ledger, out = Random(seed), Ledger(), folder / "out"
+    office = Office(folder / "plant", dice, ledger)
+    office.count(FIRST_WEEK)
+    calendar = {
+        event: dice.sample(range(1, weeks), max(1, round(share * weeks)))
+        for event, share in (TROUBLES | MISHAPS).items()
+    }
+
+    def run(week, *sabotage):
+        began = time.monotonic()
+        args = ["plan", office.folder, "--week", week, "--out", out]
+        command = Command(folder / "log", *args, sabotage=sabotage)
+        assert (command.wait() == 0) != bool(sabotage), command.said
+        assert "report failed" not in command.said, command.said
+        return time.monotonic() - began
+
+    with ExitStack() as stack:
+        for number in range(weeks):
+            week = FIRST_WEEK + timedelta(weeks=number)
+            events = {event for event, numbers in calendar.items() if number in numbers}
+            asking = partial(ask, out, week)
+            _make_trouble(office, week, events)
+            office.save(week)
+
+            if "kill" in events:
+                run(week, die_after, dice.choice(KILLED_AFTER))
+                ledger.check_history(partial(ask, out, week - timedelta(weeks=1)))
+            replaces_a_plan = number and asking("from plan_summary where plan_week = $week")
+            seconds = run(week)
+            moved = asking(MOVED)[0][0] if number and not replaces_a_plan else None
+            flips = 0
+            if "rerun" in events:
+                run(week)
+                [(flips,)] = asking("select count(*) from plan_changes where plan_week = $week")
+            if "look ahead" in events:
+                office.save(week)
+                _look_ahead(office, week, run, asking)
+
+            ledger.check_opening(asking)
+            ledger.work_to_plan(week, asking)
+            ledger.check_history(asking)
+            assert not asking("from plan_summary where is_stale and plan_week <= $week")
+            if number == 0:
+                reader = stack.enter_context(duckdb.connect(out / "plans.duckdb", read_only=True))
+                first_plan = reader.execute("from plan_stock").fetchall()
+            assert reader.execute("from plan_stock").fetchall() == first_plan
+            yield Friday(week, events, seconds, _megabytes(out), moved, flips)
+
+
+def _make_trouble(office, week, events):
+    if "forecast" in events:
+        office.revise_forecast(week)
+    if "count" in events:
+        office.lose_stock(week)
+    if "slip" in events and not office.delay_a_delivery():
+        events.remove("slip")
+    if "line down" in events:
+        office.close_a_line(week)
+
+
+def _look_ahead(office, week, run, asking):
+    """Plan next week early, then think again about this one, which makes that plan stale."""
+    run(week + timedelta(weeks=1))
+    office.revise_forecast(week)
+    office.save(week)
+    run(week)
+    assert asking("select is_stale from plan_summary where plan_week > $week") == [(True,)]
+
+
+def _megabytes(out):
+    sizes = Counter()
+    for file in out.rglob("*"):
+        if file.is_file() and not file.name.startswith("."):
+            sizes[file.relative_to(out).parts[0]] += file.stat().st_size / 1e6
+    return dict(sizes)
