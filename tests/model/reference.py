@@ -31,6 +31,16 @@ def outcome(problem, plan):
     return Outcome(unmet, missing, plan.profit)
 
 
+def compare(one, other):
+    """1 if the first outcome is better, -1 if it is worse, 0 if they are the same."""
+    if one is None or other is None:
+        return (one is not None) - (other is not None)
+    for sign, mine, theirs in zip((-1, -1, 1), one, other, strict=True):
+        if abs(mine - theirs) > 2e-3 + 3e-6 * abs(mine):
+            return sign if mine > theirs else -sign
+    return 0
+
+
 def best_outcome(problem):
     """The best that any plan does, or `None` if the firm lots leave no plan."""
     return _Reference(problem).solve()

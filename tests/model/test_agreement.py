@@ -6,12 +6,13 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from benchmarks.generate import generate
 from benchmarks.paper import solve_as_printed
 from lotsched_data.problem import problem_of_folder
-from lotsched_model import audit, solve
+from lotsched_model import FirmLotError, audit, solve
 from lotsched_model.formulation.model import Goal
 from lotsched_model.plant import Plant
 from lotsched_model.search.matrix import Matrix
 from tests.model.plants import planned
 from tests.model.random_plants import random_plant, seeds
+from tests.model.reference import compare, outcome
 
 
 def tight_optimum(problem):
@@ -64,3 +65,18 @@ def test_on_small_awkward_plants(seed):
 def test_on_plants_like_the_benchmark_s(seed, tmp_path):
     problem = problem_of_folder(generate(tmp_path, 5, weeks=2, seed=seed))
     assert_agreement(problem, solve_as_printed(problem, gap=1e-8, threads=1))
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_the_ways_of_a_large_plant_lead_to_the_same_optimum(seed, monkeypatch):
+    """Left to itself, a tiny plant is solved before any cut, rounding or move is tried."""
+    problem = random_plant(seed)
+    try:
+        best = outcome(problem, planned(problem))
+    except FirmLotError:
+        return
+    monkeypatch.setattr("lotsched_model.search.run.TINY", 0)
+    if seed % 2:
+        monkeypatch.setattr("lotsched_model.search.relaxation.SIMPLEX_SIZE", 0)
+    found = outcome(problem, planned(problem, time_limit=60))
+    assert compare(found, best) == 0, (found, best)

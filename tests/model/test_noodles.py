@@ -36,7 +36,7 @@ def test_whole_units_cost_next_to_nothing(noodles):
     problem = with_rows(noodles, "routings", lambda row: {"lot_multiple": 1})
     problem = with_rows(problem, "offers", lambda row: {"order_multiple": 1})
     problem = replace(problem, closing_stock="free")
-    plan = solve(problem, gap=2e-4, time_limit=120)
+    plan = solve(problem, gap=1e-4, time_limit=60)
     assert audit(problem, plan) == []
     assert all(row.quantity == round(row.quantity) for row in plan.lots + plan.purchases)
     assert plan.shortfalls == ()

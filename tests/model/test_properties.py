@@ -9,7 +9,7 @@ import pytest
 from lotsched_model import FirmLotError, worth_of_limits
 from tests.model.plants import planned, with_rows
 from tests.model.random_plants import random_plant, seeds
-from tests.model.reference import best_outcome, outcome
+from tests.model.reference import best_outcome, compare, outcome
 
 NAMES = {"name", "product", "material", "item", "line", "supplier", "carrier"}
 NAMES |= {"family", "from_family", "to_family"}
@@ -30,16 +30,6 @@ def solved(seed):
 
 def rank(problem, plan):
     return plan and outcome(problem, plan)
-
-
-def compare(one, other):
-    """1 if the first outcome is better, -1 if it is worse, 0 if they are the same."""
-    if one is None or other is None:
-        return (one is not None) - (other is not None)
-    for sign, mine, theirs in zip((-1, -1, 1), one, other, strict=True):
-        if abs(mine - theirs) > 2e-3 + 3e-6 * abs(mine):
-            return sign if mine > theirs else -sign
-    return 0
 
 
 @pytest.mark.parametrize("seed", seeds(80))
