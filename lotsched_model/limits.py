@@ -85,6 +85,6 @@ def _with_choices_held(matrix: Matrix, x: np.ndarray) -> Program:
     """The plan's setups, sequences, orders and tiers stay; so does any batch that is not tiny."""
     program = matrix.program
     held = program.whole & ~(matrix.mask("batches", "packs") & (x >= FINE_COUNT))
-    short = matrix.goals[: Goal.COST].any(axis=0)
+    short = matrix.goals[: Goal.BENT_RULES].any(axis=0)
     upper = np.where(held | short, x, program.upper)
     return replace(program.relaxed(), lower=np.where(held, x, program.lower), upper=upper)

@@ -34,7 +34,7 @@ Cause = Literal[
 
 @dataclass(frozen=True)
 class Sale:
-    """One product in one week: `delivered` is last week's `backlog` plus `accepted` less this one's.
+    """A product's week: `delivered` is last week's `backlog` plus `accepted` less this one's.
 
     `backlog` includes opening backlog that is still owed.
     """

@@ -1,84 +1,120 @@
 """One solve: build, search, draw up the plan and explain its shortfalls."""
 
+import os
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-from scipy import sparse
-
-from lotsched_model.causes import without_each_limit
+from lotsched_model.decisions import clean
 from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.formulation.model import Goal
 from lotsched_model.ledger import draw_up
-from lotsched_model.plan import Progress
-from lotsched_model.plant import Plant
-from lotsched_model.search.highs import Deadline, Solver
+from lotsched_model.plan import Plan, Progress
+from lotsched_model.plant import Plant, least_lot
+from lotsched_model.problem import Problem
+from lotsched_model.search.blame import explained
+from lotsched_model.search.finish import final_quantities, nearest_choices
+from lotsched_model.search.highs import Deadline
+from lotsched_model.search.hints import choices_of, hint_of
+from lotsched_model.search.layout import Layout
 from lotsched_model.search.matrix import Matrix
 from lotsched_model.search.reading import decisions_of
-from lotsched_model.search.settle import settle
+from lotsched_model.search.run import Search
+from lotsched_model.search.standing import DUST, Standing, with_goal_rows
 from lotsched_model.search.workers import supervised
 
+# More threads than this mostly wait for one another.
+MOST_THREADS = 8
 
-def solve(problem, time_limit, gap, threads, on_progress, start, hold, began):
+
+def solve(
+    problem: Problem,
+    time_limit: float,
+    gap: float,
+    threads: int | None,
+    on_progress: Callable[[Progress], None] | None,
+    start: Plan | None,
+    hold: Plan | None,
+    began: float,
+) -> Plan:
+    """As `lotsched_model.solve`, with the time limit counted from `began`."""
+    if not time_limit > 0 or not gap >= 0 or (threads is not None and threads < 1):
+        raise ValueError("time_limit and threads must be above 0, and gap at least 0")
     stop = threading.Event()
     deadline = Deadline(began + time_limit, (stop,))
+    searches: list[Search] = []
 
-    def work():
-        plant = Plant(problem, hold)
-        m = Matrix(plant)
-        program = m.program
-        soft = m.goals[:-1].any(axis=0)
-        strict = replace(program, upper=np.where(soft, 0, program.upper))
-        out = Solver(strict, m.goals[-1], m.offsets[-1], mip_rel_gap=gap).solve(deadline)
-        if out.x is None:
-            for goal in Goal:
-                if goal == Goal.COST or m.goals[goal].any():
-                    solver = Solver(program, m.goals[goal], m.offsets[goal], mip_rel_gap=gap)
-                    out = solver.solve(deadline)
-                    if out.x is None:
-                        raise SolveError("no plan was found in time")
-                    x = settle(program, out.x, m.goals, deadline.unhurried())
-                    cap = np.array([m.goals[goal] @ x * (1 + 1e-9) + 1e-9])
-                    program = program.with_rows(sparse.csr_array(m.goals[[goal]]), cap)
-        tidy = m.mask("lot", "bought", "backlog", "overdue") - 2.0 * m.mask("accepted")
-        x = settle(m.program, out.x, [*m.goals, tidy], deadline.unhurried())
-        for (product, line, week), q in m.values("unmade", x).items():
-            if q > 1e-6 and not hold:
-                raise FirmLotError(line, week, f"{product} cannot be made")
-        plan = draw_up(plant, decisions_of(m, x))
-        rows = [s for s in plan.shortfalls if s.kind != "storage"]
-        causes = {}
-        for cause, eased in without_each_limit(plant, {s.item for s in rows}) if rows else ():
-            e = Matrix(Plant(eased, hold))
-            upper = e.program.upper.copy()
-            for name in ("unmet", "missing", "overdue", "unmade"):
-                upper[e.places(name)] = x[m.places(name)]
-            for s in rows:
-                if s in causes:
-                    continue
-                names = ("missing",) if s.kind == "safety_stock" else ("unmet", "overdue")
-                cost = np.zeros(e.size)
-                for name in names[: 1 if s.week else 2]:
-                    if (s.item, s.week) in e.columns[name]:
-                        cost[e.columns[name][s.item, s.week]] = 1
-                found = Solver(replace(e.program, upper=upper), cost).solve(deadline)
-                if found.x is not None and cost @ found.x < s.quantity * (1 - 1e-4):
-                    causes[s] = cause
-        bound = max(-out.bound, plan.profit)
-        return replace(
-            plan,
-            bound=bound,
-            status="optimal" if out.finished else "feasible",
-            solve_seconds=time.monotonic() - began,
-            shortfalls=tuple(
-                replace(s, cause=causes.get(s, "several")) if s in rows else s
-                for s in plan.shortfalls
-            ),
-        )
+    def work() -> Plan:
+        building = time.monotonic()
+        matrix = Matrix(Plant(problem, hold))
+        # Drawing up the plan takes about as long as building its model did.
+        sooner = replace(deadline, at=deadline.at - (time.monotonic() - building))
+        cores = threads or min(_usable_cores(), MOST_THREADS)
+        searches.append(Search(Layout(matrix), with_goal_rows(matrix), gap, cores, sooner))
+        return _plan(searches[0], start, deadline)
 
-    def tick():
+    def tick() -> None:
         if on_progress:
-            on_progress(Progress(time.monotonic() - began, None, None))
+            profit, left = searches[0].progress() if searches else (None, None)
+            on_progress(Progress(time.monotonic() - began, profit, left))
 
-    return supervised(work, stop, tick)
+    plan = replace(supervised(work, stop, tick), solve_seconds=time.monotonic() - began)
+    if on_progress:
+        on_progress(Progress(plan.solve_seconds, plan.profit, plan.gap))
+    return plan
+
+
+def _usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def _plan(search: Search, start: Plan | None, deadline: Deadline) -> Plan:
+    matrix, standing = search.matrix, search.standing
+    hint = hint_of(matrix, start) if start else None
+    if start:
+        search.start_from(choices_of(matrix, start))
+    search.run()
+    if not matrix.plant.hold:
+        _insist_on_firm_lots(standing)
+    if hint is not None and standing.is_proven(Goal.COST):
+        nearest_choices(standing, search.program, hint, deadline.share(0.3))
+
+    last_moment = deadline.unhurried().within(max(deadline.left, 1.0))
+    x = final_quantities(matrix, standing.best.x, hint, last_moment)
+    standing.offer(x)
+    plan = draw_up(matrix.plant, decisions_of(matrix, x))
+    bound, rounding = -standing.bound(Goal.COST), DUST + 1e-12 * abs(plan.profit)
+    plan = replace(plan, bound=clean(bound) if bound > plan.profit + rounding else plan.profit)
+    proven = standing.is_proven(Goal.COST) or plan.gap <= standing.gap
+    return replace(
+        plan,
+        status="optimal" if proven else "feasible",
+        shortfalls=explained(search, x, plan.shortfalls, deadline),
+    )
+
+
+def _insist_on_firm_lots(standing: Standing) -> None:
+    plant = standing.matrix.plant
+    unmade = [i for i, short in standing.matrix.values("unmade", standing.best.x).items() if short]
+    if not unmade:
+        return
+    if standing.bound(Goal.FIRM_LOTS) <= 1e-3 * standing.best.score[Goal.FIRM_LOTS]:
+        raise SolveError("no plan that makes every firm lot was found within the time limit")
+    product, line, week = min(unmade, key=lambda index: index[::-1])
+    needed = sum(
+        routing.setup_minutes + routing.unit_minutes * max(firm.quantity, least_lot(routing))
+        for index, firm in plant.firm_lots.items()
+        if index[1:] == (line, week) and firm.quantity
+        for routing in [plant.routing(*index)]
+    )
+    minutes = plant.minutes(line, week) + plant.overtime(line, week)
+    if needed > minutes:
+        reason = f"they take {needed:,.6g} minutes, and the line has {minutes:,.6g}"
+    else:
+        reason = (
+            f"{product} cannot be made in full for want of its ingredients, "
+            "of room to store it, or of a changeover that is allowed and fits the week"
+        )
+    raise FirmLotError(line, week, reason)

@@ -37,8 +37,12 @@ class Terms:
         """The mean share off, given the volume of the material's pool."""
         breaks = self.breaks(supplier, material)
         if not self.is_incremental(supplier):
-            reached = volume + NEAR + 1e-9 * volume
-            return max((b.discount for b in breaks if b.from_quantity <= reached), default=0.0)
+            # Exactly on a break, the better of its two sides.
+            doubt = NEAR + 1e-9 * volume
+            return max(
+                next((b.discount for b in reversed(breaks) if b.from_quantity <= side), 0.0)
+                for side in (volume - doubt, volume + doubt)
+            )
         tops = [b.from_quantity for b in breaks[1:]] + [math.inf]
         off = sum(
             b.discount * max(min(volume, top) - b.from_quantity, 0.0)

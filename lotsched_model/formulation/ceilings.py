@@ -13,7 +13,7 @@ from lotsched_model.terms import Terms
 
 
 class Ceilings:
-    """Ceilings by index. `loose` lifts them clear of any plan, so that none takes a shadow price."""
+    """Ceilings by index. `loose` lifts them clear of any plan, so none takes a shadow price."""
 
     def __init__(self, plant: Plant, *, loose: bool = False) -> None:
         self.plant = plant
@@ -46,6 +46,16 @@ class Ceilings:
             if week:
                 most += plant.late_share(item, week - 1) * plant.demand(item, week - 1).max_quantity
         return most
+
+    def inflow(self, item: str, week: int) -> float:
+        """The most that the plan can add to the store in a week."""
+        plant = self.plant
+        made = (self.lot.get((item, r.line, week), 0.0) for r in plant.routings_of[item])
+        bought = (
+            self.purchase.get((o.supplier, item, week - plant.lead(o)), 0.0)
+            for o in plant.offers_of[item]
+        )
+        return sum(made) + sum(bought)
 
     def _limit(self, item: str) -> None:
         plant = self.plant
@@ -120,6 +130,7 @@ class Ceilings:
         if not plant.users[item]:
             return 0.0
         weekly = sum(self._tempting_order(o) + o.order_multiple for o in plant.offers_of[item])
+        weekly += plant.items[item].safety_stock
         surplus = plant.given_by(item, plant.last_week) + weekly * len(plant.weeks)
         for routing in plant.routings_of[item]:
             unwanted = least_lot(routing) + routing.lot_multiple + self._burn(routing)

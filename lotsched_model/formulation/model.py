@@ -1,6 +1,5 @@
 """The Pyomo model under construction, and the accounts through which its concepts meet."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping
 from enum import IntEnum
@@ -22,7 +21,7 @@ class Goal(IntEnum):
     FIRM_LOTS = 0
     DEMAND = 1
     SAFETY_STOCK = 2
-    BENT_RULES = 3  # Only a held week may bend a rule.
+    BENT_RULES = 3  # Only for the sake of a held week, or of the goals above.
     COST = 4  # Less revenue: minus the profit.
 
 
@@ -51,15 +50,14 @@ class Model:
     def quantities(
         self, name: str, axes: str, most: Mapping[Any, float], *, whole: bool = False
     ) -> Variables:
-        """One variable per index, from 0 to its `most`. `axes` names the parts of an index."""
+        """One variable per index, from 0 to its finite `most`. `axes` names an index's parts."""
         domain = pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals
         component = pyo.Var(pyo.Any, dense=False, domain=domain)
         self.pyomo.add_component(name, component)
         variables = {}
         for index, upper in most.items():
             variables[index] = variable = component[index]
-            if upper < math.inf:
-                variable.upper = upper
+            variable.upper = upper
         self.variables[name] = variables
         self.axes[name] = tuple(axes.split())
         return variables

@@ -22,14 +22,14 @@ def add(model: Model) -> None:
 
 
 def _tiers_in_reach(model: Model, lines: list[Index]) -> list[Discount]:
-    """The breaks that the pool can reach and that beat every lower one."""
+    """The breaks that the pool can reach and that change its discount."""
     capacity = model.plant.suppliers[lines[0][0]].capacity
     reach = sum(model.ceilings.purchase[line] for line in lines)
     reach = min(reach, math.inf if capacity is None else capacity)
     tiers: list[Discount] = []
     for tier in model.ceilings.terms.breaks(*lines[0][:2]):
-        best = tiers[-1].discount if tiers else 0.0
-        if tier.discount > best and tier.from_quantity <= reach * (1 + 1e-9):
+        below = tiers[-1].discount if tiers else 0.0
+        if tier.discount != below and tier.from_quantity <= reach * (1 + 1e-9):
             tiers.append(tier)
     return tiers
 
@@ -60,8 +60,15 @@ def _add_tiers(model: Model, pools: dict[Index, list[Index]]) -> None:
         for k, terms in zip(starts, tiers[pool], strict=True):
             volume, chosen = total(at_tier[*line, k] for line in lines), tier[*pool, k]
             tier_volume[*pool, k] = volume >= k * chosen
+            tops = [
+                t.from_quantity
+                for t in tiers[pool]
+                if t.from_quantity > k and t.discount < terms.discount
+            ]
             if capacity is not None and not model.ceilings.loose:
-                tier_capacity[*pool, k] = volume <= capacity * chosen
+                tops.append(capacity)
+            if tops:
+                tier_capacity[*pool, k] = volume <= min(tops) * chosen
             for line in lines:
                 needs_tier[*line, k] = at_tier[*line, k] <= most[line] * chosen
                 model.charge(-terms.discount * plant.offers[line[:2]].price, at_tier[*line, k])

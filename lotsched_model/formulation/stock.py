@@ -1,14 +1,17 @@
 """Stock: what a week closes with, and its holding cost."""
 
-import math
-
 from lotsched_model.formulation.model import Model, total
 
 
 def add(model: Model) -> None:
     plant = model.plant
-    indices = [(item, week) for item in plant.items for week in plant.weeks]
-    closing = model.quantities("closing", "item week", dict.fromkeys(indices, math.inf))
+    most = {}
+    for item in plant.items:
+        so_far = plant.opening.get(item, 0.0)
+        for week in plant.weeks:
+            so_far += plant.given(item, week) + model.ceilings.inflow(item, week)
+            most[item, week] = so_far
+    closing = model.quantities("closing", "item week", most)
     stock_balance = model.rule("stock_balance")
     for index, stock in closing.items():
         item, week = index

@@ -42,11 +42,11 @@ def _allow_overflow(model: Model, at_risk: dict[str, range]) -> None:
         if room < math.inf:
             storage[index] = closing[index] <= room + excess * inherited[index]
         if model.added[index]:
-            most = _most_added(model, item, week)
+            most = model.ceilings.inflow(item, week)
             nothing_added[index] = total(model.added[index]) <= most * (1 - inherited[index])
         if week:
             most = plant.given_by(item, week) + sum(
-                _most_added(model, item, t) for t in range(week)
+                model.ceilings.inflow(item, t) for t in range(week)
             )
             most = min(most, max(plant.given_by(item, week), plant.room(item, week - 1)))
             begins = inherited[index] - inherited[item, week - 1]
@@ -56,27 +56,18 @@ def _allow_overflow(model: Model, at_risk: dict[str, range]) -> None:
             model.charge(1, overfilled[index], Goal.BENT_RULES)
 
 
-def _most_added(model: Model, item: str, week: int) -> float:
-    plant, ceilings = model.plant, model.ceilings
-    made = (ceilings.lot.get((item, r.line, week), 0.0) for r in plant.routings_of[item])
-    bought = (
-        ceilings.purchase.get((o.supplier, item, week - plant.lead(o)), 0.0)
-        for o in plant.offers_of[item]
-    )
-    return sum(made) + sum(bought)
-
-
 def _forbid_unwanted_product(model: Model, at_risk: dict[str, range]) -> None:
     """A product of an overflowing ingredient ends with no more than its own lot rules leave."""
     plant, closing = model.plant, model.variables["closing"]
     no_unwanted_product = model.rule("no_unwanted_product")
-    if plant.problem.closing_stock == "zero":
-        return
     users = dict.fromkeys(
         routing.product
         for item in at_risk
-        if _overflows_unheld(model, item)
+        if plant.problem.closing_stock == "free" and _overflows_unheld(model, item)
         for routing in plant.users[item]
+    )
+    unwanted = model.quantities(
+        "unwanted", "item", {(p,): closing[p, plant.last_week].ub for p in users}
     )
     for product in users:
         left = plant.products[product].safety_stock + plant.given_by(product, plant.last_week)
@@ -89,7 +80,9 @@ def _forbid_unwanted_product(model: Model, at_risk: dict[str, range]) -> None:
                     left += firm.quantity + smallest
                 elif plant.has_ban(routing.line):
                     left += smallest
-        no_unwanted_product[product] = closing[product, plant.last_week] <= left + last_lot
+        excess = unwanted[product,]
+        no_unwanted_product[product] = closing[product, plant.last_week] <= left + last_lot + excess
+        model.charge(1, excess, Goal.BENT_RULES)
 
 
 def _overflows_unheld(model: Model, item: str) -> bool:

@@ -3,17 +3,27 @@
 import math
 import threading
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+from lotsched_model.errors import SolveError
 from lotsched_model.search.program import Places, Program, Vector
 
 Status = highspy.HighsModelStatus
+STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kHighsInterrupt, Status.kSolutionLimit)
+# Branching alone. The search has a solution to start from, and heuristics of its own.
+LEAN = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+}
 
 
 @dataclass(frozen=True)
@@ -51,8 +61,19 @@ class Outcome:
     x: Vector | None = None
     bound: float = -math.inf
     finished: bool = False
+    iterations: int = 0
     row_duals: Vector = field(default_factory=lambda: np.empty(0))
     column_duals: Vector = field(default_factory=lambda: np.empty(0))
+
+
+class Watcher(Protocol):
+    """Follows a mixed-integer run."""
+
+    def saw(self, bound: float, nodes: int) -> None: ...
+
+    def found(self, x: Vector) -> None: ...
+
+    def suggest(self) -> Vector | None: ...
 
 
 class Solver:
@@ -62,16 +83,20 @@ class Solver:
         self.highs = highspy.Highs()
         self.is_mip = bool(program.whole.any())
         self.offset = offset
+        # Rupiah run to ten digits, and HiGHS's tolerances are absolute.
+        usual = np.median(np.abs(cost[cost != 0])) if self.is_mip and cost.any() else 1.0
+        self.scale = 2.0 ** -max(math.floor(math.log2(usual / 64)), 0)
+        options["mip_abs_gap"] = options.get("mip_abs_gap", 1e-6) * self.scale
         self.configure(output_flag=False, threads=1, **options)
         rows = program.rows
-        self.highs.passModel(
+        status = self.highs.passModel(
             rows.shape[1],
             rows.shape[0],
             rows.nnz,
             int(highspy.MatrixFormat.kRowwise),
             int(highspy.ObjSense.kMinimize),
-            offset,
-            cost,
+            offset * self.scale,
+            cost * self.scale,
             program.lower,
             program.upper,
             program.row_lower,
@@ -81,6 +106,8 @@ class Solver:
             rows.data,
             program.whole.astype(np.int32),
         )
+        if status == highspy.HighsStatus.kError:
+            raise SolveError("the plant's figures are too large, or too far apart, for the solver")
 
     def configure(self, **options: Any) -> None:
         for name, value in options.items():
@@ -105,60 +132,74 @@ class Solver:
     def start_from(self, x: Vector) -> None:
         self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)
 
-    def solve(self, deadline: Deadline, watch: Callable[[Any], None] | None = None) -> Outcome:
-        """Run until done or stopped. `watch` sees each interrupt event of a mixed-integer run."""
-        highs = self.highs
-        if not highs.getNumCol():
+    def solve(self, deadline: Deadline, watcher: Watcher | None = None) -> Outcome:
+        """Run until done or stopped. Any other ending is confirmed afresh, without presolve."""
+        if not self.highs.getNumCol():
             return Outcome(np.empty(0), self.offset, finished=True)
         if not deadline.left:
             return Outcome()
-
-        def check(event: Any) -> None:
-            if watch:
-                watch(event)
-            if not deadline.left:
-                event.interrupt()
-
-        hooks = (
-            [highs.cbMipInterrupt]
-            if self.is_mip
-            else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]
-        )
-        for hook in hooks:
-            hook.subscribe(check)
-        # A linear program's clock runs on from one solve to the next.
-        self.configure(time_limit=deadline.left + (0.0 if self.is_mip else highs.getRunTime()))
-        highs.run()
-        for hook in hooks:
-            hook.unsubscribe(check)
-        return self._outcome()
+        status = self._run(deadline, watcher)
+        if status == Status.kMemoryLimit:
+            raise SolveError("the solver ran out of memory")
+        if status != Status.kOptimal and status not in STOPPED:
+            self.highs.clearSolver()
+            self.configure(presolve="off")
+            status = self._run(deadline, watcher)
+        return self._outcome(status)
 
     def dual_after_solving(self, deadline: Deadline, place: int, *, is_row: bool) -> float:
         outcome = self.solve(deadline)
-        return float((outcome.row_duals if is_row else outcome.column_duals)[place])
+        duals = outcome.row_duals if is_row else outcome.column_duals
+        return float(duals[place]) if len(duals) else 0.0
 
-    def _outcome(self) -> Outcome:
-        status, info = self.highs.getModelStatus(), self.highs.getInfo()
-        # Every objective here is bounded below.
+    def _run(self, deadline: Deadline, watcher: Watcher | None) -> Any:
+        highs = self.highs
+
+        def check(event: Any) -> None:
+            if watcher and self.is_mip:
+                seen = event.data_out
+                watcher.saw(seen.mip_dual_bound / self.scale, seen.mip_node_count)
+            event.interrupt(not deadline.left)
+
+        def suggest(event: Any) -> None:
+            if watcher and (x := watcher.suggest()) is not None:
+                event.data_in.setSolution(x)
+
+        hooks = [(highs.cbMipInterrupt if self.is_mip else highs.cbSimplexInterrupt, check)]
+        if watcher and self.is_mip:
+            hooks += [
+                (highs.cbMipUserSolution, suggest),
+                (
+                    highs.cbMipImprovingSolution,
+                    lambda event: watcher.found(np.array(event.data_out.mip_solution)),
+                ),
+            ]
+        for hook, call in hooks:
+            hook.subscribe(call)
+        # A linear program's clock runs on from one solve to the next.
+        self.configure(time_limit=deadline.left + (0.0 if self.is_mip else highs.getRunTime()))
+        highs.run()
+        for hook, call in hooks:
+            hook.unsubscribe(call)
+        return highs.getModelStatus()
+
+    def _outcome(self, status: Any) -> Outcome:
+        # Every column is bounded, so nothing is unbounded.
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return Outcome(bound=math.inf, finished=True)
-        finished = status == Status.kOptimal
-        if self.is_mip:
-            found = info.primal_solution_status == int(
-                highspy.SolutionStatus.kSolutionStatusFeasible
-            )
-            x = np.array(self.highs.getSolution().col_value) if found else None
-            stopped = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
-            return Outcome(
-                x, info.mip_dual_bound if finished or status in stopped else -math.inf, finished
-            )
+        finished, info = status == Status.kOptimal, self.highs.getInfo()
+        solution, iterations = self.highs.getSolution(), max(info.simplex_iteration_count, 0)
+        if self.is_mip and (finished or status in STOPPED):
+            feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+            x = np.array(solution.col_value) if info.primal_solution_status == feasible else None
+            return Outcome(x, info.mip_dual_bound / self.scale, finished, iterations)
         if not finished:
-            return Outcome()
-        solution = self.highs.getSolution()
+            return Outcome(iterations=iterations)
         return Outcome(
             np.array(solution.col_value),
             info.objective_function_value,
             finished,
+            iterations,
             np.array(solution.row_dual),
             np.array(solution.col_dual),
         )

@@ -32,16 +32,34 @@ def hint_of(matrix: Matrix, plan: Plan) -> Vector:
     return x
 
 
-def solution_of(matrix: Matrix, plan: Plan) -> Vector:
-    """The choices, loads and shortfalls of a plan of this very problem."""
+def choices_of(matrix: Matrix, plan: Plan) -> Vector:
+    """A value for every whole column: the plan's own where it has one, and otherwise none."""
     plant = matrix.plant
     x = np.nan_to_num(hint_of(matrix, plan))
+    known = {(s.line, s.week): s.families for s in plan.sequences}
     for line, families in plant.families.items():
-        paths = [s.families for s in sorted(plan.sequences, key=lambda s: s.week) if s.line == line]
-        first = next((path for path in [*paths, families] if path), ("",))[0]
-        idle = {(line, first, week): 1.0 for week, path in enumerate(paths) if not path}
-        _put(matrix, x, "visit", idle)
-        _put(matrix, x, "starts_on", idle | {(line, (paths[-1] or [first])[-1], len(paths)): 1.0})
+        paths = [known.get((line, week), ()) for week in plant.weeks]
+        family = next((path for path in [*paths, families] if path), ("",))[0]
+        for week, path in enumerate(paths):
+            if not path:
+                _put(matrix, x, "visit", {(line, family, week): 1.0})
+                _put(matrix, x, "starts_on", {(line, family, week): 1.0})
+            family = path[-1] if path else family
+        _put(matrix, x, "starts_on", {(line, family, len(paths)): 1.0})
+
+    overflows = {(s.item, s.week) for s in plan.shortfalls if s.kind == "storage"}
+    inherited: dict[Index, float] = {}
+    for level in sorted(plan.stock, key=lambda level: -level.week):
+        index = level.item, level.week
+        carried = level.closing > TRACE and inherited.get((level.item, level.week + 1))
+        inherited[index] = float(bool(index in overflows or carried))
+    _put(matrix, x, "inherited", inherited)
+    return x
+
+
+def solution_of(matrix: Matrix, plan: Plan) -> Vector:
+    """The choices, loads and shortfalls of a plan of this very problem."""
+    plant, x = matrix.plant, choices_of(matrix, plan)
     _put(matrix, x, "closing", {(s.item, s.week): s.closing for s in plan.stock})
     _put(matrix, x, "overtime", {(s.line, s.week): s.overtime_minutes for s in plan.sequences})
 
@@ -59,13 +77,6 @@ def solution_of(matrix: Matrix, plan: Plan) -> Vector:
     }
     for name, values in {"unmet": unmet, "overdue": overdue, "missing": missing}.items():
         _put(matrix, x, name, values)
-
-    inherited: dict[Index, float] = {}
-    for level in sorted(plan.stock, key=lambda level: -level.week):
-        overflows = ("storage", level.item, level.week) in short
-        carried = level.closing > TRACE and inherited.get((level.item, level.week + 1))
-        inherited[level.item, level.week] = float(bool(overflows or carried))
-    _put(matrix, x, "inherited", inherited)
     return x
 
 
@@ -108,7 +119,15 @@ def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
             if step[:3] in pools and pools[step[:3]] * (1 + 1e-9) + 1e-6 >= step[3]
         ]
 
-    best_tier = {step[:3]: step for step in reached("tier")}
+    tiers = set(reached("tier"))
+    best_tier = {}
+    for supplier, material, week in bought:
+        pool = supplier, terms.pool(supplier, material) or TOGETHER, week
+        if pools[pool] > 0:
+            earned = terms.discount(supplier, material, pools[pool])
+            for step in terms.breaks(supplier, material):
+                if step.discount == earned and (*pool, step.from_quantity) in tiers:
+                    best_tier[pool] = (*pool, step.from_quantity)
     return {
         "bought": bought,
         "order": {(supplier, week): 1.0 for supplier, _, week in bought},

@@ -49,7 +49,7 @@ class Matrix:
             row_lower=np.where(sense <= 0, sides, -np.inf),
             row_upper=np.where(sense >= 0, sides, np.inf),
             lower=bounds[:, 0].copy(),
-            upper=np.nan_to_num(bounds[:, 1], nan=np.inf),
+            upper=bounds[:, 1].copy(),
             whole=np.array([variable.is_integer() for variable in variables], dtype=bool),
         )
         self.goals: Vector = (form.c @ to_ours).toarray()

@@ -12,8 +12,30 @@ Places = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
+class Cuts:
+    """Further rows: `rows @ x <= upper`."""
+
+    rows: sparse.csr_array
+    upper: Vector
+
+    @staticmethod
+    def none(size: int) -> "Cuts":
+        return Cuts(sparse.csr_array((0, size)), np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.upper)
+
+    def __add__(self, other: "Cuts") -> "Cuts":
+        rows = sparse.vstack([self.rows, other.rows], format="csr")
+        return Cuts(rows, np.concatenate([self.upper, other.upper]))
+
+    def __getitem__(self, kept: Mask) -> "Cuts":
+        return Cuts(self.rows[kept], self.upper[kept])
+
+
+@dataclass(frozen=True)
 class Program:
-    """`row_lower <= rows @ x <= row_upper` and `lower <= x <= upper`, with `whole` columns whole."""
+    """`row_lower <= rows @ x <= row_upper` and `lower <= x <= upper`; some columns are `whole`."""
 
     rows: sparse.csr_array
     row_lower: Vector
@@ -34,6 +56,16 @@ class Program:
             row_upper=np.concatenate([self.row_upper, upper]),
         )
 
+    def with_cuts(self, cuts: Cuts) -> "Program":
+        return self.with_rows(cuts.rows, cuts.upper)
+
+    def allows(self, x: Vector) -> bool:
+        load, doubt = self.rows @ x, 1e-6 + 1e-11 * (abs(self.rows) @ np.abs(x))
+        return bool(
+            ((load >= self.row_lower - doubt) & (load <= self.row_upper + doubt)).all()
+            and ((x >= self.lower - 1e-6) & (x <= self.upper + 1e-6)).all()
+        )
+
     def only_rows(self, kept: Mask) -> "Program":
         return replace(
             self,
@@ -44,10 +76,15 @@ class Program:
 
     def around(self, x: Vector, free: Mask) -> "Program":
         """The program in the `free` columns alone, with the others held at `x`."""
+        return self.around_with_rows(x, free)[0]
+
+    def around_with_rows(self, x: Vector, free: Mask) -> tuple["Program", Mask]:
+        """As `around`, and which rows it keeps: those that a free column is in."""
         rows = self.rows[:, np.flatnonzero(free)]
-        touched = np.diff(rows.indptr) > 0
+        binding = np.isfinite(self.row_lower) | np.isfinite(self.row_upper)
+        touched = (np.diff(rows.indptr) > 0) & binding
         taken = (self.rows @ np.where(free, 0.0, x))[touched]
-        return Program(
+        piece = Program(
             rows=rows[touched],
             row_lower=self.row_lower[touched] - taken,
             row_upper=self.row_upper[touched] - taken,
@@ -55,3 +92,4 @@ class Program:
             upper=self.upper[free],
             whole=self.whole[free],
         )
+        return piece, touched

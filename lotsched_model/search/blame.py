@@ -1,0 +1,141 @@
+"""The cause of each shortfall: try the plant without each limit, and see which ones shrink."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from lotsched_model.causes import without_each_limit
+from lotsched_model.formulation.model import Goal
+from lotsched_model.plan import Cause, Shortfall
+from lotsched_model.plant import Plant, grouped, totals
+from lotsched_model.search.highs import Deadline, Solver
+from lotsched_model.search.layout import Layout
+from lotsched_model.search.matrix import Matrix
+from lotsched_model.search.neighbourhoods import Neighbourhoods
+from lotsched_model.search.program import Mask, Vector
+from lotsched_model.search.run import Search
+
+GOALS = {"demand": Goal.DEMAND, "safety_stock": Goal.SAFETY_STOCK}
+# The share of a shortfall that must go for it to count as relieved.
+RELIEF = 1e-4
+# A plant with more whole columns than this is tried around so many short items at a time.
+SMALL = 600
+BATCH = 12
+
+
+def explained(
+    search: Search, x: Vector, shortfalls: tuple[Shortfall, ...], deadline: Deadline
+) -> tuple[Shortfall, ...]:
+    """The shortfalls with their causes. Those that cannot be told in time keep `time_limit`."""
+    plant = search.matrix.plant
+    untold = list(_unavoidable(search, [row for row in shortfalls if row.kind in GOALS]))
+    causes: dict[Shortfall, Cause] = dict.fromkeys(untold, "several")
+    for cause, eased in without_each_limit(plant, {row.item for row in untold}) if untold else ():
+        if untold and deadline.left:
+            trial = _Trial(search.matrix, x, Matrix(Plant(eased, plant.hold)))
+            relieved, undecided = trial.run(untold, deadline.share(0.7))
+        else:
+            relieved, undecided = [], untold
+        causes |= dict.fromkeys(undecided, "time_limit") | dict.fromkeys(relieved, cause)
+        untold = [row for row in untold if causes[row] != cause]
+    return tuple(replace(row, cause=causes.get(row, row.cause)) for row in shortfalls)
+
+
+def _unavoidable(search: Search, rows: list[Shortfall]) -> Iterator[Shortfall]:
+    """The shortfalls that are the plant's: proven least, or there in the relaxation as well."""
+    matrix, standing = search.matrix, search.standing
+    for kind, of_kind in grouped(rows, lambda row: row.kind).items():
+        goal = GOALS[kind]
+        relaxed, bound = search.relaxed.get(goal), standing.bound(goal)
+        if bound >= (1 - RELIEF) * standing.best.score[goal]:
+            yield from of_kind
+        elif relaxed is not None and bound > 0.5 * (matrix.goals[goal] * relaxed).sum():
+            found = totals((row.item, row.quantity) for row in of_kind)
+            least = totals(
+                (index[0], relaxed[column])
+                for name in _variables(kind)
+                for index, column in matrix.columns[name].items()
+                if matrix.goals[goal][column]
+            )
+            yield from (row for row in of_kind if least[row.item] >= 0.5 * found[row.item])
+
+
+def _variables(kind: str) -> tuple[str, ...]:
+    return ("unmet", "overdue") if kind == "demand" else ("missing",)
+
+
+class _Trial:
+    """The plan, moved to the plant without one of its limits."""
+
+    def __init__(self, matrix: Matrix, x: Vector, eased: Matrix) -> None:
+        self.matrix = eased
+        self.x = np.zeros(eased.size)
+        for name, columns in eased.columns.items():
+            known = matrix.columns[name]
+            self.x[eased.places(name)] = [x[known[i]] if i in known else 0.0 for i in columns]
+        # Orders and price breaks only cost money, which is no object here.
+        terms = eased.mask("order", "tier", "at_tier", "trips", "band_reached", "in_band")
+        self.program = replace(eased.program, whole=eased.program.whole & ~terms)
+        self.around = None
+        if self.program.whole.sum() > SMALL:
+            self.around = Neighbourhoods(Layout(eased), self.program, seed=0)
+
+    def run(
+        self, rows: list[Shortfall], deadline: Deadline
+    ) -> tuple[list[Shortfall], list[Shortfall]]:
+        """The shortfalls that can now be relieved, and those of which there was no time to tell."""
+        batches = []
+        for of_kind in grouped(rows, lambda row: row.kind).values():
+            of_item = list(grouped(of_kind, lambda row: row.item).values())
+            step = BATCH if self.around else len(of_item)
+            for k in range(0, len(of_item), step):
+                batches.append([row for group in of_item[k : k + step] for row in group])
+        relieved, undecided = [], []
+        for k, batch in enumerate(batches):
+            share = deadline.share(min(3 / (len(batches) - k), 1.0))
+            while batch:
+                found, sure = self._relieved(batch, share)
+                relieved += found
+                batch = [row for row in batch if row not in found]
+                if not found:
+                    undecided += [] if sure else batch
+                    break
+        return relieved, undecided
+
+    def _relieved(self, rows: list[Shortfall], deadline: Deadline) -> tuple[list[Shortfall], bool]:
+        """Some that shrink while no shortfall of their rank or above grows; and if that is all."""
+        if not deadline.left:
+            return [], False
+        matrix, kind = self.matrix, rows[0].kind
+        held = matrix.mask("unmade", "unmet", "overdue", *_variables(kind))
+        upper = np.where(held, np.minimum(self.x, self.program.upper), self.program.upper)
+        columns = {
+            row: [
+                matrix.columns[name][row.item, row.week]
+                for name in _variables(kind)[: 1 if row.week else 2]
+                if (row.item, row.week) in matrix.columns[name]
+            ]
+            for row in rows
+        }
+        cost = np.zeros(matrix.size)
+        for row, places in columns.items():
+            cost[places] = 1 / row.quantity
+        free = self._free(rows)
+        piece = replace(self.program, upper=upper).around(self.x, free)
+        options = {"mip_rel_gap": 1.0, "mip_abs_gap": RELIEF / 2}
+        outcome = Solver(piece, cost[free], -(cost * self.x).sum(), **options).solve(deadline)
+        if outcome.x is None:
+            return [], outcome.finished and not self.around
+        x = self.x.copy()
+        x[free] = outcome.x
+        gone = {row: (self.x - x)[places].sum() for row, places in columns.items()}
+        return [r for r in rows if gone[r] > RELIEF * r.quantity + 1e-5], outcome.finished
+
+    def _free(self, rows: list[Shortfall]) -> Mask:
+        if not self.around:
+            return np.ones(self.matrix.size, dtype=bool)
+        number = self.matrix.numbers["item"]
+        items = np.isin(np.arange(len(number)), [number[row.item] for row in rows])
+        buying = (self.around.layout.supplier >= 0) & ~self.program.whole
+        return self.around.supplying(self.x, items) | buying | self.matrix.mask("closing")

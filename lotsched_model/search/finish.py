@@ -1,0 +1,76 @@
+"""The last step: among solutions as good as the best, the nearest to a hint, and the tidiest."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from lotsched_model.formulation.model import Goal
+from lotsched_model.search.highs import LEAN, Deadline, Solver
+from lotsched_model.search.matrix import Matrix
+from lotsched_model.search.program import Program, Vector
+from lotsched_model.search.settle import settle
+from lotsched_model.search.standing import Standing, capped
+
+NODES = 100
+
+
+def nearest_choices(standing: Standing, program: Program, hint: Vector, deadline: Deadline) -> None:
+    """Go back to the hint's setups, sequences and orders wherever that costs nothing."""
+    matrix, best = standing.matrix, standing.best
+    differs = program.whole & (best.x != hint)
+    # Each column that differs is pulled toward its hinted value, and may go no further.
+    pull = np.nan_to_num(np.sign(best.x - hint)) * differs
+    if not pull.any():
+        return
+    cost, value = matrix.goals[Goal.COST], best.score[Goal.COST]
+    margin, size = 1e-11 * abs(value) + 1e-7, max(1e-6 * abs(value), 1.0)
+    level = np.array([value - matrix.offsets[Goal.COST] + margin]) / size
+    equal = capped(matrix, program, best.score[: Goal.COST])
+    equal = replace(
+        equal.with_rows(sparse.csr_array(cost[None] / size), level),
+        lower=np.where(pull > 0, np.maximum(hint, equal.lower), equal.lower),
+        upper=np.where(pull < 0, np.minimum(hint, equal.upper), equal.upper),
+    )
+    free = differs | ~program.whole
+    solver = Solver(equal.around(best.x, free), pull[free], **LEAN, mip_max_nodes=NODES)
+    solver.start_from(best.x[free])
+    if (found := solver.solve(deadline).x) is None:
+        return
+    x = best.x.copy()
+    x[free] = found
+    settled = settle(program, x, matrix.goals, deadline)
+    if settled is not None and not best.beats(nearer := standing.solution(settled)):
+        standing.prefer(nearer, Goal.COST)
+
+
+def final_quantities(matrix: Matrix, x: Vector, hint: Vector | None, deadline: Deadline) -> Vector:
+    """The best quantities for the choices of `x`; as they are, if there is no time."""
+    tidy = matrix.mask("lot", "bought", "backlog", "overdue") - 2.0 * matrix.mask("accepted")
+    program, objectives = matrix.program, [*matrix.goals, tidy]
+    if hint is not None:
+        hinted = np.flatnonzero(matrix.mask("lot", "bought") & ~np.isnan(hint))
+        program = _with_excess(program, hinted, hint[hinted])
+        # But for a constant, distance from a target is twice the excess less the quantity.
+        distance = np.append(np.zeros(matrix.size), np.full(len(hinted), 2.0))
+        distance[hinted] = -1.0
+        objectives = [np.pad(objective, (0, len(hinted))) for objective in objectives]
+        objectives.insert(len(Goal), distance)
+    settled = settle(program, np.pad(x, (0, len(program.upper) - len(x))), objectives, deadline)
+    # Cut short, it may have settled the shortfalls and not yet the profit.
+    return x if settled is None or not deadline.left else settled[: len(x)]
+
+
+def _with_excess(program: Program, columns: np.ndarray, targets: Vector) -> Program:
+    """The program with a further column for each of these: its excess over its target."""
+    count, height = len(columns), len(program.row_upper)
+    wider = Program(
+        rows=sparse.hstack([program.rows, sparse.csr_array((height, count))], format="csr"),
+        row_lower=program.row_lower,
+        row_upper=program.row_upper,
+        lower=np.pad(program.lower, (0, count)),
+        upper=np.append(program.upper, program.upper[columns]),
+        whole=np.pad(program.whole, (0, count)),
+    )
+    chosen = sparse.eye_array(len(program.upper), format="csr")[columns]
+    return wider.with_rows(sparse.hstack([chosen, -sparse.eye_array(count)], format="csr"), targets)

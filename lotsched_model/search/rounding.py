@@ -1,0 +1,108 @@
+"""A first plan: round the relaxation a few choices at a time, then fit the quantities to them."""
+
+import numpy as np
+
+from lotsched_model.search.highs import Deadline
+from lotsched_model.search.layout import Layout
+from lotsched_model.search.program import Mask, Places, Program, Vector
+from lotsched_model.search.relaxation import Relaxation
+from lotsched_model.search.routes import write_paths
+from lotsched_model.search.settle import settle
+
+# A fraction this near to 0 or 1 needs no more rounding.
+SETTLED = 0.05
+ROUNDS = 14
+# Of the fractions, the share that one round decides.
+SHARE = 0.15
+STEPS = 400
+
+
+def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | None:
+    """The solution with no new setup and no new order. Every plant has it."""
+    matrix = layout.matrix
+    x = np.where(matrix.mask("inherited", "overfilled", "idle_visit"), 1.0, program.lower)
+    write_paths(layout.line_weeks, program, matrix.goals[-1], np.zeros(matrix.size), x, deadline)
+    return settle(program, x, matrix.goals, deadline)
+
+
+def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline) -> Vector | None:
+    """Families and price breaks first, then the order of the families, then lots and orders."""
+    matrix = layout.matrix
+    relaxation = guide.fork(program, guide.cost)
+    visits, family = matrix.mask("visit"), matrix.labels["family"]
+    groups = np.where(visits, family, family.max() + 1 + layout.supplier)
+    _round_up(layout, relaxation, matrix.mask("visit", "tier"), groups, deadline.share(0.5))
+
+    paths = np.zeros(matrix.size)
+    costs = guide.cost + _time_costs(layout, guide)
+    wanted = np.where(relaxation.x > 0.2, 0.5 + relaxation.x, relaxation.x)
+    write_paths(layout.line_weeks, program, costs, wanted, paths, deadline.share(0.3))
+    lower = np.where(layout.in_sequence, paths, relaxation.program.lower)
+    upper = np.where(layout.in_sequence, paths, relaxation.program.upper)
+    relaxation.limit(lower, layout.shut(upper))
+    if not relaxation.solve(STEPS, deadline):
+        relaxation.limit(np.where(layout.in_sequence, paths, program.lower), layout.shut(upper))
+        relaxation.solve(STEPS, deadline)
+
+    rest = matrix.mask("setup", "order", "ordered", "band_reached")
+    groups = np.where(layout.item >= 0, layout.item, layout.item.max() + 1 + layout.supplier)
+    _round_up(layout, relaxation, rest, groups, deadline.share(0.7))
+    return np.where(layout.in_sequence, paths, relaxation.x)
+
+
+def _time_costs(layout: Layout, guide: Relaxation) -> Vector:
+    """The worth of the line time that each column takes, at the relaxation's prices."""
+    rows = layout.matrix.row_mask("line_time")[~layout.matrix.row_mask("no_loop")]
+    places = np.flatnonzero(rows)
+    return guide.program.rows[places].T @ np.abs(guide.point.prices[places])
+
+
+def _round_up(
+    layout: Layout, relaxation: Relaxation, columns: Mask, groups: Places, deadline: Deadline
+) -> None:
+    """Fix the largest fractions at 1, one of each group at a time, until none is left."""
+    for left in range(ROUNDS, 0, -1):
+        x, lower, upper = relaxation.x, relaxation.program.lower, relaxation.program.upper
+        undecided = columns & (lower < upper)
+        fractions = np.flatnonzero(undecided & (x > SETTLED) & (x < 1 - SETTLED))
+        if not len(fractions):
+            return
+        fractions = fractions[np.argsort(-x[fractions], kind="stable")]
+        firsts = np.sort(np.unique(groups[fractions], return_index=True)[1])
+        chosen = fractions[firsts[: 1 + int(len(fractions) * max(SHARE, 0.5 / left))]]
+        raised = np.where(undecided & (x >= 1 - SETTLED), 1.0, lower)
+        raised[chosen] = 1.0
+        relaxation.limit(raised, upper)
+        if not relaxation.is_exact:
+            relaxation.separate()
+        if not relaxation.solve(STEPS, deadline):
+            # Too many at once: rule out the least of them instead.
+            upper = upper.copy()
+            upper[chosen[-1]] = 0.0
+            relaxation.limit(lower, layout.shut(upper))
+            if not relaxation.solve(STEPS, deadline):
+                return
+
+
+def wishes(layout: Layout, program: Program, x: Vector) -> Vector:
+    """The whole numbers that a nearly whole solution points to."""
+    matrix = layout.matrix
+    wish = np.ceil(x - np.where(matrix.mask("setup", "tier", "band_reached"), 0.3, 0.01))
+    wish = np.where(matrix.mask("overfilled", "idle_visit"), 1.0, wish)
+    wish = layout.shut(np.where(program.whole, np.clip(wish, program.lower, None), program.upper))
+    for index, column in reversed(matrix.columns["inherited"].items()):
+        wish[column] = _is_inherited(layout, x, wish, *index)
+    for (line, family, week), row in matrix.rules["no_empty_visit"].items():
+        columns = program.rows.indices[slice(*program.rows.indptr[row : row + 2])]
+        setups = columns[layout.item[columns] >= 0]
+        visit, start = (matrix.columns[name][line, family, week] for name in ("visit", "starts_on"))
+        if wish[visit] > wish[start] and len(setups) and not wish[setups].any():
+            wish[setups[x[setups].argmax()]] = 1.0
+    return np.minimum(wish, program.upper)
+
+
+def _is_inherited(layout: Layout, x: Vector, wish: Vector, item: str, week: int) -> bool:
+    columns = layout.matrix.columns
+    closing, later = x[columns["closing"][item, week]], columns["inherited"].get((item, week + 1))
+    overflows = closing > layout.matrix.plant.room(item, week) * (1 + 1e-4) + 1e-3
+    return bool(overflows or (later is not None and wish[later] and closing > 1e-3))
