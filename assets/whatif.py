@@ -121,7 +121,8 @@ def _posed(batch: Batch, scenarios: list[Scenario]) -> Iterator[tuple[_Posed, Pr
             _record(run, errors_among(faults) or [scenario.fault(str(error))])
             batch.advance()
             continue
-        _record(run, [warning for warning in warnings if warning not in known])
+        if scenario.file:  # The sweep's prices are extreme on purpose.
+            _record(run, [warning for warning in warnings if warning not in known])
         run.store_plant(plant)
         run.put(PROBLEM, posed)
         yield _Posed(run, plant, posed), posed.problem

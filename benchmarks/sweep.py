@@ -14,7 +14,7 @@ from typing import Any
 
 import click
 
-from benchmarks.measure import figure, heading, machine, row, usable_cores
+from benchmarks.measure import figure, heading, machine, row
 from benchmarks.solve import NOODLES, run_paper
 from lotsched_data.problem import week_problem
 from lotsched_data.scenarios.changing import changed_plant
@@ -27,6 +27,7 @@ from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.warehouse.runs import Run
 from lotsched_model import Plan
 from lotsched_model.batch import Task, open_pool, solve_all
+from lotsched_model.cores import usable_cores
 
 SAMPLES, WORKERS = 1000, 100
 

@@ -1,9 +1,10 @@
 """Many solves at once, on this machine or on a Dask cluster. Workers need only this package."""
 
 from lotsched_model.batch.cluster import Cluster
-from lotsched_model.batch.local import InProcess, Processes, usable_cores
+from lotsched_model.batch.local import InProcess, Processes
 from lotsched_model.batch.pool import Pool, PoolError, solve_all
 from lotsched_model.batch.task import Answer, Task
+from lotsched_model.cores import usable_cores
 
 __all__ = ["Answer", "Pool", "PoolError", "Task", "open_pool", "solve_all"]
 
