@@ -1,7 +1,6 @@
 """Work in a process of its own, with its peak memory; and tables in Markdown."""
 
 import multiprocessing
-import os
 import platform
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -10,6 +9,8 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 import psutil
+
+from lotsched_model.cores import usable_cores
 
 Result = TypeVar("Result")
 LOOK_SECONDS = 0.1
@@ -43,12 +44,6 @@ def apart(work: Callable[..., Result], *arguments: Any) -> tuple[Result | None, 
 
 def _send(sender: Connection, work: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
     sender.send(work(*arguments))
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def machine() -> str:

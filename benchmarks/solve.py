@@ -12,7 +12,7 @@ from pathlib import Path
 import click
 
 from benchmarks.generate import generate
-from benchmarks.measure import apart, figure, heading, machine, row, usable_cores
+from benchmarks.measure import apart, figure, heading, machine, row
 from lotsched_model import (
     Demand,
     Line,
@@ -24,6 +24,7 @@ from lotsched_model import (
     audit,
     solve,
 )
+from lotsched_model.cores import usable_cores
 
 NOODLES = Path(__file__).parents[1] / "examples" / "noodles"
 GENERATED_PRODUCTS = (40, 150, 600)

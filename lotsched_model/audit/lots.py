@@ -42,7 +42,8 @@ def _firm_lots(books: Books) -> Iterator[Violation]:
     started = {(lot.product, lot.line, lot.week): lot.quantity for lot in books.plan.lots}
     for key, firm in books.firm_lots.items():
         quantity = started.get(key, 0.0)
-        too_little = exceeds(firm.quantity, quantity) and not books.is_held(firm.week)
+        # A held week can leave too little of an ingredient for a firm lot of any week.
+        too_little = exceeds(firm.quantity, quantity) and books.hold is None
         if too_little or (firm.exact and exceeds(quantity, firm.quantity)):
             yield Violation(
                 "firm_lot",

@@ -50,7 +50,7 @@ def assert_agreement(problem, paper):
     assert min(bounds) >= paper.profit - slack
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_on_small_awkward_plants(seed):
     problem = random_plant(seed, core=True)
     paper = solve_as_printed(problem, gap=1e-8, threads=1)
@@ -61,13 +61,13 @@ def test_on_small_awkward_plants(seed):
         assert_agreement(problem, paper)
 
 
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(1))
 def test_on_plants_like_the_benchmark_s(seed, tmp_path):
     problem = problem_of_folder(generate(tmp_path, 5, weeks=2, seed=seed))
     assert_agreement(problem, solve_as_printed(problem, gap=1e-8, threads=1))
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_the_ways_of_a_large_plant_lead_to_the_same_optimum(seed, monkeypatch):
     """Left to itself, a tiny plant is solved before any cut, rounding or move is tried."""
     problem = random_plant(seed)

@@ -170,6 +170,11 @@ def test_a_held_lot_may_be_below_its_least_and_its_firm_quantity():
     assert broken(problem, hold=edit(PLAN, "lots", 0, quantity=70)) == set()
 
 
+def test_a_held_week_excuses_a_later_firm_lot():
+    problem = add(PROBLEM, "firm_lots", FirmLot("Bun", "Oven", 1, 70))
+    assert (broken(problem), broken(problem, hold=PLAN)) == ({"firm_lot"}, set())
+
+
 def test_a_closed_week_allows_no_overtime():
     problem = edit(
         edit(PROBLEM, "calendar", 0, capacity_minutes=0), "lines", 0, overtime_minutes=99

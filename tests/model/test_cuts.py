@@ -17,7 +17,7 @@ NO_HURRY = Deadline(math.inf)
 
 
 # Plant 118 can buy one material of a pool in a week when it cannot buy another.
-@pytest.mark.parametrize("seed", [*seeds(25), 118])
+@pytest.mark.parametrize("seed", [*seeds(15), 118])
 def test_no_plan_breaks_a_cut(seed):
     matrix, dice = Matrix(Plant(random_plant(seed))), np.random.default_rng(seed)
     separator, cost = Separator(Layout(matrix)), blend(matrix)

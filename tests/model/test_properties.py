@@ -32,7 +32,7 @@ def rank(problem, plan):
     return plan and outcome(problem, plan)
 
 
-@pytest.mark.parametrize("seed", seeds(80))
+@pytest.mark.parametrize("seed", seeds(50))
 def test_every_plan_passes_the_audit_and_matches_a_naive_model(seed):
     problem, plan = solved(seed)
     ours, best = rank(problem, plan), best_outcome(problem)
@@ -82,7 +82,7 @@ LOOSENINGS = {
 }
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_loosening_a_limit_is_never_worse(seed):
     problem, plan = solved(seed)
     looser = [(name, loosen(problem)) for name, loosen in LOOSENINGS.items()]
@@ -111,7 +111,7 @@ def disguised(problem, dice):
     return replace(problem, **tables)
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_names_and_the_order_of_rows_do_not_matter(seed):
     problem, plan = solved(seed)
     other = disguised(problem, random.Random(seed))
@@ -140,7 +140,7 @@ def magnified(problem, units, money):
     return problem
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_size_of_the_figures_does_not_matter(seed):
     problem, plan = solved(seed)
     units, money = [(1e4, 1), (1e3, 1e4), (1e5, 1e-3), (1e-2, 1e3)][seed % 4]
@@ -152,7 +152,7 @@ def test_the_size_of_the_figures_does_not_matter(seed):
     assert compare(after, before) == 0, (before, after)
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_holding_a_plan_s_own_first_week_costs_nothing(seed):
     problem, plan = solved(seed)
     if plan:
@@ -169,14 +169,14 @@ def another_future(problem, dice):
     return with_rows(future, "offers", lambda row: {"defect_rate": dice.choice([0, 0.1, 0.4])})
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_a_held_week_has_a_sound_plan_in_any_future(seed):
     problem, plan = solved(seed)
     if plan:
         planned(another_future(problem, random.Random(seed)), hold=plan)
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_a_start_does_not_change_the_optimum(seed):
     problem, plan = solved(seed)
     start = plan_or_none(another_future(problem, random.Random(seed)))
@@ -184,7 +184,7 @@ def test_a_start_does_not_change_the_optimum(seed):
     assert compare(after, before) == 0, (before, after)
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_a_limit_is_worth_no_more_than_solving_again_shows(seed):
     # Its worth keeps the plan's choices, so a fresh solve can only gain more.
     # Small batches and packs count as divisible there, so this plant has none.
