@@ -95,7 +95,7 @@ def read_and_validate(folder: Path) -> tuple[int, float, float]:
 
 
 @click.command(context_settings={"show_default": True})
-@click.option("--rows", "sizes", multiple=True, default=[1000, 125_000, 250_000, 500_000])
+@click.option("--rows", "sizes", multiple=True, default=[1000, 250_000, 500_000])
 @click.option("--form", "forms", multiple=True, default=list(WRITERS), type=click.Choice(WRITERS))
 def main(sizes: tuple[int, ...], forms: tuple[str, ...]) -> None:
     """Read and validate an ERP's order lines, each time in a fresh process.
