@@ -28,8 +28,8 @@ Gift tins,        58,    Tins,   0.50,         ,             ,
 """,
     "materials": """
 material, holding_cost, space, storage_capacity, safety_stock
-Flour,    0.01,         1,     4000,             200
-Oats,     0.01,         1,     2500,
+Flour,    0.01,         1,     ,                 200
+Oats,     0.01,         1,     ,
 Butter,   0.08,         1,     1200,             50
 Almonds,  0.06,         1,     ,
 Tin,      0.01,         0.2,   ,

@@ -116,7 +116,7 @@ class Cells:
                 )
 
     def _check_half_converted(self) -> None:
-        """A spreadsheet with the other date order swaps what it can, and leaves the rest as text."""
+        """A spreadsheet with the other date order swaps what it can; the rest stays text."""
         dates = {code: cell for code, cell in enumerate(self.distinct) if isinstance(cell, date)}
         if all(day.day <= 12 for day in dates.values()):
             for code in (code for code, day in dates.items() if day.day != day.month):

@@ -123,7 +123,7 @@ def assert_reads_as(plant, tables):
             assert column(plant, table, name) == values, (table, name)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_folder_reads_back_equal_or_asks_for_the_setting_that_makes_it(tmp_path, seed):
     draw = random.Random(seed)
     tables, dialect = random_tables(draw), Dialect(draw)

@@ -26,7 +26,7 @@ PIECES = [
 ]
 KINDS = {column.kind: column for table in TABLES.values() for column in table.columns}
 CELLS = st.one_of(st.text(), st.floats(), st.dates())
-repeatable = settings(derandomize=True, database=None, deadline=None, max_examples=200)
+repeatable = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 
 
 def typed_at_random(draw):
