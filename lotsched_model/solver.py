@@ -1,11 +1,11 @@
 """One solve: build, search, draw up the plan and explain its shortfalls."""
 
-import os
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from lotsched_model.cores import usable_cores
 from lotsched_model.decisions import clean
 from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.formulation.model import Goal
@@ -50,7 +50,7 @@ def solve(
         matrix = Matrix(Plant(problem, hold))
         # Drawing up the plan takes about as long as building its model did.
         sooner = replace(deadline, at=deadline.at - (time.monotonic() - building))
-        cores = threads or min(_usable_cores(), MOST_THREADS)
+        cores = threads or min(usable_cores(), MOST_THREADS)
         searches.append(Search(Layout(matrix), with_goal_rows(matrix), gap, cores, sooner))
         return _plan(searches[0], start, deadline)
 
@@ -63,11 +63,6 @@ def solve(
     if on_progress:
         on_progress(Progress(plan.solve_seconds, plan.profit, plan.gap))
     return plan
-
-
-def _usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def _plan(search: Search, start: Plan | None, deadline: Deadline) -> Plan:

@@ -3,10 +3,13 @@
 import logging
 from collections.abc import Callable
 
+import numpy as np
+
 from lotsched_model.formulation.model import Goal
 from lotsched_model.search.branching import Branching
-from lotsched_model.search.highs import Deadline
-from lotsched_model.search.program import Program
+from lotsched_model.search.highs import LEAN, Deadline, Solver
+from lotsched_model.search.layout import Layout
+from lotsched_model.search.program import Program, Vector
 from lotsched_model.search.relaxation import Relaxation
 from lotsched_model.search.standing import Solution, Standing, capped
 
@@ -15,6 +18,7 @@ log = logging.getLogger(__name__)
 PATIENCE = 4
 WORTHWHILE = 0.01
 MOST_ROUNDS = 200
+ISOLATED_NODES = 50
 
 
 class Bounding:
@@ -30,6 +34,25 @@ class Bounding:
         relaxed = (matrix.goals[goal] * guide.x).sum()
         self._worth_cutting = goal == Goal.COST or relaxed > 0.01 * start.score[goal]
         self.tree: Branching | None = None
+
+    def isolate(self, layout: Layout, deadline: Deadline) -> Vector | None:
+        """Bound a shortfall by what the short items would lack with the plant to themselves.
+
+        That is all of it when the cause is a lead time, a lot size or something missing.
+        """
+        matrix, caps = layout.matrix, self.start.score[: self.goal]
+        cost = matrix.goals[self.goal]
+        items = layout.with_ingredients(layout.labelled("item", cost * self.start.x > 0))
+        free = layout.about("item", items)
+        piece = capped(matrix, self.program, caps).alone(free)
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_max_nodes": ISOLATED_NODES}
+        outcome = Solver(piece, cost[free], **LEAN, **options).solve(deadline)
+        if outcome.x is None:
+            return None
+        self.standing.prove(caps, outcome.bound)
+        x = np.zeros(matrix.size)
+        x[free] = outcome.x
+        return x
 
     def cut(self, deadline: Deadline, after_round: Callable[[], None]) -> None:
         standing, relaxation, goal = self.standing, self.relaxation, self.goal

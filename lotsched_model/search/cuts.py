@@ -137,8 +137,9 @@ class Separator:
                 switch = switch if starts else columns["ordered"].get(line, switch)
                 switches.append(switch if line in columns["bought"] else -1)
             for k in starts:
-                flows += [columns["at_tier"].get((supplier, material, t, k), -1) for t in placed]
-                switches += [columns["tier"].get((supplier, pool, t, k), -1) for t in placed]
+                for t in placed:
+                    flows.append(columns["at_tier"].get((supplier, material, t, k), -1))
+                    switches.append(columns["tier"][supplier, pool, t, k] if flows[-1] >= 0 else -1)
 
         own = np.arange(len(items))
         tiered = own[own != parents]

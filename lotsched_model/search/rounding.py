@@ -11,10 +11,10 @@ from lotsched_model.search.settle import settle
 
 # A fraction this near to 0 or 1 needs no more rounding.
 SETTLED = 0.05
-ROUNDS = 14
+ROUNDS = 8
 # Of the fractions, the share that one round decides.
-SHARE = 0.15
-STEPS = 400
+SHARE = 0.25
+STEPS = 300
 
 
 def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | None:
@@ -25,13 +25,11 @@ def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | 
     return settle(program, x, matrix.goals, deadline)
 
 
-def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline) -> Vector | None:
-    """Families and price breaks first, then the order of the families, then lots and orders."""
+def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline) -> Vector:
+    """Round the families first, then put them in order, then round the lots and orders."""
     matrix = layout.matrix
     relaxation = guide.fork(program, guide.cost)
-    visits, family = matrix.mask("visit"), matrix.labels["family"]
-    groups = np.where(visits, family, family.max() + 1 + layout.supplier)
-    _round_up(layout, relaxation, matrix.mask("visit", "tier"), groups, deadline.share(0.5))
+    _round(layout, relaxation, matrix.mask("visit"), matrix.labels["family"], deadline.share(0.5))
 
     paths = np.zeros(matrix.size)
     costs = guide.cost + _time_costs(layout, guide)
@@ -44,9 +42,8 @@ def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline
         relaxation.limit(np.where(layout.in_sequence, paths, program.lower), layout.shut(upper))
         relaxation.solve(STEPS, deadline)
 
-    rest = matrix.mask("setup", "order", "ordered", "band_reached")
-    groups = np.where(layout.item >= 0, layout.item, layout.item.max() + 1 + layout.supplier)
-    _round_up(layout, relaxation, rest, groups, deadline.share(0.7))
+    rest = matrix.mask("setup", "ordered", "band_reached")
+    _round(layout, relaxation, rest, layout.item, deadline.share(0.7))
     return np.where(layout.in_sequence, paths, relaxation.x)
 
 
@@ -57,37 +54,51 @@ def _time_costs(layout: Layout, guide: Relaxation) -> Vector:
     return guide.program.rows[places].T @ np.abs(guide.point.prices[places])
 
 
-def _round_up(
+def _round(
     layout: Layout, relaxation: Relaxation, columns: Mask, groups: Places, deadline: Deadline
 ) -> None:
-    """Fix the largest fractions at 1, one of each group at a time, until none is left."""
+    """Raise the largest fractions among `columns` to 1, a few at a time, until none is left.
+
+    Price breaks go the other way meanwhile, the smallest to 0: one forced on would buy too much.
+    """
+    tiers = layout.matrix.mask("tier")
     for left in range(ROUNDS, 0, -1):
         x, lower, upper = relaxation.x, relaxation.program.lower, relaxation.program.upper
-        undecided = columns & (lower < upper)
-        fractions = np.flatnonzero(undecided & (x > SETTLED) & (x < 1 - SETTLED))
-        if not len(fractions):
+        fraction = (lower < upper) & (x > SETTLED) & (x < 1 - SETTLED)
+        share = max(SHARE, 0.5 / left)
+        rising = _foremost(fraction & columns, -x, groups, layout.week, share)
+        falling = _foremost(fraction & tiers, x, layout.supplier, layout.week, share)
+        if not len(rising) and not len(falling):
             return
-        fractions = fractions[np.argsort(-x[fractions], kind="stable")]
-        firsts = np.sort(np.unique(groups[fractions], return_index=True)[1])
-        chosen = fractions[firsts[: 1 + int(len(fractions) * max(SHARE, 0.5 / left))]]
-        raised = np.where(undecided & (x >= 1 - SETTLED), 1.0, lower)
-        raised[chosen] = 1.0
-        relaxation.limit(raised, upper)
-        if not relaxation.is_exact:
+        raised, lowered = np.where(columns & (x >= 1 - SETTLED), upper, lower), upper.copy()
+        raised[rising], lowered[falling] = 1.0, 0.0
+        relaxation.limit(raised, layout.shut(lowered))
+        if left % 3 == 2 and not relaxation.is_exact:
             relaxation.separate()
         if not relaxation.solve(STEPS, deadline):
             # Too many at once: rule out the least of them instead.
-            upper = upper.copy()
-            upper[chosen[-1]] = 0.0
-            relaxation.limit(lower, layout.shut(upper))
+            lowered[rising[-1:]] = 0.0
+            relaxation.limit(lower, layout.shut(lowered))
             if not relaxation.solve(STEPS, deadline):
                 return
+
+
+def _foremost(among: Mask, rank: Vector, groups: Places, weeks: Places, share: float) -> Places:
+    """This share of the columns, lowest rank first, and no two of one group in the same month."""
+    columns = np.flatnonzero(among)
+    columns = columns[np.argsort(rank[columns], kind="stable")]
+    keys = groups[columns] * (weeks.max() + 1) + weeks[columns] // 4
+    firsts = np.sort(np.unique(keys, return_index=True)[1])
+    return columns[firsts[: 1 + int(share * len(columns))]]
 
 
 def wishes(layout: Layout, program: Program, x: Vector) -> Vector:
     """The whole numbers that a nearly whole solution points to."""
     matrix = layout.matrix
-    wish = np.ceil(x - np.where(matrix.mask("setup", "tier", "band_reached"), 0.3, 0.01))
+    ignored = np.select(
+        [matrix.mask("tier"), matrix.mask("setup", "band_reached")], [0.8, 0.3], 0.01
+    )
+    wish = np.ceil(x - ignored)
     wish = np.where(matrix.mask("overfilled", "idle_visit"), 1.0, wish)
     wish = layout.shut(np.where(program.whole, np.clip(wish, program.lower, None), program.upper))
     for index, column in reversed(matrix.columns["inherited"].items()):

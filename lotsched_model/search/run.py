@@ -122,7 +122,7 @@ class Search:
     def _open_divisibly(self, divisible: Program, deadline: Deadline) -> Relaxation:
         """Whole units slow every step: search without them first, then round."""
         layout, standing = self.layout, self.standing
-        first = Search(layout, divisible, standing.gap, self.threads, deadline.share(0.7))
+        first = Search(layout, divisible, standing.gap / 10, self.threads, deadline.share(0.7))
         first.start_from(standing.best.x)
         self._shown = first.standing
         first.run()
@@ -165,6 +165,11 @@ class Search:
                 improver.step(goal, deadline)
 
         def bound_then_improve() -> None:
+            if goal < Goal.COST and not guide.is_exact:
+                if (x := bounding.isolate(self.layout, deadline.share(0.3))) is not None:
+                    self.relaxed[goal] = x
+                if standing.is_proven(goal):
+                    done.set()
             bounding.cut(deadline, after_round)
             bounding.branch(deadline, pause)
             if not (bounding.tree and bounding.tree.is_final()):
