@@ -33,6 +33,10 @@ class Command:
     def said(self) -> str:
         return self.log.read_text(encoding="utf-8")
 
+    @property
+    def cpu_seconds(self) -> float:
+        return float(self.log.with_suffix(".cpu").read_text())
+
     def wait(self) -> int | None:
         self.process.join(300)
         code = self.process.exitcode
@@ -56,7 +60,11 @@ def _main(log: Path, args: list[str], sabotage: tuple) -> None:
         os.dup2(sys.stdout.fileno(), stream)
     if sabotage:
         sabotage[0](*sabotage[1:])
-    main(args)
+    began = time.process_time()
+    try:
+        main(args)
+    finally:
+        log.with_suffix(".cpu").write_text(str(time.process_time() - began))
 
 
 def _around(target: str, before=None, after=None) -> None:

@@ -17,7 +17,7 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
 
-    print(f"| week | seconds | {' | '.join(f'{part}, MB' for part in PARTS)} | events |")
+    print(f"| week | CPU seconds | {' | '.join(f'{part}, MB' for part in PARTS)} | events |")
     print("|---" * (len(PARTS) + 3) + "|")
     year = []
     with tempfile.TemporaryDirectory() as folder:
@@ -31,7 +31,7 @@ def main():
     print("Events:", dict(Counter(event for friday in year for event in friday.events)))
     early, late = ([friday.seconds for friday in part] for part in (year[1:9], year[-8:]))
     print(
-        f"Median seconds a run: {median(early):.1f} in weeks 2-9, {median(late):.1f} in the last 8."
+        f"Median CPU seconds a run: {median(early):.1f} in weeks 2-9, {median(late):.1f} in the last 8."
     )
     for name, troubled in (("no news but a new last week", False), ("news", True)):
         moved = [

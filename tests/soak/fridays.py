@@ -1,6 +1,5 @@
 """Week after week of the real command, each run in a process of its own, checked by a ledger."""
 
-import time
 from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -67,12 +66,11 @@ def fridays(folder, weeks, seed):
     }
 
     def run(week, *sabotage):
-        began = time.monotonic()
         args = ["plan", office.folder, "--week", week, "--out", out]
         command = Command(folder / "log", *args, sabotage=sabotage)
         assert (command.wait() == 0) != bool(sabotage), command.said
         assert "report failed" not in command.said, command.said
-        return time.monotonic() - began
+        return command
 
     with ExitStack() as stack:
         for number in range(weeks):
@@ -86,14 +84,13 @@ def fridays(folder, weeks, seed):
                 run(week, die_after, dice.choice(KILLED_AFTER))
                 ledger.check_history(partial(ask, out, week - timedelta(weeks=1)))
             replaces_a_plan = number and asking("from plan_summary where plan_week = $week")
-            seconds = run(week)
+            seconds = run(week).cpu_seconds
             moved = asking(MOVED)[0][0] if number and not replaces_a_plan else None
             flips = 0
             if "rerun" in events:
                 run(week)
                 [(flips,)] = asking("select count(*) from plan_changes where plan_week = $week")
             if "look ahead" in events:
-                office.save(week)
                 _look_ahead(office, week, run, asking)
 
             ledger.check_opening(asking)
