@@ -29,10 +29,8 @@ def main():
 
     print(f"\nThe ledger agreed in all {len(year)} weeks.")
     print("Events:", dict(Counter(event for friday in year for event in friday.events)))
-    early, late = ([friday.seconds for friday in part] for part in (year[1:9], year[-8:]))
-    print(
-        f"Median CPU seconds a run: {median(early):.1f} in weeks 2-9, {median(late):.1f} in the last 8."
-    )
+    early, late = (median(friday.seconds for friday in part) for part in (year[1:9], year[-8:]))
+    print(f"Median CPU seconds a run: {early:.1f} in weeks 2-9, {late:.1f} in the last 8.")
     for name, troubled in (("no news but a new last week", False), ("news", True)):
         moved = [
             friday.moved
