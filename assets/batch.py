@@ -13,7 +13,13 @@ from lotsched.assets.planning import base_plan
 from lotsched.assets.workbench import Workbench, week_of
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.warehouse.batches import batch_id, forget_replaced_plans, recall, remember
+from lotsched_data.warehouse.batches import (
+    Outcome,
+    batch_id,
+    forget_replaced_plans,
+    recall,
+    remember,
+)
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.history import stale_weeks
 from lotsched_data.warehouse.publishing import publish
@@ -25,7 +31,7 @@ from lotsched_model.batch import Pool, Task, open_pool, solve_all
 from lotsched_report import write_report
 
 Label = TypeVar("Label")
-Kept = TypeVar("Kept")
+Kept = TypeVar("Kept", bound=Plan | Outcome)
 _LOG_EVERY_SECONDS = 10
 
 
@@ -105,6 +111,7 @@ class Batch:
         held: bool = False,
     ) -> None:
         """`finish` each with what to `keep` of its plan, solving only those not solved before."""
+        statuses: list[str] = []
 
         def unsolved() -> Iterator[tuple[tuple[Label, str], Task]]:
             for label, problem in problems:
@@ -114,6 +121,7 @@ class Batch:
                     yield (label, digest), task
                 else:
                     finish(label, kept)
+                    statuses.append(kept.status)
                     self.reused += 1
                     self.advance()
 
@@ -126,7 +134,14 @@ class Batch:
                 kept = keep(answer)
                 remember(self.base, digest, document, kept)
                 finish(label, kept)
+                statuses.append(kept.status)
             self.advance()
+        if cut_off := statuses.count("feasible"):
+            self.warn(
+                f"the time limit of {self.time_limit:g} s cut off {cut_off:,} of {size:,} solves, "
+                "whose profits and shortfalls may look worse than they are: give a longer "
+                "--time-limit"
+            )
 
     def advance(self) -> None:
         self._done += 1

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 
 from lotsched_model import Plan, Problem, SolveError, audit, solve
@@ -30,6 +31,8 @@ class Task:
     def run(self, tick: Callable[[], None]) -> Answer:
         """`tick` is called about once a second, and stops the solve by raising."""
         try:
+            # A fresh worker must not spend its first task's time limit on imports.
+            import_module("lotsched_model.solver")
             # One thread each: the batch fills the cores, and the answer does not depend on them.
             return solve(
                 self.problem,

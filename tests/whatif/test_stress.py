@@ -2,6 +2,7 @@
 
 import json
 import signal
+from dataclasses import replace
 from statistics import quantiles
 
 import pytest
@@ -70,18 +71,19 @@ def test_an_interrupted_test_resumes_and_finds_what_paper_does(buns, out, monkey
     ]
 
 
-def test_an_unsolved_sample_or_a_failed_report_is_told_and_loses_nothing(buns, out, monkeypatch):
+def test_unsolved_or_cut_off_samples_and_a_failed_report_are_told(buns, out, monkeypatch):
     real, outcomes = task.solve, iter([True, False, True])
 
     def flaky(*args, **options):
         if not next(outcomes):
             raise SolveError("no plan was found in time")
-        return real(*args, **options)
+        return replace(real(*args, **options), status="feasible")
 
     monkeypatch.setattr(task, "solve", flaky)
     monkeypatch.setattr(batch, "write_report", lambda *_: 1 / 0)
     said = stress(buns, out, "--samples", 3, exit=4).stderr
     assert "In sample 2: no plan was found in time" in said and "the report failed" in said
+    assert "cut off 2 of 3 solves" in said
     assert query(out, "select samples, unsolved_samples from risk_summary") == [(2, 1)]
 
 
