@@ -36,7 +36,7 @@ def plan(
                 posed.problem,
                 time_limit=time_limit,
                 gap=gap,
-                start=previous and as_start(previous, run.week),
+                start=as_start(previous, run.week) if previous else None,
                 on_progress=_reporter(context, lotsched),
             )
         except FirmLotError as error:

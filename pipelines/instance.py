@@ -50,7 +50,8 @@ def close_dead_runs(instance: dg.DagsterInstance) -> None:
     for run in instance.get_runs(dg.RunsFilter(statuses=open_runs)):
         # A re-execution starts with the tags of its parent, whose process is long gone.
         tagged, _, process = run.tags.get(_PROCESS_TAG, "").partition(" ")
-        if tagged == run.run_id and not _is_alive(*process.split()):
+        is_own = tagged == run.run_id or (tagged and not run.parent_run_id)
+        if is_own and not _is_alive(*process.split()):
             instance.report_run_failed(run, "Its process ended before the run did.")
 
 

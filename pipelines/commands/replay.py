@@ -1,6 +1,5 @@
 """`lotsched replay`: solve a stored problem again, and compare."""
 
-from collections import Counter
 from math import isclose
 from pathlib import Path
 
@@ -64,7 +63,9 @@ def _compare(terminal: Terminal, then: Plan, now: Plan) -> dict[str, object]:
     # Each profit is known to be best only to within its own gap.
     matches = max(then.profit, now.profit) <= min(then.bound, now.bound) + 1e-9 * abs(then.profit)
     before, after = _decisions(then), _decisions(now)
-    changed = sum(not isclose(before[key], after[key], abs_tol=1e-3) for key in before | after)
+    changed = sum(
+        not isclose(before.get(key, 0), after.get(key, 0), abs_tol=1e-3) for key in before | after
+    )
     terminal.say(f"Stored profit    {number(then.profit)} ({then.status})")
     verdict = "within" if matches else "beyond"
     terminal.say(f"Difference       {number(difference)}, {verdict} the two plans' gaps")
@@ -77,7 +78,8 @@ def _compare(terminal: Terminal, then: Plan, now: Plan) -> dict[str, object]:
     }
 
 
-def _decisions(plan: Plan) -> Counter[tuple[object, ...]]:
-    lots = {(lot.week, lot.line, lot.product): lot.quantity for lot in plan.lots}
-    orders = {(o.week, o.supplier, o.material, o.carrier): o.quantity for o in plan.purchases}
-    return Counter({**lots, **orders})
+def _decisions(plan: Plan) -> dict[object, float]:
+    return {
+        **{(lot.week, lot.line, lot.product): lot.quantity for lot in plan.lots},
+        **{(o.week, o.supplier, o.material, o.carrier): o.quantity for o in plan.purchases},
+    }

@@ -76,8 +76,11 @@ def test_a_re_execution_is_not_taken_for_its_dead_parent():
     instance = dg.DagsterInstance.ephemeral()
     parent, child = (str(uuid.uuid4()) for _ in range(2))
     long_ago = {name: f"{parent} {os.getpid()} 0" for name in process_tag(parent)}
-    for run_id in (parent, child):
-        instance.add_run(dg.DagsterRun("plan_week", run_id, tags=long_ago))
+    for run_id, root in ((parent, None), (child, parent)):
+        run = dg.DagsterRun(
+            "plan_week", run_id, tags=long_ago, root_run_id=root, parent_run_id=root
+        )
+        instance.add_run(run)
     close_dead_runs(instance)
     assert [instance.get_run_by_id(run).is_failure for run in (parent, child)] == [True, False]
 
