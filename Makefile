@@ -17,7 +17,7 @@ lint: wheel
 	$(BIN)/ruff format --check .
 	cd build/wheel && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache \
 		-p lotsched -p lotsched_data -p lotsched_model -p lotsched_report
-	cd build/wheel && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/wheel && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
 
 wheel: .venv/.dev
 	rm -rf build dist *.egg-info

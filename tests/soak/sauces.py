@@ -24,12 +24,11 @@ _RECIPES = [
 _ROUTINGS = [
     f"{product},{line},{minutes},0.2,20,25,100,{multiple},{YIELD[product]},{SCRAP[product]}"
     for product, line, minutes, multiple in [
-        ("base", "kettle", 1, 50),
+        ("base", "kettle", 1, 150),
         ("ketchup", "kettle", 1.2, 0),
-        ("ketchup", "filler", 1, 0),
         ("salsa", "kettle", 1.5, 0),
         ("mustard", "filler", 1, 0),
-        ("relish", "filler", 1.5, 20),
+        ("relish", "filler", 1.5, 0),
     ]
 ]
 TABLES = {
@@ -47,8 +46,8 @@ TABLES = {
         jar,0.005,200""",
     "lines": """
         line,capacity_minutes,overtime_minutes,overtime_cost
-        kettle,1200,120,1
-        filler,1400,,""",
+        kettle,1700,120,1
+        filler,900,,""",
     "routings": "product,line,unit_minutes,unit_cost,setup_minutes,setup_cost,min_lot,"
     + "\n".join(["lot_multiple,yield,startup_scrap", *_ROUTINGS]),
     "bom": "\n".join(["product,material,quantity", *_RECIPES]),
@@ -57,7 +56,7 @@ TABLES = {
     + "\n".join(f"{supplier},20,{weeks}" for supplier, weeks in LEAD_WEEKS.items()),
     "offers": f"""
         supplier,material,price,defect_rate,min_order,order_multiple
-        farm,tomato,0.6,{DEFECT_RATE["tomato"]},300,25
+        farm,tomato,0.6,{DEFECT_RATE["tomato"]},300,
         market,tomato,1.1,{DEFECT_RATE["tomato"]},,
         market,vinegar,0.8,,100,
         glassworks,jar,0.3,{DEFECT_RATE["jar"]},,500""",
