@@ -68,10 +68,10 @@ def _limits(plant: Plant, plan: Plan, deadline: Deadline) -> tuple[Limit, ...]:
     for (item, week), column in matrix.columns["closing"].items():
         store = plant.store(item, week)
         if store < np.inf and store == plant.room(item, week):
-            if (row := matrix.rules["storage"].get((item, week))) is None:
-                gain = worth(np.array([column]), is_row=False)
+            if (item, week) in matrix.rules["storage"]:
+                gain = worth(np.array([matrix.rules["storage"][item, week]]), is_row=True)
             else:
-                gain = worth(np.array([row]), is_row=True)
+                gain = worth(np.array([column]), is_row=False)
             if gain or (store and _is_full(x[column], store)):
                 limits.append(Limit("storage", item, week, clean(gain / plant.items[item].space)))
     return tuple(sorted(limits, key=lambda limit: (limit.kind, limit.name, limit.week)))

@@ -8,7 +8,7 @@ def add(model: Model) -> None:
     extra = {index: minutes for index in model.minutes if (minutes := plant.overtime(*index))}
     overtime = model.quantities("overtime", "line week", extra)
     line_time = model.rule("line_time")
-    for index, minutes in model.minutes.items():
-        line_time[index] = total(minutes) - overtime.get(index, 0) <= plant.minutes(*index)
+    for index, tasks in model.minutes.items():
+        line_time[index] = total(tasks) - overtime.get(index, 0) <= plant.minutes(*index)
     for (line, _), minutes in overtime.items():
         model.charge(plant.lines[line].overtime_cost, minutes)

@@ -9,7 +9,7 @@ from lotsched_model.causes import without_each_limit
 from lotsched_model.formulation.model import Goal
 from lotsched_model.plan import Cause, Shortfall
 from lotsched_model.plant import Plant, grouped, totals
-from lotsched_model.search.highs import Deadline, Solver
+from lotsched_model.search.highs import LEAN, Deadline, Solver
 from lotsched_model.search.layout import Layout
 from lotsched_model.search.matrix import Matrix
 from lotsched_model.search.neighbourhoods import Neighbourhoods
@@ -30,14 +30,24 @@ def explained(
     """The shortfalls with their causes. Those that cannot be told in time keep `time_limit`."""
     plant = search.matrix.plant
     untold = list(_unavoidable(search, [row for row in shortfalls if row.kind in GOALS]))
+    if not untold:
+        return shortfalls
+    # Competing with the rest of a large plant is slow to try, and most shortfalls do not need it.
+    solitary: set[Shortfall] = set()
+    if (control := _Trial(search.matrix, x, search.matrix)).around:
+        solitary = set(untold).difference(*control.run(untold, set(untold), deadline.share(0.2)))
+
     causes: dict[Shortfall, Cause] = dict.fromkeys(untold, "several")
-    for cause, eased in without_each_limit(plant, {row.item for row in untold}) if untold else ():
-        if untold and deadline.left:
+    for cause, eased in without_each_limit(plant, {row.item for row in untold}):
+        if not untold:
+            break
+        if deadline.left:
             trial = _Trial(search.matrix, x, Matrix(Plant(eased, plant.hold)))
-            relieved, undecided = trial.run(untold, deadline.share(0.7))
+            relieved, undecided = trial.run(untold, solitary, deadline.share(0.6))
         else:
             relieved, undecided = [], untold
-        causes |= dict.fromkeys(undecided, "time_limit") | dict.fromkeys(relieved, cause)
+        causes.update((row, "time_limit") for row in undecided)
+        causes.update((row, cause) for row in relieved)
         untold = [row for row in untold if causes[row] != cause]
     return tuple(replace(row, cause=causes.get(row, row.cause)) for row in shortfalls)
 
@@ -82,11 +92,14 @@ class _Trial:
             self.around = Neighbourhoods(Layout(eased), self.program, seed=0)
 
     def run(
-        self, rows: list[Shortfall], deadline: Deadline
+        self, rows: list[Shortfall], solitary: set[Shortfall], deadline: Deadline
     ) -> tuple[list[Shortfall], list[Shortfall]]:
-        """The shortfalls that can now be relieved, and those of which there was no time to tell."""
+        """The shortfalls that can now be relieved, and those of which there was no time to tell.
+
+        The `solitary` ones are tried as if their items had the plant to themselves.
+        """
         batches = []
-        for of_kind in grouped(rows, lambda row: row.kind).values():
+        for of_kind in grouped(rows, lambda row: (row.kind, row in solitary)).values():
             of_item = list(grouped(of_kind, lambda row: row.item).values())
             step = BATCH if self.around else len(of_item)
             for k in range(0, len(of_item), step):
@@ -95,7 +108,7 @@ class _Trial:
         for k, batch in enumerate(batches):
             share = deadline.share(min(3 / (len(batches) - k), 1.0))
             while batch:
-                found, sure = self._relieved(batch, share)
+                found, sure = self._relieved(batch, share, alone=batch[0] in solitary)
                 relieved += found
                 batch = [row for row in batch if row not in found]
                 if not found:
@@ -103,7 +116,9 @@ class _Trial:
                     break
         return relieved, undecided
 
-    def _relieved(self, rows: list[Shortfall], deadline: Deadline) -> tuple[list[Shortfall], bool]:
+    def _relieved(
+        self, rows: list[Shortfall], deadline: Deadline, *, alone: bool
+    ) -> tuple[list[Shortfall], bool]:
         """Some that shrink while no shortfall of their rank or above grows; and if that is all."""
         if not deadline.left:
             return [], False
@@ -121,9 +136,9 @@ class _Trial:
         cost = np.zeros(matrix.size)
         for row, places in columns.items():
             cost[places] = 1 / row.quantity
-        free = self._free(rows)
-        piece = replace(self.program, upper=upper).around(self.x, free)
-        options = {"mip_rel_gap": 1.0, "mip_abs_gap": RELIEF / 2}
+        free, program = self._free(rows, alone=alone), replace(self.program, upper=upper)
+        piece = program.alone(free) if alone else program.around(self.x, free)
+        options = {**LEAN, "mip_rel_gap": 1.0, "mip_abs_gap": RELIEF / 2}
         outcome = Solver(piece, cost[free], -(cost * self.x).sum(), **options).solve(deadline)
         if outcome.x is None:
             return [], outcome.finished and not self.around
@@ -132,10 +147,13 @@ class _Trial:
         gone = {row: (self.x - x)[places].sum() for row, places in columns.items()}
         return [r for r in rows if gone[r] > RELIEF * r.quantity + 1e-5], outcome.finished
 
-    def _free(self, rows: list[Shortfall]) -> Mask:
+    def _free(self, rows: list[Shortfall], *, alone: bool) -> Mask:
         if not self.around:
             return np.ones(self.matrix.size, dtype=bool)
         number = self.matrix.numbers["item"]
         items = np.isin(np.arange(len(number)), [number[row.item] for row in rows])
-        buying = (self.around.layout.supplier >= 0) & ~self.program.whole
+        layout = self.around.layout
+        if alone:
+            return layout.about("item", layout.with_ingredients(items))
+        buying = (layout.supplier >= 0) & ~self.program.whole
         return self.around.supplying(self.x, items) | buying | self.matrix.mask("closing")

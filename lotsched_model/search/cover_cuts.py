@@ -132,7 +132,8 @@ class _Runs:
         self.by_entry = (by_entry < by_week * (1 - 1e-6))[..., None]
         self.by_switch = (switched <= flow + 1e-6 * reach) | (reach <= 0)
 
-        excess = sum((at(sums) * rate).sum(axis=-1) for sums, rate in self.needs if rate.any())
+        needs = [at(sums) * rate for sums, rate in self.needs if rate.any()]
+        excess = np.sum(needs, axis=(0, -1))
         np.subtract.at(excess, supplies.item, np.minimum(by_week, by_entry))
         return np.where(self.whole > 0, excess / np.maximum(self.whole, 1e-3), 0.0)
 

@@ -121,7 +121,8 @@ class Separator:
         columns, terms = matrix.columns, matrix.ceilings.terms
         tiers = grouped(columns["at_tier"], lambda index: index[:2])
         number = {material: k for k, material in enumerate(plant.materials)}
-        items, usable, flows, switches, parents = [], [], [], [], []
+        items: list[int] = []
+        usable, flows, switches, parents = [], [], [], []
         for (supplier, material), offer in plant.offers.items():
             placed = [week - plant.lead(offer) for week in plant.weeks]
             pool = terms.pool(supplier, material) or TOGETHER
@@ -133,9 +134,9 @@ class Separator:
                 line = supplier, material, t
                 flows.append(columns["bought"].get(line, -1))
                 # The last column is the constant: without a switch, the way is always open.
-                switch = columns["order"].get((supplier, t), matrix.size)
-                switch = switch if starts else columns["ordered"].get(line, switch)
-                switches.append(switch if line in columns["bought"] else -1)
+                order = columns["order"].get((supplier, t), matrix.size)
+                order = order if starts else columns["ordered"].get(line, order)
+                switches.append(order if line in columns["bought"] else -1)
             for k in starts:
                 for t in placed:
                     flows.append(columns["at_tier"].get((supplier, material, t, k), -1))

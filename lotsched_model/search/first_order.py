@@ -65,7 +65,8 @@ class _Scaled:
 
     def run(self, start: Point, steps: int, deadline: Deadline) -> Point:
         x, y = _single(start.x / self.across), _single(start.prices / self.down)
-        weight = start.weight or 10 * float(np.median(np.abs(self.cost[self.cost != 0])))
+        usual = 10 * float(np.median(np.abs(self.cost[self.cost != 0])))
+        weight = start.weight or usual
         done = 0
         while done < steps and deadline.left:
             most = max(done // 2, 100 if start.weight is None else steps // 3)
@@ -73,6 +74,8 @@ class _Scaled:
             moved_x, moved_y = _length(new_x - x), _length(new_y - y)
             if moved_x > 1e-9 and moved_y > 1e-9:
                 weight *= float(np.clip(math.sqrt(moved_y / moved_x / weight), 0.25, 4))
+            # With no solution, prices and weight would drive each other up without end.
+            weight = min(weight, 1000 * usual)
             x, y, done = new_x, new_y, done + taken
         return Point(x * self.across, y * self.down, weight)
 
@@ -113,4 +116,4 @@ def _single(vector: Vector) -> Any:
 
 def _length(vector: Vector) -> float:
     # Not BLAS, which would start threads of its own.
-    return math.sqrt(float(np.square(vector).sum()))
+    return math.sqrt(float(np.square(vector, dtype=float).sum()))

@@ -14,7 +14,7 @@ from lotsched_model.errors import SolveError
 from lotsched_model.search.program import Places, Program, Vector
 
 Status = highspy.HighsModelStatus
-STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kHighsInterrupt, Status.kSolutionLimit)
+STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 # Branching alone. The search has a solution to start from, and heuristics of its own.
 LEAN = {
     "mip_heuristic_effort": 0.0,

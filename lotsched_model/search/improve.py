@@ -23,6 +23,8 @@ FIRST_EFFORT = 1500.0
 EFFORT_PER_NODE = 50.0
 # What is remembered of a move's record each time that it is tried.
 MEMORY = 0.85
+# How much more a shortfall counts while it is the goal.
+URGENCY = 30
 QUICK = LEAN | {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_detect_symmetry": False,
@@ -106,7 +108,7 @@ class Improver:
         piece = program.with_cuts(self.cuts[abs(self.cuts.rows) @ choices > 0]).around(best.x, free)
         cost = self.cost
         if goal < Goal.COST:
-            cost = np.where(self.standing.matrix.goals[goal] > 0, 10 * cost, cost)
+            cost = np.where(self.standing.matrix.goals[goal] > 0, URGENCY * cost, cost)
         solver = Solver(
             piece,
             cost[free],

@@ -71,6 +71,6 @@ def line_weeks(matrix: Matrix) -> list[LineWeek]:
             position=by_family("position", line, week),
             change=by_pair(line, week),
         )
-        for line in matrix.rules["one_start"]
+        for line in dict.fromkeys(stop[0] for stop in columns["visit"])
         for week in plant.weeks
     ]

@@ -75,7 +75,7 @@ class Program:
         )
 
     def alone(self, free: Mask) -> "Program":
-        """The program in the `free` columns alone, with the others as obliging as each row wants."""
+        """The program in the `free` columns alone, the others as obliging as each row wants."""
         rows = self.rows[:, np.flatnonzero(free)]
         touched = np.diff(rows.indptr) > 0
         rising, falling = self.rows.maximum(0), self.rows.minimum(0)

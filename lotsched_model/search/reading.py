@@ -52,8 +52,9 @@ def _order_lines(matrix: Matrix, bought: dict, shipped: dict) -> dict[OrderLine,
         if not quantity:
             continue
         supplier, material, week = index
-        carriers = [way.carrier for way in plant.ways_to_ship(plant.offers[supplier, material])]
-        *others, main = sorted(carriers, key=lambda c: shipped.get((*index, c), 0.0)) or [None]
+        ways = plant.ways_to_ship(plant.offers[supplier, material])
+        carriers: list[str | None] = [way.carrier for way in ways] or [None]
+        *others, main = sorted(carriers, key=lambda c: shipped.get((*index, c), 0.0))
         for carrier in others:
             if part := shipped[*index, carrier]:
                 lines[supplier, material, carrier, week] = part

@@ -20,6 +20,11 @@ FIRST_STEPS = 2000
 class Relaxation:
     """A program with fractions allowed. Cuts stand in for its rule against loops."""
 
+    program: Program
+    cost: Vector
+    bound: float
+    _simplex: Solver | None
+
     def __init__(self, layout: Layout, program: Program, cost: Vector) -> None:
         self.separator = Separator(layout)
         self._rows = np.ones(len(program.row_upper), dtype=bool)
@@ -81,7 +86,7 @@ class Relaxation:
     def _aim(self, program: Program, cost: Vector) -> None:
         self.program, self.cost = program.only_rows(self._rows).relaxed(), cost
         self.bound = -math.inf
-        self._simplex: Solver | None = None
+        self._simplex = None
 
     def _near(self, share: float) -> Mask:
         """The cuts that have a price, or less slack than this share of their terms."""

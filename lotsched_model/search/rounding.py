@@ -11,10 +11,12 @@ from lotsched_model.search.settle import settle
 
 # A fraction this near to 0 or 1 needs no more rounding.
 SETTLED = 0.05
-ROUNDS = 8
+ROUNDS = 10
 # Of the fractions, the share that one round decides.
-SHARE = 0.25
+SHARE = 0.2
 STEPS = 300
+# A fraction below this is sooner dropped than raised.
+SLIGHT = 0.3
 
 
 def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | None:
@@ -33,7 +35,7 @@ def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline
 
     paths = np.zeros(matrix.size)
     costs = guide.cost + _time_costs(layout, guide)
-    wanted = np.where(relaxation.x > 0.2, 0.5 + relaxation.x, relaxation.x)
+    wanted = np.where(relaxation.x > SLIGHT, 0.5 + relaxation.x, relaxation.x)
     write_paths(layout.line_weeks, program, costs, wanted, paths, deadline.share(0.3))
     lower = np.where(layout.in_sequence, paths, relaxation.program.lower)
     upper = np.where(layout.in_sequence, paths, relaxation.program.upper)
@@ -57,17 +59,25 @@ def _time_costs(layout: Layout, guide: Relaxation) -> Vector:
 def _round(
     layout: Layout, relaxation: Relaxation, columns: Mask, groups: Places, deadline: Deadline
 ) -> None:
-    """Raise the largest fractions among `columns` to 1, a few at a time, until none is left.
+    """Raise the largest fractions among `columns` and drop the least, until none is left.
 
-    Price breaks go the other way meanwhile, the smallest to 0: one forced on would buy too much.
+    Price breaks are only ever dropped: one that was forced on would buy too much.
     """
     tiers = layout.matrix.mask("tier")
     for left in range(ROUNDS, 0, -1):
         x, lower, upper = relaxation.x, relaxation.program.lower, relaxation.program.upper
         fraction = (lower < upper) & (x > SETTLED) & (x < 1 - SETTLED)
         share = max(SHARE, 0.5 / left)
-        rising = _foremost(fraction & columns, -x, groups, layout.week, share)
-        falling = _foremost(fraction & tiers, x, layout.supplier, layout.week, share)
+        many = 1 + int(share * (fraction & columns).sum())
+        rising = _foremost(fraction & columns, -x, groups, layout.week)[:many]
+        rising = rising[: max((x[rising] > 0.5).sum(), 1)]
+        slight = fraction & columns & (x < SLIGHT)
+        slight[rising] = False
+        breaks = _foremost(fraction & tiers, x, layout.supplier, layout.week)
+        falling = np.append(
+            _foremost(slight, x, groups, layout.week)[:many],
+            breaks[: 1 + int(share * (fraction & tiers).sum())],
+        )
         if not len(rising) and not len(falling):
             return
         raised, lowered = np.where(columns & (x >= 1 - SETTLED), upper, lower), upper.copy()
@@ -83,20 +93,20 @@ def _round(
                 return
 
 
-def _foremost(among: Mask, rank: Vector, groups: Places, weeks: Places, share: float) -> Places:
-    """This share of the columns, lowest rank first, and no two of one group in the same month."""
+def _foremost(among: Mask, rank: Vector, groups: Places, weeks: Places) -> Places:
+    """The columns, lowest rank first, and no two of one group in the same month."""
     columns = np.flatnonzero(among)
     columns = columns[np.argsort(rank[columns], kind="stable")]
     keys = groups[columns] * (weeks.max() + 1) + weeks[columns] // 4
     firsts = np.sort(np.unique(keys, return_index=True)[1])
-    return columns[firsts[: 1 + int(share * len(columns))]]
+    return columns[firsts]
 
 
 def wishes(layout: Layout, program: Program, x: Vector) -> Vector:
     """The whole numbers that a nearly whole solution points to."""
     matrix = layout.matrix
     ignored = np.select(
-        [matrix.mask("tier"), matrix.mask("setup", "band_reached")], [0.8, 0.3], 0.01
+        [matrix.mask("tier"), matrix.mask("setup", "band_reached")], [0.8, SLIGHT], 0.01
     )
     wish = np.ceil(x - ignored)
     wish = np.where(matrix.mask("overfilled", "idle_visit"), 1.0, wish)

@@ -7,8 +7,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from lotsched_model.errors import SolveError
 from lotsched_model.formulation.model import Goal
 from lotsched_model.search.bounding import Bounding
@@ -76,7 +74,9 @@ class Search:
                 tree.run(self._deadline_for(goal).share(0.3), nodes=TINY_NODES)
             if not standing.is_proven(goal) and self._deadline_for(goal).left:
                 self._guide = self._guide or self._open(self._deadline_for(goal, whole=True))
+                self._bound_by_guide()
                 self._pursue(goal, self._guide, self._deadline_for(goal))
+            self._bound_by_guide()
             log.debug("%s: %s, bound %.1f", goal.name, standing.best.score, standing.bound(goal))
             if standing.best.score[Goal.FIRM_LOTS] and not self.matrix.plant.hold:
                 return
@@ -100,6 +100,13 @@ class Search:
         falls_short = self.standing.best.score[Goal.DEMAND : Goal.BENT_RULES].any()
         return self.deadline.share(1 - CAUSES_SHARE * falls_short)
 
+    def _bound_by_guide(self) -> None:
+        """The guide's bound is on cost and shortfalls blended: take off what these come to."""
+        if self._guide:
+            best = self.standing.best
+            shortfalls = (self._cost * best.x).sum() - best.score[Goal.COST]
+            self.standing.prove(best.score[: Goal.COST], self._guide.bound - shortfalls)
+
     def _open(self, deadline: Deadline) -> Relaxation:
         """Relax, cut and round to a first plan."""
         layout, program, standing = self.layout, self.program, self.standing
@@ -110,7 +117,6 @@ class Search:
         for _ in range(FIRST_CUT_ROUNDS):
             if not (early.left and guide.separate() and guide.solve(600, deadline.share(0.3))):
                 break
-        standing.prove(np.zeros(Goal.COST), guide.bound + self.matrix.offsets[Goal.COST])
         log.debug("relaxed: bound %.1f with %d cuts", guide.bound, len(guide.cuts))
         if not (self._has_start and guide.is_exact):
             wish = wishes(layout, program, dive(layout, program, guide, deadline.share(0.5)))

@@ -32,18 +32,22 @@ def capped(matrix: Matrix, program: Program, caps: Vector) -> Program:
 
 
 def blend(matrix: Matrix) -> Vector:
-    """One objective for heuristics: cost, plus shortfalls at more than it takes to avoid them."""
-    goals, upper = matrix.goals, matrix.program.upper
-    sizes = [float((np.maximum(goal, 0.0) * upper).sum()) for goal in goals]
-    units = upper[goals[Goal.DEMAND : Goal.BENT_RULES].any(axis=0)].sum()
-    unit = (sizes[Goal.COST] + 1) / max(units, 1.0) + float(
-        np.maximum(-goals[-1], 0).max(initial=0)
-    )
-    cost = goals[Goal.COST] + unit * (goals[Goal.SAFETY_STOCK] + 0.5 * goals[Goal.BENT_RULES])
-    if sizes[Goal.DEMAND]:
-        price = sizes[Goal.DEMAND] / upper[goals[Goal.DEMAND] > 0].sum()
-        cost = cost + (1 + 4 * bool(sizes[Goal.SAFETY_STOCK])) * unit / price * goals[Goal.DEMAND]
-    return cost + 10 * float((cost * upper).max(initial=1.0)) * goals[Goal.FIRM_LOTS]
+    """One objective for heuristics: cost, plus shortfalls at more than it takes to avoid most."""
+    goals, upper, whole = matrix.goals, matrix.program.upper, matrix.program.whole
+    cost, demand = goals[Goal.COST], goals[Goal.DEMAND]
+
+    def high(values: Vector) -> float:
+        return float(np.quantile(values, 0.9)) if len(values) else 0.0
+
+    short = goals[Goal.DEMAND : Goal.BENT_RULES].any(axis=0)
+    usual_need = np.median(upper[short]) if short.any() else 1.0
+    outlay = 2 * high(cost[whole & (cost > 0)]) / usual_need + high(cost[~whole & (cost > 0)])
+    per_unit = 1.5 * (outlay + high(-cost[cost < 0])) or 1.0
+    blended = cost + per_unit * (goals[Goal.SAFETY_STOCK] + 0.5 * goals[Goal.BENT_RULES])
+    if demand.any():
+        rank = 3 if goals[Goal.SAFETY_STOCK].any() else 1
+        blended += rank * per_unit / np.median(demand[demand > 0]) * demand
+    return blended + 10 * float((blended * upper).max(initial=1.0)) * goals[Goal.FIRM_LOTS]
 
 
 @dataclass(frozen=True)
