@@ -28,8 +28,8 @@ WORKBOOK = "plant.xlsx"
 _MEAN_SOMETHING_EMPTY = ("changeovers", "receipts")
 _READ_ME = (
     "Replace the rows with your own, then run lotsched check and lotsched plan.",
-    "Only products, lines, routings and demand are required. A table with no rows, or a column "
-    "with no values, changes nothing and may be deleted.",
+    "Only products, lines, routings and demand are required. Delete any other table that holds "
+    "example rows and that you do not need. Empty tables and columns may stay or go.",
     "A table whose name starts with _ is ignored. Take the _ away to use it.",
 )
 

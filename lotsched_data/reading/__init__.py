@@ -43,6 +43,9 @@ def read_plant(path: Path | str) -> tuple[Plant, list[Fault]]:
             faults += read.faults
         else:
             frames[name] = typed(name, pd.DataFrame())
+    if (spare := found.spare_receipts) and len(_read("receipts", spare, page, settings).frame):
+        message = "has rows, but is ignored: take the _ from its name to use them, or clear them"
+        faults.append(spare.place("receipts").warning(message))
     respell(frames)
     plant = Plant(frames, sources, settings)
     for name in ("stock", "backlog"):

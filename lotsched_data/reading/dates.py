@@ -57,6 +57,9 @@ def read_date(
     readings = (cell, cell) if isinstance(cell, date) else _from_text(cell, timezone, from_1904)
     if not any(readings):
         raise ValueError("is not a date in the calendar")
+    if isinstance(cell, date) and cell.year == 1900 and cell.month <= 2:
+        # What a cell formatted as a date makes of the numbers 1 to 53.
+        raise ValueError("looks like a week's number alone: add its year, as in 2027-W01")
     if any(day and not FIRST_YEAR <= day.year <= LAST_YEAR for day in readings):
         raise ValueError(f"should be a date in the years {FIRST_YEAR} to {LAST_YEAR}")
     return readings

@@ -25,6 +25,7 @@ _NAMES = {squash(name): name for name in (*TABLES, SETTINGS)}
 _REQUIRED = {name for name, table in TABLES.items() if table.required}
 _SET_ASIDE = (".", "~", "_", "#")
 _ASIDES = ("readme", "notes", "help", "about")
+_SPARE_RECEIPTS = "_receipts"
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,14 @@ class Entry:
 
 @dataclass
 class Found:
-    """`entries` has each table that is to be read, and `settings`."""
+    """`entries` has each table that is to be read, and `settings`.
+
+    `spare_receipts` is the empty table that `lotsched init` sets aside, if none is in use.
+    """
 
     entries: dict[str, Entry] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
+    spare_receipts: Entry | None = None
 
 
 def find(path: Path) -> Found:
@@ -74,10 +79,16 @@ def find(path: Path) -> Found:
             )
     except OSError as error:
         raise UnreadableError(f"cannot be opened ({error.strerror})") from error
-    return _sort_out(entries, path)
+    found = _sort_out([entry for entry in entries if entry.title != _SPARE_RECEIPTS], path)
+    if "receipts" not in found.entries:
+        spares = (entry for entry in entries if entry.title == _SPARE_RECEIPTS and _name_of(entry))
+        found.spare_receipts = next(spares, None)
+    return found
 
 
 def _wanted(title: str) -> bool:
+    if _ENDINGS.sub("", title) == _SPARE_RECEIPTS:
+        return True
     return not title.startswith(_SET_ASIDE) and not squash(title).startswith(_ASIDES)
 
 

@@ -57,7 +57,7 @@ def read_day(text: str) -> str:
     for day, name in zip(DAYS, _WEEKDAYS, strict=True):
         if len(word) >= 2 and name.startswith(word):
             return day
-    raise ValueError("should be one weekday, such as Mon or Monday")
+    raise ValueError("should be one weekday, such as Mon or Monday: give each day its own row")
 
 
 def read_time(text: str) -> str:

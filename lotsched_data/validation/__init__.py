@@ -10,7 +10,7 @@ from lotsched_data.tidy import tidy
 from lotsched_data.validation import buying, changeovers, line_time, naming, recipes
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.engine import unexpected_rows
-from lotsched_data.validation.report import report
+from lotsched_data.validation.report import report, report_once
 from lotsched_data.validation.suites import Suite
 
 __all__ = ["validate"]
@@ -69,9 +69,8 @@ def _suite_faults(plant: Plant, names: list[str], damage: Damage) -> Iterator[Fa
         rows = suite.frame[failing & ~damage.cells(table, check.column, *check.reads)]
         if check.arguments.get("column") == "key":
             rows = rows[rows["first_row"] != rows[SOURCE_ROW]]
-        if check.once:
-            rows = rows.drop_duplicates(check.column)
-        yield from report(plant, table, rows, check.column, check.message, check.severity)
+        reporter = report_once if check.once else report
+        yield from reporter(plant, table, rows, check.column, check.message, check.severity)
 
 
 def _dust(plant: Plant, names: list[str]) -> Iterator[Fault]:

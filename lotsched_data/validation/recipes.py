@@ -75,7 +75,10 @@ def prices_cover_materials(plant: Plant, tables: Tables) -> list[Fault]:
 
     def message(row: pd.Series) -> str:
         cost = show(float(f"{costs[row['product']]:.6g}"))
-        return f"is below the {cost} that the materials of {row['product']} cost at best"
+        return (
+            f"is below the {cost} that the materials of {row['product']} cost at best: if it is "
+            "right, check the units in bom and offers, and the yield"
+        )
 
     faults = []
     demand = plant.frames["demand"]

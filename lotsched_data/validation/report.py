@@ -8,6 +8,7 @@ import pandas as pd
 from lotsched_data.faults import Fault, summarised
 from lotsched_data.plant import Plant
 from lotsched_data.tables import SOURCE_ROW
+from lotsched_data.wording import some
 
 
 def show(value: object) -> str:
@@ -48,3 +49,23 @@ def report(
         )
 
     return summarised(rows[SOURCE_ROW].tolist(), fault_at)
+
+
+def report_once(
+    plant: Plant,
+    table: str,
+    rows: pd.DataFrame,
+    column: str,
+    message: str | Callable[[pd.Series], str],
+    severity: Literal["error", "warning"] = "error",
+) -> list[Fault]:
+    """Like `report`, at the first row with each value. An error says where else to mend it."""
+
+    def with_the_rest(row: pd.Series) -> str:
+        text = message if isinstance(message, str) else message(row)
+        rest = rows.loc[rows[column] == row[column], SOURCE_ROW].unique()[1:]
+        if severity == "warning" or not len(rest):
+            return text
+        return f"{text} (also in row{'s' * (len(rest) > 1)} {some([str(n) for n in rest], 8)})"
+
+    return report(plant, table, rows.drop_duplicates(column), column, with_the_rest, severity)

@@ -97,8 +97,8 @@ class Suite:
             return f"{problem}: add a {where} table that lists it"
         if guess := nearest(name, names):
             return f"{problem}: did you mean '{guess}'?"
-        blank = f", or leave the cell blank for {column.blank}" if column.blank else ""
-        return f"{problem}: correct it or add it there{blank}"
+        otherwise = f"leave the cell blank for {column.blank}" if column.blank else "delete the row"
+        return f"{problem}: correct it, add it there, or {otherwise}"
 
     def _key(self) -> Check:
         key = list(self.table.key)

@@ -21,6 +21,22 @@ def test_file_names_in_any_style_among_lock_files_and_notes(tmp_path):
     assert (set(plant.sources), faults) == ({*SMALLEST, "firm_lots", "stock"}, [])
 
 
+@pytest.mark.parametrize("in_use", [False, True])
+@pytest.mark.parametrize("rows", [[], [["flour", "2027-W02", 5]]])
+def test_receipts_filled_in_but_still_set_aside_draw_a_warning(tmp_path, rows, in_use):
+    header = ["material", "week", "quantity"]
+    tables = {name: [row.split(",") for row in text.split()] for name, text in SMALLEST.items()}
+    tables |= {"_receipts": [header, *rows]} | ({"receipts": [header]} if in_use else {})
+    texts = {name: "\n".join(",".join(map(str, row)) for row in t) for name, t in tables.items()}
+    (folder := tmp_path / "folder").mkdir()
+    for path in (write(folder, texts), write_workbook(tmp_path / "plant.xlsx", tables)):
+        plant, faults = read_plant(path)
+        assert plant.frames["receipts"].empty
+        assert ("receipts" in plant.sources) == in_use
+        warned = [(fault.severity, "take the _" in fault.message) for fault in faults]
+        assert warned == ([("warning", True)] if rows and not in_use else [])
+
+
 @pytest.mark.parametrize(
     ("files", "said"),
     [

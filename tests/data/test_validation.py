@@ -221,6 +221,12 @@ def test_a_reference_that_fits_two_names_is_refused(tmp_path):
     assert_only(checked(tmp_path, **files)[1:], "error | demand.csv | 2 | product | 'bun' or 'BUN'")
 
 
+def test_an_unknown_name_is_one_fault_that_gives_all_of_its_rows(tmp_path):
+    rows = "pie,2027-W01,1\nbun,2027-W01,1\npie,2027-W02,1\npie,2027-W03,1"
+    faults = checked(tmp_path, demand=DEMAND + rows)
+    assert_only(faults, "error | demand.csv | 2 | product | delete the row (also in rows 4, 5)")
+
+
 def test_only_what_depends_on_the_changed_tables_is_checked_again(tmp_path):
     plant, _ = read(tmp_path, **BUYING)
     plant.frames["offers"].loc[0, "price"] = 9
