@@ -1,4 +1,4 @@
-"""What to order, by week and supplier."""
+"""What to order, by week and supplier, and what is on its way."""
 
 from datetime import date
 
@@ -16,3 +16,9 @@ def orders_by_week(plan: PublishedPlan) -> dict[date, list[Row]]:
         own = {"lines": lines[key], "carried": trips.get(key, [])}
         weeks[row["week"]].append(row | own | {"freight": total(lines[key], "freight_cost")})
     return weeks
+
+
+def on_order(plan: PublishedPlan) -> list[Row]:
+    """The deliveries of earlier orders that the plan counts on."""
+    rows = plan.rows("plan_opening", "available_week", "name")
+    return [row for row in rows if row["kind"] == "receipt"]

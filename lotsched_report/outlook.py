@@ -47,7 +47,8 @@ def failed_scenarios(plan: PublishedPlan) -> list[Row]:
 def tornado(compared: list[Row]) -> list[Row]:
     """Each parameter's worst loss and best gain, the widest swing first.
 
-    A change within the gaps may be none at all, so it counts as none.
+    A change within the gaps may be none at all, so it counts as none. A bar of one scenario
+    goes by the name that the planner gave it.
     """
     bars: list[Row] = []
     current = [row for row in compared if not row["is_stale"]]
@@ -57,7 +58,8 @@ def tornado(compared: list[Row]) -> list[Row]:
         )
         loss = [row for row in sure[:1] if row["profit_change"] < 0]
         gain = [row for row in sure[-1:] if row["profit_change"] > 0]
-        bars.append({"parameter": parameter, "ends": loss + gain})
+        label = parameter if len(rows) > 1 else rows[0]["scenario"]
+        bars.append({"parameter": label, "ends": loss + gain})
     return sorted(bars, key=lambda bar: -sum(abs(end["profit_change"]) for end in bar["ends"]))
 
 

@@ -12,7 +12,7 @@ from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.wording import count
 from lotsched_report import balances, figures, levers, outlook, overview, schedule
 from lotsched_report.chart_data import chart_data
-from lotsched_report.orders import orders_by_week
+from lotsched_report.orders import on_order, orders_by_week
 from lotsched_report.published import PublishedPlan, Row, total
 from lotsched_report.staging import staged
 
@@ -55,6 +55,7 @@ def _content(plan: PublishedPlan) -> Row:
         "lines": overview.line_loads(plan),
         "origins": overview.origins(plan),
         "orders": orders_by_week(plan),
+        "on_order": on_order(plan),
         "run_lists": schedule.run_lists(plan, steps),
         "colours": colours,
         "gantt": schedule.gantt(plan, steps, colours),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from lotsched_report import balances, overview, schedule
+from lotsched_report import balances, orders, overview, schedule
 from lotsched_report.published import PublishedPlan, Row, grouped, ordered
 
 # A column is its heading, the key of its value, and optionally `money`, `price` or `share`.
@@ -42,7 +42,8 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
 
 
 def sheets(plan: PublishedPlan) -> list[Sheet]:
-    return [_orders(plan), *_trips(plan), _run_lists(plan), *_balances(plan), *_kpis(plan)]
+    buying = [_orders(plan), *_trips(plan), *_in_transit(plan)]
+    return [*buying, _run_lists(plan), *_balances(plan), *_kpis(plan)]
 
 
 def _orders(plan: PublishedPlan) -> Sheet:
@@ -74,6 +75,23 @@ def _trips(plan: PublishedPlan) -> list[Sheet]:
     rows = plan.rows("plan_trips", "week", "supplier", "carrier")
     columns = [_WEEK, *_plain("supplier", "carrier", "trips"), ("Cost", "cost", "money")]
     return [Sheet("Trips", rows, columns)] if rows else []
+
+
+def _in_transit(plan: PublishedPlan) -> list[Sheet]:
+    """What is still to come when the first week ends, laid out to paste into `receipts`."""
+    earlier = [(r["name"], r["available_week"], r["quantity"]) for r in orders.on_order(plan)]
+    placed = [
+        (row["material"], row["arrival_week"], row["good_quantity"])
+        for row in plan.rows("plan_purchases")
+        if row["week"] == plan.week
+    ]
+    rows = [
+        {"material": material, "week": week, "quantity": quantity}
+        for material, week, quantity in earlier + placed
+        if week > plan.week
+    ]
+    columns = [*_plain("material"), ("Arrives in week of", "week"), ("Usable quantity", "quantity")]
+    return [Sheet("In transit", ordered(rows, "week", "material"), columns)] if rows else []
 
 
 def _run_lists(plan: PublishedPlan) -> Sheet:

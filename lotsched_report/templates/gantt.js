@@ -58,20 +58,31 @@ function labelsOf(element, lines, [from, to], pixels) {
   return labels;
 }
 
-function closedAndOvertime(element, lines) {
-  const at = (minute, y) => `${timeAt(element, minute).replace("T", "_")},${y}`;
-  const closed = lines.flatMap((line, row) =>
+// A trace and not a shape, so that it lies over the bars but under their names.
+function closedTrace(element, lines) {
+  const corners = lines.flatMap((line, row) =>
     [...line.pauses, [line.closes, data.gantt.minutes]]
       .filter(([from, to]) => from < to)
-      .map(([from, to]) => `M${at(from, row - 0.46)}L${at(to, row - 0.46)}L${at(to, row + 0.46)}L${at(from, row + 0.46)}Z`),
+      .flatMap(([from, to]) => [[from, row - 0.46], [to, row - 0.46], [to, row + 0.46], [from, row + 0.46], null]),
   );
-  const overtime = lines.flatMap((line, row) =>
-    line.overtime === null ? [] : [`M${at(line.overtime, row - 0.5)}L${at(line.overtime, row + 0.5)}`],
-  );
-  return [
-    { type: "path", path: closed.join(""), fillcolor: colour("closed"), opacity: 0.88, line: { width: 0 } },
-    { type: "path", path: overtime.join(""), line: { width: 2.5, color: colour("red") } },
-  ].filter((shape) => shape.path);
+  return {
+    type: "scatter",
+    mode: "none",
+    x: corners.map((corner) => corner && timeAt(element, corner[0])),
+    y: corners.map((corner) => corner && corner[1]),
+    fill: "toself",
+    fillcolor: colour("closed"),
+    opacity: 0.88,
+    hoverinfo: "skip",
+  };
+}
+
+function overtimeMarks(element, lines) {
+  const at = (minute, y) => `${timeAt(element, minute).replace("T", "_")},${y}`;
+  const path = lines
+    .map((line, row) => (line.overtime === null ? "" : `M${at(line.overtime, row - 0.5)}L${at(line.overtime, row + 0.5)}`))
+    .join("");
+  return path ? [{ type: "path", path, line: { width: 2.5, color: colour("red") } }] : [];
 }
 
 function minutesInView(element) {
@@ -91,6 +102,7 @@ async function drawGantt(element) {
   const rowHeight = (lines.length > 8 ? 28 : 38) * (printing ? 0.72 : 1);
   const traces = [
     ...Object.keys(BAR_HEIGHT).map((activity) => barTrace(element, lines, activity)),
+    closedTrace(element, lines),
     { type: "scatter", mode: "text", hoverinfo: "skip", ...labelsOf(element, lines, inView, pixels) },
   ];
   const layout = {
@@ -99,7 +111,7 @@ async function drawGantt(element) {
     barmode: "overlay",
     showlegend: false,
     hovermode: "closest",
-    shapes: closedAndOvertime(element, lines),
+    shapes: overtimeMarks(element, lines),
     yaxis: rowsAxis(names),
     xaxis: {
       type: "date",

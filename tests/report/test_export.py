@@ -62,6 +62,22 @@ def test_the_workbook_adds_up(book):
     assert (short["Item"], short["Quantity"], short["Cause"]) == (a.CLOSER, 5, "no_routing")
 
 
+def test_in_transit_is_what_next_weeks_receipts_should_list(book, awkward_out, tmp_path):
+    assert "In transit" not in book
+    with duckdb.connect(shutil.copy(awkward_out / "plans.duckdb", tmp_path)) as db:
+        db.execute("""
+            update plan_purchases set arrival_week = week + 14, good_quantity = quantity * 0.9
+                where material = '@flour';
+            insert into plan_opening by name
+                select run_id, 'receipt' as kind, 'jar' as name, plan_week + days as available_week,
+                    100 + days as quantity
+                from plan_summary, (values (0), (7)) as later(days);
+        """)
+    lotsched("export", tmp_path / "plan.xlsx", "--out", tmp_path, *FIRST)
+    _, *rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["In transit"].values
+    assert rows == [("jar", datetime(2027, 1, 11), 107), (a.FLOUR, datetime(2027, 1, 18), 720)]
+
+
 def test_names_stay_text_in_the_workbook(book):
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]

@@ -131,6 +131,12 @@ def test_bars_stand_at_their_clock_times(awkward):
     assert awkward.texts(f"{FIRST_GANTT} .xtick")[0] == "Mon 00:00"
 
 
+def test_closed_hours_cover_the_runs_but_not_their_names(awkward):
+    layers = awkward.page.locator(FIRST_GANTT).locator(".barlayer, .js-fill, .textpoint")
+    tags = layers.evaluate_all("all => all.map(one => one.classList[0])")
+    assert tags == ["barlayer", "js-fill", "textpoint", "textpoint"]
+
+
 def test_names_stay_text(awkward):
     assert awkward.texts("img, script[src], u, td b, td i:not(.swatch)") == []
     assert awkward.page.locator("script").count() == 5
@@ -253,6 +259,10 @@ def test_doubts_empty_parts_and_long_tables(awkward_out, browser, tmp_path):
         delete from plan_schedule; delete from plan_production;
         update plan_stock set opening = 0, closing = 0;
         update kpi_lines set capacity_minutes = 0, utilisation = null;
+        insert into plan_opening by name
+            select run_id, 'receipt' as kind, '<b>jar' as name, plan_week + 7 as available_week,
+                2500 as quantity, 'plan' as origin
+            from plan_summary;
         delete from plan_changes;
         insert into plan_changes by name
             select run_id, plan_week as week, 'sales' as kind, 'P' || n as item,
@@ -262,6 +272,7 @@ def test_doubts_empty_parts_and_long_tables(awkward_out, browser, tmp_path):
     reader = Reader(browser, report_after(state, awkward_out, tmp_path))
     assert f"at most 737.00 {a.CURRENCY} more (5%)" in reader.text("#unproven")
     assert reader.text("#orders p") == "Nothing to order this week."
+    assert reader.rows("#on-order") == [["<b>jar", "11 Jan", "an earlier plan", "2,500"]]
     assert reader.rows(".run-list") == [[f"{a.FIRST_LINE} closed"], [f"{a.SECOND_LINE} closed"]]
     assert reader.text("#stock p").startswith("The plan holds no stock")
     assert reader.text("#limits p").startswith("No line, supplier or store")
@@ -269,6 +280,7 @@ def test_doubts_empty_parts_and_long_tables(awkward_out, browser, tmp_path):
     assert cheap[2:] == ["within the gaps", "–", "±900.00", "changed", "same"]
     assert dear[0].startswith(f"{a.DEAR} stale")
     assert reader.texts("#tornado-chart .bartext") == ["no proven change"]
+    assert reader.texts("#tornado-chart .ytick") == [a.CHEAP]
     assert "2 further futures" in reader.text("#risk .alert")
 
     assert [row[1] for row in reader.rows("#changes")] == [f"P{n}" for n in range(30, 20, -1)]
