@@ -13,6 +13,14 @@ from lotsched_model.search.standing import DUST, Solution, Standing, capped
 
 # Nodes times coefficients. So far the tree takes nothing from other threads, whose timing varies.
 REPEATABLE_WORK = 1e7
+# Many cheap nodes beat few dear ones here.
+TREE = LEAN | {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": True,
+    "mip_lp_age_limit": 2,
+    "mip_pool_soft_limit": 10,
+    "mip_pscost_minreliable": 2,
+}
 
 
 class Branching:
@@ -36,22 +44,26 @@ class Branching:
     ) -> None:
         """Search to the end, the deadline or the node limit. `pause` is called every so often."""
         self.deadline, self.pause = deadline, pause
-        # At the usual tolerance, a switch at 1e-6 times a large ceiling can make a free lot.
-        for tolerance in (1e-6, 1e-9):
-            outcome = self._search(nodes, tolerance)
-            self._is_exhausted = outcome.finished and outcome.x is not None
-            if not outcome.finished or self.standing.is_proven(self.goal):
-                return
+        standing, goal = self.standing, self.goal
+        lag = standing.lag(goal, self.known)
+        if not self._search(nodes, 1e-6, lag).finished:
+            return
+        if not standing.is_proven(goal):
+            # At the usual tolerance, a switch at 1e-6 times a large ceiling can make a free lot.
+            self._search(nodes, 1e-9, lag)
+        elif self.verdict and standing.lag(goal, self.verdict) > lag:
+            self.known = self.verdict
+            self._search(nodes, 1e-6, standing.lag(goal, self.known))
 
-    def _search(self, nodes: int, tolerance: float) -> Outcome:
+    def _search(self, nodes: int, tolerance: float, lag: float) -> Outcome:
         standing, goal = self.standing, self.goal
         cost, offset = standing.matrix.goals[goal], standing.matrix.offsets[goal]
         solver = Solver(
             self.program,
             cost,
             offset,
-            **LEAN,
-            mip_rel_gap=0.98 * standing.tolerance(goal),
+            **TREE,
+            mip_rel_gap=0.98 * (standing.tolerance(goal) - lag),
             mip_abs_gap=DUST / 2 if goal == Goal.COST else 1e-9,
             mip_max_nodes=nodes,
             mip_feasibility_tolerance=tolerance,
@@ -59,6 +71,7 @@ class Branching:
         if solver.is_mip:
             solver.start_from(self.known.x)
         outcome = solver.solve(self.deadline.or_when(self._proven), self)
+        self._is_exhausted = outcome.finished and outcome.x is not None
         if outcome.x is None:
             return outcome
         x = self._settled(outcome.x)

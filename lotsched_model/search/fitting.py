@@ -10,8 +10,10 @@ from lotsched_model.search.layout import Layout
 from lotsched_model.search.program import Mask, Program, Vector
 from lotsched_model.search.settle import settle
 
-# A count that can reach this many batches or packs is first treated as freely divisible.
+# A count that can reach this many batches or packs is fine: nearly as good as divisible.
 FINE = 200
+# A tree copes with so many fine counts. More are first treated as divisible.
+FEW_COUNTS = 20
 REACH = 30
 WHOLE_UNIT_NODES = 300
 

@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 
 from lotsched_model.formulation.model import Goal
-from lotsched_model.search.fitting import counts_near
+from lotsched_model.search.fitting import FEW_COUNTS, counts_near, fine_counts
 from lotsched_model.search.highs import LEAN, Deadline, Solver
 from lotsched_model.search.neighbourhoods import Move, Neighbourhoods
 from lotsched_model.search.program import Mask, Program, Vector
@@ -102,7 +102,8 @@ class Improver:
     def _solve(
         self, program: Program, best: Solution, free: Mask, goal: Goal, deadline: Deadline
     ) -> tuple[Vector | None, int, bool]:
-        program = counts_near(program, best.x)
+        if (fine_counts(program) & free).sum() > FEW_COUNTS:
+            program = counts_near(program, best.x)
         free = free & (program.lower < program.upper)
         choices = (free & program.whole).astype(float)
         piece = program.with_cuts(self.cuts[abs(self.cuts.rows) @ choices > 0]).around(best.x, free)

@@ -11,7 +11,7 @@ from lotsched_model.errors import SolveError
 from lotsched_model.formulation.model import Goal
 from lotsched_model.search.bounding import Bounding
 from lotsched_model.search.branching import Branching
-from lotsched_model.search.fitting import fine_counts, fit, in_whole_units
+from lotsched_model.search.fitting import FEW_COUNTS, fine_counts, fit, in_whole_units
 from lotsched_model.search.highs import Deadline
 from lotsched_model.search.improve import Improver
 from lotsched_model.search.layout import Layout
@@ -25,10 +25,13 @@ from lotsched_model.search.workers import together
 
 log = logging.getLogger(__name__)
 # With no more whole-number columns than this, a short tree is tried before anything else.
-TINY = 150
+TINY = 70
 TINY_NODES = 200
 FIRST_CUT_ROUNDS = 4
-FIRST_MOVES = 4
+FIRST_MOVES = 15
+FIRST_FAILURES = 3
+# Seconds that a small plant's tree has to itself. Most end sooner, and moves would only slow them.
+HEAD_START = 2.5
 # Of the time left: for each kind of shortfall, and for finding the causes of what remains.
 SHORTFALL_SHARE = 0.3
 CAUSES_SHARE = 0.12
@@ -53,7 +56,6 @@ class Search:
         self._cost = blend(self.matrix)
         self._guide: Relaxation | None = None
         self._improvers: list[Improver] = []
-        self._has_start = False
 
     def start_from(self, choices: Vector) -> None:
         """Try the whole-number choices of an earlier plan, or as many of them as still fit."""
@@ -61,7 +63,7 @@ class Search:
         x = settle(program, choices, self.matrix.goals, deadline)
         if x is not None and program.allows(x):
             self.standing.offer(x)
-            self._has_start = not self.standing.best.score[: Goal.COST].any()
+            self.standing.start = self.standing.solution(x)
         else:
             self.standing.offer(fit(self.layout, program, self._cost, choices, deadline))
 
@@ -80,6 +82,8 @@ class Search:
             log.debug("%s: %s, bound %.1f", goal.name, standing.best.score, standing.bound(goal))
             if standing.best.score[Goal.FIRM_LOTS] and not self.matrix.plant.hold:
                 return
+        if standing.start:
+            standing.prefer(standing.start, Goal.COST)
 
     def progress(self) -> tuple[float | None, float | None]:
         """The best plan's profit and gap so far. Doing nothing does not count as a plan."""
@@ -110,7 +114,7 @@ class Search:
     def _open(self, deadline: Deadline) -> Relaxation:
         """Relax, cut and round to a first plan."""
         layout, program, standing = self.layout, self.program, self.standing
-        if (fine := fine_counts(program)).any():
+        if (fine := fine_counts(program)).sum() > FEW_COUNTS:
             return self._open_divisibly(replace(program, whole=program.whole & ~fine), deadline)
         guide, early = Relaxation(layout, program, self._cost), deadline.share(0.25)
         guide.solve(0, deadline.share(0.4))
@@ -118,7 +122,7 @@ class Search:
             if not (early.left and guide.separate() and guide.solve(600, deadline.share(0.3))):
                 break
         log.debug("relaxed: bound %.1f with %d cuts", guide.bound, len(guide.cuts))
-        if not (self._has_start and guide.is_exact):
+        if not (standing.start and guide.is_exact) or standing.best.score[: Goal.COST].any():
             wish = wishes(layout, program, dive(layout, program, guide, deadline.share(0.5)))
             log.debug("rounded")
             standing.offer(fit(layout, program, self._cost, wish, deadline))
@@ -128,7 +132,7 @@ class Search:
     def _open_divisibly(self, divisible: Program, deadline: Deadline) -> Relaxation:
         """Whole units slow every step: search without them first, then round."""
         layout, standing = self.layout, self.standing
-        first = Search(layout, divisible, standing.gap / 10, self.threads, deadline.share(0.7))
+        first = Search(layout, divisible, standing.gap / 4, self.threads, deadline.share(0.7))
         first.start_from(standing.best.x)
         self._shown = first.standing
         first.run()
@@ -148,8 +152,9 @@ class Search:
         ]
         own, *others = self._improvers
         # A good plan makes for a small tree, and one thread's moves are repeatable.
+        own.failures = 0
         for _ in range(FIRST_MOVES * guide.is_exact):
-            if deadline.left and not standing.is_proven(goal):
+            if own.failures < FIRST_FAILURES and deadline.left and not standing.is_proven(goal):
                 own.step(goal, deadline.share(0.2))
         if standing.is_proven(goal):
             return
@@ -157,7 +162,8 @@ class Search:
         done = threading.Event()
         deadline = deadline.or_when(done)
         bounding = Bounding(standing, self.program, guide, goal, standing.best)
-        pause = (lambda: None) if others else _taking_turns(own, goal, deadline)
+        head_start = min(HEAD_START, deadline.left / 10) * guide.is_exact
+        pause = (lambda: None) if others else _taking_turns(own, goal, deadline, head_start)
 
         def after_round() -> None:
             self.relaxed[goal] = bounding.relaxation.x
@@ -169,6 +175,10 @@ class Search:
         def improve(improver: Improver) -> None:
             while deadline.left and not standing.is_proven(goal):
                 improver.step(goal, deadline)
+
+        def help_out(improver: Improver) -> None:
+            done.wait(head_start)
+            improve(improver)
 
         def bound_then_improve() -> None:
             if goal < Goal.COST and not guide.is_exact:
@@ -182,14 +192,16 @@ class Search:
                 improve(own)
             done.set()
 
-        together([bound_then_improve, *(partial(improve, other) for other in others)], done)
+        together([bound_then_improve, *(partial(help_out, other) for other in others)], done)
         if bounding.tree and bounding.tree.verdict:
             standing.prefer(bounding.tree.verdict, goal)
 
 
-def _taking_turns(improver: Improver, goal: Goal, deadline: Deadline) -> Callable[[], None]:
+def _taking_turns(
+    improver: Improver, goal: Goal, deadline: Deadline, wait: float
+) -> Callable[[], None]:
     """On one core, the bound gives way to moves: for half the time, or less when they fail."""
-    due = time.monotonic() + min(3.0, deadline.left / 4)
+    due = time.monotonic() + wait
 
     def pause() -> None:
         nonlocal due

@@ -73,6 +73,8 @@ class Standing:
         self.matrix, self.gap = matrix, gap
         self.short = matrix.goals[: Goal.COST].any(axis=0)
         self.first = self.best = self.solution(x)
+        # An earlier plan's solution, which stays if it can be proven optimal.
+        self.start: Solution | None = None
         self._lock = threading.Lock()
         # A bound holds among plans whose earlier goals are within the caps that it was proven for.
         self._bounds: dict[tuple[float, ...], float] = {}
@@ -119,6 +121,17 @@ class Standing:
 
     def tolerance(self, goal: Goal) -> float:
         return max(self.gap, 1e-10) if goal == Goal.COST else SHORTFALL_GAP
+
+    def lag(self, goal: Goal, solution: Solution) -> float:
+        """The share by which the start trails a solution, if it may yet be proven; otherwise 0."""
+        if (
+            goal < Goal.COST
+            or not self.start
+            or (self.start.score > solution.score + DUST)[:goal].any()
+        ):
+            return 0.0
+        behind = (self.start.score - solution.score)[goal] / max(abs(solution.score[goal]), 1.0)
+        return float(behind) if 0.01 * self.gap < behind < 0.9 * self.gap else 0.0
 
     def allowance(self, goal: Goal, solution: Solution) -> float:
         """How far above the bound a solution may be and still count as optimal."""
