@@ -1,7 +1,6 @@
 """The solved plan, its blocking audit and its warning of shortfalls."""
 
 from collections.abc import Callable, Iterator
-from datetime import timedelta
 
 import dagster as dg
 
@@ -10,9 +9,10 @@ from lotsched.assets.problem import problem
 from lotsched.assets.workbench import Workbench
 from lotsched_data.faults import BadInputError
 from lotsched_data.problem import firm_lot_fault
+from lotsched_data.shortfalls import explanations
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.history import as_start, previous_plan
-from lotsched_data.wording import explain, progress_line
+from lotsched_data.wording import progress_line
 from lotsched_model import FirmLotError, Progress, SolveError, audit, solve
 
 _LOG_EVERY_SECONDS = 10
@@ -79,13 +79,13 @@ def audit_plan(
     context: dg.AssetCheckExecutionContext, lotsched: dg.ResourceParam[Workbench]
 ) -> Iterator[dg.AssetCheckResult]:
     with lotsched.step(context, AUDITED.name) as run:
-        found = run.get(SOLVED).plan
-        broken = [f"{v.rule}: {v.message}" for v in audit(run.get(PROBLEM).problem, found)]
+        posed, found = run.get(PROBLEM), run.get(SOLVED).plan
+        broken = [f"{v.rule}: {v.message}" for v in audit(posed.problem, found)]
         if broken:
             lotsched.fail(run, SolveError("\n".join([_AUDIT_FAILED, *broken[:_LISTED]])))
         else:
             run.put(AUDITED, True)
-    short = [explain(s, run.week + timedelta(weeks=s.week)) for s in found.shortfalls]
+    short = explanations(posed, found)
     for name, findings, severity in (
         ("no_shortfalls", short, dg.AssetCheckSeverity.WARN),
         ("audit", broken, dg.AssetCheckSeverity.ERROR),

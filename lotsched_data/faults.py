@@ -26,7 +26,7 @@ class Fault:
         place = [
             self.file,
             self.sheet and f"sheet {self.sheet}",
-            self.row and f"row {self.row}",
+            self.row and f"{'line' if str(self.file).endswith('.toml') else 'row'} {self.row}",
             self.column and f"column {self.column}",
             self.value is not None and f"value '{self.value}'",
         ]

@@ -52,7 +52,8 @@ def firm_lot_fault(plant: Plant, posed: WeekProblem, error: FirmLotError) -> Fau
     rows = lots["source_row"][(lots["line"] == error.line) & (lots["week"] == pd.Timestamp(monday))]
     return plant.fault(
         "firm_lots",
-        f"the firm lots on line {error.line} in the week of {monday} cannot be made: {error.reason}",
+        f"the firm lots on line {error.line} in the week of {monday} cannot be made: "
+        + error.reason,
         row=None if rows.empty else rows.min(),
     )
 

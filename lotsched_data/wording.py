@@ -1,28 +1,10 @@
-"""Numbers, lists and shortfalls in plain words."""
+"""Numbers, lists and progress in plain words."""
 
 from collections.abc import Sequence
-from datetime import date
 
-from lotsched_model.plan import Progress, Shortfall
+from lotsched_model.plan import Progress
 
 _BAR_WIDTH = 30
-_WHAT = {
-    "demand": "{amount} of {item} short of demand in the week of {week}",
-    "safety_stock": "{item} is {amount} below its safety stock in the week of {week}",
-    "storage": "{amount} more of {item} than may be stored in the week of {week}",
-}
-_WHY = {
-    "no_routing": "no line can make it, or a product that goes into it",
-    "no_supplier": "no supplier offers it, or a material that it needs",
-    "lead_time": "it, or something that it needs, cannot arrive or be ready in time",
-    "line_capacity": "the lines have too few minutes",
-    "supplier_capacity": "the suppliers cannot deliver enough",
-    "storage": "there is too little room to store what it takes",
-    "lot_size": "the minimum lots, minimum orders or multiples do not fit",
-    "opening_stock": "it was already in stock or on order",
-    "several": "several limits bind at once, and lifting any one alone would not help",
-    "time_limit": "the search ran out of time, so a longer --time-limit may remove it",
-}
 
 
 def number(value: float) -> str:
@@ -40,13 +22,6 @@ def count(how_many: float, noun: str) -> str:
 def some(names: Sequence[str], most: int = 5) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
-
-
-def explain(shortfall: Shortfall, week: date) -> str:
-    what = _WHAT[shortfall.kind].format(
-        amount=count(shortfall.quantity, "unit"), item=shortfall.item, week=week
-    )
-    return f"{what}: {_WHY[shortfall.cause]}."
 
 
 def progress_line(progress: Progress) -> str:

@@ -19,9 +19,13 @@ from rich.table import Table
 from rich.text import Text
 
 from lotsched_data.faults import BadInputError, Fault, errors_among
+from lotsched_data.tables import TABLES
+from lotsched_data.wording import count, number
 
 BAD_INPUT, NO_PLAN, INTERRUPTED = 3, 4, 130
 _LOG_EVERY_SECONDS = 10
+
+Cell = str | float
 
 
 class Terminal:
@@ -50,18 +54,26 @@ class Terminal:
         if self.as_json:
             click.echo(json.dumps(value, default=str), file=self.stdout.file)
 
-    def table(self, title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-        """A header that ends in `>` has its column set to the right."""
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for header in headers:
-            justify: Any = "right" if header.endswith(">") else "left"
-            table.add_column(header.removesuffix(">"), justify=justify, overflow="fold")
-        for row in rows:
+    def table(self, title: str, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
+        """A header that ends in `>` is set to the right; in `+`, its numbers are signed too.
+
+        A column with nothing in it is left out.
+        """
+        table, columns = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), []
+        for header, cells in zip(headers, zip(*rows, strict=True), strict=False):
+            if any(cell != "" for cell in cells):
+                justify: Any = "right" if header.endswith((">", "+")) else "left"
+                table.add_column(header.rstrip(">+"), justify=justify, overflow="fold")
+                columns.append(_aligned(cells, signed=header.endswith("+")))
+        for row in zip(*columns, strict=True):
             table.add_row(*(Text(_printable(cell)) for cell in row))
         self.say(f"\n{title}", "bold")
         self.stdout.print(table)
 
     def faults(self, faults: list[Fault]) -> None:
+        """Table by table, so that each sheet is fixed in one visit."""
+        place = {table: index for index, table in enumerate([None, *TABLES])}
+        faults = sorted(faults, key=lambda fault: place.get(fault.table, 0))
         for fault in faults:
             if fault.severity == "warning":
                 self.warn(str(fault))
@@ -98,8 +110,7 @@ class Terminal:
         except BadInputError as error:
             self.faults(error.faults)
             self.result({"faults": [asdict(fault) for fault in error.faults]})
-            errors = len(errors_among(error.faults))
-            self.note(f"The input has {errors} error{'s' * (errors != 1)}. Nothing was planned.")
+            self.note(f"The input has {count(len(errors_among(error.faults)), 'error')} to fix.")
             sys.exit(BAD_INPUT)
         except KeyboardInterrupt:
             self._stop("Interrupted.", INTERRUPTED)
@@ -126,6 +137,16 @@ def _describe(error: Exception) -> str:
             "The plans published before are untouched."
         )
     return f"{type(error).__name__}: {text}. Set LOTSCHED_DEBUG=1 to see where."
+
+
+def _aligned(cells: Sequence[Cell], signed: bool) -> list[str]:
+    """The numbers of one column, all with as many decimals as any of them needs."""
+    fractions = [number(cell).partition(".")[2] for cell in cells if not isinstance(cell, str)]
+    digits = max(2, *map(len, fractions)) if any(fractions) else 0
+    return [
+        cell if isinstance(cell, str) else f"{cell:{'+' * (signed and cell > 0)}z,.{digits}f}"
+        for cell in cells
+    ]
 
 
 def _printable(text: str) -> str:

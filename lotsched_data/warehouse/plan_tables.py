@@ -8,9 +8,9 @@ import pandas as pd
 from lotsched_data.clock import clocks
 from lotsched_data.plant import Plant
 from lotsched_data.problem import WeekProblem
+from lotsched_data.shortfalls import explanations
 from lotsched_data.warehouse.database import append, transaction
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.wording import explain
 from lotsched_model.plan import Limit, Plan
 from lotsched_model.problem import Material, Product
 
@@ -42,8 +42,8 @@ def store_plan_tables(
         "trips": map(vars, plan.trips),
         "stock": _stock(posed, plan),
         "shortfalls": (
-            vars(short) | {"explanation": explain(short, posed.monday(short.week))}
-            for short in plan.shortfalls
+            vars(short) | {"explanation": explanation}
+            for short, explanation in zip(plan.shortfalls, explanations(posed, plan), strict=True)
         ),
         "profit": map(vars, plan.profit_lines),
         "limits": map(vars, limits),

@@ -14,5 +14,5 @@ def init(terminal: Terminal, folder: Path, xlsx: bool) -> None:
         plant = write_example(folder, xlsx=xlsx, today=date.today())
     except FileExistsError as error:
         raise click.UsageError(str(error)) from error
-    shown = f'"{plant}"' if " " in str(plant) else plant
-    terminal.say(f"Wrote a noodle plant to edit into your own. Next: lotsched plan {shown}")
+    shown = f'"{folder}"' if " " in str(folder) else folder
+    terminal.say(f"Wrote a noodle plant. Edit {plant} into your own, then: lotsched check {shown}")

@@ -47,7 +47,7 @@ def _sequences(terminal: Terminal, run: Run) -> None:
             line if index == 0 else "",
             str(row["week"]),
             "closed" if row["utilisation"] is None else f"{row['utilisation']:.0%}",
-            row["sequence"],
+            row["sequence"] if row["utilisation"] else "idle",
         ]
         for line, own in groupby(weeks, key=lambda row: row["line"])
         for index, row in enumerate(own)
@@ -67,11 +67,11 @@ def _orders(terminal: Terminal, run: Run) -> None:
             [
                 order["supplier"],
                 order["material"],
-                number(order["quantity"]),
+                order["quantity"],
                 order["carrier"] or "",
                 str(order["arrival_week"]),
-                f"{order['discount']:.1%}",
-                number(order["cost"]),
+                f"{order['discount']:.1%}" if order["discount"] else "",
+                order["cost"],
             ]
             for order in orders[:_MOST_ROWS]
         ],
@@ -92,6 +92,7 @@ def _where(work: Execution, run: Run, report_error: str | None) -> None:
 def _attention(work: Execution, run: Run) -> None:
     """Last, where the eye lands."""
     shortfalls = published_rows(run, "plan_shortfalls")
+    shortfalls.sort(key=lambda row: (row["week"], -row["quantity"]))
     if shortfalls:
         lines = [f"  {row['explanation']}" for row in shortfalls[:_MOST_ROWS]]
         if len(shortfalls) > _MOST_ROWS:

@@ -49,7 +49,7 @@ def _profit(terminal: Terminal, risk: dict[str, Any]) -> None:
     terminal.table(
         f"Profit, each to within a gap of {risk['worst_gap']:.4%}",
         ["5th percentile>", "median>", "95th percentile>", "mean>"],
-        [[number(risk[name]) for name in ("profit_p5", "profit_p50", "profit_p95", "mean_profit")]],
+        [[risk[name] for name in ("profit_p5", "profit_p50", "profit_p95", "mean_profit")]],
     )
 
 
@@ -66,8 +66,8 @@ def _shortfalls(terminal: Terminal, risk: dict[str, Any], products: list[dict[st
                 [
                     row["product"],
                     f"{row['chance_of_shortfall']:.1%}",
-                    number(row["mean_shortfall_quantity"]),
-                    number(row["worst_shortfall_quantity"]),
+                    row["mean_shortfall_quantity"],
+                    row["worst_shortfall_quantity"],
                 ]
                 for row in products[:_MOST_PRODUCTS]
             ],

@@ -1,13 +1,14 @@
 """`lotsched whatif`: solve scenarios, and print how each differs from the base plan."""
 
 import sys
+from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from lotsched.pipelines.batches import headline, run_batch, where
 from lotsched.pipelines.execution import execution
-from lotsched.pipelines.terminal import BAD_INPUT, NO_PLAN, Terminal
+from lotsched.pipelines.terminal import BAD_INPUT, NO_PLAN, Cell, Terminal
 from lotsched_data.faults import errors_among
 from lotsched_data.warehouse.batches import other_scenarios, scenario_runs
 from lotsched_data.warehouse.runs import dicts
@@ -72,16 +73,16 @@ def whatif(
 def _profits(terminal: Terminal, rows: list[Row]) -> None:
     terminal.table(
         "Profit",
-        ["scenario", "profit>", "change>", "%>", "also changes"],
-        [[row["scenario"], number(row["profit"]), *_change(row), _differs(row)] for row in rows],
+        ["scenario", "profit>", "change+", "%>", "also changes"],
+        [[row["scenario"], row["profit"], *_change(row), _differs(row)] for row in rows],
     )
 
 
-def _change(row: Row) -> tuple[str, str]:
+def _change(row: Row) -> tuple[Cell, str]:
     change = row["profit_change"]
     if row["is_within_gaps"] and row["gaps"]:
         return "within the gaps", ""
-    return _signed(change), f"{change / abs(row['base_profit']):+.1%}" if row["base_profit"] else ""
+    return change, f"{change / abs(row['base_profit']):+.1%}" if row["base_profit"] else ""
 
 
 def _differs(row: Row) -> str:
@@ -94,20 +95,22 @@ def _differs(row: Row) -> str:
 def _totals(terminal: Terminal, rows: list[Row]) -> None:
     first = rows[0]
     base = [number(first[total] - first[f"{total}_change"]) for total in _TOTALS]
-    changes = [[row["scenario"], *(_signed(row[f"{t}_change"]) for t in _TOTALS)] for row in rows]
+    changes = [[row["scenario"], *(row[f"{t}_change"] for t in _TOTALS)] for row in rows]
     terminal.table(
         "Units over the horizon, and their change",
-        ["scenario", *(f"{header}>" for header in _TOTALS.values())],
+        ["scenario", *(f"{header}+" for header in _TOTALS.values())],
         [["base", *base], *changes],
     )
 
 
 def _tornado(terminal: Terminal, rows: list[Row]) -> None:
     swings: dict[str, tuple[float, float]] = {}
+    sizes = Counter(row["parameter"] for row in rows)
     for row in rows:
+        name = row["parameter"] if sizes[row["parameter"]] > 1 else row["scenario"]
         change = 0.0 if row["is_within_gaps"] else row["profit_change"]
-        low, high = swings.get(row["parameter"], (0.0, 0.0))
-        swings[row["parameter"]] = min(low, change), max(high, change)
+        low, high = swings.get(name, (0.0, 0.0))
+        swings[name] = min(low, change), max(high, change)
     widest = max(max(-low, high) for low, high in swings.values())
     if len(swings) < 2 or not widest:
         return
@@ -117,9 +120,9 @@ def _tornado(terminal: Terminal, rows: list[Row]) -> None:
 
     terminal.table(
         "What moves profit most",
-        ["parameter", "worst>", "", "best"],
+        ["", "worst+", "", "best+"],
         [
-            [name, _signed(low), f"{bar(low):>{_HALF_BAR}}|{bar(high)}", _signed(high)]
+            [name, low, f"{bar(low):>{_HALF_BAR}}|{bar(high)}", high]
             for name, (low, high) in sorted(swings.items(), key=lambda s: s[1][0] - s[1][1])
         ],
     )

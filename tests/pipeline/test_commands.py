@@ -46,7 +46,7 @@ def test_plan_says_what_to_do_and_what_falls_short(tmp_path):
 
     assert "Profit 40" in result.stdout
     rows = [line.split() for line in result.stdout.splitlines()]
-    assert ["mill", "flour", "8", "2027-01-04", "0.0%", "16"] in rows
+    assert ["mill", "flour", "8", "2027-01-04", "16"] in rows
     assert str(tmp_path / "out" / "reports" / "2027-01-04" / "index.html") in result.stdout
     assert (
         f"2 units of {name} short of demand in the week of 2027-01-04: the lines" in result.stderr

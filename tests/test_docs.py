@@ -1,0 +1,64 @@
+"""The docs' commands, Python examples and queries work, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from tests.running import ROOT, lotsched, query
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    return [code for language, code in found if language in languages]
+
+
+def commands(page):
+    """Those of lotsched itself. `make` and `pip` are what CI is running."""
+    lines = [line for code in blocks(page, "sh", "console") for line in code.splitlines()]
+    words = [shlex.split(line.removeprefix("$ "), comments=True) for line in lines]
+    return [line[1:] for line in words if line[:1] == ["lotsched"]]
+
+
+def pages_with(what):
+    return pytest.mark.parametrize("page", list(filter(what, PAGES)), ids=lambda page: page.name)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pages_with(commands)
+def test_commands(page, checkout, noodles_out):
+    shutil.copytree(noodles_out, checkout / "out")  # As after `make demo`.
+    for command in commands(page):
+        assert lotsched(*command).output
+
+
+@pages_with(lambda page: blocks(page, "python"))
+def test_python(page, checkout):
+    names = {}
+    for code in blocks(page, "python"):
+        exec(compile(code, page.name, "exec"), names)
+
+
+@pages_with(lambda page: blocks(page, "sql"))
+def test_queries(page, noodles_out):
+    results = [query(noodles_out, sql) for sql in blocks(page, "sql")]
+    assert all(results) or page.name != "bi.md"
+
+
+@pages_with(bool)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
