@@ -85,8 +85,10 @@ class Bounding:
             if deadline.left < needed or self.standing.is_proven(self.goal):
                 return
             start = self.standing.best
-        self.tree = Branching(
-            self.standing, self.program, relaxation.useful_cuts(), self.goal, start
-        )
+        cuts = relaxation.useful_cuts()
+        if self.program.has_counts():
+            # Cuts on quantities get in the way of those that HiGHS makes for counts.
+            cuts = cuts[abs(cuts.rows) @ ~self.program.whole == 0]
+        self.tree = Branching(self.standing, self.program, cuts, self.goal, start)
         self.tree.is_alone = relaxation.is_exact
         self.tree.run(deadline, pause=pause)

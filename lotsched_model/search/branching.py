@@ -13,14 +13,15 @@ from lotsched_model.search.standing import DUST, Solution, Standing, capped
 
 # Nodes times coefficients. So far the tree takes nothing from other threads, whose timing varies.
 REPEATABLE_WORK = 1e7
-# Many cheap nodes beat few dear ones here.
-TREE = LEAN | {
+TREE = LEAN | {"mip_allow_restart": True, "mip_pscost_minreliable": 2}
+# With switches alone, many cheap nodes beat few dear ones.
+FOR_SWITCHES = {
     "mip_allow_cut_separation_at_nodes": False,
-    "mip_allow_restart": True,
     "mip_lp_age_limit": 2,
     "mip_pool_soft_limit": 10,
-    "mip_pscost_minreliable": 2,
 }
+# Batches, packs and trips need HiGHS's own rounding cuts, and its help in finding plans.
+FOR_COUNTS = {"mip_heuristic_effort": 0.05, "mip_heuristic_run_rins": True}
 
 
 class Branching:
@@ -62,7 +63,7 @@ class Branching:
             self.program,
             cost,
             offset,
-            **TREE,
+            **TREE | (FOR_COUNTS if self.program.has_counts() else FOR_SWITCHES),
             mip_rel_gap=0.98 * (standing.tolerance(goal) - lag),
             mip_abs_gap=DUST / 2 if goal == Goal.COST else 1e-9,
             mip_max_nodes=nodes,

@@ -44,6 +44,9 @@ class Program:
     upper: Vector
     whole: Mask
 
+    def has_counts(self) -> bool:
+        return bool((self.whole & (self.upper > 1)).any())
+
     def relaxed(self) -> "Program":
         return replace(self, whole=np.zeros_like(self.whole))
 

@@ -153,7 +153,8 @@ class Search:
         own, *others = self._improvers
         # A good plan makes for a small tree, and one thread's moves are repeatable.
         own.failures = 0
-        for _ in range(FIRST_MOVES * guide.is_exact):
+        moves = FIRST_MOVES // 3 if self.program.has_counts() else FIRST_MOVES
+        for _ in range(moves * guide.is_exact):
             if own.failures < FIRST_FAILURES and deadline.left and not standing.is_proven(goal):
                 own.step(goal, deadline.share(0.2))
         if standing.is_proven(goal):
