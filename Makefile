@@ -25,7 +25,7 @@ wheel: .venv/.dev
 	$(INSTALL) --no-deps --no-compile --target build/wheel dist/*.whl
 
 # The tests again, on the lowest version of each dependency that pyproject.toml allows.
-lowest: .venv/.dev
+lowest:
 	$(PYTHON) -m venv --clear .venv/lowest
 	sed -nE 's/.*"([a-z_0-9-]+)(\[.*\])?>=([0-9.]+)".*/\1==\3/p' pyproject.toml \
 		| grep -v setuptools > .venv/lowest/floors.txt
