@@ -77,7 +77,7 @@ def _plan(search: Search, start: Plan | None, deadline: Deadline) -> Plan:
         nearest_choices(standing, search.program, hint, deadline.share(0.3))
 
     last_moment = deadline.unhurried().within(max(deadline.left, 1.0))
-    x = final_quantities(matrix, standing.best.x, hint, last_moment)
+    x = final_quantities(standing, hint, last_moment)
     standing.offer(x)
     plan = draw_up(matrix.plant, decisions_of(matrix, x))
     bound, rounding = -standing.bound(Goal.COST), DUST + 1e-12 * abs(plan.profit)

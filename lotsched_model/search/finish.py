@@ -7,7 +7,6 @@ from scipy import sparse
 
 from lotsched_model.formulation.model import Goal
 from lotsched_model.search.highs import LEAN, Deadline, Solver
-from lotsched_model.search.matrix import Matrix
 from lotsched_model.search.program import Program, Vector
 from lotsched_model.search.settle import settle
 from lotsched_model.search.standing import Standing, capped
@@ -44,8 +43,9 @@ def nearest_choices(standing: Standing, program: Program, hint: Vector, deadline
         standing.prefer(nearer, Goal.COST)
 
 
-def final_quantities(matrix: Matrix, x: Vector, hint: Vector | None, deadline: Deadline) -> Vector:
-    """The best quantities for the choices of `x`; as they are, if there is no time."""
+def final_quantities(standing: Standing, hint: Vector | None, deadline: Deadline) -> Vector:
+    """The best quantities for the best solution's choices; its own, if there is no time."""
+    matrix, x = standing.matrix, standing.best.x
     tidy = matrix.mask("lot", "bought", "backlog", "overdue") - 2.0 * matrix.mask("accepted")
     program, objectives = matrix.program, [*matrix.goals, tidy]
     if hint is not None:
@@ -57,8 +57,12 @@ def final_quantities(matrix: Matrix, x: Vector, hint: Vector | None, deadline: D
         objectives = [np.pad(objective, (0, len(hinted))) for objective in objectives]
         objectives.insert(len(Goal), distance)
     settled = settle(program, np.pad(x, (0, len(program.upper) - len(x))), objectives, deadline)
+    if settled is None:
+        return x
     # Cut short, it may have settled the shortfalls and not yet the profit.
-    return x if settled is None or not deadline.left else settled[: len(x)]
+    before, after = standing.best, standing.solution(settled[: len(x)])
+    loss = (after.score - before.score)[Goal.COST] / max(abs(before.score[Goal.COST]), 1.0)
+    return x if before.beats(after) and loss > 1e-7 else settled[: len(x)]
 
 
 def _with_excess(program: Program, columns: np.ndarray, targets: Vector) -> Program:
