@@ -124,14 +124,17 @@ class Improver:
             return None, outcome.iterations, False
         x = best.x.copy()
         x[free] = outcome.x
-        if not self.standing.solution(x).beats(best):
+        if (cost * (best.x - x)).sum() <= DUST and not self.standing.solution(x).beats(best):
             return None, outcome.iterations, outcome.finished
         return self._mended(program, x, free, deadline), outcome.iterations, outcome.finished
 
     def _mended(self, program: Program, x: Vector, free: Mask, deadline: Deadline) -> Vector | None:
-        """`x` with its whole columns rounded and, if that breaks a row, its free ones refitted."""
+        """`x` with its whole columns rounded, and its free ones refitted if they may be out.
+
+        They may where there are shortfalls: the solver trades its tolerance on one for another.
+        """
         x = np.where(program.whole, np.round(x), np.clip(x, program.lower, program.upper))
-        if program.allows(x):
+        if program.allows(x) and not (x[self.standing.short & free] > DUST).any():
             return x
         goals = self.standing.matrix.goals[:, free]
         refitted = settle(program.around(x, free), x[free], goals, deadline)

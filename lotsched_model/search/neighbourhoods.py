@@ -7,8 +7,8 @@ import numpy as np
 from lotsched_model.search.layout import Layout
 from lotsched_model.search.program import Mask, Places, Program, Vector
 
-# In a week with more families than this, only so many may change their successor.
-MOST_REROUTED = 12
+# In a week of many families, only so many may change their successor, and more as moves grow.
+REROUTED = 12
 # Quantities may shift this many weeks either side of the choices that are freed.
 SPILL = 3
 
@@ -56,13 +56,13 @@ class Neighbourhoods:
         visit = self.layout.visit_of[self.setups]
         open_ = ((visit < 0) | (x[visit] > 0.5)) & self._window()
         near = open_ & (self.line == self.line[self._seed(open_)])
-        return self.around(x, self._grown(self.item, near, open_, size), reorder=False)
+        return self.around(x, self._grown(self.item, near, open_, size), reorder=0)
 
     def families(self, x: Vector, size: float) -> Mask:
         """Some families that share a line, on every line that suits them."""
         open_ = self._window() & self._likely(x)
         near = open_ & (self.line == self.line[self._seed(open_)])
-        return self.around(x, self._grown(self.family, near, open_, size), reorder=True)
+        return self.around(x, self._grown(self.family, near, open_, size), reorder=size)
 
     def lines(self, x: Vector, size: float) -> Mask:
         """Two lines, and the families that they have in common."""
@@ -73,13 +73,13 @@ class Neighbourhoods:
         shared = np.intersect1d(*(self.family[open_ & (self.line == line)] for line in pair))
         open_ &= np.isin(self.line, pair)
         near = open_ & np.isin(self.family, shared)
-        return self.around(x, self._grown(self.family, near, open_, size), reorder=True)
+        return self.around(x, self._grown(self.family, near, open_, size), reorder=size)
 
     def order(self, x: Vector, size: float) -> Mask:
         """One line, and the families that it runs: in which weeks, and in which order."""
         open_ = self._window() & (self.line == self.line[self._seed(self.line >= 0)])
         open_ &= np.isin(self.family, self.family[open_ & (x[self.setups] > 0.5)])
-        return self.around(x, self._grown(self.family, open_, open_, size), reorder=True)
+        return self.around(x, self._grown(self.family, open_, open_, size), reorder=size)
 
     def shortfalls(self, x: Vector, size: float) -> Mask:
         """Some items that fall short, with all that could supply them."""
@@ -94,7 +94,7 @@ class Neighbourhoods:
 
     def supplying(self, x: Vector, items: Mask) -> Mask:
         items = self.layout.with_ingredients(items)
-        return self.around(x, items[self.item], reorder=True, buy=items)
+        return self.around(x, items[self.item], reorder=1, buy=items)
 
     def suppliers(self, x: Vector, size: float) -> Mask:
         """Some suppliers with materials in common: their orders and price breaks."""
@@ -115,8 +115,8 @@ class Neighbourhoods:
             materials = layout.item >= 0 if len(self.setups) < 2000 else materials
         return self._opened(x, (open_ & theirs) | (materials & ~self.program.whole))
 
-    def around(self, x: Vector, freed: Mask, *, reorder: bool, buy: Mask | None = None) -> Mask:
-        """The `freed` setups, and all that must be able to give way for them to change."""
+    def around(self, x: Vector, freed: Mask, *, reorder: float, buy: Mask | None = None) -> Mask:
+        """The `freed` setups, and all that must give way. Sequences too, if `reorder` is a size."""
         layout, whole = self.layout, self.program.whole
         columns = self.setups[freed]
         lines = layout.about("line", layout.labelled("line", columns))
@@ -136,10 +136,10 @@ class Neighbourhoods:
             free &= layout.about("week", _widened(weeks, SPILL)) | (layout.week < 0)
         free[columns] = True
         if reorder:
-            free |= self._sequences(x, columns, lines, weeks)
+            free |= self._sequences(x, columns, lines, weeks, REROUTED + int(reorder / 10))
         return self._opened(x, free)
 
-    def _sequences(self, x: Vector, setups: Places, lines: Mask, weeks: Mask) -> Mask:
+    def _sequences(self, x: Vector, setups: Places, lines: Mask, weeks: Mask, most: int) -> Mask:
         layout = self.layout
         inner = _widened(weeks, 1)
         free = layout.in_sequence & lines & layout.about("week", inner)
@@ -149,8 +149,8 @@ class Neighbourhoods:
         free &= visits | ~self.is_visit
         for week in layout.line_weeks:
             stops = np.flatnonzero(free[week.visit])
-            if len(stops) > MOST_REROUTED:
-                kept = self.dice.permutation(stops[x[week.visit[stops]] > 0.5])[MOST_REROUTED:]
+            if len(stops) > most:
+                kept = self.dice.permutation(stops[x[week.visit[stops]] > 0.5])[most:]
                 free[week.change[kept][week.change[kept] >= 0]] = False
         return free
 

@@ -12,8 +12,8 @@ from lotsched_model.search.highs import Deadline, Solver
 from lotsched_model.search.layout import Layout
 from lotsched_model.search.program import Cuts, Mask, Program, Vector
 
-# Beyond this many coefficients the simplex method loses to the first-order one.
-SIMPLEX_SIZE = 15_000
+# Beyond this many rows the simplex method loses to the first-order one.
+SIMPLEX_SIZE = 3_200
 FIRST_STEPS = 2000
 
 
@@ -29,7 +29,7 @@ class Relaxation:
         self.separator = Separator(layout)
         self._rows = np.ones(len(program.row_upper), dtype=bool)
         self._rows[np.flatnonzero(layout.matrix.row_mask("no_loop"))] = False
-        self.is_exact = program.rows.nnz <= SIMPLEX_SIZE
+        self.is_exact = bool(self._rows.sum() <= SIMPLEX_SIZE)
         self.cuts = Cuts.none(len(cost))
         self.point = Point(np.zeros(len(cost)), np.zeros(self._rows.sum()))
         self._aim(program, cost)

@@ -35,7 +35,9 @@ def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline
 
     paths = np.zeros(matrix.size)
     costs = guide.cost + _time_costs(layout, guide)
-    wanted = np.where(relaxation.x > SLIGHT, 0.5 + relaxation.x, relaxation.x)
+    wanted = np.where(
+        matrix.mask("visit") & (relaxation.x > SLIGHT), 0.5 + relaxation.x, relaxation.x
+    )
     write_paths(layout.line_weeks, program, costs, wanted, paths, deadline.share(0.3))
     lower = np.where(layout.in_sequence, paths, relaxation.program.lower)
     upper = np.where(layout.in_sequence, paths, relaxation.program.upper)

@@ -6,8 +6,8 @@ from lotsched_model.search.highs import Deadline
 from lotsched_model.search.paths import LineWeek
 from lotsched_model.search.program import Places, Program, Vector
 
-# Below this many families, the first local optimum is seldom beaten.
-SHAKE_FROM = 8
+# Below this many stops, the first local optimum is seldom beaten.
+SHAKE_FROM = 10
 
 
 def write_paths(
@@ -31,7 +31,7 @@ def write_paths(
             onward = np.zeros(len(steps))
             if following and following.week and (ahead := wanted[following.visit] > 0.5).any():
                 onward = _step_costs(following, costs)[:, ahead].min(axis=1)
-            path = _path(week, steps, onward, wanted[week.visit], start, deadline)
+            path = _path(week, steps, onward, wanted, start, deadline)
         week.write(path, x)
         start = path[-1]
 
@@ -54,10 +54,15 @@ def _path(
     ends = len(steps)
     costs = np.zeros((ends + 1, ends + 1))
     costs[:ends, :ends], costs[:ends, ends] = steps, onward
+    # The first tour leans toward the changeovers that are wanted.
+    lure = costs.copy()
+    lure[:ends, :ends] *= 1 - np.where(week.change >= 0, np.minimum(wanted[week.change], 1), 0)
+    wanted = wanted[week.visit]
     stops = [f for f in np.argsort(-wanted, kind="stable").tolist() if wanted[f] > 0.5]
     stops = [f for f in stops if f != start]
     while stops:
-        tour = shortest(costs, ends if start is None else start, stops, ends, deadline)
+        tour = first_tour(lure, ends if start is None else start, stops, ends)
+        tour = shortened(costs, tour, deadline)
         path = tour[tour != ends]
         if (banned := week.change[path[:-1], path[1:]] < 0).any():
             stops.remove(path[1 + banned.argmax()])
@@ -68,22 +73,41 @@ def _path(
     return [int(wanted.argmax()) if start is None else start]
 
 
-def shortest(costs: Vector, first: int, stops: list[int], last: int, deadline: Deadline) -> Places:
+def first_tour(costs: Vector, first: int, stops: list[int], last: int) -> Places:
     """A cheap tour from `first` through every stop to `last`."""
     tour = np.array([first, last])
     for stop in stops:
         extra = costs[tour[:-1], stop] + costs[stop, tour[1:]] - costs[tour[:-1], tour[1:]]
         tour = np.insert(tour, 1 + extra.argmin(), stop)
-    best = _swap_stretches(costs, tour)
-    dice = np.random.default_rng(0)
-    for _ in range(4 * (len(stops) - SHAKE_FROM)):
+    return _descend(costs, tour)
+
+
+def shortened(costs: Vector, tour: Places, deadline: Deadline) -> Places:
+    """The best tour found by shaking this one and descending again."""
+    best, dice = _descend(costs, tour), np.random.default_rng(0)
+    for _ in range(3 * (len(tour) - SHAKE_FROM)):
         if not deadline.left:
             break
         a, b, c, d, e = np.split(best, np.sort(dice.integers(1, len(best), 4)))
-        tour = _swap_stretches(costs, np.concatenate([a, d, c, b, e]))
+        tour = _descend(costs, np.concatenate([a, d, c, b, e]))
         if costs[tour[:-1], tour[1:]].sum() <= costs[best[:-1], best[1:]].sum():
             best = tour
     return best
+
+
+def _descend(costs: Vector, tour: Places) -> Places:
+    """Swap stretches and turn them round, until neither saves anything."""
+    while True:
+        tour = _swap_stretches(costs, tour)
+        # What it costs to run from stop i + 1 to stop j backward, and to join that in.
+        steps = costs[tour[:-1], tour[1:]]
+        turned = np.append(0.0, np.cumsum(costs[tour[1:], tour[:-1]] - steps))
+        joins = costs[np.ix_(tour[:-1], tour[:-1])] + costs[np.ix_(tour[1:], tour[1:])]
+        change = np.triu(joins - steps - steps[:, None] + turned[:-1] - turned[1:, None], 2)
+        if change.min() > -1e-9 * (1 + costs.max()):
+            return tour
+        a, b, c = np.split(tour, 1 + np.array(np.unravel_index(change.argmin(), change.shape)))
+        tour = np.concatenate([a, b[::-1], c])
 
 
 def _swap_stretches(costs: Vector, tour: Places) -> Places:

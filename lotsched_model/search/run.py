@@ -151,6 +151,9 @@ class Search:
             for seed in range(self.threads)
         ]
         own, *others = self._improvers
+        if standing.best.score[: Goal.COST].any():
+            # What is held from here on must not carry the solver's tolerance.
+            standing.offer(settle(self.program, standing.best.x, self.matrix.goals, deadline))
         # A good plan makes for a small tree, and one thread's moves are repeatable.
         own.failures = 0
         moves = FIRST_MOVES // 3 if self.program.has_counts() else FIRST_MOVES

@@ -18,7 +18,7 @@ from lotsched_model.search.layout import Layout
 from lotsched_model.search.matrix import Matrix
 from lotsched_model.search.program import Program
 from lotsched_model.search.relaxation import Relaxation
-from lotsched_model.search.routes import shortest
+from lotsched_model.search.routes import first_tour, shortened
 from lotsched_model.search.standing import Solution, capped, with_goal_rows
 from tests.model.plants import about, family_plant, plant, wanted
 
@@ -94,7 +94,7 @@ def test_local_search_finds_the_cheapest_order_of_a_few_families(seed):
     def length(tour):
         return sum(costs[a, b] for a, b in pairwise(tour))
 
-    tour = shortest(costs, 0, [1, 2, 3, 4, 5], 6, NEVER).tolist()
+    tour = shortened(costs, first_tour(costs, 0, [1, 2, 3, 4, 5], 6), NEVER).tolist()
     assert (tour[0], sorted(tour), tour[-1]) == (0, list(range(7)), 6)
     assert length(tour) == min(length((0, *order, 6)) for order in permutations(range(1, 6)))
 
