@@ -10,7 +10,7 @@ from lotsched_model.formulation.model import Goal
 from lotsched_model.plan import Cause, Shortfall
 from lotsched_model.plant import Plant, grouped, totals
 from lotsched_model.search.highs import LEAN, Deadline, Solver
-from lotsched_model.search.layout import Layout
+from lotsched_model.search.layout import SEQUENCE, Layout
 from lotsched_model.search.matrix import Matrix
 from lotsched_model.search.neighbourhoods import Neighbourhoods
 from lotsched_model.search.program import Mask, Vector
@@ -42,7 +42,7 @@ def explained(
         if not untold:
             break
         if deadline.left:
-            trial = _Trial(search.matrix, x, Matrix(Plant(eased, plant.hold)))
+            trial = _Trial(search.matrix, x, Matrix(Plant(eased, plant.hold)), cause)
             relieved, undecided = trial.run(untold, solitary, deadline.share(0.6))
         else:
             relieved, undecided = [], untold
@@ -78,7 +78,9 @@ def _variables(kind: str) -> tuple[str, ...]:
 class _Trial:
     """The plan, moved to the plant without one of its limits."""
 
-    def __init__(self, matrix: Matrix, x: Vector, eased: Matrix) -> None:
+    def __init__(
+        self, matrix: Matrix, x: Vector, eased: Matrix, cause: Cause | None = None
+    ) -> None:
         self.matrix = eased
         self.x = np.zeros(eased.size)
         for name, columns in eased.columns.items():
@@ -86,6 +88,9 @@ class _Trial:
             self.x[eased.places(name)] = [x[known[i]] if i in known else 0.0 for i in columns]
         # Orders and price breaks only cost money, which is no object here.
         terms = eased.mask("order", "tier", "at_tier", "trips", "band_reached", "in_band")
+        if cause == "line_capacity" and not eased.rules["no_empty_visit"]:
+            # So do changeovers, given time without end and no bans.
+            terms |= eased.mask(*SEQUENCE)
         self.program = replace(eased.program, whole=eased.program.whole & ~terms)
         self.around = None
         if self.program.whole.sum() > SMALL:
@@ -98,17 +103,27 @@ class _Trial:
 
         The `solitary` ones are tried as if their items had the plant to themselves.
         """
+        relieved: list[Shortfall] = []
+        if self.around:
+            # Other quantities of the same lots relieve many at once.
+            for of_kind in grouped(
+                (r for r in rows if r not in solitary), lambda r: r.kind
+            ).values():
+                relieved += self._relieved(of_kind, ~self.program.whole, deadline.share(0.5))[0]
+            rows = sorted(set(rows).difference(relieved), key=lambda r: (r.item, r.week, r.kind))
         batches = []
         for of_kind in grouped(rows, lambda row: (row.kind, row in solitary)).values():
             of_item = list(grouped(of_kind, lambda row: row.item).values())
             step = BATCH if self.around else len(of_item)
             for k in range(0, len(of_item), step):
                 batches.append([row for group in of_item[k : k + step] for row in group])
-        relieved, undecided = [], []
+        undecided = []
         for k, batch in enumerate(batches):
             share = deadline.share(min(3 / (len(batches) - k), 1.0))
             while batch:
-                found, sure = self._relieved(batch, share, alone=batch[0] in solitary)
+                alone = batch[0] in solitary
+                free = self._free(batch, alone=alone)
+                found, sure = self._relieved(batch, free, share, alone=alone)
                 relieved += found
                 batch = [row for row in batch if row not in found]
                 if not found:
@@ -117,7 +132,7 @@ class _Trial:
         return relieved, undecided
 
     def _relieved(
-        self, rows: list[Shortfall], deadline: Deadline, *, alone: bool
+        self, rows: list[Shortfall], free: Mask, deadline: Deadline, *, alone: bool = False
     ) -> tuple[list[Shortfall], bool]:
         """Some that shrink while no shortfall of their rank or above grows; and if that is all."""
         if not deadline.left:
@@ -136,7 +151,7 @@ class _Trial:
         cost = np.zeros(matrix.size)
         for row, places in columns.items():
             cost[places] = 1 / row.quantity
-        free, program = self._free(rows, alone=alone), replace(self.program, upper=upper)
+        program = replace(self.program, upper=upper)
         piece = program.alone(free) if alone else program.around(self.x, free)
         options = {**LEAN, "mip_rel_gap": 1.0, "mip_abs_gap": RELIEF / 2}
         outcome = Solver(piece, cost[free], -(cost * self.x).sum(), **options).solve(deadline)

@@ -30,6 +30,8 @@ class Bounding:
         self.standing, self.program, self.goal, self.start = standing, program, goal, start
         matrix, caps = standing.matrix, start.score[:goal]
         self.relaxation = guide.fork(capped(matrix, program, caps), matrix.goals[goal])
+        if goal < Goal.COST:
+            self.relaxation.forget_prices()
         # A shortfall that fractions of setups avoid gets no bound from them.
         relaxed = (matrix.goals[goal] * guide.x).sum()
         self._worth_cutting = goal == Goal.COST or relaxed > 0.01 * start.score[goal]

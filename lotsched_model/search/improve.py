@@ -63,12 +63,14 @@ class Improver:
     def step(self, goal: Goal, deadline: Deadline) -> None:
         """Try one move. No shortfall up to `goal` may grow."""
         before = self.standing.best
-        name, move = self._choose(before, goal)
+        # A shortfall that is not proven least still outranks profit after its own turn.
+        urgent = next((g for g in Goal if g == goal or not self.standing.is_proven(g)), goal)
+        name, move = self._choose(before, urgent)
         record = self.records[name]
         free = move(before.x, record.size)
         caps = before.score[: min(goal + 1, Goal.COST)]
         program = capped(self.standing.matrix, self.around.program, caps)
-        x, effort, finished = self._solve(program, before, free, goal, deadline)
+        x, effort, finished = self._solve(program, before, free, urgent, deadline)
 
         gain = 0.0
         if x is not None and self.standing.solution(x).beats(before):
@@ -87,8 +89,10 @@ class Improver:
 
     def _choose(self, best: Solution, goal: Goal) -> tuple[str, Move]:
         dice = self.around.dice
-        if goal < Goal.COST and best.x[self.around.short].any() and dice.random() < 0.5:
-            return "shortfalls", self.around.shortfalls
+        if goal < Goal.COST and best.x[self.around.short].any():
+            record = self.records["shortfalls"]
+            if dice.random() < (0.6 if record.gain > 0.3 or not record.effort else 0.1):
+                return "shortfalls", self.around.shortfalls
         records = [self.records[name] for name in self.moves]
         rates = np.array([r.gain / r.effort if r.effort else np.inf for r in records])
         if np.isinf(rates).any():

@@ -44,6 +44,10 @@ class Relaxation:
         other._aim(program, cost)
         return other
 
+    def forget_prices(self) -> None:
+        """Under quite another objective, old prices are a worse start than none."""
+        self.point = Point(self.x, np.zeros(len(self.point.prices)))
+
     def useful_cuts(self) -> Cuts:
         """Those that bind."""
         return self.cuts[self._near(1e-6 if self.is_exact else 1e-3)]

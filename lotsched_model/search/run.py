@@ -34,7 +34,8 @@ FIRST_FAILURES = 3
 HEAD_START = 2.5
 # Of the time left: for each kind of shortfall, and for finding the causes of what remains.
 SHORTFALL_SHARE = 0.3
-CAUSES_SHARE = 0.12
+CAUSES_SHARE = 0.2
+CAUSES_SECONDS = 40.0
 # Without its firm lots there is no plan at all, so they get this long whatever the limit.
 FIRM_LOT_SECONDS = 2.0
 
@@ -102,7 +103,8 @@ class Search:
         if goal < Goal.COST:
             return self.deadline.share(SHORTFALL_SHARE)
         falls_short = self.standing.best.score[Goal.DEMAND : Goal.BENT_RULES].any()
-        return self.deadline.share(1 - CAUSES_SHARE * falls_short)
+        kept = min(CAUSES_SHARE, CAUSES_SECONDS / max(self.deadline.left, 1.0))
+        return self.deadline.share(1 - kept * falls_short)
 
     def _bound_by_guide(self) -> None:
         """The guide's bound is on cost and shortfalls blended: take off what these come to."""
@@ -155,11 +157,11 @@ class Search:
             # What is held from here on must not carry the solver's tolerance.
             standing.offer(settle(self.program, standing.best.x, self.matrix.goals, deadline))
         # A good plan makes for a small tree, and one thread's moves are repeatable.
-        own.failures = 0
+        own.failures, early = 0, deadline.share(0.25)
         moves = FIRST_MOVES // 3 if self.program.has_counts() else FIRST_MOVES
         for _ in range(moves * guide.is_exact):
-            if own.failures < FIRST_FAILURES and deadline.left and not standing.is_proven(goal):
-                own.step(goal, deadline.share(0.2))
+            if own.failures < FIRST_FAILURES and early.left and not standing.is_proven(goal):
+                own.step(goal, early)
         if standing.is_proven(goal):
             return
         log.debug("%s: from %s", goal.name, standing.best.score)
@@ -186,7 +188,7 @@ class Search:
 
         def bound_then_improve() -> None:
             if goal < Goal.COST and not guide.is_exact:
-                if (x := bounding.isolate(self.layout, deadline.share(0.3))) is not None:
+                if (x := bounding.isolate(self.layout, deadline.share(0.15))) is not None:
                     self.relaxed[goal] = x
                 if standing.is_proven(goal):
                     done.set()
