@@ -1,11 +1,19 @@
-"""Plans that many tests read. Copy the folder before changing anything in it."""
+"""Plans that many tests read: copy the folder before changing anything in it."""
 
 import os
+import signal
 
 import pytest
 from filelock import FileLock
 
 from tests.running import BAKERY, NOODLES, plan, write_plant
+
+
+@pytest.fixture(autouse=True)
+def signals_as_on_a_terminal():
+    """A run started in the background inherits them ignored, and tests of stopping would hang."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _planned_once(factory, name, plant):
