@@ -80,6 +80,13 @@ def test_a_large_plant_s_own_shortfall_gets_its_cause(large):
     ]
 
 
+def test_a_large_plant_with_no_minutes_blames_its_lines(large):
+    problem = with_rows(large, "lines", lambda line: {"capacity_minutes": 0})
+    plan = solve(problem, gap=0.03, threads=2)
+    assert audit(problem, plan) == []
+    assert {row.cause for row in plan.shortfalls} == {"line_capacity"}
+
+
 def test_an_optimum_is_the_same_on_any_number_of_threads(small):
     alone, together = (planned(small, threads=threads) for threads in (1, 3))
     assert decisions(alone) == decisions(together)
@@ -146,6 +153,17 @@ def test_among_equal_lines_the_start_s_is_kept(usual):
 def test_a_start_from_other_prices_leads_to_the_same_optimum(small):
     dearer = with_rows(small, "offers", lambda offer: {"price": offer.price * 1.3})
     assert planned(dearer, start=planned(small)).profit == about(planned(dearer).profit)
+
+
+def test_a_start_that_is_within_the_gap_is_returned_unchanged(small):
+    rough = solve(small, gap=0.02, threads=1)
+    assert rough.profit < planned(small).profit
+    again = solve(small, gap=0.02, threads=1, start=rough)
+    assert (again.status, again.profit, again.sequences) == (
+        "optimal",
+        about(rough.profit),
+        rough.sequences,
+    )
 
 
 def test_firm_lots_that_take_too_long_say_how_long():
