@@ -1,5 +1,6 @@
 """The command line. Each command imports its work late, so that `--help` is instant."""
 
+import gc
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -147,6 +148,8 @@ def export(**options: Any) -> None:
 
 def _run(command: str, options: dict[str, Any]) -> None:
     """Call the function of that name in the module of that name, and exit as it ends."""
+    # Our libraries make millions of objects as they load, and would be swept over and over.
+    gc.set_threshold(100_000)
     from importlib import import_module
 
     from lotsched.pipelines.terminal import Terminal
