@@ -17,6 +17,8 @@ from lotsched_model.batch.task import Answer, Task
 from lotsched_model.errors import SolveError
 
 _TRIES = 3
+# So many workers load their libraries while the caller is still getting its tasks ready.
+_STARTED_AHEAD = 2
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -42,7 +44,7 @@ class InProcess:
 
 
 class Processes:
-    """A thread tends each worker, and starts it only when there is a task for it."""
+    """A thread tends each worker. All but the first few start only when there is a task."""
 
     def __init__(self, workers: int) -> None:
         self._workers = workers
@@ -52,6 +54,7 @@ class Processes:
         self._lock = threading.Lock()
         self._processes: list[subprocess.Popen[bytes]] = []
         self._closed = False
+        self._spare = [self._start() for _ in range(min(workers, _STARTED_AHEAD))]
 
     def room(self) -> int:
         return 2 * self._workers
@@ -100,14 +103,18 @@ class Processes:
             with self._lock:
                 if self._closed:
                     raise SolveError("the batch was stopped")
-                # In a group of its own, so that Ctrl-C reaches only the process that tends it.
-                process = self._own.process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "lotsched_model.batch.worker"],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env=os.environ | _ONE_THREAD,
-                    start_new_session=True,
-                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-                )
-                self._processes.append(process)
+                process = self._own.process = self._spare.pop() if self._spare else self._start()
+        return process
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        # In a group of its own, so that Ctrl-C reaches only the process that tends it.
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "lotsched_model.batch.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._processes.append(process)
         return process

@@ -4,6 +4,7 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from importlib import import_module
 
 from lotsched_model.batch.task import Answer
 
@@ -18,6 +19,7 @@ def serve() -> None:
         pickle.dump(answer, answers)
         answers.flush()
 
+    import_module("lotsched_model.solver")
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             send(pickle.load(sys.stdin.buffer).run(send))
