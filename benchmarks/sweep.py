@@ -20,12 +20,13 @@ from lotsched_data.problem import week_problem
 from lotsched_data.scenarios.changing import changed_plant
 from lotsched_data.scenarios.futures import future
 from lotsched_data.scenarios.scenario import standard_sweep
+from lotsched_data.settings import Settings
 from lotsched_data.warehouse.batches import SAMPLE_OUTCOME, Outcome, recall, remember
 from lotsched_data.warehouse.database import open_warehouse
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.warehouse.runs import Run
-from lotsched_model import Plan
+from lotsched_model import Plan, Problem, solve
 from lotsched_model.batch import Task, open_pool, solve_all
 from lotsched_model.cores import usable_cores
 
@@ -44,12 +45,29 @@ def command(*arguments: object) -> tuple[dict[str, Any], float]:
     return json.loads(done.stdout), time.monotonic() - began
 
 
-def compare_with_paper(base: Run, profits: dict[str, float], seconds: float) -> None:
+def solving_only(problems: dict[str, Problem], settings: Settings, workers: int) -> float:
+    """Seconds for the base plan and every other case, with the workers' start and the audits."""
+    began = time.monotonic()
+    with closing(open_pool(workers)) as pool:
+        base = solve(problems["base"], time_limit=settings.time_limit, gap=settings.gap)
+        tasks = [
+            (name, Task(problem, base, False, settings.time_limit, settings.gap))
+            for name, problem in problems.items()
+            if name != "base"
+        ]
+        for name, answer in solve_all(pool, tasks, lambda: None):
+            if not isinstance(answer, Plan):
+                raise click.ClickException(f"{name}: {answer}")
+    return time.monotonic() - began
+
+
+def compare_with_paper(base: Run, profits: dict[str, float], seconds: float, workers: int) -> None:
     plant, posed = base.plant(), base.get(PROBLEM)
     problems = {"base": posed.problem} | {
         each.name: week_problem(changed_plant(each, plant)[0], base.week, posed.handover)[0].problem
         for each in standard_sweep(plant)
     }
+    ours = solving_only(problems, plant.settings, workers)
     click.echo(heading(["case", "profit, lotsched", "profit, paper", "status", "paper, s"]))
     total = 0.0
     for name, problem in problems.items():
@@ -59,6 +77,7 @@ def compare_with_paper(base: Run, profits: dict[str, float], seconds: float) -> 
         click.echo(row([name, *figures, run.status, figure(run.seconds, ".1f")]))
     click.echo(
         f"\nThe paper's formulation, one case after another, solving only: {total:.1f} s. "
+        f"lotsched, solving only: {ours:.1f} s, {total / ours:.1f} times as fast. "
         f"The whole command is {total / seconds:.1f} times as fast.\n"
     )
 
@@ -134,7 +153,7 @@ def main(plant: Path, workers: int, scheduler: str | None, samples: int, baselin
             [(week,)] = db.execute("select distinct plan_week from current_plans").fetchall()
             base = Run(db, said["run_id"], week)
             if baseline:
-                compare_with_paper(base, profits, seconds)
+                compare_with_paper(base, profits, seconds, workers)
             show_costs(*task_costs(base, samples, workers, scheduler), fixed)
 
 
