@@ -25,14 +25,13 @@ from lotsched_data.warehouse.history import stale_weeks
 from lotsched_data.warehouse.publishing import publish
 from lotsched_data.warehouse.runs import Document, Run
 from lotsched_data.warehouse.snapshots import fingerprint_of
-from lotsched_data.wording import batch_line
+from lotsched_data.wording import batch_line, now_and_then
 from lotsched_model import Plan, Problem, SolveError
 from lotsched_model.batch import Pool, Task, open_pool, solve_all
 from lotsched_report import write_report
 
 Label = TypeVar("Label")
 Kept = TypeVar("Kept", bound=Plan | Outcome)
-_LOG_EVERY_SECONDS = 10
 
 
 class BatchConfig(dg.Config):
@@ -79,7 +78,8 @@ class Batch:
         self._plan = base.get(SOLVED).plan
         self.time_limit, self.gap = bench.limits(self.plant.settings)
         self._size = self._done = self.reused = 0
-        self._began, self._log_due = time.monotonic(), 0.0
+        self._began = time.monotonic()
+        self._log_progress = now_and_then(context.log.info, first=0)
         run.set_field("fingerprint", base.field("fingerprint"))
         run.set_field("compared_with", base.run_id)
         forget_replaced_plans(run.db)
@@ -159,8 +159,5 @@ class Batch:
     def _show(self) -> None:
         seconds = time.monotonic() - self._began
         line = batch_line(self._done, self._size, self.reused, seconds)
-        if self._bench.on_status:
-            self._bench.on_status(line, seconds)
-        if seconds >= self._log_due:
-            self._log_due = seconds + _LOG_EVERY_SECONDS
-            self._log.info(line)
+        self._bench.on_status(line, seconds)
+        self._log_progress(line, seconds)

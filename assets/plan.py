@@ -12,10 +12,9 @@ from lotsched_data.problem import firm_lot_fault
 from lotsched_data.shortfalls import explanations
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.history import as_start, previous_plan
-from lotsched_data.wording import progress_line
+from lotsched_data.wording import now_and_then, progress_line
 from lotsched_model import FirmLotError, Progress, SolveError, audit, solve
 
-_LOG_EVERY_SECONDS = 10
 _LISTED = 50
 _AUDIT_FAILED = "The plan failed its audit, which is a fault in lotsched and not in your data:"
 
@@ -47,15 +46,12 @@ def plan(
 
 
 def _reporter(context: dg.AssetExecutionContext, bench: Workbench) -> Callable[[Progress], None]:
-    due = 1.0
+    log = now_and_then(context.log.info, first=1)
 
     def report(progress: Progress) -> None:
-        nonlocal due
-        if bench.on_progress:
-            bench.on_progress(progress)
-        if progress.seconds >= due:
-            due = progress.seconds + _LOG_EVERY_SECONDS
-            context.log.info(progress_line(progress))
+        line = progress_line(progress)
+        bench.on_status(line, progress.seconds)
+        log(line, progress.seconds)
 
     return report
 

@@ -18,7 +18,7 @@ from lotsched_data.warehouse.documents import STEPS
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
 from lotsched_data.warehouse.publishing import publish, refuse_newer_plans, settle
 from lotsched_data.warehouse.runs import Run
-from lotsched_model import ProblemError, Progress, SolveError
+from lotsched_model import ProblemError, SolveError
 
 PARTITION_TAG = "dagster/partition"
 EXPECTED_ERRORS = (BadInputError, ProblemError, SolveError, WarehouseError, OSError, duckdb.Error)
@@ -38,8 +38,7 @@ class Workbench:
     # Only the command line sets these.
     reading: tuple[Plant, list[Fault]] | None = None
     week_is_default: bool = False
-    on_progress: Callable[[Progress], None] | None = None
-    on_status: Callable[[str, float], None] | None = None
+    on_status: Callable[[str, float], None] = lambda _line, _seconds: None
 
     db: Connection = field(init=False)
     failure: BaseException | None = field(init=False, default=None)

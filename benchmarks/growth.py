@@ -40,7 +40,7 @@ def steps_before_the_solver(folder: Path, warm_up: Path) -> list[float]:
 
 def command_outside_the_solve(folder: Path, out: Path, time_limit: float) -> float | None:
     """Seconds of `lotsched plan` less its solve: start-up, input, audit, publishing, report."""
-    command = [sys.executable, "-c", "from lotsched.pipelines.cli import main; main()", "plan"]
+    command = [sys.executable, "-m", "lotsched.pipelines", "plan"]
     command += [str(folder), "--out", str(out), "--time-limit", str(time_limit), "--json"]
     began = time.monotonic()
     done = subprocess.run(command, capture_output=True, text=True, check=False)

@@ -36,7 +36,7 @@ SAMPLES, WORKERS = 1000, 100
 def command(*arguments: object) -> tuple[dict[str, Any], float]:
     """A whole command as a user runs it: what it says, and its seconds."""
     began = time.monotonic()
-    program = [sys.executable, "-c", "from lotsched.pipelines.cli import main; main()"]
+    program = [sys.executable, "-m", "lotsched.pipelines"]
     done = subprocess.run(
         [*program, *map(str, arguments), "--json"], capture_output=True, text=True
     )

@@ -7,6 +7,7 @@ import pandas as pd
 from lotsched_data.faults import Fault
 from lotsched_data.handover import Handover
 from lotsched_data.plant import Plant
+from lotsched_data.weeks import monday_of
 from lotsched_data.wording import count, some
 
 
@@ -14,7 +15,7 @@ def first_demand_week(plant: Plant) -> date:
     """The week planned when none is named. With no readable demand, any week holds the faults."""
     first = plant.frames["demand"]["week"].min()
     if pd.isna(first):
-        return date.today() - timedelta(days=date.today().weekday())
+        return monday_of(date.today())
     return first.date()
 
 

@@ -1,10 +1,11 @@
 """Numbers, lists and progress in plain words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from lotsched_model.plan import Progress
 
 _BAR_WIDTH = 30
+_LOG_EVERY_SECONDS = 10
 
 
 def number(value: float) -> str:
@@ -37,3 +38,18 @@ def batch_line(done: int, size: int, reused: int, seconds: float) -> str:
     if not reused < done < size:
         return line
     return f"{line}, about {seconds * (size - done) / (done - reused):,.0f} s left"
+
+
+def now_and_then(
+    log: Callable[[str], None], first: float = _LOG_EVERY_SECONDS
+) -> Callable[[str, float], None]:
+    """Takes each line of progress with its seconds, and logs only a few, from `first` on."""
+    due = first
+
+    def offer(line: str, seconds: float) -> None:
+        nonlocal due
+        if seconds >= due:
+            due = seconds + _LOG_EVERY_SECONDS
+            log(line)
+
+    return offer

@@ -6,7 +6,7 @@ from lotsched.pipelines.execution import Execution
 from lotsched_data.warehouse.batches import batch_id
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import published_rows
-from lotsched_data.wording import count, number, some
+from lotsched_data.wording import count, number
 
 
 def run_batch(work: Execution, command: str, config: dict[str, Any]) -> tuple[Run, Run]:
@@ -24,8 +24,7 @@ def run_batch(work: Execution, command: str, config: dict[str, Any]) -> tuple[Ru
     batch = Run(db, batch_id(command, run.run_id), work.week)
     base = Run(db, batch.field("compared_with"), work.week)
     terminal.faults(([] if was_planned else base.faults()) + batch.faults())
-    if stale := [str(week) for week in work.bench.newly_stale]:
-        terminal.warn(f"later plans are now stale; plan them again in order: {some(stale)}")
+    work.warn_of_stale_weeks()
     if reused := work.bench.reused_solves:
         terminal.note(f"Reused {count(reused, 'finished solve')}.")
     return batch, base

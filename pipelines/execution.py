@@ -22,7 +22,7 @@ from lotsched_data.reading import read_plant
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.weeks import parse_week
-from lotsched_data.wording import progress_line
+from lotsched_data.wording import some
 
 # The event log keeps everything; the terminal gets our own words instead.
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -42,7 +42,6 @@ class Execution:
         bench, run_id = self.bench, str(uuid.uuid4())
         definition = build_definitions(bench.plant, bench.out.root).resolve_job_def(job)
         with self.terminal.progress(f"Working on the week of {self.week}") as show:
-            bench.on_progress = lambda progress: show(progress_line(progress), progress.seconds)
             bench.on_status = show
             result = definition.execute_in_process(
                 run_config=_QUIET | ({"ops": ops_config} if ops_config else {}),
@@ -66,6 +65,10 @@ class Execution:
         if result.get_failed_step_keys() == {"lotsched__report"}:
             return run, problem
         raise WarehouseError(problem)
+
+    def warn_of_stale_weeks(self) -> None:
+        if stale := some([str(week) for week in self.bench.newly_stale]):
+            self.terminal.warn(f"later plans are now stale; plan them again in order: {stale}")
 
 
 @contextmanager

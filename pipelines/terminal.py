@@ -20,10 +20,9 @@ from rich.text import Text
 
 from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.tables import TABLES
-from lotsched_data.wording import count, number
+from lotsched_data.wording import count, now_and_then, number
 
 BAD_INPUT, NO_PLAN, INTERRUPTED = 3, 4, 130
-_LOG_EVERY_SECONDS = 10
 
 Cell = str | float
 
@@ -83,16 +82,8 @@ class Terminal:
     @contextmanager
     def progress(self, first: str) -> Iterator[Callable[[str, float], None]]:
         """A line that changes on a terminal; in a log, a new line now and then."""
-        due = float(_LOG_EVERY_SECONDS)
-
-        def log(text: str, seconds: float) -> None:
-            nonlocal due
-            if seconds >= due:
-                due = seconds + _LOG_EVERY_SECONDS
-                self.note(text)
-
         if not self.stderr.is_terminal:
-            yield log
+            yield now_and_then(self.note)
             return
         with self.stderr.status(Text(first)) as status:
             yield lambda text, _seconds: status.update(Text(text))

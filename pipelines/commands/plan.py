@@ -8,7 +8,7 @@ from lotsched.pipelines.execution import Execution, execution
 from lotsched.pipelines.terminal import Terminal
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import published_rows
-from lotsched_data.wording import count, number, some
+from lotsched_data.wording import count, number
 
 _MOST_ROWS = 40
 
@@ -99,5 +99,4 @@ def _attention(work: Execution, run: Run) -> None:
             lines.append("  The report and plan_shortfalls have the rest.")
         heading = f"the plan has {count(len(shortfalls), 'shortfall')}:"
         work.terminal.warn("\n".join([heading, *lines]))
-    if stale := [str(week) for week in work.bench.newly_stale]:
-        work.terminal.warn(f"later plans are now stale; plan them again in order: {some(stale)}")
+    work.warn_of_stale_weeks()
