@@ -40,7 +40,7 @@ soak: .venv/.dev
 
 # The reference pages that follow from the declarations.
 docs: .venv/.runtime
-	$(BIN)/python -m lotsched_data.dictionary
+	$(BIN)/python -m lotsched_data.schema.dictionary
 	$(BIN)/python -m lotsched_data.warehouse.dictionary
 
 constraints:

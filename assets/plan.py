@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, key
-from lotsched.assets.problem import problem
-from lotsched.assets.workbench import Workbench
+from lotsched.assets.run_context import Workbench
+from lotsched.assets.week_problem import problem
 from lotsched_data.faults import BadInputError
-from lotsched_data.problem import firm_lot_fault
-from lotsched_data.shortfalls import explanations
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.history import as_start, previous_plan
+from lotsched_data.week.assembly import firm_lot_fault
+from lotsched_data.week.shortfalls import explanations
 from lotsched_data.wording import now_and_then, progress_line
 from lotsched_model import FirmLotError, Progress, SolveError, audit, solve
 

@@ -4,13 +4,13 @@ from datetime import date
 
 import dagster as dg
 
-from lotsched.assets import plan, problem, published, raw, report
-from lotsched.assets.workbench import PARTITION_TAG, Workbench
+from lotsched.assets import plan, published, raw, report, week_problem
+from lotsched.assets.run_context import PARTITION_TAG, Workbench
 from lotsched_data.warehouse.runs import Run
 
 PLAN_ASSETS = [
     raw.read_plant_files,
-    problem.problem,
+    week_problem.problem,
     plan.plan,
     published.store_plan,
     published.compute_kpis,

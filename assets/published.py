@@ -6,7 +6,7 @@ import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, column_schema, key, rows_and_preview
 from lotsched.assets.plan import plan
-from lotsched.assets.workbench import Workbench
+from lotsched.assets.run_context import Workbench
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED
 from lotsched_data.warehouse.history import stale_weeks
 from lotsched_data.warehouse.plan_tables import has_plan_tables, store_plan_tables

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, column_schema, fault_metadata, key, rows_and_preview
-from lotsched.assets.workbench import Workbench
+from lotsched.assets.run_context import Workbench
 from lotsched_data.faults import BadInputError, errors_among
 from lotsched_data.reading import read_plant
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.tables import TABLES
 from lotsched_data.validation import validate
 from lotsched_data.warehouse.documents import VALIDATED
 

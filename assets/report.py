@@ -4,7 +4,7 @@ import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, key
 from lotsched.assets.published import plans_duckdb
-from lotsched.assets.workbench import Workbench, week_of
+from lotsched.assets.run_context import Workbench, week_of
 from lotsched_report import write_report
 
 

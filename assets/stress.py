@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import dagster as dg
 from pydantic import Field
 
-from lotsched.assets.batch import Batch, BatchConfig, batch_run, opened_batch
 from lotsched.assets.catalog import WEEKS, key, rows_and_preview
 from lotsched.assets.published import plans_duckdb, view_spec
-from lotsched.assets.workbench import Workbench
+from lotsched.assets.run_context import Workbench
+from lotsched.assets.study import Batch, BatchConfig, batch_run, opened_batch
 from lotsched_data.faults import BadInputError, errors_among
 from lotsched_data.reading import read_plant
 from lotsched_data.scenarios import DEFAULT_SAMPLES, LARGEST_SEED, MOST_SAMPLES
 from lotsched_data.scenarios.futures import future
-from lotsched_data.settings import Uncertainty
-from lotsched_data.warehouse.batches import SAMPLE_OUTCOME, Outcome, store_samples
+from lotsched_data.schema.settings import Uncertainty
+from lotsched_data.warehouse.studies import SAMPLE_OUTCOME, Outcome, store_samples
 from lotsched_data.warehouse.views import views
 from lotsched_data.wording import some
 from lotsched_model import SolveError

@@ -7,22 +7,22 @@ from pathlib import Path
 import dagster as dg
 from pydantic import Field
 
-from lotsched.assets.batch import Batch, BatchConfig, batch_run, opened_batch
 from lotsched.assets.catalog import WEEKS, key, rows_and_preview
 from lotsched.assets.published import plans_duckdb, view_spec
-from lotsched.assets.workbench import Workbench, week_of
+from lotsched.assets.run_context import Workbench, week_of
+from lotsched.assets.study import Batch, BatchConfig, batch_run, opened_batch
 from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.plant import Plant
-from lotsched_data.problem import WeekProblem, firm_lot_fault
 from lotsched_data.reading import read_plant
 from lotsched_data.scenarios.changing import pose
 from lotsched_data.scenarios.file import read_scenarios
 from lotsched_data.scenarios.scenario import Scenario, standard_sweep
-from lotsched_data.warehouse.batches import SCENARIO_PLAN, scenario_runs, start_scenario
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.plan_tables import store_plan_tables
 from lotsched_data.warehouse.runs import Run
+from lotsched_data.warehouse.studies import SCENARIO_PLAN, scenario_runs, start_scenario
 from lotsched_data.warehouse.views import views
+from lotsched_data.week.assembly import WeekProblem, firm_lot_fault
 from lotsched_model import FirmLotError, Plan, Problem, ProblemError, SolveError
 
 _VIEW = views()["scenario_comparison"]

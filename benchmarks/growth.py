@@ -17,13 +17,13 @@ STEPS = ("read", "validate", "problem", "model")
 
 def steps_before_the_solver(folder: Path, warm_up: Path) -> list[float]:
     """Seconds for each of `STEPS`. A small plant goes first, to leave imports out."""
-    from lotsched_data.handover import Handover
-    from lotsched_data.horizon import first_demand_week
-    from lotsched_data.problem import week_problem
     from lotsched_data.reading import read_plant
     from lotsched_data.validation import validate
-    from lotsched_model.plant import Plant
-    from lotsched_model.search.matrix import Matrix
+    from lotsched_data.week.assembly import week_problem
+    from lotsched_data.week.handover import Handover
+    from lotsched_data.week.horizon import first_demand_week
+    from lotsched_model.mip.matrix import Matrix
+    from lotsched_model.preprocess.indexed import Plant
 
     for path in (warm_up, folder):
         clock = [time.monotonic()]

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import psutil
 
-from lotsched_model.cores import usable_cores
+from lotsched_model.parallel.cores import usable_cores
 
 Result = TypeVar("Result")
 LOOK_SECONDS = 0.1

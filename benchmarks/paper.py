@@ -16,7 +16,7 @@ import pyomo.core as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from lotsched_model import Problem, Progress
-from lotsched_model.plant import Plant, grouped
+from lotsched_model.preprocess.indexed import Plant, grouped
 
 total = pyo.quicksum
 

@@ -24,7 +24,7 @@ from lotsched_model import (
     audit,
     solve,
 )
-from lotsched_model.cores import usable_cores
+from lotsched_model.parallel.cores import usable_cores
 
 NOODLES = Path(__file__).parents[1] / "examples" / "noodles"
 GENERATED_PRODUCTS = (40, 150, 600)
@@ -136,7 +136,7 @@ def plants_in(folder: Path) -> list[Path]:
 def problems(folders: tuple[Path, ...], weeks: int) -> Iterator[tuple[str, Problem]]:
     # Imported late: each measured process imports this module, and should not hold pandas.
     from lotsched_data.faults import BadInputError
-    from lotsched_data.problem import problem_of_folder
+    from lotsched_data.week.assembly import problem_of_folder
 
     with tempfile.TemporaryDirectory() as scratch:
         plants = [plant for folder in folders for plant in plants_in(folder)] or [

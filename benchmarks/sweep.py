@@ -16,19 +16,19 @@ import click
 
 from benchmarks.measure import figure, heading, machine, row
 from benchmarks.solve import NOODLES, run_paper
-from lotsched_data.problem import week_problem
 from lotsched_data.scenarios.changing import changed_plant
 from lotsched_data.scenarios.futures import future
 from lotsched_data.scenarios.scenario import standard_sweep
-from lotsched_data.settings import Settings
-from lotsched_data.warehouse.batches import SAMPLE_OUTCOME, Outcome, recall, remember
+from lotsched_data.schema.settings import Settings
 from lotsched_data.warehouse.database import open_warehouse
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.warehouse.runs import Run
+from lotsched_data.warehouse.studies import SAMPLE_OUTCOME, Outcome, recall, remember
+from lotsched_data.week.assembly import week_problem
 from lotsched_model import Plan, Problem, solve
-from lotsched_model.batch import Task, open_pool, solve_all
-from lotsched_model.cores import usable_cores
+from lotsched_model.parallel import Task, open_pool, solve_all
+from lotsched_model.parallel.cores import usable_cores
 
 SAMPLES, WORKERS = 1000, 100
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from lotsched_data.faults import BadInputError
 from lotsched_data.plant import Plant
 from lotsched_data.reading import read_plant
-from lotsched_data.template import as_workbook
+from lotsched_data.schema.template import as_workbook
 
 SETTINGS = """
 currency = "EUR"

@@ -6,8 +6,8 @@ from typing import Literal
 import pandas as pd
 
 from lotsched_data.faults import Fault
-from lotsched_data.settings import Settings
-from lotsched_data.tables import SOURCE_ROW, typed
+from lotsched_data.schema.settings import Settings
+from lotsched_data.schema.tables import SOURCE_ROW, typed
 
 __all__ = ["SOURCE_ROW", "Plant", "Source", "typed"]
 

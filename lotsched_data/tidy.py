@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from lotsched_data.names import families
 from lotsched_data.plant import Plant
-from lotsched_data.tables import SOURCE_ROW, TABLES, Table, typed
+from lotsched_data.schema.names import families
+from lotsched_data.schema.tables import SOURCE_ROW, TABLES, Table, typed
 
 
 def tidy(plant: Plant) -> dict[str, pd.DataFrame]:

@@ -117,6 +117,6 @@ def solve(
 
 def worth_of_limits(problem: Problem, plan: Plan) -> tuple[Limit, ...]:
     """Each full line, supplier and store, with its shadow price under the plan's own choices."""
-    from lotsched_model import limits
+    from lotsched_model.explain import shadow_prices
 
-    return limits.worth_of_limits(problem, plan)
+    return shadow_prices.worth_of_limits(problem, plan)

@@ -6,7 +6,7 @@ Weeks count from 0, the planned week. `None` as a capacity means no limit.
 from dataclasses import dataclass
 from typing import Literal
 
-from lotsched_model.consistency import check_problem
+from lotsched_model.preprocess.consistency import check_problem
 
 ANY_FAMILY = "*"
 

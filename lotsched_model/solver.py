@@ -5,24 +5,24 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from lotsched_model.cores import usable_cores
-from lotsched_model.decisions import clean
 from lotsched_model.errors import FirmLotError, SolveError
+from lotsched_model.explain.diagnosis import explained
 from lotsched_model.formulation.model import Goal
-from lotsched_model.ledger import draw_up
+from lotsched_model.mip.highs import Deadline
+from lotsched_model.mip.layout import Layout
+from lotsched_model.mip.matrix import Matrix
+from lotsched_model.mip.warm_start import choices_of, hint_of
+from lotsched_model.parallel.cores import usable_cores
 from lotsched_model.plan import Plan, Progress
-from lotsched_model.plant import Plant, least_lot
+from lotsched_model.postprocess.decisions import clean
+from lotsched_model.postprocess.extraction import decisions_of
+from lotsched_model.postprocess.ledger import draw_up
+from lotsched_model.preprocess.indexed import Plant, least_lot
 from lotsched_model.problem import Problem
-from lotsched_model.search.blame import explained
 from lotsched_model.search.finish import final_quantities, nearest_choices
-from lotsched_model.search.highs import Deadline
-from lotsched_model.search.hints import choices_of, hint_of
-from lotsched_model.search.layout import Layout
-from lotsched_model.search.matrix import Matrix
-from lotsched_model.search.reading import decisions_of
 from lotsched_model.search.run import Search
-from lotsched_model.search.standing import DUST, Standing, with_goal_rows
-from lotsched_model.search.workers import supervised
+from lotsched_model.search.state import DUST, Standing, with_goal_rows
+from lotsched_model.search.threads import supervised
 
 # More threads than this mostly wait for one another.
 MOST_THREADS = 8

@@ -8,7 +8,7 @@ from math import ceil
 
 import pandas as pd
 
-from lotsched_data.clock import Clock, clocks
+from lotsched_data.week.clock import Clock, clocks
 from lotsched_report import figures
 from lotsched_report.published import PublishedPlan, Row, grouped, ordered
 

@@ -12,16 +12,16 @@ from zoneinfo import ZoneInfo
 
 import dagster as dg
 
-from lotsched.assets.workbench import INTERRUPTS, PARTITION_TAG, Workbench
+from lotsched.assets.run_context import INTERRUPTS, PARTITION_TAG, Workbench
 from lotsched.pipelines.definitions import build_definitions
 from lotsched.pipelines.instance import open_instance, process_tag
 from lotsched.pipelines.terminal import Terminal
 from lotsched_data.faults import BadInputError
-from lotsched_data.horizon import first_demand_week
 from lotsched_data.reading import read_plant
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.weeks import parse_week
+from lotsched_data.week.dates import parse_week
+from lotsched_data.week.horizon import first_demand_week
 from lotsched_data.wording import some
 
 # The event log keeps everything; the terminal gets our own words instead.

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from lotsched.assets import problem, report, stress, whatif
+from lotsched.assets import report, stress, week_problem, whatif
 from lotsched.assets.planning import PLAN_ASSETS, PLAN_CHECKS
 
 ASSETS = [*PLAN_ASSETS, whatif.whatif, stress.stress]
@@ -17,7 +17,7 @@ PLAN_WEEK = dg.define_asset_job(
 )
 CHECK_WEEK = dg.define_asset_job(
     "check_week",
-    selection=dg.AssetSelection.assets(problem.problem).upstream(),
+    selection=dg.AssetSelection.assets(week_problem.problem).upstream(),
     description="Read and validate the plant's files for one week. Publishes nothing.",
     executor_def=dg.in_process_executor,
 )

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from lotsched_data.weeks import parse_week
+from lotsched_data.week.dates import parse_week
 
 
 def _a_week(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:

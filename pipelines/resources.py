@@ -7,7 +7,7 @@ from pathlib import Path
 import dagster as dg
 from pydantic import Field
 
-from lotsched.assets.workbench import Workbench
+from lotsched.assets.run_context import Workbench
 from lotsched.pipelines.instance import process_tag
 from lotsched_data.warehouse.folder import OutFolder
 

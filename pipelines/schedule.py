@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 import dagster as dg
 
 from lotsched.pipelines.jobs import PLAN_WEEK
-from lotsched_data.settings import Settings
-from lotsched_data.weeks import parse_week
+from lotsched_data.schema.settings import Settings
+from lotsched_data.week.dates import parse_week
 
 
 def week_starting_next(moment: datetime, timezone: str) -> date:

@@ -19,7 +19,7 @@ from rich.table import Table
 from rich.text import Text
 
 from lotsched_data.faults import BadInputError, Fault, errors_among
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.tables import TABLES
 from lotsched_data.wording import count, now_and_then, number
 
 BAD_INPUT, NO_PLAN, INTERRUPTED = 3, 4, 130

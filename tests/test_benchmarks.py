@@ -10,9 +10,9 @@ from benchmarks import growth, solve
 from benchmarks.generate import generate
 from benchmarks.measure import apart
 from benchmarks.paper import BeyondThePaperError, solve_as_printed
-from lotsched_data.problem import problem_of_folder
 from lotsched_data.reading import read_plant
 from lotsched_data.validation import validate
+from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import Changeover, Discount, LineSetup, Progress, Routing
 from tests.model.plants import about, buying_plant, family_plant, plant, wanted
 

@@ -12,14 +12,14 @@ from lotsched_data.plant import Plant, Source
 from lotsched_data.reading.counts import count_faults
 from lotsched_data.reading.encoding import CodePage, choose_code_page
 from lotsched_data.reading.finding import SETTINGS, TEXTS, Entry, Found, find
+from lotsched_data.reading.formats import open_sheet
 from lotsched_data.reading.headers import HeaderReader
-from lotsched_data.reading.opening import open_sheet
 from lotsched_data.reading.references import respell
 from lotsched_data.reading.settings_file import load_settings
 from lotsched_data.reading.sheet import UnreadableError, printable, read_bytes
 from lotsched_data.reading.table import TableRead, mondays, read_table
-from lotsched_data.settings import Settings
-from lotsched_data.tables import TABLES, typed
+from lotsched_data.schema.settings import Settings
+from lotsched_data.schema.tables import TABLES, typed
 
 __all__ = ["read_plant", "read_settings"]
 

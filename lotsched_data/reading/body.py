@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from lotsched_data.faults import Fault, summarised
-from lotsched_data.names import fold
-from lotsched_data.reading import limits
+from lotsched_data.reading import max_sizes
 from lotsched_data.reading.headers import Header, unit_problem
 from lotsched_data.reading.numbers import read_number
 from lotsched_data.reading.sheet import Cell, Place, Sheet, UnreadableError, is_blank, shown
-from lotsched_data.tables import Table
+from lotsched_data.schema.names import fold
+from lotsched_data.schema.tables import Table
 
 _TOTAL = re.compile(
     r"(?:grand |overall )?(?:totals?|sum|summe|gesamt(?:ergebnis|summe)?|totale?|totaal|jumlah"
@@ -80,8 +80,8 @@ def _collect(sheet: Sheet, header: Header, table: Table, place: Place) -> Body:
         numbers.append(number)
         fingerprints.append(hash(tuple(cells)))
         kept += [cells[n] for n in used]
-        if len(kept) > limits.CELLS:
-            raise UnreadableError(f"has more than {limits.CELLS:,} cells, the limit for a table")
+        if len(kept) > max_sizes.CELLS:
+            raise UnreadableError(f"has more than {max_sizes.CELLS:,} cells, the limit for a table")
     grid = np.array(kept, dtype=object).reshape(len(numbers), len(used))
     return Body(
         np.array(numbers, dtype="int64"),

@@ -9,7 +9,7 @@ from lotsched_data.reading import words
 from lotsched_data.reading.dates import read_date
 from lotsched_data.reading.numbers import is_dash, read_number
 from lotsched_data.reading.sheet import Broken, Cell, Percent, shown
-from lotsched_data.tables import LARGEST, Column
+from lotsched_data.schema.tables import LARGEST, Column
 
 Value = str | float | bool | date | None
 

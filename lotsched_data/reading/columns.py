@@ -13,8 +13,8 @@ import pandas as pd
 from lotsched_data.faults import Fault, summarised
 from lotsched_data.reading.cells import BLANK, Calendar, Reading, Value, read_cell, unfit
 from lotsched_data.reading.sheet import Cell, Place, shown
-from lotsched_data.settings import Settings
-from lotsched_data.tables import Column
+from lotsched_data.schema.settings import Settings
+from lotsched_data.schema.tables import Column
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import numpy as np
 from lotsched_data.faults import Fault, summarised
 from lotsched_data.plant import Plant
 from lotsched_data.reading.table import mondays
-from lotsched_data.tables import SOURCE_ROW, TABLES
+from lotsched_data.schema.tables import SOURCE_ROW, TABLES
 
 _FRIDAY = 4
 

@@ -5,8 +5,8 @@ import unicodedata
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from lotsched_data.names import fold
-from lotsched_data.weeks import iso_week
+from lotsched_data.schema.names import fold
+from lotsched_data.week.dates import iso_week
 
 FIRST_YEAR, LAST_YEAR = 1970, 2199
 

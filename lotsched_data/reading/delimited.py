@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 
-from lotsched_data.reading import limits
+from lotsched_data.reading import max_sizes
 from lotsched_data.reading.encoding import CodePage, unicode_encoding
 from lotsched_data.reading.sheet import Row, Sheet, UnreadableError, check_rows
 
@@ -28,14 +28,14 @@ def open_delimited(
     """The separator is the one under which some row looks most like the header."""
     if kind := _OTHER_FORMATS.get(data[:4]):
         raise UnreadableError(f"is {kind}, not text: give the file its proper ending")
-    check_rows(max(data.count(b"\n"), data.count(b"\r")) - limits.ROWS_ABOVE_HEADER)
+    check_rows(max(data.count(b"\n"), data.count(b"\r")) - max_sizes.ROWS_ABOVE_HEADER)
     unicode = unicode_encoding(data)
     encoding = unicode or page.name
 
     def merit(separator: str) -> tuple[float, int]:
         scores = [(0.0, 0)]
         with suppress(UnreadableError):
-            for row in islice(_rows(data, encoding, separator), 4 * limits.ROWS_ABOVE_HEADER):
+            for row in islice(_rows(data, encoding, separator), 4 * max_sizes.ROWS_ABOVE_HEADER):
                 scores.append((header_score(row), len(row[1])))
         return max(scores)
 
@@ -61,7 +61,7 @@ def _rows(data: bytes, encoding: str, separator: str) -> Iterator[Row]:
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
-            if len(cells) > limits.COLUMNS:
+            if len(cells) > max_sizes.COLUMNS:
                 cells = _without_padding(cells, number)
             if cells and not cells[0].startswith("```"):
                 yield number, cells
@@ -76,6 +76,6 @@ def _rows(data: bytes, encoding: str, separator: str) -> Iterator[Row]:
 
 
 def _without_padding(cells: list[str], number: int) -> list[str]:
-    if any(cells[limits.COLUMNS :]):
-        raise UnreadableError(f"has more than {limits.COLUMNS:,} columns, the limit", number)
-    return cells[: limits.COLUMNS]
+    if any(cells[max_sizes.COLUMNS :]):
+        raise UnreadableError(f"has more than {max_sizes.COLUMNS:,} columns, the limit", number)
+    return cells[: max_sizes.COLUMNS]

@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lotsched_data.faults import Fault
-from lotsched_data.names import fold
 from lotsched_data.reading.sheet import printable
+from lotsched_data.schema.names import fold
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

@@ -9,7 +9,7 @@ from lotsched_data.reading.sheet import Place, Sheet, UnreadableError, file_name
 from lotsched_data.reading.spelling import misspelt
 from lotsched_data.reading.words import squash
 from lotsched_data.reading.workbook import Workbook
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.tables import TABLES
 
 SETTINGS = "settings"
 WORKBOOKS = (".xlsx", ".xlsm")

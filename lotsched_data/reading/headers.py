@@ -7,12 +7,12 @@ from typing import Literal
 from openpyxl.utils.cell import get_column_letter
 
 from lotsched_data.faults import Fault
-from lotsched_data.names import fold
 from lotsched_data.reading.cells import BLANK, Calendar, read_cell
 from lotsched_data.reading.sheet import Cell, Place, Row, UnreadableError, printable, shown
 from lotsched_data.reading.spelling import misspelt
 from lotsched_data.reading.words import squash, visible
-from lotsched_data.tables import Column, Table
+from lotsched_data.schema.names import fold
+from lotsched_data.schema.tables import Column, Table
 
 _NOTE = re.compile(r"[(\[\n]")
 _WEEK_LIKE = re.compile(r"(?:[a-z]{1,9}\.?[-/ ]?)?\d[-\d/. w]*(?:[a-z]{3,9}[-\d/. ]*)?")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 
-from lotsched_data.reading import limits
+from lotsched_data.reading import max_sizes
 from lotsched_data.reading.sheet import (
     Cell,
     Row,
@@ -32,7 +32,7 @@ def open_parquet(path: Path) -> Sheet:
 
 def _rows(path: Path) -> Iterator[Row]:
     try:
-        check_size(path, limits.FILE_BYTES)
+        check_size(path, max_sizes.FILE_BYTES)
         with duckdb.connect(config=dict(_OFFLINE)) as db:
             db.execute("SET TimeZone = 'UTC'")
             file = [glob.escape(str(path.absolute()))]

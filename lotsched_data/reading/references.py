@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from lotsched_data.names import declared, fold
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.names import declared, fold
+from lotsched_data.schema.tables import TABLES
 
 
 def respell(frames: dict[str, pd.DataFrame]) -> None:

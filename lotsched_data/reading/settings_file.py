@@ -10,12 +10,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from lotsched_data.faults import Fault
-from lotsched_data.names import nearest
-from lotsched_data.reading import limits
+from lotsched_data.reading import max_sizes
 from lotsched_data.reading.encoding import CodePage, choose_code_page, unicode_encoding
 from lotsched_data.reading.finding import Entry
+from lotsched_data.reading.formats import open_sheet
 from lotsched_data.reading.numbers import read_number
-from lotsched_data.reading.opening import open_sheet
 from lotsched_data.reading.sheet import (
     Broken,
     Row,
@@ -26,8 +25,9 @@ from lotsched_data.reading.sheet import (
     shown,
 )
 from lotsched_data.reading.words import squash, visible
-from lotsched_data.settings import Settings, Uncertainty
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.names import nearest
+from lotsched_data.schema.settings import Settings, Uncertainty
+from lotsched_data.schema.tables import TABLES
 
 # A setting's dotted key, its value and its row.
 Given = tuple[tuple[str, ...], Any, int | None]
@@ -132,7 +132,7 @@ def _number(text: str) -> float:
 
 def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
     """A TOML file's contents and its lines, however it was saved. Raises `UnreadableError`."""
-    data = read_bytes(path, limits.SETTINGS_BYTES)
+    data = read_bytes(path, max_sizes.SETTINGS_BYTES)
     declared = re.search(rb'(?m)^\s*encoding\s*=\s*["\'](cp\d{3,4}|gbk)["\']', data)
     try:
         page = choose_code_page([data], declared[1].decode() if declared else None)

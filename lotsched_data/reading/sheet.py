@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from lotsched_data.faults import Fault
-from lotsched_data.reading import limits
+from lotsched_data.reading import max_sizes
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Sheet:
     def top(self) -> list[Row]:
         """The rows among which the header must be."""
         filled = (row for row in self.rows() if not all(map(is_blank, row[1])))
-        return list(islice(filled, limits.ROWS_ABOVE_HEADER + 1))
+        return list(islice(filled, max_sizes.ROWS_ABOVE_HEADER + 1))
 
 
 @dataclass(frozen=True)
@@ -119,19 +119,19 @@ def file_name(path: Path) -> str:
 def check_size(path: Path, limit: int) -> None:
     if (size := path.stat().st_size) > limit:
         raise UnreadableError(
-            f"is {size / limits.MEGABYTE:,.0f} MB, over the limit of "
-            f"{limit // limits.MEGABYTE} MB for a file"
+            f"is {size / max_sizes.MEGABYTE:,.0f} MB, over the limit of "
+            f"{limit // max_sizes.MEGABYTE} MB for a file"
         )
 
 
 def check_rows(count: int) -> None:
-    if count > limits.ROWS:
-        raise UnreadableError(f"has more than {limits.ROWS:,} rows, the limit for a table")
+    if count > max_sizes.ROWS:
+        raise UnreadableError(f"has more than {max_sizes.ROWS:,} rows, the limit for a table")
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
     try:
-        check_size(path, limit or limits.FILE_BYTES)
+        check_size(path, limit or max_sizes.FILE_BYTES)
         return path.read_bytes()
     except OSError as error:
         raise UnreadableError(

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 
-from lotsched_data.names import fold
 from lotsched_data.reading.words import squash
+from lotsched_data.schema.names import fold
 
 # Words that people add to a name, drop from it or swap, and still mean the same thing.
 _FILLER = re.compile(

@@ -12,8 +12,8 @@ from lotsched_data.reading.cells import Calendar
 from lotsched_data.reading.columns import Cells, choose, is_plain_csv
 from lotsched_data.reading.headers import Header, HeaderReader, says_percent
 from lotsched_data.reading.sheet import Place, Sheet, check_rows, shown
-from lotsched_data.settings import Settings
-from lotsched_data.tables import SOURCE_ROW, Table, typed
+from lotsched_data.schema.settings import Settings
+from lotsched_data.schema.tables import SOURCE_ROW, Table, typed
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
-from lotsched_data.names import fold
-from lotsched_data.reading import limits
-from lotsched_data.tables import DAYS
+from lotsched_data.reading import max_sizes
+from lotsched_data.schema.names import fold
+from lotsched_data.schema.tables import DAYS
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u2060\ufeff]")
 _FLAGS = {
@@ -28,8 +28,8 @@ def squash(text: str) -> str:
 
 
 def read_name(text: str) -> str:
-    if len(text) > limits.NAME_LENGTH:
-        raise ValueError(f"is longer than {limits.NAME_LENGTH} characters, the limit for a name")
+    if len(text) > max_sizes.NAME_LENGTH:
+        raise ValueError(f"is longer than {max_sizes.NAME_LENGTH} characters, the limit for a name")
     if re.search("[\ufffd\ud800-\udfff]", text):
         raise ValueError(
             "has a character that is damaged or in another encoding: type it again, and save "

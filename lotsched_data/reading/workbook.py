@@ -22,7 +22,7 @@ from openpyxl.utils.escape import unescape
 from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import fromstring
 
-from lotsched_data.reading import limits
+from lotsched_data.reading import max_sizes
 from lotsched_data.reading.sheet import (
     Broken,
     Cell,
@@ -34,7 +34,7 @@ from lotsched_data.reading.sheet import (
     file_name,
     read_bytes,
 )
-from lotsched_data.tables import SMALLEST
+from lotsched_data.schema.tables import SMALLEST
 
 _STRINGS, _ROWS, _VALUE, _FORMULA, _TEXT, _RUN, _INLINE = (
     f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("sst", "sheetData", "v", "f", "t", "r", "is")
@@ -74,10 +74,12 @@ class Workbook:
     def _open(self, data: bytes) -> None:
         reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
         self._archive: zipfile.ZipFile = reader.archive
-        if (size := sum(part.file_size for part in self._archive.filelist)) > limits.UNPACKED_BYTES:
+        if (
+            size := sum(part.file_size for part in self._archive.filelist)
+        ) > max_sizes.UNPACKED_BYTES:
             raise UnreadableError(
-                f"unpacks to {size / limits.MEGABYTE:,.0f} MB, over the limit of "
-                f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB for a workbook"
+                f"unpacks to {size / max_sizes.MEGABYTE:,.0f} MB, over the limit of "
+                f"{max_sizes.UNPACKED_BYTES // max_sizes.MEGABYTE} MB for a workbook"
             )
         reader.read_manifest()
         reader.read_workbook()
@@ -136,9 +138,9 @@ class Workbook:
                 address = cell.get("r")
                 column = _column_number(address.rstrip("0123456789")) if address else column + 1
                 if len(cell) and (value := self._value(cell, uncalculated)) != "":
-                    if column > limits.COLUMNS:
+                    if column > max_sizes.COLUMNS:
                         raise UnreadableError(
-                            f"has more than {limits.COLUMNS:,} columns, the limit", number
+                            f"has more than {max_sizes.COLUMNS:,} columns, the limit", number
                         )
                     if column == len(cells) + 1:
                         cells.append(value)

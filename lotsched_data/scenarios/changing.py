@@ -6,15 +6,15 @@ from datetime import date
 
 import pandas as pd
 
-from lotsched_data.clock import clocks
 from lotsched_data.faults import BadInputError, Fault, errors_among
-from lotsched_data.names import families, fold, nearest
 from lotsched_data.plant import Plant
-from lotsched_data.problem import WeekProblem, week_problem
 from lotsched_data.scenarios.scenario import Change, Scenario, Value
-from lotsched_data.tables import SOURCE_ROW, TABLES, typed
+from lotsched_data.schema.names import families, fold, nearest
+from lotsched_data.schema.tables import SOURCE_ROW, TABLES, typed
 from lotsched_data.tidy import tidy
 from lotsched_data.validation import validate
+from lotsched_data.week.assembly import WeekProblem, week_problem
+from lotsched_data.week.clock import clocks
 
 _RANGE = ["min_quantity", "max_quantity"]
 # A usual figure, and the table whose rows take its place: with the column that names it in each.

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any, get_args
 
 from lotsched_data.faults import BadInputError, Fault
-from lotsched_data.names import fold, nearest
 from lotsched_data.plant import Plant
 from lotsched_data.reading.settings_file import read_toml
 from lotsched_data.reading.sheet import UnreadableError, file_name, printable
 from lotsched_data.reading.words import read_choice, read_flag, read_name, squash, visible
 from lotsched_data.scenarios.scenario import Change, Operation, Scenario, Value
-from lotsched_data.tables import TABLES, Column
-from lotsched_data.weeks import monday_of, parse_week
+from lotsched_data.schema.names import fold, nearest
+from lotsched_data.schema.tables import TABLES, Column
+from lotsched_data.week.dates import monday_of, parse_week
 
 _OPERATIONS: tuple[Operation, ...] = get_args(Operation)
 _EXAMPLE = 'change = [{ table = "offers", column = "price", multiply = 1.25 }]'

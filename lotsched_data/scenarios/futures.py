@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 from statistics import NormalDist
 
-from lotsched_data.settings import Uncertainty
+from lotsched_data.schema.settings import Uncertainty
 from lotsched_model import Demand, Offer, Problem
 
 _WORST_DEFECT_RATE = 0.95

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lotsched_data.faults import Fault, errors_among
 from lotsched_data.plant import Plant
-from lotsched_data.tables import SMALLEST, SOURCE_ROW, TABLES, typed
+from lotsched_data.schema.tables import SMALLEST, SOURCE_ROW, TABLES, typed
 from lotsched_data.tidy import tidy
 from lotsched_data.validation import buying, changeovers, line_time, naming, recipes
 from lotsched_data.validation.damage import Damage

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.tables import ANY_FAMILY
+from lotsched_data.schema.tables import ANY_FAMILY
 from lotsched_data.validation.report import cite, report
 from lotsched_data.validation.rules import Tables, rule
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.tables import SOURCE_ROW, TABLES
+from lotsched_data.schema.tables import SOURCE_ROW, TABLES
 
 
 class Damage:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lotsched_data.clock import clocks
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.tables import DAYS, SOURCE_ROW
+from lotsched_data.schema.tables import DAYS, SOURCE_ROW
 from lotsched_data.validation.buying import rounded_up
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
+from lotsched_data.week.clock import clocks
 
 _WEEK = 7 * 24 * 60
 _SLACK = 1 + 1e-9

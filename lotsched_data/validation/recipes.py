@@ -7,7 +7,7 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.tables import SOURCE_ROW
+from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import report, show
 from lotsched_data.validation.rules import Tables, rule
 

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from lotsched_data.names import declared, declared_in, fold, nearest
 from lotsched_data.plant import Plant
-from lotsched_data.tables import ANY_FAMILY, LARGEST, SOURCE_ROW, Column, Table
+from lotsched_data.schema.names import declared, declared_in, fold, nearest
+from lotsched_data.schema.tables import ANY_FAMILY, LARGEST, SOURCE_ROW, Column, Table
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.report import show
 

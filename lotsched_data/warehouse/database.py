@@ -9,7 +9,7 @@ import duckdb
 import pandas as pd
 from duckdb import DuckDBPyConnection as Connection
 
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.tables import TABLES
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError, discard
 
 _OFFLINE: dict[str, str | bool | int | float | list[str]] = {

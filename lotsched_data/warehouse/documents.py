@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from lotsched_data.problem import WeekProblem
 from lotsched_data.warehouse.runs import Document
+from lotsched_data.week.assembly import WeekProblem
 from lotsched_model.plan import Plan
 
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from lotsched_data.handover import Handover, Piece, PlannedWeek, after_first_week
 from lotsched_data.warehouse.database import Connection
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.runs import Run
+from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week
 from lotsched_model.plan import Plan
 
 

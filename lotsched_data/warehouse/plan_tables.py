@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from lotsched_data.clock import clocks
 from lotsched_data.plant import Plant
-from lotsched_data.problem import WeekProblem
-from lotsched_data.shortfalls import explanations
 from lotsched_data.warehouse.database import append, transaction
 from lotsched_data.warehouse.runs import Run
+from lotsched_data.week.assembly import WeekProblem
+from lotsched_data.week.clock import clocks
+from lotsched_data.week.shortfalls import explanations
 from lotsched_model.plan import Limit, Plan
 from lotsched_model.problem import Material, Product
 

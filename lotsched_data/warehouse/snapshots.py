@@ -7,8 +7,8 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from lotsched_data.plant import Plant, Source
-from lotsched_data.settings import Settings
-from lotsched_data.tables import TABLES, typed
+from lotsched_data.schema.settings import Settings
+from lotsched_data.schema.tables import TABLES, typed
 from lotsched_data.warehouse.database import Connection, append, transaction
 
 _SOURCES = TypeAdapter(dict[str, Source])

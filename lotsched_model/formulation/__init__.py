@@ -14,8 +14,8 @@ from lotsched_model.formulation import (
     storage,
     trips,
 )
-from lotsched_model.formulation.ceilings import Ceilings
 from lotsched_model.formulation.model import Model
+from lotsched_model.formulation.upper_bounds import Ceilings
 
 # A concept may use the variables of those before it.
 CONCEPTS = (

@@ -1,7 +1,7 @@
 """Lots: setups, least lots, batches, yield and start-up scrap."""
 
 from lotsched_model.formulation.model import Goal, Model
-from lotsched_model.plant import least_lot
+from lotsched_model.preprocess.indexed import least_lot
 
 
 def add(model: Model) -> None:

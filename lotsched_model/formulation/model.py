@@ -7,7 +7,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from lotsched_model.formulation.ceilings import Ceilings
+from lotsched_model.formulation.upper_bounds import Ceilings
 
 Expression = Any
 Index = tuple[Any, ...]

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from lotsched_model.formulation.model import Index, Model, total
-from lotsched_model.plant import grouped
+from lotsched_model.preprocess.indexed import grouped
 from lotsched_model.problem import Discount
 
 # The pool of all that has no break of its own. No material has an empty name.

@@ -1,8 +1,8 @@
 """Purchases at list price: order costs, suppliers' capacity, least orders, packs and defects."""
 
 from lotsched_model.formulation.model import Model, total
-from lotsched_model.ledger import buying_costs
-from lotsched_model.plant import grouped
+from lotsched_model.postprocess.ledger import buying_costs
+from lotsched_model.preprocess.indexed import grouped
 
 
 def add(model: Model) -> None:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from lotsched_model.formulation.model import Goal, Model, total
-from lotsched_model.plant import Plant, grouped
+from lotsched_model.preprocess.indexed import Plant, grouped
 
 
 def sequenced_lines(plant: Plant) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 
 from lotsched_model.formulation.model import Goal, Model, total
-from lotsched_model.plant import good_output, least_lot
+from lotsched_model.preprocess.indexed import good_output, least_lot
 
 
 def add(model: Model) -> None:

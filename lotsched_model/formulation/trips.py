@@ -3,7 +3,7 @@
 import math
 
 from lotsched_model.formulation.model import Index, Model, total
-from lotsched_model.plant import grouped
+from lotsched_model.preprocess.indexed import grouped
 
 
 def add(model: Model) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from lotsched_model.formulation.model import Goal
-from lotsched_model.search.highs import LEAN, Deadline, Solver
-from lotsched_model.search.program import Program, Vector
-from lotsched_model.search.settle import settle
-from lotsched_model.search.standing import Standing, capped
+from lotsched_model.mip.highs import LEAN, Deadline, Solver
+from lotsched_model.mip.program import Program, Vector
+from lotsched_model.mip.resolve import settle
+from lotsched_model.search.state import Standing, capped
 
 NODES = 100
 

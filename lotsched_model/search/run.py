@@ -9,19 +9,19 @@ from functools import partial
 
 from lotsched_model.errors import SolveError
 from lotsched_model.formulation.model import Goal
-from lotsched_model.search.bounding import Bounding
-from lotsched_model.search.branching import Branching
-from lotsched_model.search.fitting import FEW_COUNTS, fine_counts, fit, in_whole_units
-from lotsched_model.search.highs import Deadline
-from lotsched_model.search.improve import Improver
-from lotsched_model.search.layout import Layout
-from lotsched_model.search.neighbourhoods import Neighbourhoods
-from lotsched_model.search.program import Cuts, Program, Vector
-from lotsched_model.search.relaxation import Relaxation
-from lotsched_model.search.rounding import dive, idle_plan, wishes
-from lotsched_model.search.settle import settle
-from lotsched_model.search.standing import Standing, blend
-from lotsched_model.search.workers import together
+from lotsched_model.mip.highs import Deadline
+from lotsched_model.mip.layout import Layout
+from lotsched_model.mip.program import Cuts, Program, Vector
+from lotsched_model.mip.resolve import settle
+from lotsched_model.search.bound.bounding import Bounding
+from lotsched_model.search.bound.branching import Branching
+from lotsched_model.search.bound.relaxation import Relaxation
+from lotsched_model.search.construct.repair import FEW_COUNTS, fine_counts, fit, in_whole_units
+from lotsched_model.search.construct.rounding import dive, idle_plan, wishes
+from lotsched_model.search.improve.fix_and_optimise import Improver
+from lotsched_model.search.improve.neighbourhoods import Neighbourhoods
+from lotsched_model.search.state import Standing, blend
+from lotsched_model.search.threads import together
 
 log = logging.getLogger(__name__)
 # With no more whole-number columns than this, a short tree is tried before anything else.

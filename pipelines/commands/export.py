@@ -8,7 +8,7 @@ import click
 from lotsched.pipelines.terminal import Terminal
 from lotsched_data.warehouse.database import open_plans
 from lotsched_data.warehouse.folder import OutFolder
-from lotsched_data.weeks import parse_week
+from lotsched_data.week.dates import parse_week
 from lotsched_data.wording import count
 from lotsched_report.flat_files import export_views
 from lotsched_report.published import NoSuchPlanError, PublishedPlan

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from lotsched.pipelines.terminal import Terminal
-from lotsched_data.template import write_example
+from lotsched_data.schema.template import write_example
 
 
 def init(terminal: Terminal, folder: Path, xlsx: bool) -> None:

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from lotsched.pipelines.batches import headline, run_batch, where
 from lotsched.pipelines.execution import execution
+from lotsched.pipelines.studies import headline, run_batch, where
 from lotsched.pipelines.terminal import NO_PLAN, Terminal
 from lotsched_data.warehouse.views import published_rows
 from lotsched_data.wording import count, number

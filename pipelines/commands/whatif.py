@@ -6,12 +6,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from lotsched.pipelines.batches import headline, run_batch, where
 from lotsched.pipelines.execution import execution
+from lotsched.pipelines.studies import headline, run_batch, where
 from lotsched.pipelines.terminal import BAD_INPUT, NO_PLAN, Cell, Terminal
 from lotsched_data.faults import errors_among
-from lotsched_data.warehouse.batches import other_scenarios, scenario_runs
 from lotsched_data.warehouse.runs import dicts
+from lotsched_data.warehouse.studies import other_scenarios, scenario_runs
 from lotsched_data.warehouse.views import views
 from lotsched_data.wording import count, number, some
 

@@ -8,8 +8,8 @@ from lotsched_data.reading.dates import read_date
 from lotsched_data.reading.numbers import read_number
 from lotsched_data.reading.spelling import misspelt
 from lotsched_data.reading.words import read_day, read_flag, read_time
-from lotsched_data.tables import TABLES
-from lotsched_data.weeks import parse_week
+from lotsched_data.schema.tables import TABLES
+from lotsched_data.week.dates import parse_week
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,12 @@ import openpyxl
 import pytest
 
 from lotsched.examples.build_bakery import bakery
-from lotsched_data import dictionary
-from lotsched_data.handover import Handover, Piece, PlannedWeek, after_first_week
-from lotsched_data.problem import week_problem
 from lotsched_data.reading import read_plant
-from lotsched_data.template import write_example
+from lotsched_data.schema import dictionary
+from lotsched_data.schema.template import write_example
 from lotsched_data.validation import validate
+from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week
 from lotsched_model import audit, solve
 from tests.data.plants import BAKERY, NOODLES, ROOT, assert_same_tables
 
@@ -80,4 +80,4 @@ def test_the_bakery_rolls_through_its_twelve_weeks_without_a_shortfall():
 
 def test_the_tables_page_is_current():
     page = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8")
-    assert page == dictionary.page(), "run python -m lotsched_data.dictionary"
+    assert page == dictionary.page(), "run python -m lotsched_data.schema.dictionary"

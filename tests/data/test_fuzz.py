@@ -14,8 +14,8 @@ from lotsched_data.reading.cells import Calendar, read_cell
 from lotsched_data.reading.headers import HeaderReader
 from lotsched_data.reading.numbers import read_number
 from lotsched_data.reading.sheet import Place, UnreadableError
-from lotsched_data.tables import TABLES
-from lotsched_data.template import as_text_files
+from lotsched_data.schema.tables import TABLES
+from lotsched_data.schema.template import as_text_files
 from lotsched_data.validation import validate
 from tests.data.plants import BAKERY
 

@@ -4,8 +4,8 @@ import zipfile
 
 import pytest
 
-from lotsched_data.reading import limits, read_plant, read_settings
-from lotsched_data.settings import Settings
+from lotsched_data.reading import max_sizes, read_plant, read_settings
+from lotsched_data.schema.settings import Settings
 from tests.data.plants import SMALLEST, assert_only, checked, column, read, write, write_workbook
 
 STOCK = "item,week,quantity\nbun,2027-01-04,1"
@@ -146,13 +146,13 @@ def test_limits_within_a_file(tmp_path, content, said):
 
 
 def test_the_limit_on_cells(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "CELLS", 5)
+    monkeypatch.setattr(max_sizes, "CELLS", 5)
     faults = read(tmp_path, stock=STOCK + "\nbun,2027-01-11,1")[1]
     assert_only(faults, "error | stock.csv | - | - | more than 5 cells")
 
 
 def test_the_limit_on_a_workbook_is_on_its_unpacked_size(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr(max_sizes, "UNPACKED_BYTES", 1_000_000)
     path = write_workbook(tmp_path / "stock.xlsx", {"a": [["item", "week", "quantity"]]})
     assert column(read(tmp_path)[0], "stock", "item") == read(tmp_path)[1] == []
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as book:

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from lotsched_data.reading import read_plant
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.tables import TABLES
 from lotsched_data.validation import validate
 from tests.data.plants import BAKERY, BUYING, NOODLES, assert_only, checked, read
 

@@ -5,11 +5,11 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from benchmarks.generate import generate
 from benchmarks.paper import solve_as_printed
-from lotsched_data.problem import problem_of_folder
+from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import FirmLotError, audit, solve
 from lotsched_model.formulation.model import Goal
-from lotsched_model.plant import Plant
-from lotsched_model.search.matrix import Matrix
+from lotsched_model.mip.matrix import Matrix
+from lotsched_model.preprocess.indexed import Plant
 from tests.model.plants import planned
 from tests.model.random_plants import random_plant, seeds
 from tests.model.reference import compare, outcome
@@ -77,6 +77,6 @@ def test_the_ways_of_a_large_plant_lead_to_the_same_optimum(seed, monkeypatch):
         return
     monkeypatch.setattr("lotsched_model.search.run.TINY", 0)
     if seed % 2:
-        monkeypatch.setattr("lotsched_model.search.relaxation.SIMPLEX_SIZE", 0)
+        monkeypatch.setattr("lotsched_model.search.bound.relaxation.SIMPLEX_SIZE", 0)
     found = outcome(problem, planned(problem, time_limit=60))
     assert compare(found, best) == 0, (found, best)

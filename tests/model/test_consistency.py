@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from lotsched_model.consistency import check_problem
 from lotsched_model.errors import ProblemError
+from lotsched_model.preprocess.consistency import check_problem
 from lotsched_model.problem import (
     Carrier,
     Changeover,

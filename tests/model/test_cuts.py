@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from lotsched_model.plant import Plant
-from lotsched_model.search.cuts import Separator
-from lotsched_model.search.highs import Deadline, Solver
-from lotsched_model.search.layout import Layout
-from lotsched_model.search.matrix import Matrix
-from lotsched_model.search.standing import blend
+from lotsched_model.mip.highs import Deadline, Solver
+from lotsched_model.mip.layout import Layout
+from lotsched_model.mip.matrix import Matrix
+from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.search.bound.separator import Separator
+from lotsched_model.search.state import blend
 from tests.model.random_plants import random_plant, seeds
 
 NO_HURRY = Deadline(math.inf)

@@ -16,8 +16,8 @@ from lotsched_model import (
     Routing,
     Supplier,
 )
-from lotsched_model.plant import Plant
-from lotsched_model.search.matrix import Matrix
+from lotsched_model.mip.matrix import Matrix
+from lotsched_model.preprocess.indexed import Plant
 from tests.model.plants import buying_plant, family_plant, wanted
 
 BY_VAN = [Freight("S", "R", "van", 1)]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from lotsched_data.problem import problem_of_folder
+from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import audit, solve
 from tests.model.plants import planned, with_rows
 

@@ -11,7 +11,7 @@ from dagster._utils.schedules import schedule_execution_time_iterator
 from lotsched.assets.catalog import key
 from lotsched.pipelines.definitions import build_definitions
 from lotsched.pipelines.instance import close_dead_runs, process_tag
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.tables import TABLES
 from tests.running import query, write_plant
 
 WEEK = "2027-01-04"

@@ -4,11 +4,11 @@ from datetime import date, datetime
 
 import pytest
 
-from lotsched_data.clock import Clock
 from lotsched_data.faults import BadInputError, errors_among
-from lotsched_data.handover import Handover, Piece, PlannedWeek, after_first_week
-from lotsched_data.problem import week_problem
 from lotsched_data.reading import read_plant
+from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.clock import Clock
+from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week
 from lotsched_model import Backlog, LineSetup, Receipt, Stock, solve
 from tests.running import write_plant
 

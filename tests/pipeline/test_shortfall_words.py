@@ -2,10 +2,10 @@ from datetime import date
 
 import pytest
 
-from lotsched_data.handover import Handover
-from lotsched_data.problem import week_problem
 from lotsched_data.reading import read_plant
-from lotsched_data.shortfalls import explanations
+from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.handover import Handover
+from lotsched_data.week.shortfalls import explanations
 from lotsched_model import solve
 from tests.running import write_plant
 

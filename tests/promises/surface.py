@@ -11,8 +11,8 @@ import dagster as dg
 import lotsched_model
 from lotsched.pipelines.cli import main
 from lotsched.pipelines.definitions import build_definitions
-from lotsched_data.dictionary import setting_defaults
-from lotsched_data.tables import TABLES
+from lotsched_data.schema.dictionary import setting_defaults
+from lotsched_data.schema.tables import TABLES
 from lotsched_data.warehouse.views import column_types
 from tests.running import NOODLES
 

@@ -7,8 +7,8 @@ import pyomo.core as pyo
 import pytest
 
 from lotsched_model.formulation import formulate
-from lotsched_model.formulation.ceilings import Ceilings
-from lotsched_model.plant import Plant
+from lotsched_model.formulation.upper_bounds import Ceilings
+from lotsched_model.preprocess.indexed import Plant
 from tests.model.plants import plant, wanted
 
 PAGE = Path(__file__).parents[2] / "docs" / "model.md"

@@ -11,15 +11,15 @@ from scipy.optimize import linprog
 
 from lotsched_model import Changeover, LineSetup, Routing, SolveError
 from lotsched_model.formulation.model import Goal
-from lotsched_model.plant import Plant
-from lotsched_model.search.first_order import Point, bound_from_prices, descend
-from lotsched_model.search.highs import Deadline, Solver
-from lotsched_model.search.layout import Layout
-from lotsched_model.search.matrix import Matrix
-from lotsched_model.search.program import Program
-from lotsched_model.search.relaxation import Relaxation
-from lotsched_model.search.routes import first_tour, shortened
-from lotsched_model.search.standing import Solution, capped, with_goal_rows
+from lotsched_model.mip.first_order import Point, bound_from_prices, descend
+from lotsched_model.mip.highs import Deadline, Solver
+from lotsched_model.mip.layout import Layout
+from lotsched_model.mip.matrix import Matrix
+from lotsched_model.mip.program import Program
+from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.search.bound.relaxation import Relaxation
+from lotsched_model.search.construct.tours import first_tour, shortened
+from lotsched_model.search.state import Solution, capped, with_goal_rows
 from tests.model.plants import about, family_plant, plant, wanted
 
 NEVER = Deadline(math.inf)

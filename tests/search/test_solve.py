@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.generate import generate
-from lotsched_data.problem import problem_of_folder
+from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import (
     Changeover,
     Demand,
@@ -46,8 +46,8 @@ def small(tmp_path_factory):
 @pytest.fixture
 def large(tmp_path, monkeypatch):
     """Treated as too large for the simplex method, and far from proven to the default gap."""
-    monkeypatch.setattr("lotsched_model.search.relaxation.SIMPLEX_SIZE", 0)
-    monkeypatch.setattr("lotsched_model.search.blame.SMALL", 0)
+    monkeypatch.setattr("lotsched_model.search.bound.relaxation.SIMPLEX_SIZE", 0)
+    monkeypatch.setattr("lotsched_model.explain.diagnosis.SMALL", 0)
     return problem_of_folder(generate(tmp_path, 24, weeks=4, seed=1))
 
 

@@ -11,7 +11,7 @@ import pytest
 from distributed import Client
 
 from lotsched.assets import batch
-from lotsched_model.batch import PoolError, cluster, open_pool, solve_all
+from lotsched_model.parallel import PoolError, cluster, open_pool, solve_all
 from tests.running import lotsched, query
 
 SAMPLES = "select sample, profit, shortfall_quantity from risk_samples order by sample"

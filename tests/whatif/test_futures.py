@@ -6,7 +6,7 @@ from statistics import correlation, fmean, stdev
 import pytest
 
 from lotsched_data.scenarios.futures import future
-from lotsched_data.settings import Uncertainty
+from lotsched_data.schema.settings import Uncertainty
 from lotsched_model import Demand, Line, Material, Offer, Problem, Product, Routing, Supplier
 
 PROBLEM = Problem(

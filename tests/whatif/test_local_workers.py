@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from lotsched_model import Demand, FirmLot, FirmLotError, Line, Problem, Product, Routing, solve
-from lotsched_model.batch import Task, open_pool, solve_all
+from lotsched_model.parallel import Task, open_pool, solve_all
 
 
 def buns(price, **more):

@@ -5,12 +5,12 @@ from datetime import date
 import pytest
 
 from lotsched_data.faults import BadInputError
-from lotsched_data.handover import Handover
-from lotsched_data.problem import week_problem
 from lotsched_data.reading import read_plant
 from lotsched_data.scenarios.changing import changed_plant, pose
 from lotsched_data.scenarios.file import read_scenarios
 from lotsched_data.scenarios.scenario import standard_sweep
+from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.handover import Handover
 from tests.running import write_plant
 
 WEEK = date(2027, 1, 4)

@@ -10,7 +10,7 @@ import pytest
 from lotsched.assets import batch
 from lotsched_data.scenarios.futures import factor
 from lotsched_model import SolveError
-from lotsched_model.batch import task
+from lotsched_model.parallel import task
 from tests.running import lotsched, query, write_plant
 
 SPREAD = "horizon_weeks = 2\n[uncertainty]\ndemand = 0.1\npurchase_price = 0"

@@ -1,0 +1,111 @@
+"""What every step works with: the plant, the locked output folder and the run's record."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Self
+
+import dagster as dg
+import duckdb
+
+from lotsched_data.faults import BadInputError, Fault
+from lotsched_data.plant import Plant
+from lotsched_data.schema.settings import Settings
+from lotsched_data.warehouse.database import Connection, open_warehouse
+from lotsched_data.warehouse.documents import STEPS
+from lotsched_data.warehouse.folder import OutFolder, WarehouseError
+from lotsched_data.warehouse.publishing import publish, refuse_newer_plans, settle
+from lotsched_data.warehouse.runs import Run
+from lotsched_model import ProblemError, SolveError
+
+PARTITION_TAG = "dagster/partition"
+EXPECTED_ERRORS = (BadInputError, ProblemError, SolveError, WarehouseError, OSError, duckdb.Error)
+INTERRUPTS = (KeyboardInterrupt, dg.DagsterExecutionInterruptedError)
+
+Context = dg.AssetExecutionContext | dg.AssetCheckExecutionContext
+
+
+@dataclass
+class Workbench:
+    """The `lotsched` resource. `time_limit` and `gap`, where given, beat the plant's settings."""
+
+    plant: Path
+    out: OutFolder
+    time_limit: float | None = None
+    gap: float | None = None
+    # Only the command line sets these.
+    reading: tuple[Plant, list[Fault]] | None = None
+    week_is_default: bool = False
+    on_status: Callable[[str, float], None] = lambda _line, _seconds: None
+
+    db: Connection = field(init=False)
+    failure: BaseException | None = field(init=False, default=None)
+    newly_stale: list[date] = field(init=False, default_factory=list)
+    reused_solves: int = field(init=False, default=0)
+
+    def limits(self, settings: Settings) -> tuple[float, float]:
+        """The time limit and gap of a solve."""
+        return (
+            self.time_limit or settings.time_limit,
+            settings.gap if self.gap is None else self.gap,
+        )
+
+    @contextmanager
+    def opened(self, purpose: str, on_wait: Callable[[str], None]) -> Iterator[Self]:
+        """Hold the output folder, and clear up after any run that died holding it."""
+        with self.out.locked(purpose, on_wait):
+            refuse_newer_plans(self.out)
+            with open_warehouse(self.out) as self.db:
+                settle(self.db, self.out)
+                self.db.execute(
+                    "update run_log set status = 'interrupted' where status = 'running'"
+                )
+                yield self
+
+    @contextmanager
+    def step(self, context: Context, name: str) -> Iterator[Run]:
+        """Do one of `STEPS` for this Dagster run, recording how it ends."""
+        command = "check" if context.run.job_name == "check_week" else "plan"
+        run = Run.start(self.db, context.run.run_id, week_of(context), command, str(self.plant))
+        with self.recording(run, name):
+            if name != STEPS[0] and run.field("fingerprint") is None:
+                run.inherit(STEPS[: STEPS.index(name)])
+            yield run
+            done = command == "check" and name == "problem"
+            run.mark("checked" if done else "unfinished", unless="failed")
+
+    @contextmanager
+    def recording(self, run: Run, name: str) -> Iterator[None]:
+        """Record it if the step called `name` fails or is interrupted."""
+        try:
+            yield
+        except INTERRUPTS as error:
+            self.failure = error
+            with suppress(duckdb.Error):
+                run.mark("interrupted")
+            raise
+        except Exception as error:
+            if isinstance(error, BadInputError):
+                run.set_faults(name, error.faults)
+            self.fail(run, error)
+            if isinstance(error, EXPECTED_ERRORS):
+                raise dg.Failure(str(error), allow_retries=False) from error
+            raise
+
+    def fail(self, run: Run, error: Exception) -> None:
+        """Record a failure and, for a plan, show it to BI. The plans published stay as they are."""
+        self.failure = error
+        # Whatever stopped the run, such as a full disk, may stop this too: report the first.
+        with suppress(*EXPECTED_ERRORS):
+            run.mark("failed", str(error))
+            if run.field("command") != "check":
+                publish(self.db, self.out)
+
+
+def week_of(context: Context) -> date:
+    key = context.run.tags.get(PARTITION_TAG)
+    if key is None:
+        raise dg.Failure("Choose one week's partition: lotsched plans a week at a time.")
+    return date.fromisoformat(key)

@@ -1,0 +1,163 @@
+"""What scenarios and stress tests share: a base plan, workers, progress and resuming."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from typing import TypeVar
+
+import dagster as dg
+from pydantic import Field
+
+from lotsched.assets.planning import base_plan
+from lotsched.assets.run_context import Workbench, week_of
+from lotsched_data.faults import Fault
+from lotsched_data.plant import Plant
+from lotsched_data.warehouse.documents import PROBLEM, SOLVED
+from lotsched_data.warehouse.history import stale_weeks
+from lotsched_data.warehouse.publishing import publish
+from lotsched_data.warehouse.runs import Document, Run
+from lotsched_data.warehouse.snapshots import fingerprint_of
+from lotsched_data.warehouse.studies import (
+    Outcome,
+    batch_id,
+    forget_replaced_plans,
+    recall,
+    remember,
+)
+from lotsched_data.wording import batch_line, now_and_then
+from lotsched_model import Plan, Problem, SolveError
+from lotsched_model.parallel import Pool, Task, open_pool, solve_all
+from lotsched_report import write_report
+
+Label = TypeVar("Label")
+Kept = TypeVar("Kept", bound=Plan | Outcome)
+
+
+class BatchConfig(dg.Config):
+    workers: int | None = Field(
+        default=None, ge=1, description="Processes on this machine; one per core if left out."
+    )
+    scheduler: str | None = Field(
+        default=None, description="A Dask scheduler to use instead, such as tcp://HOST:8786."
+    )
+
+
+@contextmanager
+def batch_run(context: dg.AssetExecutionContext, bench: Workbench, command: str) -> Iterator[Run]:
+    """The batch's own row in the run log."""
+    run_id = batch_id(command, context.run.run_id)
+    run = Run.start(bench.db, run_id, week_of(context), command, str(bench.plant), scenario=None)
+    with bench.recording(run, command):
+        yield run
+
+
+@contextmanager
+def opened_batch(
+    context: dg.AssetExecutionContext, bench: Workbench, config: BatchConfig, run: Run
+) -> Iterator["Batch"]:
+    # The workers first: a wrong address should not come to light only after a long solve.
+    with closing(open_pool(config.workers, config.scheduler or None)) as pool:
+        yield Batch(context, bench, run, base_plan(context, bench, run.week), pool)
+
+
+class Batch:
+    """Variants of `base`, whose stored input is `plant` and whose problem is `posed`."""
+
+    def __init__(
+        self,
+        context: dg.AssetExecutionContext,
+        bench: Workbench,
+        run: Run,
+        base: Run,
+        pool: Pool,
+    ) -> None:
+        self._log, self._bench, self._pool = context.log, bench, pool
+        self.run, self.base = run, base
+        self.plant, self.posed = base.plant(), base.get(PROBLEM)
+        self._plan = base.get(SOLVED).plan
+        self.time_limit, self.gap = bench.limits(self.plant.settings)
+        self._size = self._done = self.reused = 0
+        self._began = time.monotonic()
+        self._log_progress = now_and_then(context.log.info, first=0)
+        run.set_field("fingerprint", base.field("fingerprint"))
+        run.set_field("compared_with", base.run_id)
+        forget_replaced_plans(run.db)
+
+    def warn_if_outdated(self, today: Plant) -> None:
+        # The spreads are no input of a plan.
+        spread = {"uncertainty": self.plant.settings.uncertainty}
+        today = replace(today, settings=today.settings.model_copy(update=spread))
+        if fingerprint_of(today) != self.base.field("fingerprint"):
+            self.warn(
+                "the plant's files have changed since the base plan was made, and its stored "
+                "inputs are used. To use the files as they are now, run `lotsched plan` first"
+            )
+        if self.run.week in stale_weeks(self.run.db):
+            self.warn("the base plan is stale: an earlier week has been planned again since")
+
+    def warn(self, message: str) -> None:
+        self._log.warning(message)
+        warning = Fault(message=message, severity="warning")
+        self.run.set_faults("batch", [*self.run.faults("batch"), warning])
+
+    def solve(
+        self,
+        problems: Iterable[tuple[Label, Problem]],
+        size: int,
+        document: Document[Kept],
+        keep: Callable[[Plan], Kept],
+        finish: Callable[[Label, Kept | SolveError], None],
+        held: bool = False,
+    ) -> None:
+        """`finish` each with what to `keep` of its plan, solving only those not solved before."""
+        statuses: list[str] = []
+
+        def unsolved() -> Iterator[tuple[tuple[Label, str], Task]]:
+            for label, problem in problems:
+                task = Task(problem, self._plan, held, self.time_limit, self.gap)
+                digest = task.digest()
+                if (kept := recall(self.base, digest, document)) is None:
+                    yield (label, digest), task
+                else:
+                    finish(label, kept)
+                    statuses.append(kept.status)
+                    self.reused += 1
+                    self.advance()
+
+        self._size = size
+        self._show()
+        for (label, digest), answer in solve_all(self._pool, unsolved(), self._show):
+            if isinstance(answer, SolveError):
+                finish(label, answer)
+            else:
+                kept = keep(answer)
+                remember(self.base, digest, document, kept)
+                finish(label, kept)
+                statuses.append(kept.status)
+            self.advance()
+        if cut_off := statuses.count("feasible"):
+            self.warn(
+                f"the time limit of {self.time_limit:g} s cut off {cut_off:,} of {size:,} solves, "
+                "whose profits and shortfalls may look worse than they are: give a longer "
+                "--time-limit"
+            )
+
+    def advance(self) -> None:
+        self._done += 1
+        self._show()
+
+    def publish(self, run_ids: Sequence[str] = ()) -> None:
+        """All at once, and then the report, whose failure unpublishes nothing."""
+        self._bench.reused_solves = self.reused
+        publish(self.run.db, self._bench.out, [self.run.run_id, *run_ids])
+        try:
+            write_report(self._bench.out, self.run.week)
+        except Exception as error:
+            self.warn(f"the results are published, but the report failed: {error!r}")
+
+    def _show(self) -> None:
+        seconds = time.monotonic() - self._began
+        line = batch_line(self._done, self._size, self.reused, seconds)
+        self._bench.on_status(line, seconds)
+        self._log_progress(line, seconds)

@@ -1,0 +1,58 @@
+"""The week's problem, with the state that it starts from."""
+
+from datetime import date
+
+import dagster as dg
+
+from lotsched.assets.catalog import WEEKS, fault_metadata, key
+from lotsched.assets.raw import RAW, SETTINGS
+from lotsched.assets.run_context import Workbench
+from lotsched_data.faults import Fault
+from lotsched_data.warehouse.documents import PROBLEM, VALIDATED
+from lotsched_data.warehouse.history import handover_to
+from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.handover import Handover
+
+_KEY = key("problem")
+_LAST_WEEK = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
+
+
+@dg.asset(
+    key=_KEY,
+    deps=[SETTINGS, *RAW.values(), dg.AssetDep(_KEY, partition_mapping=_LAST_WEEK)],
+    partitions_def=WEEKS,
+    group_name="planning",
+)
+def problem(
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+) -> dg.MaterializeResult:
+    """The horizon's data and opening state: from this week's counts, else from last week's plan."""
+    with lotsched.step(context, PROBLEM.name) as run:
+        run.get(VALIDATED)
+        handover = handover_to(run.db, run.week)
+        posed, warnings = week_problem(run.plant(), run.week, handover)
+        if lotsched.week_is_default:
+            warnings += _before_newest_plan(run.week, handover)
+        run.set_faults(PROBLEM.name, warnings)
+        run.put(PROBLEM, posed)
+    for warning in warnings:
+        context.log.warning(str(warning))
+    return dg.MaterializeResult(
+        metadata={
+            "weeks": posed.problem.weeks,
+            "products": len(posed.problem.products),
+            "counted": ", ".join(posed.opening.counted) or "nothing",
+            "starts from": {str(week): run for week, run in posed.opening.sources.items() if run},
+            **fault_metadata(warnings),
+        }
+    )
+
+
+def _before_newest_plan(week: date, handover: Handover) -> list[Fault]:
+    if not handover.plans or handover.plans[-1].week <= week:
+        return []
+    message = (
+        f"with no --week, the week is demand's earliest, {week}, which lies before the newest "
+        f"plan, for {handover.plans[-1].week}. For the coming week, give --week next"
+    )
+    return [Fault(message=message, severity="warning")]

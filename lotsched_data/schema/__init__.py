@@ -1,0 +1,1 @@
+"""What a plant may say: tables and settings, and the template and docs that follow from them."""

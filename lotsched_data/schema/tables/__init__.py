@@ -1,0 +1,84 @@
+"""Every input table, declared once. Readers, suites, templates and docs all derive from these."""
+
+from functools import cache
+
+import pandas as pd
+
+from lotsched_data.schema.tables import buying, making, weekly
+from lotsched_data.schema.tables.columns import (
+    ANY_FAMILY,
+    DAYS,
+    LARGEST,
+    SMALLEST,
+    SOURCE_ROW,
+    Column,
+    Range,
+    Table,
+)
+
+__all__ = [
+    "ANY_FAMILY",
+    "DAYS",
+    "LARGEST",
+    "SMALLEST",
+    "SOURCE_ROW",
+    "TABLES",
+    "Column",
+    "Range",
+    "Table",
+    "typed",
+]
+
+TABLES: dict[str, Table] = {
+    table.name: table
+    for table in (
+        making.PRODUCTS,
+        making.MATERIALS,
+        making.LINES,
+        making.ROUTINGS,
+        making.BOM,
+        making.CHANGEOVERS,
+        buying.SUPPLIERS,
+        buying.OFFERS,
+        buying.DISCOUNTS,
+        buying.FREIGHT,
+        weekly.DEMAND,
+        making.CALENDAR,
+        making.STORAGE,
+        weekly.STOCK,
+        weekly.BACKLOG,
+        weekly.LINE_SETUP,
+        weekly.RECEIPTS,
+        weekly.FIRM_LOTS,
+        buying.CARRIERS,
+        making.SHIFTS,
+    )
+}
+
+
+@cache
+def _empty(table_name: str) -> pd.DataFrame:
+    dtypes = {column.name: column.dtype for column in TABLES[table_name].columns}
+    dtypes[SOURCE_ROW] = "int64"
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
+
+
+def typed(table_name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """`frame` with just the declared columns, in their dtypes, and then `source_row`.
+
+    Absent columns are null. Absent row numbers count from 2, as under a header.
+    """
+    empty = _empty(table_name)
+    frame = frame.reset_index(drop=True)
+    if frame.empty:
+        return empty.copy()
+    if frame.dtypes.equals(empty.dtypes):
+        return frame
+    columns = {}
+    for column in TABLES[table_name].columns:
+        if column.name in frame and frame[column.name].notna().any():
+            columns[column.name] = frame[column.name].astype(column.dtype)
+        else:
+            columns[column.name] = pd.Series(index=frame.index, dtype=column.dtype)
+    rows = frame[SOURCE_ROW] if SOURCE_ROW in frame else pd.Series(frame.index + 2)
+    return pd.DataFrame({**columns, SOURCE_ROW: rows.astype("int64")})

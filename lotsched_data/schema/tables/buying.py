@@ -1,0 +1,115 @@
+"""Who sells the materials, and on what terms."""
+
+from lotsched_data.schema.tables.columns import BELOW_ONE, POSITIVE, WEEKS, Column, Table, name
+
+_SUPPLIER = name("supplier", "The supplier.", "supplier")
+
+SUPPLIERS = Table(
+    "suppliers",
+    "suppliers",
+    "Who the plant buys from.",
+    (
+        name("supplier", "The supplier's name."),
+        Column("order_cost", "Paid in each week with any order.", "money a week", default=0),
+        Column("capacity", "Most it sells, over all materials.", "units a week", blank="no limit"),
+        Column(
+            "lead_weeks",
+            "From the order to the week in which it can be used.",
+            "weeks",
+            default=0,
+            kind="whole",
+            range=WEEKS,
+        ),
+        Column(
+            "discount_scheme",
+            "Whether a discount holds for every unit, or only for the units inside its band.",
+            "all_units or incremental",
+            default="all_units",
+            kind="choice",
+            choices=("all_units", "incremental"),
+        ),
+    ),
+    key=("supplier",),
+)
+
+OFFERS = Table(
+    "offers",
+    "suppliers",
+    "Which supplier sells which material, and at what price.",
+    (
+        _SUPPLIER,
+        name("material", "The material sold.", "material"),
+        Column("price", "Price before any discount.", "money a unit", required=True),
+        Column(
+            "defect_rate",
+            "Share that arrives unusable.",
+            "fraction",
+            default=0,
+            kind="rate",
+            range=BELOW_ONE,
+        ),
+        Column("defect_penalty", "Further cost of an unusable unit.", "money a unit", default=0),
+        Column(
+            "lead_weeks",
+            "From the order to the week in which it can be used.",
+            "weeks",
+            kind="whole",
+            range=WEEKS,
+            blank="the supplier's",
+        ),
+        Column("min_order", "Smallest order in a week.", "units", default=0),
+        Column(
+            "order_multiple",
+            "Orders are multiples of this: 1 for whole units, 0 for any amount.",
+            "units",
+            default=0,
+        ),
+    ),
+    key=("supplier", "material"),
+)
+
+DISCOUNTS = Table(
+    "discounts",
+    "suppliers",
+    "Price breaks on a week's volume. A material with breaks of its own stays out of the "
+    "supplier's general volume and discount.",
+    (
+        _SUPPLIER,
+        Column("from_quantity", "Least volume that earns it.", "units a week", required=True),
+        Column(
+            "discount",
+            "Share taken off the price.",
+            "fraction",
+            required=True,
+            kind="rate",
+            range=BELOW_ONE,
+        ),
+        name("material", "The material that the break is for.", "material", "all together"),
+    ),
+    key=("supplier", "material", "from_quantity"),
+)
+
+FREIGHT = Table(
+    "freight",
+    "suppliers",
+    "The ways to ship each offer. An offer with no row here is delivered free.",
+    (
+        _SUPPLIER,
+        name("material", "The material shipped.", "material"),
+        name("carrier", "Who ships it."),
+        Column("unit_cost", "Freight charge.", "money a unit bought", default=0),
+    ),
+    key=("supplier", "material", "carrier"),
+)
+
+CARRIERS = Table(
+    "carriers",
+    "suppliers",
+    "Carriers that charge for whole trips, from each supplier in each week.",
+    (
+        name("carrier", "The carrier, as named in freight."),
+        Column("trip_capacity", "What one trip holds.", "space", required=True, range=POSITIVE),
+        Column("trip_cost", "Cost of a trip, full or not.", "money a trip", default=0),
+    ),
+    key=("carrier",),
+)

@@ -1,0 +1,194 @@
+"""What the plant makes, from what, and on which lines."""
+
+from lotsched_data.schema.tables.columns import DAYS, WEEKS, Column, Range, Table, name, week
+
+_STORED = (
+    Column("space", "Room that one unit takes in store or on a truck.", "space a unit", default=1),
+    Column("storage_capacity", "Room for this item at a week's end.", "space", blank="no limit"),
+    Column("safety_stock", "Least stock to end each week with.", "units", default=0),
+)
+_HOLDING_COST = Column(
+    "holding_cost", "Cost of a unit in stock at a week's end.", "money a unit and week", default=0
+)
+
+PRODUCTS = Table(
+    "products",
+    "plant",
+    "What the plant makes, to sell or to use in another recipe.",
+    (
+        name("product", "The product's name or code."),
+        Column("price", "Selling price.", "money a unit", required=True),
+        name(
+            "family",
+            "Products of one family follow each other with no changeover.",
+            blank="the product itself",
+        ),
+        _HOLDING_COST,
+        Column(
+            "backlog_cost",
+            "Cost of a unit still owed at a week's end.",
+            "money a unit and week",
+            default=0,
+        ),
+        Column(
+            "service_level",
+            "Share of a week's accepted demand that must be delivered in that week.",
+            "fraction",
+            default=1,
+            kind="rate",
+            range=Range(high=1),
+        ),
+        *_STORED,
+        Column(
+            "lead_weeks",
+            "How long before another recipe uses it the product must be made.",
+            "weeks",
+            default=1,
+            kind="whole",
+            range=WEEKS,
+        ),
+    ),
+    key=("product",),
+    required=True,
+)
+
+MATERIALS = Table(
+    "materials",
+    "bom",
+    "What the plant buys. Every quantity of a material is in that material's one unit.",
+    (name("material", "The material's name or code."), _HOLDING_COST, *_STORED),
+    key=("material",),
+)
+
+LINES = Table(
+    "lines",
+    "plant",
+    "The production lines and their usual week.",
+    (
+        name("line", "The line's name."),
+        Column(
+            "capacity_minutes",
+            "Working time for runs, setups and changeovers. Required unless the line has shifts.",
+            "minutes a week",
+            blank="the line's shifts",
+        ),
+        Column("overtime_minutes", "Most extra time.", "minutes a week", default=0),
+        Column("overtime_cost", "Cost of extra time.", "money a minute", default=0),
+    ),
+    key=("line",),
+    required=True,
+)
+
+ROUTINGS = Table(
+    "routings",
+    "plant",
+    "Which line can make which product, how fast and at what cost.",
+    (
+        name("product", "The product made.", "product"),
+        name("line", "A line that can make it.", "line"),
+        Column("unit_minutes", "Run time.", "minutes a unit started", required=True),
+        Column("unit_cost", "Running cost, without materials.", "money a unit started", default=0),
+        Column("setup_minutes", "Setup time, in each week it is made.", "minutes a lot", default=0),
+        Column("setup_cost", "Setup cost, in each week it is made.", "money a lot", default=0),
+        Column("min_lot", "Smallest lot.", "units started", default=0),
+        Column(
+            "lot_multiple",
+            "Lots are multiples of this: 1 for whole units, 0 for any amount.",
+            "units started",
+            default=0,
+        ),
+        Column(
+            "yield",
+            "Share that comes out good, after the start-up scrap.",
+            "fraction",
+            default=1,
+            kind="rate",
+            range=Range(high=1, open_low=True),
+        ),
+        Column("startup_scrap", "Lost at the start of each lot.", "units a lot", default=0),
+    ),
+    key=("product", "line"),
+    required=True,
+)
+
+BOM = Table(
+    "bom",
+    "bom",
+    "Recipes. A row with a line replaces, on that line, the general row of the same material.",
+    (
+        name("product", "The product made.", "product"),
+        name("material", "A material, or another product, that goes into it.", "item"),
+        Column("quantity", "How much goes in.", "units a unit started", required=True),
+        name("line", "The line on which this row holds.", "line", blank="every line"),
+    ),
+    key=("product", "material", "line"),
+    adds_up=True,
+)
+
+CHANGEOVERS = Table(
+    "changeovers",
+    "plant",
+    "Going from one family to another. Without this table changeovers are free; with it, every "
+    "pair of families on a line needs a row. A named pair beats `A,*`, then `*,B`, then `*,*`; "
+    "within one of these ranks, a row for the line beats a row for every line.",
+    (
+        name("from_family", "The family that ran before, or * for any.", "family"),
+        name("to_family", "The family that runs next, or * for any.", "family"),
+        Column("minutes", "Time that the line stands.", "minutes", default=0),
+        Column("cost", "Cost of the changeover.", "money", default=0),
+        name("line", "The line on which this row holds.", "line", blank="every line"),
+        Column("allowed", "No forbids this changeover.", "yes or no", default=True, kind="flag"),
+    ),
+    key=("from_family", "to_family", "line"),
+)
+
+CALENDAR = Table(
+    "calendar",
+    "plant",
+    "Weeks in which a line's working time differs from the usual.",
+    (
+        name("line", "The line.", "line"),
+        week("The week that differs."),
+        Column(
+            "capacity_minutes",
+            "Working time in that week. 0 closes the line, to overtime too.",
+            "minutes",
+            required=True,
+        ),
+    ),
+    key=("line", "week"),
+)
+
+STORAGE = Table(
+    "storage",
+    "plant",
+    "Weeks in which an item's room differs from the usual.",
+    (
+        name("item", "A product or a material.", "item"),
+        week("The week that differs."),
+        Column("storage_capacity", "Room at that week's end.", "space", required=True),
+    ),
+    key=("item", "week"),
+)
+
+SHIFTS = Table(
+    "shifts",
+    "plant",
+    "When each line works. Shifts put clock times on the schedule, and give a line's minutes "
+    "where `lines` and `calendar` do not.",
+    (
+        name("line", "The line.", "line"),
+        Column(
+            "day", "The day the shift starts.", "weekday", required=True, kind="day", choices=DAYS
+        ),
+        Column("starts", "When it starts.", "HH:MM", required=True, kind="time"),
+        Column(
+            "ends",
+            "When it ends: on the next day, if this is not after its start.",
+            "HH:MM",
+            required=True,
+            kind="time",
+        ),
+    ),
+    key=("line", "day", "starts"),
+)

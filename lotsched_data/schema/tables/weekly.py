@@ -1,0 +1,94 @@
+"""What changes every week: demand, and the state that the plant is in."""
+
+from lotsched_data.schema.tables.columns import Column, Table, name, week
+
+DEMAND = Table(
+    "demand",
+    "demand",
+    "What can be sold. A row gives either `quantity`, or `min_quantity` and `max_quantity`. "
+    "A product and week with no row has no demand.",
+    (
+        name("product", "The product wanted.", "product"),
+        week("The week in which it is wanted."),
+        Column("quantity", "Exactly what is to be sold.", "units", blank="a range is given"),
+        Column("min_quantity", "Least that must be sold.", "units", blank="quantity is given"),
+        Column("max_quantity", "Most that can be sold.", "units", blank="quantity is given"),
+        Column("price", "Selling price for this row.", "money a unit", blank="the product's"),
+    ),
+    key=("product", "week"),
+    adds_up=True,
+    required=True,
+)
+
+STOCK = Table(
+    "stock",
+    "state",
+    "A stock count. It describes the start of its week, so date Friday's closing count next "
+    "Monday. An item left out of a count is at zero.",
+    (
+        name("item", "A product or a material.", "item"),
+        week("The week that starts with this stock."),
+        Column("quantity", "On hand.", "units", required=True),
+    ),
+    key=("item", "week"),
+    adds_up=True,
+)
+
+BACKLOG = Table(
+    "backlog",
+    "state",
+    "What was sold earlier and is still owed.",
+    (
+        name("product", "The product owed.", "product"),
+        week("The week that starts with this backlog."),
+        Column("quantity", "Owed.", "units", required=True),
+    ),
+    key=("product", "week"),
+    adds_up=True,
+)
+
+LINE_SETUP = Table(
+    "line_setup",
+    "state",
+    "The family that each line is set up for.",
+    (
+        name("line", "The line.", "line"),
+        week("The week that starts with this setup."),
+        name("family", "The family that the line ran last.", "family"),
+    ),
+    key=("line", "week"),
+)
+
+RECEIPTS = Table(
+    "receipts",
+    "state",
+    "Orders on their way, already paid for. If this table exists it lists them all, so with no "
+    "rows nothing is on order. Without it, the orders of earlier plans arrive as planned.",
+    (
+        name("material", "The material on order.", "material"),
+        week("The week in which it arrives."),
+        Column("quantity", "Usable amount.", "units", required=True),
+    ),
+    key=("material", "week"),
+    adds_up=True,
+)
+
+FIRM_LOTS = Table(
+    "firm_lots",
+    "state",
+    "Lots already decided, which every plan must make.",
+    (
+        name("product", "The product to make.", "product"),
+        name("line", "The line to make it on.", "line"),
+        week("The week to make it in."),
+        Column("quantity", "Size of the lot.", "units started", required=True),
+        Column(
+            "exact",
+            "Yes for just that much; no lets the plan make more.",
+            "yes or no",
+            default=False,
+            kind="flag",
+        ),
+    ),
+    key=("product", "line", "week"),
+)

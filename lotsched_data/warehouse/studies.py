@@ -1,0 +1,108 @@
+"""What batches of solves on a base plan keep: scenarios, samples, and answers to resume from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self, TypeVar
+from uuid import uuid4
+
+import pandas as pd
+
+from lotsched_data.scenarios.scenario import Scenario
+from lotsched_data.schema.settings import Uncertainty
+from lotsched_data.warehouse.database import Connection, append, transaction
+from lotsched_data.warehouse.runs import Document, Run
+from lotsched_model.plan import Plan, Shortfall
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """All that is kept of a sampled future's plan."""
+
+    status: str
+    profit: float
+    gap: float
+    shortfalls: tuple[Shortfall, ...]
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        return cls(plan.status, plan.profit, plan.gap, plan.shortfalls)
+
+
+SCENARIO_PLAN = Document("scenario", Plan)
+SAMPLE_OUTCOME = Document("sample", Outcome)
+
+
+def batch_id(command: str, dagster_run_id: str) -> str:
+    """One Dagster run can make a plan and both kinds of batch."""
+    return f"{command}-{dagster_run_id}"
+
+
+def recall(base: Run, task: str, document: Document[T]) -> T | None:
+    found = base.db.execute(
+        "select body from finished_solves where base_run_id = ? and task = ?", [base.run_id, task]
+    ).fetchone()
+    return document.adapter().validate_json(found[0]) if found else None
+
+
+def remember(base: Run, task: str, document: Document[T], answer: T) -> None:
+    body = document.adapter().dump_json(answer).decode()
+    base.db.execute("insert into finished_solves values (?, ?, ?)", [base.run_id, task, body])
+
+
+def forget_replaced_plans(db: Connection) -> None:
+    db.execute(
+        "delete from finished_solves where base_run_id not in (select run_id from current_plans)"
+    )
+
+
+def start_scenario(batch: Run, base: Run, position: int, scenario: Scenario) -> Run:
+    """A run of its own, which turns stale when the base plan is replaced."""
+    db, week = batch.db, batch.week
+    run = Run.start(db, str(uuid4()), week, "whatif", batch.field("plant"), scenario.name)
+    run.set_field("compared_with", base.run_id)
+    run.set_sources({week: base.run_id})
+    changes = "; ".join(map(str, scenario.changes))
+    db.execute(
+        "insert into planned.scenarios values (?, ?, ?, ?, ?)",
+        [run.run_id, batch.run_id, position, scenario.parameter, changes],
+    )
+    return run
+
+
+def scenario_runs(batch: Run) -> list[Run]:
+    found = batch.db.execute(
+        "select run_id from planned.scenarios where batch_id = ? order by position", [batch.run_id]
+    ).fetchall()
+    return [Run(batch.db, run_id, batch.week) for (run_id,) in found]
+
+
+def other_scenarios(batch: Run) -> list[str]:
+    """The week's published scenarios that came from earlier batches."""
+    found = batch.db.execute(
+        "select scenario from current_plans join planned.scenarios using (run_id)"
+        " where plan_week = ? and batch_id != ? order by 1",
+        [batch.week, batch.run_id],
+    ).fetchall()
+    return [name for (name,) in found]
+
+
+def store_samples(
+    batch: Run, seed: int, drawn: int, spread: Uncertainty, outcomes: Mapping[int, Outcome]
+) -> None:
+    tables = {
+        "stress": [{"seed": seed, "samples": drawn, **spread.model_dump()}],
+        "samples": [
+            {"sample": sample, "status": found.status, "profit": found.profit, "gap": found.gap}
+            for sample, found in sorted(outcomes.items())
+        ],
+        "sample_shortfalls": [
+            {"sample": sample, "item": short.item, "kind": short.kind, "quantity": short.quantity}
+            for sample, found in sorted(outcomes.items())
+            for short in found.shortfalls
+        ],
+    }
+    with transaction(batch.db):
+        for name, rows in tables.items():
+            append(batch.db, f"planned.{name}", pd.DataFrame(rows).assign(run_id=batch.run_id))

@@ -1,0 +1,1 @@
+"""One week's problem: its horizon, its opening state, and what last week hands over."""

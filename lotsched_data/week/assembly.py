@@ -1,0 +1,119 @@
+"""The week's problem: a valid plant's tables, cut to the horizon, with the state it starts from."""
+
+from dataclasses import dataclass, fields, replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from lotsched_data.faults import BadInputError, Fault, errors_among
+from lotsched_data.plant import Plant
+from lotsched_data.reading import read_plant
+from lotsched_data.tidy import tidy
+from lotsched_data.week.clock import clocks
+from lotsched_data.week.handover import Handover
+from lotsched_data.week.horizon import first_demand_week, horizon
+from lotsched_data.week.opening import Opening, opening_state
+from lotsched_model import problem as model
+from lotsched_model.errors import FirmLotError
+
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class WeekProblem:
+    """A problem, its place in the calendar, and where its opening state came from."""
+
+    week: date
+    problem: model.Problem
+    opening: Opening
+    handover: Handover
+
+    def monday(self, index: int) -> date:
+        return self.week + timedelta(weeks=index)
+
+
+def week_problem(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem, list[Fault]]:
+    """The problem and its warnings. Raises `BadInputError` if this week cannot be planned."""
+    tables = tidy(plant)
+    weeks, faults = horizon(plant, tables, week, handover)
+    opening, opening_faults = opening_state(plant, tables, week, handover)
+    faults += opening_faults
+    if errors_among(faults):
+        raise BadInputError(faults)
+    problem = _problem(tables, week, weeks, opening, plant.settings.closing_stock)
+    return WeekProblem(week, problem, opening, handover), faults
+
+
+def firm_lot_fault(plant: Plant, posed: WeekProblem, error: FirmLotError) -> Fault:
+    """What only the solver could find: firm lots that pass on their own but cannot be made."""
+    monday, lots = posed.monday(error.week), plant.frames["firm_lots"]
+    rows = lots["source_row"][(lots["line"] == error.line) & (lots["week"] == pd.Timestamp(monday))]
+    return plant.fault(
+        "firm_lots",
+        f"the firm lots on line {error.line} in the week of {monday} cannot be made: "
+        + error.reason,
+        row=None if rows.empty else rows.min(),
+    )
+
+
+def problem_of_folder(path: Path | str) -> model.Problem:
+    """The first week's problem of a plant that is known to be valid, for tests and benchmarks."""
+    plant, faults = read_plant(Path(path))
+    if errors_among(faults):
+        raise BadInputError(faults)
+    return week_problem(plant, first_demand_week(plant), Handover())[0].problem
+
+
+def _problem(
+    tables: dict[str, pd.DataFrame], week: date, weeks: int, opening: Opening, closing_stock: Any
+) -> model.Problem:
+    def rows(kind: type[R], table: str, **renamed: str) -> tuple[R, ...]:
+        frame = tables[table].rename(columns={column: field for field, column in renamed.items()})
+        if "week" in frame:
+            index = (frame["week"] - pd.Timestamp(week)).dt.days // 7
+            frame = frame.assign(week=index)[index.between(0, weeks - 1)]
+        return _records(kind, frame)
+
+    clock = clocks(tables["shifts"])
+    return model.Problem(
+        weeks=weeks,
+        closing_stock=closing_stock,
+        products=rows(model.Product, "products", name="product"),
+        materials=rows(model.Material, "materials", name="material"),
+        lines=tuple(
+            replace(line, capacity_minutes=float(clock[line.name].weekly_minutes))
+            if line.capacity_minutes is None
+            else line
+            for line in rows(model.Line, "lines", name="line")
+        ),
+        routings=rows(model.Routing, "routings", yield_rate="yield"),
+        bom=rows(model.Ingredient, "bom"),
+        changeovers=rows(model.Changeover, "changeovers"),
+        suppliers=rows(model.Supplier, "suppliers", name="supplier"),
+        offers=rows(model.Offer, "offers"),
+        discounts=rows(model.Discount, "discounts"),
+        freight=rows(model.Freight, "freight"),
+        carriers=rows(model.Carrier, "carriers", name="carrier"),
+        demand=rows(model.Demand, "demand"),
+        calendar=rows(model.LineWeek, "calendar"),
+        storage=rows(model.StorageWeek, "storage"),
+        firm_lots=rows(model.FirmLot, "firm_lots"),
+        stock=tuple(model.Stock(s.name, s.quantity, s.week) for s in opening.of("stock")),
+        backlog=tuple(model.Backlog(b.name, b.quantity) for b in opening.of("backlog")),
+        line_setup=tuple(model.LineSetup(s.name, s.family) for s in opening.of("line_setup")),
+        receipts=tuple(
+            model.Receipt(r.name, r.week, r.quantity)
+            for r in opening.of("receipt")
+            if r.week < weeks
+        ),
+    )
+
+
+def _records(kind: Any, frame: pd.DataFrame) -> tuple[Any, ...]:
+    frame = frame[[field.name for field in fields(kind)]]
+    if "lead_weeks" in frame:
+        frame = frame.astype({"lead_weeks": "Int64"})
+    cells = frame.astype(object).where(frame.notna(), None)
+    return tuple(kind(*row) for row in cells.itertuples(index=False))

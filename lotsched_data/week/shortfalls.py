@@ -1,0 +1,79 @@
+"""A plan's shortfalls in plain words."""
+
+from collections import defaultdict
+from math import inf
+
+from lotsched_data.week.assembly import WeekProblem
+from lotsched_data.wording import count, some
+from lotsched_model.plan import Plan, Shortfall
+from lotsched_model.problem import Problem
+
+_WHAT = {
+    "demand": "{amount} of {item} short of demand in the week of {week}",
+    "safety_stock": "{item} is {amount} below its safety stock in the week of {week}",
+    "storage": "{amount} more of {item} than may be stored in the week of {week}",
+}
+_WHY = {
+    "no_routing": "no line can make it, or a product that goes into it",
+    "no_supplier": "no supplier offers it, or a material that it needs",
+    "lead_time": "it, or something that it needs, cannot arrive or be ready in time",
+    "line_capacity": "the lines have too few minutes",
+    "supplier_capacity": "the suppliers cannot deliver enough",
+    "storage": "there is too little room to store what it takes",
+    "lot_size": "the minimum lots, minimum orders or multiples do not fit",
+    "opening_stock": "it was already in stock or on order",
+    "several": "several limits bind at once, and lifting any one alone would not help",
+    "time_limit": "the search ran out of time, so a longer --time-limit may remove it",
+}
+
+
+def explanations(posed: WeekProblem, plan: Plan) -> list[str]:
+    """One sentence for each of the plan's shortfalls, in their order."""
+    supply = _Supply(posed.problem, plan)
+    sentences = []
+    for short in plan.shortfalls:
+        what = _WHAT[short.kind].format(
+            amount=count(short.quantity, "unit"), item=short.item, week=posed.monday(short.week)
+        )
+        lacking = supply.lacking(short)
+        hint = f" Look at {some(lacking)}." if lacking else ""
+        sentences.append(f"{what}: {_WHY[short.cause]}.{hint}")
+    return sentences
+
+
+class _Supply:
+    """What goes into each product, and how soon more of it can be had."""
+
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.closing = {(level.item, level.week): level.closing for level in plan.stock}
+        self.parts: dict[str, set[str]] = defaultdict(set)
+        for row in problem.bom:
+            self.parts[row.product].add(row.material)
+        routed = {routing.product for routing in problem.routings}
+        self.products = {product.name for product in problem.products}
+        self.wait: dict[str, float] = {
+            product.name: product.lead_weeks
+            for product in problem.products
+            if product.name in routed
+        }
+        usual = {supplier.name: supplier.lead_weeks for supplier in problem.suppliers}
+        for offer in problem.offers:
+            weeks = usual[offer.supplier] if offer.lead_weeks is None else offer.lead_weeks
+            self.wait[offer.material] = min(weeks, self.wait.get(offer.material, inf))
+
+    def lacking(self, short: Shortfall) -> list[str]:
+        """The ingredients that fit the cause; of those, the ones that have run out, if any have."""
+        waits: dict[str, float] = {}
+        # Weeks needed for each ingredient, the waits of the levels above it included.
+        ahead = [(part, 0.0) for part in self.parts[short.item]]
+        while ahead and short.cause in ("lead_time", "no_supplier", "no_routing"):
+            item, above = ahead.pop()
+            if (wait := above + self.wait.get(item, inf)) > waits.get(item, -1):
+                waits[item] = wait
+                ahead += [(part, wait) for part in self.parts[item]]
+        if short.cause == "lead_time":
+            fitting = [item for item, wait in waits.items() if short.week < wait < inf]
+        else:
+            made = short.cause == "no_routing"
+            fitting = [i for i in waits if i not in self.wait and (i in self.products) == made]
+        return sorted([item for item in fitting if not self.closing[item, short.week]] or fitting)

@@ -1,0 +1,1 @@
+"""Why a plan is as it is: the causes of shortfalls, and shadow prices."""

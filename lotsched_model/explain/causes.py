@@ -1,0 +1,91 @@
+"""Why a shortfall is there: the first limit whose removal relieves it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from lotsched_model.plan import Cause
+from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.problem import Line, Offer, Problem, Routing, Supplier
+
+BOUNDLESS = 1e12
+# A name that no table can hold.
+STAND_IN = "\0"
+
+
+def without_each_limit(plant: Plant, items: set[str]) -> Iterator[tuple[Cause, Problem]]:
+    """The problem less each limit in turn, leaving out those that it does not have."""
+    involved = set(items)
+    for item in plant.parents_first():
+        if any(routing.product in involved for routing in plant.users[item]):
+            involved.add(item)
+    unrouted = sorted(p for p in involved if p in plant.products and not plant.routings_of[p])
+    unoffered = sorted(m for m in involved if m in plant.materials and not plant.offers_of[m])
+    removals: dict[Cause, Callable[[Problem], Problem]] = {
+        "no_routing": lambda problem: _with_routings(problem, unrouted),
+        "no_supplier": lambda problem: _with_offers(problem, unoffered),
+        "lead_time": lambda problem: _without_lead_times(plant),
+        "line_capacity": _without_line_capacity,
+        "supplier_capacity": _without_supplier_capacity,
+        "storage": _without_storage,
+        "lot_size": _without_lot_sizes,
+    }
+    for cause, remove in removals.items():
+        if (eased := remove(plant.problem)) != plant.problem:
+            yield cause, eased
+
+
+def _with_routings(problem: Problem, products: list[str]) -> Problem:
+    # A line each, so that no changeover is needed.
+    return replace(
+        problem,
+        lines=problem.lines + tuple(Line(STAND_IN + p, BOUNDLESS) for p in products),
+        routings=problem.routings + tuple(Routing(p, STAND_IN + p, 0.0) for p in products),
+    )
+
+
+def _with_offers(problem: Problem, materials: list[str]) -> Problem:
+    if not materials:
+        return problem
+    return replace(
+        problem,
+        suppliers=(*problem.suppliers, Supplier(STAND_IN)),
+        offers=problem.offers + tuple(Offer(STAND_IN, m, 0.0) for m in materials),
+    )
+
+
+def _without_lead_times(plant: Plant) -> Problem:
+    problem = plant.problem
+    return replace(
+        problem,
+        products=tuple(
+            replace(p, lead_weeks=0) if plant.users[p.name] else p for p in problem.products
+        ),
+        offers=tuple(replace(o, lead_weeks=0) if plant.lead(o) else o for o in problem.offers),
+        stock=tuple(replace(count, ready_week=0) for count in problem.stock),
+    )
+
+
+def _without_line_capacity(problem: Problem) -> Problem:
+    lines = tuple(replace(line, capacity_minutes=BOUNDLESS) for line in problem.lines)
+    return replace(problem, lines=lines, calendar=())
+
+
+def _without_supplier_capacity(problem: Problem) -> Problem:
+    return replace(problem, suppliers=tuple(replace(s, capacity=None) for s in problem.suppliers))
+
+
+def _without_storage(problem: Problem) -> Problem:
+    return replace(
+        problem,
+        products=tuple(replace(p, storage_capacity=None) for p in problem.products),
+        materials=tuple(replace(m, storage_capacity=None) for m in problem.materials),
+        storage=(),
+    )
+
+
+def _without_lot_sizes(problem: Problem) -> Problem:
+    return replace(
+        problem,
+        routings=tuple(replace(r, min_lot=0.0, lot_multiple=0.0) for r in problem.routings),
+        offers=tuple(replace(o, min_order=0.0, order_multiple=0.0) for o in problem.offers),
+    )

@@ -1,0 +1,1 @@
+"""The model as arrays, and the solvers that work on arrays."""

@@ -1,0 +1,205 @@
+"""HiGHS on one thread, stopped by a deadline or on request."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from lotsched_model.errors import SolveError
+from lotsched_model.mip.program import Places, Program, Vector
+
+Status = highspy.HighsModelStatus
+STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
+# Branching alone. The search has a solution to start from, and heuristics of its own.
+LEAN = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+}
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """A moment on the monotonic clock, and the events that bring it forward to now."""
+
+    at: float
+    stops: tuple[threading.Event, ...] = ()
+
+    @property
+    def left(self) -> float:
+        if any(stop.is_set() for stop in self.stops):
+            return 0.0
+        return max(self.at - time.monotonic(), 0.0)
+
+    def within(self, seconds: float) -> "Deadline":
+        return Deadline(min(self.at, time.monotonic() + seconds), self.stops)
+
+    def share(self, part: float) -> "Deadline":
+        """The deadline that leaves the rest of the time for later."""
+        return self.within(self.left * part)
+
+    def or_when(self, stop: threading.Event) -> "Deadline":
+        return Deadline(self.at, (*self.stops, stop))
+
+    def unhurried(self) -> "Deadline":
+        """For work without which there is no plan: only a request stops it."""
+        return Deadline(math.inf, self.stops)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solution if there is one, and a value that none lies below: infinite if there is none."""
+
+    x: Vector | None = None
+    bound: float = -math.inf
+    finished: bool = False
+    iterations: int = 0
+    row_duals: Vector = field(default_factory=lambda: np.empty(0))
+    column_duals: Vector = field(default_factory=lambda: np.empty(0))
+
+
+class Watcher(Protocol):
+    """Follows a mixed-integer run."""
+
+    def saw(self, bound: float, nodes: int) -> None: ...
+
+    def found(self, x: Vector) -> None: ...
+
+    def suggest(self) -> Vector | None: ...
+
+
+class Solver:
+    """One program in HiGHS, minimised. Solving again after a change starts from the last basis."""
+
+    def __init__(self, program: Program, cost: Vector, offset: float = 0.0, **options: Any) -> None:
+        self.highs = highspy.Highs()
+        self.is_mip = bool(program.whole.any())
+        self.offset = offset
+        # Rupiah run to ten digits, and HiGHS's tolerances are absolute.
+        usual = np.median(np.abs(cost[cost != 0])) if self.is_mip and cost.any() else 1.0
+        self.scale = 2.0 ** -max(math.floor(math.log2(usual / 64)), 0)
+        options["mip_abs_gap"] = options.get("mip_abs_gap", 1e-6) * self.scale
+        self.configure(output_flag=False, threads=1, **options)
+        rows = program.rows
+        status = self.highs.passModel(
+            rows.shape[1],
+            rows.shape[0],
+            rows.nnz,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            offset * self.scale,
+            cost * self.scale,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            rows.indptr.astype(np.int32),
+            rows.indices.astype(np.int32),
+            rows.data,
+            program.whole.astype(np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolveError("the plant's figures are too large, or too far apart, for the solver")
+
+    def configure(self, **options: Any) -> None:
+        for name, value in options.items():
+            # HiGHS does not raise by itself.
+            if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refuses {name} = {value!r}")
+
+    def set_cost(self, cost: Vector) -> None:
+        self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def set_bounds(self, columns: Places, lower: Vector, upper: Vector) -> None:
+        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_bounds(self, rows: Places, lower: Vector, upper: Vector) -> None:
+        self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def add_rows(self, rows: sparse.csr_array, upper: Vector) -> None:
+        starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
+        lower = np.full(len(upper), -np.inf)
+        self.highs.addRows(len(upper), lower, upper, rows.nnz, starts, columns, rows.data)
+
+    def start_from(self, x: Vector) -> None:
+        self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)
+
+    def solve(self, deadline: Deadline, watcher: Watcher | None = None) -> Outcome:
+        """Run until done or stopped. Any other ending is confirmed afresh, without presolve."""
+        if not self.highs.getNumCol():
+            return Outcome(np.empty(0), self.offset, finished=True)
+        if not deadline.left:
+            return Outcome()
+        status = self._run(deadline, watcher)
+        if status == Status.kMemoryLimit:
+            raise SolveError("the solver ran out of memory")
+        if status != Status.kOptimal and status not in STOPPED:
+            self.highs.clearSolver()
+            self.configure(presolve="off")
+            status = self._run(deadline, watcher)
+        return self._outcome(status)
+
+    def dual_after_solving(self, deadline: Deadline, place: int, *, is_row: bool) -> float:
+        outcome = self.solve(deadline)
+        duals = outcome.row_duals if is_row else outcome.column_duals
+        return float(duals[place]) if len(duals) else 0.0
+
+    def _run(self, deadline: Deadline, watcher: Watcher | None) -> Any:
+        highs = self.highs
+
+        def check(event: Any) -> None:
+            if watcher and self.is_mip:
+                seen = event.data_out
+                watcher.saw(seen.mip_dual_bound / self.scale, seen.mip_node_count)
+            event.interrupt(not deadline.left)
+
+        def suggest(event: Any) -> None:
+            if watcher and (x := watcher.suggest()) is not None:
+                event.data_in.setSolution(x)
+
+        hooks = [(highs.cbMipInterrupt if self.is_mip else highs.cbSimplexInterrupt, check)]
+        if watcher and self.is_mip:
+            hooks += [
+                (highs.cbMipUserSolution, suggest),
+                (
+                    highs.cbMipImprovingSolution,
+                    lambda event: watcher.found(np.array(event.data_out.mip_solution)),
+                ),
+            ]
+        for hook, call in hooks:
+            hook.subscribe(call)
+        # A linear program's clock runs on from one solve to the next.
+        self.configure(time_limit=deadline.left + (0.0 if self.is_mip else highs.getRunTime()))
+        highs.run()
+        for hook, call in hooks:
+            hook.unsubscribe(call)
+        return highs.getModelStatus()
+
+    def _outcome(self, status: Any) -> Outcome:
+        # Every column is bounded, so nothing is unbounded.
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            return Outcome(bound=math.inf, finished=True)
+        finished, info = status == Status.kOptimal, self.highs.getInfo()
+        solution, iterations = self.highs.getSolution(), max(info.simplex_iteration_count, 0)
+        if self.is_mip and (finished or status in STOPPED):
+            feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+            x = np.array(solution.col_value) if info.primal_solution_status == feasible else None
+            return Outcome(x, info.mip_dual_bound / self.scale, finished, iterations)
+        if not finished:
+            return Outcome(iterations=iterations)
+        return Outcome(
+            np.array(solution.col_value),
+            info.objective_function_value,
+            finished,
+            iterations,
+            np.array(solution.row_dual),
+            np.array(solution.col_dual),
+        )

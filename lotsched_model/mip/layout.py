@@ -1,0 +1,83 @@
+"""How a plant's columns hang together: which switch opens which, and what is made from what."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from lotsched_model.mip.matrix import Matrix
+from lotsched_model.mip.paths import line_weeks
+from lotsched_model.mip.program import Mask, Places, Vector
+
+SEQUENCE = ("visit", "starts_on", "change", "position", "idle_visit")
+
+
+class Layout:
+    """Masks and numbers over a matrix's columns. A label of -1 means that it does not apply."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.matrix = matrix
+        self.item, self.line, self.week, self.supplier = (
+            matrix.labels[axis] for axis in ("item", "line", "week", "supplier")
+        )
+        self.line_weeks = line_weeks(matrix)
+        self.setups = matrix.places("setup")
+        self.in_sequence = matrix.mask(*SEQUENCE)
+        # The visit that each setup needs, and the two that each changeover joins.
+        visit, products = matrix.columns["visit"], matrix.plant.products
+        self.visit_of = np.full(matrix.size, -1)
+        self.from_visit = np.full(matrix.size, -1)
+        for (product, line, week), column in matrix.columns["setup"].items():
+            self.visit_of[column] = visit.get((line, products[product].family, week), -1)
+        for (line, old, new, week), column in matrix.columns["change"].items():
+            self.visit_of[column] = visit[line, new, week]
+            self.from_visit[column] = visit[line, old, week]
+        for name in ("starts_on", "position"):
+            for stop, column in matrix.columns[name].items():
+                self.visit_of[column] = visit.get(stop, -1)
+
+    @cached_property
+    def recipes(self) -> sparse.csr_array:
+        """Which ingredients (rows) go into which products (columns), by item number."""
+        number = self.matrix.numbers["item"]
+        recipes = self.matrix.plant.recipes.items()
+        pairs = [(number[m], number[product]) for (product, _), uses in recipes for m in uses]
+        cells = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+        return sparse.csr_array((np.ones(len(pairs)), tuple(cells)), (len(number), len(number)))
+
+    def with_ingredients(self, items: Mask) -> Mask:
+        while ((more := items | (self.recipes @ items > 0)) != items).any():
+            items = more
+        return items
+
+    def labelled(self, axis: str, columns: Mask | Places) -> Mask:
+        """Which items, lines, weeks or suppliers these columns are about."""
+        found = np.zeros(len(self.matrix.numbers[axis]) + 1, dtype=bool)
+        found[self.matrix.labels[axis][columns]] = True
+        return found[:-1]
+
+    def about(self, axis: str, chosen: Mask) -> Mask:
+        """The columns that are about one of the chosen items, lines, weeks or suppliers."""
+        return np.append(chosen, False)[self.matrix.labels[axis]]
+
+    def shut(self, upper: Vector) -> Vector:
+        """The upper bounds, with 0 for whatever a switch at 0 rules out."""
+        upper = upper.copy()
+        behind, switch = self._gates
+        while (closing := behind[(upper[switch] <= 0) & (upper[behind] > 0)]).size:
+            upper[closing] = 0.0
+        return upper
+
+    @cached_property
+    def _gates(self) -> tuple[Places, Places]:
+        """Pairs of a column and a switch without which it is 0."""
+        program = self.matrix.program
+        rows = program.rows
+        starts = rows.indptr[:-1][(np.diff(rows.indptr) == 2) & (program.row_upper == 0)]
+        flipped = rows.data[starts] < 0
+        behind, switch = starts + flipped, starts + ~flipped
+        gated = (rows.data[behind] > 0) & (rows.data[switch] < 0)
+        pairs = [(rows.indices[behind[gated]], rows.indices[switch[gated]])]
+        for visits in (self.visit_of, self.from_visit):
+            pairs.append((np.flatnonzero(visits >= 0), visits[visits >= 0]))
+        return np.concatenate([p[0] for p in pairs]), np.concatenate([p[1] for p in pairs])

@@ -1,0 +1,28 @@
+"""What a solution decides, by name. Everything else in a plan follows from these."""
+
+from dataclasses import dataclass
+
+from lotsched_model.preprocess.terms import OrderLine
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """Quantities by item and week, lots by product, line and week, paths by line and week.
+
+    A lot of 0 is a setup with nothing made. A line on which order is free has no path.
+    """
+
+    accepted: dict[tuple[str, int], float]
+    backlog: dict[tuple[str, int], float]
+    closing: dict[tuple[str, int], float]
+    lots: dict[tuple[str, str, int], float]
+    paths: dict[tuple[str, int], list[str]]
+    purchases: dict[OrderLine, float]
+
+
+def clean(quantity: float) -> float:
+    """The number without a solver's dust: 14.999999999 is 15, and -0.0 is 0.0."""
+    short = round(quantity, 4)
+    if abs(quantity - short) <= 2e-8 + 1e-13 * abs(quantity):
+        return float(short) + 0.0
+    return float(f"{quantity:.14g}")

@@ -1,0 +1,1 @@
+"""The problem checked and indexed, with its defaults and rules of precedence applied."""

@@ -1,0 +1,88 @@
+"""Suppliers' terms in plain arithmetic: which break applies, what an order costs, its trips."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from lotsched_model.plan import Purchase, Trip
+from lotsched_model.preprocess.indexed import Plant, grouped, totals
+from lotsched_model.problem import Discount
+
+# Supplier, material, carrier and the week of the order.
+OrderLine = tuple[str, str, str | None, int]
+# A solver lands on a break, or fills a truck, only to within its tolerance.
+NEAR = 1e-6
+
+
+class Terms:
+    """The plant's price breaks, by supplier and material."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        rows = sorted(plant.problem.discounts, key=lambda d: d.from_quantity)
+        self._breaks = grouped(rows, lambda d: (d.supplier, d.material))
+
+    def breaks(self, supplier: str, material: str) -> list[Discount]:
+        """The breaks that govern an offer, lowest first."""
+        return self._breaks.get((supplier, material)) or self._breaks.get((supplier, None), [])
+
+    def pool(self, supplier: str, material: str) -> str | None:
+        """The material if its volume counts on its own; `None` if it counts with the others."""
+        alone = self.is_incremental(supplier) or (supplier, material) in self._breaks
+        return material if alone else None
+
+    def is_incremental(self, supplier: str) -> bool:
+        return self.plant.suppliers[supplier].discount_scheme == "incremental"
+
+    def discount(self, supplier: str, material: str, volume: float) -> float:
+        """The mean share off, given the volume of the material's pool."""
+        breaks = self.breaks(supplier, material)
+        if not self.is_incremental(supplier):
+            # Exactly on a break, the better of its two sides.
+            doubt = NEAR + 1e-9 * volume
+            return max(
+                next((b.discount for b in reversed(breaks) if b.from_quantity <= side), 0.0)
+                for side in (volume - doubt, volume + doubt)
+            )
+        tops = [b.from_quantity for b in breaks[1:]] + [math.inf]
+        off = sum(
+            b.discount * max(min(volume, top) - b.from_quantity, 0.0)
+            for b, top in zip(breaks, tops, strict=False)
+        )
+        return off / volume
+
+    def purchases(self, quantities: Mapping[OrderLine, float]) -> list[Purchase]:
+        """Order lines with their prices, by week, supplier, material and carrier."""
+        volumes = totals(((s, self.pool(s, m), t), q) for (s, m, _, t), q in quantities.items())
+        purchases = []
+        for (supplier, material, carrier, week), quantity in quantities.items():
+            offer = self.plant.offers[supplier, material]
+            volume = volumes[supplier, self.pool(supplier, material), week]
+            discount = self.discount(supplier, material, volume)
+            purchases.append(
+                Purchase(
+                    supplier=supplier,
+                    material=material,
+                    carrier=carrier,
+                    week=week,
+                    arrival_week=week + self.plant.lead(offer),
+                    quantity=quantity,
+                    good_quantity=quantity * (1 - offer.defect_rate),
+                    discount=discount,
+                    cost=quantity * offer.price * (1 - discount),
+                )
+            )
+        return sorted(purchases, key=lambda x: (x.week, x.supplier, x.material, x.carrier or ""))
+
+    def trips(self, purchases: Iterable[Purchase]) -> list[Trip]:
+        """The fewest trips that carry the purchases."""
+        loads = totals(
+            ((x.week, x.supplier, x.carrier), x.quantity * self.plant.items[x.material].space)
+            for x in purchases
+            if x.carrier is not None and x.carrier in self.plant.carriers
+        )
+        trips = []
+        for (week, supplier, name), load in sorted(loads.items()):
+            carrier = self.plant.carriers[name]
+            if count := math.ceil((load - NEAR - 1e-9 * load) / carrier.trip_capacity):
+                trips.append(Trip(supplier, name, week, count, count * carrier.trip_cost))
+        return trips

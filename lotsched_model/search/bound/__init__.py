@@ -1,0 +1,1 @@
+"""Dual bounds: the relaxation, its cutting planes, and branch and bound."""

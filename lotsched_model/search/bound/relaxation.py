@@ -1,0 +1,111 @@
+"""The linear relaxation, tightened round by round with cuts: a guide, and a bound."""
+
+import copy
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lotsched_model.mip.first_order import Point, bound_from_prices, descend
+from lotsched_model.mip.highs import Deadline, Solver
+from lotsched_model.mip.layout import Layout
+from lotsched_model.mip.program import Cuts, Mask, Program, Vector
+from lotsched_model.search.bound.separator import Separator
+
+# Beyond this many rows the simplex method loses to the first-order one.
+SIMPLEX_SIZE = 3_200
+FIRST_STEPS = 2000
+
+
+class Relaxation:
+    """A program with fractions allowed. Cuts stand in for its rule against loops."""
+
+    program: Program
+    cost: Vector
+    bound: float
+    _simplex: Solver | None
+
+    def __init__(self, layout: Layout, program: Program, cost: Vector) -> None:
+        self.separator = Separator(layout)
+        self._rows = np.ones(len(program.row_upper), dtype=bool)
+        self._rows[np.flatnonzero(layout.matrix.row_mask("no_loop"))] = False
+        self.is_exact = bool(self._rows.sum() <= SIMPLEX_SIZE)
+        self.cuts = Cuts.none(len(cost))
+        self.point = Point(np.zeros(len(cost)), np.zeros(self._rows.sum()))
+        self._aim(program, cost)
+
+    @property
+    def x(self) -> Vector:
+        return self.point.x
+
+    def fork(self, program: Program, cost: Vector) -> "Relaxation":
+        """Another relaxation, of the same rows with other bounds, that starts from this one."""
+        other = copy.copy(self)
+        other._aim(program, cost)
+        return other
+
+    def forget_prices(self) -> None:
+        """Under quite another objective, old prices are a worse start than none."""
+        self.point = Point(self.x, np.zeros(len(self.point.prices)))
+
+    def useful_cuts(self) -> Cuts:
+        """Those that bind."""
+        return self.cuts[self._near(1e-6 if self.is_exact else 1e-3)]
+
+    def limit(self, lower: Vector, upper: Vector) -> None:
+        self.program = replace(self.program, lower=lower, upper=upper)
+        if self._simplex:
+            self._simplex.set_bounds(np.arange(len(lower)), lower, upper)
+
+    def solve(self, steps: int, deadline: Deadline) -> bool:
+        """Move toward the optimum, and raise the bound. False if there is none, or no time."""
+        if not deadline.left:
+            return False
+        if self.is_exact:
+            self._simplex = self._simplex or Solver(self.program.with_cuts(self.cuts), self.cost)
+            outcome = self._simplex.solve(deadline)
+            if outcome.x is None:
+                return False
+            self.point, bound = Point(outcome.x, outcome.row_duals), outcome.bound
+        else:
+            program = self.program.with_cuts(self.cuts)
+            steps = steps if self.point.weight else FIRST_STEPS
+            self.point = descend(program, self.cost, self.point, steps, deadline)
+            bound = bound_from_prices(program, self.cost, self.point.prices)
+        self.bound = max(self.bound, bound)
+        return True
+
+    def separate(self, *, only_loops: bool = False) -> int:
+        """Add the cuts that the current solution breaks, and say how many."""
+        new = (self.separator.loops_in if only_loops else self.separator.violated_by)(self.x)
+        if self._simplex:
+            self._simplex.add_rows(new.rows, new.upper)
+        else:
+            self._keep(self._near(0.02))
+            new = _unseen(new, self.cuts)
+        self.point = replace(self.point, prices=np.append(self.point.prices, np.zeros(len(new))))
+        self.cuts += new
+        return len(new)
+
+    def _aim(self, program: Program, cost: Vector) -> None:
+        self.program, self.cost = program.only_rows(self._rows).relaxed(), cost
+        self.bound = -math.inf
+        self._simplex = None
+
+    def _near(self, share: float) -> Mask:
+        """The cuts that have a price, or less slack than this share of their terms."""
+        cuts, point = self.cuts, self.point
+        priced = point.prices[len(point.prices) - len(cuts) :] != 0
+        return priced | (cuts.upper - cuts.rows @ point.x <= share * (abs(cuts.rows) @ point.x))
+
+    def _keep(self, cuts: Mask) -> None:
+        rows = np.append(np.ones(self._rows.sum(), dtype=bool), cuts)
+        self.point = replace(self.point, prices=self.point.prices[rows])
+        self.cuts = self.cuts[cuts]
+
+
+def _unseen(new: Cuts, old: Cuts) -> Cuts:
+    """A rough solution can still break a cut that is already there."""
+    probe = np.random.default_rng(0).random(new.rows.shape[1])
+    marks = [(cuts.rows @ probe + cuts.upper).astype(np.float32) for cuts in (new, old)]
+    return new[~np.isin(*marks)]

@@ -1,0 +1,1 @@
+"""Heuristics that build a solution from nothing, or from a relaxation."""

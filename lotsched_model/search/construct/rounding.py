@@ -1,0 +1,131 @@
+"""A first plan: round the relaxation a few choices at a time, then fit the quantities to them."""
+
+import numpy as np
+
+from lotsched_model.mip.highs import Deadline
+from lotsched_model.mip.layout import Layout
+from lotsched_model.mip.program import Mask, Places, Program, Vector
+from lotsched_model.mip.resolve import settle
+from lotsched_model.search.bound.relaxation import Relaxation
+from lotsched_model.search.construct.tours import write_paths
+
+# A fraction this near to 0 or 1 needs no more rounding.
+SETTLED = 0.05
+ROUNDS = 10
+# Of the fractions, the share that one round decides.
+SHARE = 0.2
+STEPS = 300
+# A fraction below this is sooner dropped than raised.
+SLIGHT = 0.3
+
+
+def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | None:
+    """The solution with no new setup and no new order. Every plant has it."""
+    matrix = layout.matrix
+    x = np.where(matrix.mask("inherited", "overfilled", "idle_visit"), 1.0, program.lower)
+    write_paths(layout.line_weeks, program, matrix.goals[-1], np.zeros(matrix.size), x, deadline)
+    return settle(program, x, matrix.goals, deadline)
+
+
+def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline) -> Vector:
+    """Round the families first, then put them in order, then round the lots and orders."""
+    matrix = layout.matrix
+    relaxation = guide.fork(program, guide.cost)
+    _round(layout, relaxation, matrix.mask("visit"), matrix.labels["family"], deadline.share(0.5))
+
+    paths = np.zeros(matrix.size)
+    costs = guide.cost + _time_costs(layout, guide)
+    wanted = np.where(
+        matrix.mask("visit") & (relaxation.x > SLIGHT), 0.5 + relaxation.x, relaxation.x
+    )
+    write_paths(layout.line_weeks, program, costs, wanted, paths, deadline.share(0.3))
+    lower = np.where(layout.in_sequence, paths, relaxation.program.lower)
+    upper = np.where(layout.in_sequence, paths, relaxation.program.upper)
+    relaxation.limit(lower, layout.shut(upper))
+    if not relaxation.solve(STEPS, deadline):
+        relaxation.limit(np.where(layout.in_sequence, paths, program.lower), layout.shut(upper))
+        relaxation.solve(STEPS, deadline)
+
+    rest = matrix.mask("setup", "ordered", "band_reached")
+    _round(layout, relaxation, rest, layout.item, deadline.share(0.7))
+    return np.where(layout.in_sequence, paths, relaxation.x)
+
+
+def _time_costs(layout: Layout, guide: Relaxation) -> Vector:
+    """The worth of the line time that each column takes, at the relaxation's prices."""
+    rows = layout.matrix.row_mask("line_time")[~layout.matrix.row_mask("no_loop")]
+    places = np.flatnonzero(rows)
+    return guide.program.rows[places].T @ np.abs(guide.point.prices[places])
+
+
+def _round(
+    layout: Layout, relaxation: Relaxation, columns: Mask, groups: Places, deadline: Deadline
+) -> None:
+    """Raise the largest fractions among `columns` and drop the least, until none is left.
+
+    Price breaks are only ever dropped: one that was forced on would buy too much.
+    """
+    tiers = layout.matrix.mask("tier")
+    for left in range(ROUNDS, 0, -1):
+        x, lower, upper = relaxation.x, relaxation.program.lower, relaxation.program.upper
+        fraction = (lower < upper) & (x > SETTLED) & (x < 1 - SETTLED)
+        share = max(SHARE, 0.5 / left)
+        many = 1 + int(share * (fraction & columns).sum())
+        rising = _foremost(fraction & columns, -x, groups, layout.week)[:many]
+        rising = rising[: max((x[rising] > 0.5).sum(), 1)]
+        slight = fraction & columns & (x < SLIGHT)
+        slight[rising] = False
+        breaks = _foremost(fraction & tiers, x, layout.supplier, layout.week)
+        falling = np.append(
+            _foremost(slight, x, groups, layout.week)[:many],
+            breaks[: 1 + int(share * (fraction & tiers).sum())],
+        )
+        if not len(rising) and not len(falling):
+            return
+        raised, lowered = np.where(columns & (x >= 1 - SETTLED), upper, lower), upper.copy()
+        raised[rising], lowered[falling] = 1.0, 0.0
+        relaxation.limit(raised, layout.shut(lowered))
+        if left % 3 == 2 and not relaxation.is_exact:
+            relaxation.separate()
+        if not relaxation.solve(STEPS, deadline):
+            # Too many at once: rule out the least of them instead.
+            lowered[rising[-1:]] = 0.0
+            relaxation.limit(lower, layout.shut(lowered))
+            if not relaxation.solve(STEPS, deadline):
+                return
+
+
+def _foremost(among: Mask, rank: Vector, groups: Places, weeks: Places) -> Places:
+    """The columns, lowest rank first, and no two of one group in the same month."""
+    columns = np.flatnonzero(among)
+    columns = columns[np.argsort(rank[columns], kind="stable")]
+    keys = groups[columns] * (weeks.max() + 1) + weeks[columns] // 4
+    firsts = np.sort(np.unique(keys, return_index=True)[1])
+    return columns[firsts]
+
+
+def wishes(layout: Layout, program: Program, x: Vector) -> Vector:
+    """The whole numbers that a nearly whole solution points to."""
+    matrix = layout.matrix
+    ignored = np.select(
+        [matrix.mask("tier"), matrix.mask("setup", "band_reached")], [0.8, SLIGHT], 0.01
+    )
+    wish = np.ceil(x - ignored)
+    wish = np.where(matrix.mask("overfilled", "idle_visit"), 1.0, wish)
+    wish = layout.shut(np.where(program.whole, np.clip(wish, program.lower, None), program.upper))
+    for index, column in reversed(matrix.columns["inherited"].items()):
+        wish[column] = _is_inherited(layout, x, wish, *index)
+    for (line, family, week), row in matrix.rules["no_empty_visit"].items():
+        columns = program.rows.indices[slice(*program.rows.indptr[row : row + 2])]
+        setups = columns[layout.item[columns] >= 0]
+        visit, start = (matrix.columns[name][line, family, week] for name in ("visit", "starts_on"))
+        if wish[visit] > wish[start] and len(setups) and not wish[setups].any():
+            wish[setups[x[setups].argmax()]] = 1.0
+    return np.minimum(wish, program.upper)
+
+
+def _is_inherited(layout: Layout, x: Vector, wish: Vector, item: str, week: int) -> bool:
+    columns = layout.matrix.columns
+    closing, later = x[columns["closing"][item, week]], columns["inherited"].get((item, week + 1))
+    overflows = closing > layout.matrix.plant.room(item, week) * (1 + 1e-4) + 1e-3
+    return bool(overflows or (later is not None and wish[later] and closing > 1e-3))

@@ -1,0 +1,1 @@
+"""Heuristics that improve the incumbent."""

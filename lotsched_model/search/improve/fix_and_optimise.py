@@ -1,0 +1,164 @@
+"""Fix and optimise: solve a small piece around the best plan exactly, again and again."""
+
+import logging
+from collections import defaultdict, deque
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from lotsched_model.formulation.model import Goal
+from lotsched_model.mip.highs import LEAN, Deadline, Solver
+from lotsched_model.mip.program import Mask, Program, Vector
+from lotsched_model.mip.resolve import settle
+from lotsched_model.search.bound.relaxation import Relaxation
+from lotsched_model.search.construct.repair import FEW_COUNTS, counts_near, fine_counts
+from lotsched_model.search.improve.neighbourhoods import Move, Neighbourhoods
+from lotsched_model.search.state import DUST, Solution, Standing, capped
+
+log = logging.getLogger(__name__)
+FIRST_SIZE = 50.0
+# Effort is counted in simplex iterations, not seconds, so that a run can be repeated.
+FIRST_EFFORT = 1500.0
+EFFORT_PER_NODE = 50.0
+# What is remembered of a move's record each time that it is tried.
+MEMORY = 0.85
+# How much more a shortfall counts while it is the goal.
+URGENCY = 30
+QUICK = LEAN | {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_rel_gap": 0.0,
+}
+
+
+@dataclass
+class Record:
+    """How a move has done lately."""
+
+    size: float = FIRST_SIZE
+    gain: float = 0.0
+    effort: float = 0.0
+
+
+class Improver:
+    """One thread's moves. It prefers those that have paid, and sizes each to a set effort."""
+
+    def __init__(
+        self, standing: Standing, around: Neighbourhoods, cost: Vector, guide: Relaxation
+    ) -> None:
+        self.standing, self.around, self.cost = standing, around, cost
+        self.moves = around.moves()
+        self.records: defaultdict[str, Record] = defaultdict(Record)
+        self.gains: deque[float] = deque(maxlen=10)
+        self.effort = FIRST_EFFORT
+        self.failures = 0
+        self.follow(guide)
+
+    def follow(self, guide: Relaxation) -> None:
+        """Take a relaxation's cuts for the pieces, and its solution as a sign of where to look."""
+        self.around.guide, self.cuts = guide.x, guide.useful_cuts()
+
+    def step(self, goal: Goal, deadline: Deadline) -> None:
+        """Try one move. No shortfall up to `goal` may grow."""
+        before = self.standing.best
+        # A shortfall that is not proven least still outranks profit after its own turn.
+        urgent = next((g for g in Goal if g == goal or not self.standing.is_proven(g)), goal)
+        name, move = self._choose(before, urgent)
+        record = self.records[name]
+        free = move(before.x, record.size)
+        caps = before.score[: min(goal + 1, Goal.COST)]
+        program = capped(self.standing.matrix, self.around.program, caps)
+        x, effort, finished = self._solve(program, before, free, urgent, deadline)
+
+        gain = 0.0
+        if x is not None and self.standing.solution(x).beats(before):
+            gain = max(float((self.cost * (before.x - x)).sum()), 1e-9)
+            self.gains.append(gain)
+            self._merge(before.x, x, free, deadline)
+        log.debug("%s of %d columns: %d iterations gain %.1f", name, free.sum(), effort, gain)
+        easy = finished and effort < self.effort
+        record.size = min(max(record.size * (1.15 if easy else 0.85), 5.0), 1e5)
+        # Gains dwindle as the plan improves, so each is measured against the last few.
+        record.gain = MEMORY * record.gain + (gain and min(gain / median(self.gains), 5.0))
+        record.effort = MEMORY * record.effort + effort + free.sum() + 300
+        self.failures = 0 if gain else self.failures + 1
+        if self.failures and self.failures % 10 == 0:
+            self.effort = min(self.effort * 1.4, 1e6)
+
+    def _choose(self, best: Solution, goal: Goal) -> tuple[str, Move]:
+        dice = self.around.dice
+        if goal < Goal.COST and best.x[self.around.short].any():
+            record = self.records["shortfalls"]
+            if dice.random() < (0.6 if record.gain > 0.3 or not record.effort else 0.1):
+                return "shortfalls", self.around.shortfalls
+        records = [self.records[name] for name in self.moves]
+        rates = np.array([r.gain / r.effort if r.effort else np.inf for r in records])
+        if np.isinf(rates).any():
+            odds = 1.0 * np.isinf(rates)
+        else:
+            efforts = np.array([r.effort for r in records])
+            odds = (rates + 0.15 * rates.max() + 1e-12) / efforts
+        name = list(self.moves)[dice.choice(len(odds), p=odds / odds.sum())]
+        return name, self.moves[name]
+
+    def _solve(
+        self, program: Program, best: Solution, free: Mask, goal: Goal, deadline: Deadline
+    ) -> tuple[Vector | None, int, bool]:
+        if (fine_counts(program) & free).sum() > FEW_COUNTS:
+            program = counts_near(program, best.x)
+        free = free & (program.lower < program.upper)
+        choices = (free & program.whole).astype(float)
+        piece = program.with_cuts(self.cuts[abs(self.cuts.rows) @ choices > 0]).around(best.x, free)
+        cost = self.cost
+        if goal < Goal.COST:
+            cost = np.where(self.standing.matrix.goals[goal] > 0, URGENCY * cost, cost)
+        solver = Solver(
+            piece,
+            cost[free],
+            **QUICK,
+            mip_max_nodes=int(self.effort / EFFORT_PER_NODE),
+            mip_abs_gap=5e-7 * abs(best.score[Goal.COST]) + DUST,
+        )
+        if solver.is_mip:
+            solver.start_from(best.x[free])
+        outcome = solver.solve(deadline)
+        if outcome.x is None:
+            return None, outcome.iterations, False
+        x = best.x.copy()
+        x[free] = outcome.x
+        if (cost * (best.x - x)).sum() <= DUST and not self.standing.solution(x).beats(best):
+            return None, outcome.iterations, outcome.finished
+        return self._mended(program, x, free, deadline), outcome.iterations, outcome.finished
+
+    def _mended(self, program: Program, x: Vector, free: Mask, deadline: Deadline) -> Vector | None:
+        """`x` with its whole columns rounded, and its free ones refitted if they may be out.
+
+        They may where there are shortfalls: the solver trades its tolerance on one for another.
+        """
+        x = np.where(program.whole, np.round(x), np.clip(x, program.lower, program.upper))
+        if program.allows(x) and not (x[self.standing.short & free] > DUST).any():
+            return x
+        goals = self.standing.matrix.goals[:, free]
+        refitted = settle(program.around(x, free), x[free], goals, deadline)
+        if refitted is None:
+            return None
+        x[free] = refitted
+        return x if program.allows(x) else None
+
+    def _merge(self, before: Vector, after: Vector, free: Mask, deadline: Deadline) -> None:
+        """Another thread may have moved on meanwhile: try both changes together."""
+        now = self.standing.best
+        if now.x is not before:
+            program = capped(self.standing.matrix, self.around.program, now.score[: Goal.COST])
+            both = now.x + after - before
+            places = ~program.whole & self.around.layout.in_sequence & (after != before)
+            both[places] = after[places]
+            if (
+                np.abs(both - np.clip(both, program.lower, program.upper))[program.whole] < 0.5
+            ).all():
+                loose = ~program.whole & (free | (now.x != before))
+                if self.standing.offer(self._mended(self.around.program, both, loose, deadline)):
+                    return
+        self.standing.offer(after)
