@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, key
-from lotsched.assets.run_context import Workbench
+from lotsched.assets.run_context import RunContext
 from lotsched.assets.week_problem import problem
 from lotsched_data.faults import BadInputError
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
@@ -23,34 +23,36 @@ _AUDIT_FAILED = "The plan failed its audit, which is a fault in lotsched and not
     key=key("plan"), deps=[problem], partitions_def=WEEKS, group_name="planning", kinds={"python"}
 )
 def plan(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
     """What to sell, buy and make, and in which order: the Pyomo model solved by HiGHS."""
     with lotsched.step(context, SOLVED.name) as run:
-        posed, plant = run.get(PROBLEM), run.plant()
-        time_limit, gap = lotsched.limits(plant.settings)
+        week_problem, plant = run.get(PROBLEM), run.plant()
+        time_limit, gap = lotsched.time_limit_and_gap(plant.settings)
         previous = previous_plan(run.db, run.week)
         try:
             found = solve(
-                posed.problem,
+                week_problem.problem,
                 time_limit=time_limit,
                 gap=gap,
                 start=as_start(previous, run.week) if previous else None,
                 on_progress=_reporter(context, lotsched),
             )
         except FirmLotError as error:
-            raise BadInputError([firm_lot_fault(plant, posed, error)]) from error
+            raise BadInputError([firm_lot_fault(plant, week_problem, error)]) from error
         run.put(SOLVED, Solved(found, time_limit, gap, previous.run_id if previous else None))
     figures = ("status", "profit", "bound", "gap", "solve_seconds")
     return dg.MaterializeResult(metadata={name: getattr(found, name) for name in figures})
 
 
-def _reporter(context: dg.AssetExecutionContext, bench: Workbench) -> Callable[[Progress], None]:
+def _reporter(
+    context: dg.AssetExecutionContext, run_context: RunContext
+) -> Callable[[Progress], None]:
     log = now_and_then(context.log.info, first=1)
 
     def report(progress: Progress) -> None:
         line = progress_line(progress)
-        bench.on_status(line, progress.seconds)
+        run_context.on_status(line, progress.seconds)
         log(line, progress.seconds)
 
     return report
@@ -72,16 +74,16 @@ def _reporter(context: dg.AssetExecutionContext, bench: Workbench) -> Callable[[
     ]
 )
 def audit_plan(
-    context: dg.AssetCheckExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetCheckExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.AssetCheckResult]:
     with lotsched.step(context, AUDITED.name) as run:
-        posed, found = run.get(PROBLEM), run.get(SOLVED).plan
-        broken = [f"{v.rule}: {v.message}" for v in audit(posed.problem, found)]
+        week_problem, found = run.get(PROBLEM), run.get(SOLVED).plan
+        broken = [f"{v.rule}: {v.message}" for v in audit(week_problem.problem, found)]
         if broken:
             lotsched.fail(run, SolveError("\n".join([_AUDIT_FAILED, *broken[:_LISTED]])))
         else:
             run.put(AUDITED, True)
-    short = explanations(posed, found)
+    short = explanations(week_problem, found)
     for name, findings, severity in (
         ("no_shortfalls", short, dg.AssetCheckSeverity.WARN),
         ("audit", broken, dg.AssetCheckSeverity.ERROR),

@@ -5,7 +5,7 @@ from datetime import date
 import dagster as dg
 
 from lotsched.assets import plan, published, raw, report, week_problem
-from lotsched.assets.run_context import PARTITION_TAG, Workbench
+from lotsched.assets.run_context import PARTITION_TAG, RunContext
 from lotsched_data.warehouse.runs import Run
 
 PLAN_ASSETS = [
@@ -20,15 +20,18 @@ PLAN_ASSETS = [
 PLAN_CHECKS = [raw.validate_plant, plan.audit_plan]
 
 
-def base_plan(context: dg.AssetExecutionContext, bench: Workbench, week: date) -> Run:
+def base_plan(context: dg.AssetExecutionContext, run_context: RunContext, week: date) -> Run:
     """The week's published plan. With none, it is made now, as a Dagster run of its own."""
-    if base := Run.current(bench.db, week):
+    if base := Run.current(run_context.db, week):
         return base
     context.log.info(f"There is no plan for the week of {week}, so that comes first.")
     job = dg.define_asset_job("plan_week", executor_def=dg.in_process_executor)
-    # In this process and on this workbench: a queued run would wait for the folder for ever.
+    # In this process and on this run context: a queued run would wait for the folder for ever.
     definitions = dg.Definitions(
-        assets=PLAN_ASSETS, asset_checks=PLAN_CHECKS, jobs=[job], resources={"lotsched": bench}
+        assets=PLAN_ASSETS,
+        asset_checks=PLAN_CHECKS,
+        jobs=[job],
+        resources={"lotsched": run_context},
     )
     tags = (context.instance.get_run_by_id(context.run.run_id) or context.run).tags
     try:
@@ -39,8 +42,8 @@ def base_plan(context: dg.AssetExecutionContext, bench: Workbench, week: date) -
         )
     except Exception as error:
         # If only its report failed, the plan is published.
-        if Run.current(bench.db, week) is None:
-            raise bench.failure or error from None
-    base = Run.current(bench.db, week)
+        if Run.current(run_context.db, week) is None:
+            raise run_context.failure or error from None
+    base = Run.current(run_context.db, week)
     assert base is not None
     return base

@@ -6,7 +6,7 @@ import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, column_schema, key, rows_and_preview
 from lotsched.assets.plan import plan
-from lotsched.assets.run_context import Workbench
+from lotsched.assets.run_context import RunContext
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED
 from lotsched_data.warehouse.history import stale_weeks
 from lotsched_data.warehouse.plan_tables import has_plan_tables, store_plan_tables
@@ -41,7 +41,7 @@ def view_spec(view: View, group: str, deps: list[dg.AssetKey]) -> dg.AssetSpec:
     specs=[view_spec(view, "plan_tables", [plan.key]) for view in _PLAN_VIEWS],
 )
 def store_plan(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.MaterializeResult]:
     yield from _materialised(context, lotsched, _PLAN_VIEWS)
 
@@ -54,7 +54,7 @@ def store_plan(
     ],
 )
 def compute_kpis(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.MaterializeResult]:
     yield from _materialised(context, lotsched, _KPI_VIEWS)
 
@@ -67,7 +67,7 @@ def compute_kpis(
     kinds={"duckdb"},
 )
 def plans_duckdb(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
     """The current plan of every week, in a file that is swapped whole so that BI never blocks."""
     with lotsched.step(context, "publish") as run:
@@ -84,9 +84,9 @@ def plans_duckdb(
 
 
 def _materialised(
-    context: dg.AssetExecutionContext, bench: Workbench, shown: list[View]
+    context: dg.AssetExecutionContext, run_context: RunContext, shown: list[View]
 ) -> list[dg.MaterializeResult]:
-    with bench.step(context, "tables") as run:
+    with run_context.step(context, "tables") as run:
         _store(context, run)
         return [
             dg.MaterializeResult(
@@ -102,12 +102,12 @@ def _store(context: dg.AssetExecutionContext, run: Run) -> None:
     run.get(AUDITED)
     if has_plan_tables(run):
         return
-    posed, solved = run.get(PROBLEM), run.get(SOLVED)
+    week_problem, solved = run.get(PROBLEM), run.get(SOLVED)
     try:
-        limits = worth_of_limits(posed.problem, solved.plan)
+        limits = worth_of_limits(week_problem.problem, solved.plan)
     except SolveError as error:
         context.log.warning(f"The plan is published without plan_limits: {error}")
         limits = ()
-    run.set_sources(posed.opening.sources)
+    run.set_sources(week_problem.opening.sources)
     run.set_field("compared_with", solved.previous_run_id)
-    store_plan_tables(run, run.plant(), posed, solved.plan, limits)
+    store_plan_tables(run, run.plant(), week_problem, solved.plan, limits)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, column_schema, fault_metadata, key, rows_and_preview
-from lotsched.assets.run_context import Workbench
+from lotsched.assets.run_context import RunContext
 from lotsched_data.faults import BadInputError, errors_among
 from lotsched_data.reading import read_plant
 from lotsched_data.schema.tables import TABLES
@@ -39,7 +39,7 @@ _CHECK = "expectations"
     ],
 )
 def read_plant_files(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.MaterializeResult]:
     # One step for all tables: a name or a date convention in one is settled by the others.
     with lotsched.step(context, "read") as run:
@@ -71,7 +71,7 @@ def read_plant_files(
     ]
 )
 def validate_plant(
-    context: dg.AssetCheckExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetCheckExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.AssetCheckResult]:
     with lotsched.step(context, VALIDATED.name) as run:
         run.set_faults(VALIDATED.name, validate(run.plant(), run.faults("read")))

@@ -4,7 +4,7 @@ import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, key
 from lotsched.assets.published import plans_duckdb
-from lotsched.assets.run_context import Workbench, week_of
+from lotsched.assets.run_context import RunContext, week_of
 from lotsched_report import write_report
 
 
@@ -16,7 +16,7 @@ from lotsched_report import write_report
     kinds={"plotly"},
 )
 def report(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
     """One self-contained page on the week's plan. If it fails, the plan stays published."""
     path = write_report(lotsched.out, week_of(context))

@@ -16,7 +16,7 @@ from lotsched_data.schema.settings import Settings
 from lotsched_data.warehouse.database import Connection, open_warehouse
 from lotsched_data.warehouse.documents import STEPS
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
-from lotsched_data.warehouse.publishing import publish, refuse_newer_plans, settle
+from lotsched_data.warehouse.publishing import publish, recover, refuse_newer_plans
 from lotsched_data.warehouse.runs import Run
 from lotsched_model import ProblemError, SolveError
 
@@ -28,7 +28,7 @@ Context = dg.AssetExecutionContext | dg.AssetCheckExecutionContext
 
 
 @dataclass
-class Workbench:
+class RunContext:
     """The `lotsched` resource. `time_limit` and `gap`, where given, beat the plant's settings."""
 
     plant: Path
@@ -45,7 +45,7 @@ class Workbench:
     newly_stale: list[date] = field(init=False, default_factory=list)
     reused_solves: int = field(init=False, default=0)
 
-    def limits(self, settings: Settings) -> tuple[float, float]:
+    def time_limit_and_gap(self, settings: Settings) -> tuple[float, float]:
         """The time limit and gap of a solve."""
         return (
             self.time_limit or settings.time_limit,
@@ -58,7 +58,7 @@ class Workbench:
         with self.out.locked(purpose, on_wait):
             refuse_newer_plans(self.out)
             with open_warehouse(self.out) as self.db:
-                settle(self.db, self.out)
+                recover(self.db, self.out)
                 self.db.execute(
                     "update run_log set status = 'interrupted' where status = 'running'"
                 )

@@ -7,14 +7,14 @@ from pydantic import Field
 
 from lotsched.assets.catalog import WEEKS, key, rows_and_preview
 from lotsched.assets.published import plans_duckdb, view_spec
-from lotsched.assets.run_context import Workbench
-from lotsched.assets.study import Batch, BatchConfig, batch_run, opened_batch
+from lotsched.assets.run_context import RunContext
+from lotsched.assets.study import Study, StudyConfig, opened_study, study_run
 from lotsched_data.faults import BadInputError, errors_among
 from lotsched_data.reading import read_plant
 from lotsched_data.scenarios import DEFAULT_SAMPLES, LARGEST_SEED, MOST_SAMPLES
 from lotsched_data.scenarios.futures import future
 from lotsched_data.schema.settings import Uncertainty
-from lotsched_data.warehouse.studies import SAMPLE_OUTCOME, Outcome, store_samples
+from lotsched_data.warehouse.studies import SAMPLE_OUTCOME, SampleResult, store_samples
 from lotsched_data.warehouse.views import views
 from lotsched_data.wording import some
 from lotsched_model import SolveError
@@ -23,7 +23,7 @@ _VIEWS = [views()[name] for name in ("risk_samples", "risk_summary", "risk_produ
 _SAMPLES = key("risk_samples")
 
 
-class StressConfig(BatchConfig):
+class StressConfig(StudyConfig):
     samples: int = Field(
         default=DEFAULT_SAMPLES, ge=1, le=MOST_SAMPLES, description="Futures to draw."
     )
@@ -46,40 +46,42 @@ class StressConfig(BatchConfig):
     ],
 )
 def stress(
-    context: dg.AssetExecutionContext, config: StressConfig, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, config: StressConfig, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
-    with batch_run(context, lotsched, "stress") as run:
+    with study_run(context, lotsched, "stress") as run:
         today, faults = lotsched.reading or read_plant(lotsched.plant)
         # The spreads are today's, so a mistyped one must not quietly take its default.
         if unreadable := [fault for fault in errors_among(faults) if fault.table is None]:
             raise BadInputError(unreadable)
-        with opened_batch(context, lotsched, config, run) as batch:
-            batch.warn_if_outdated(today)
-            outcomes = _sample(batch, config, today.settings.uncertainty)
+        with opened_study(context, lotsched, config, run) as study:
+            study.warn_if_outdated(today)
+            outcomes = _sample(study, config, today.settings.uncertainty)
         store_samples(run, config.seed, config.samples, today.settings.uncertainty, outcomes)
-        batch.publish()
+        study.publish()
     for view in _VIEWS:
-        rows = run.db.execute(view.of_run, [batch.base.run_id]).df()
+        rows = run.db.execute(view.of_run, [study.base.run_id]).df()
         yield dg.MaterializeResult(asset_key=key(view.name), metadata=rows_and_preview(rows))
     unsolved = config.samples - len(outcomes)
     yield dg.AssetCheckResult(
-        passed=not unsolved, metadata={"unsolved": unsolved, "solves reused": batch.reused}
+        passed=not unsolved, metadata={"unsolved": unsolved, "solves reused": study.reused}
     )
 
 
-def _sample(batch: Batch, config: StressConfig, spread: Uncertainty) -> dict[int, Outcome]:
-    answers: dict[int, Outcome | SolveError] = {}
+def _sample(study: Study, config: StressConfig, spread: Uncertainty) -> dict[int, SampleResult]:
+    answers: dict[int, SampleResult | SolveError] = {}
     futures = (
-        (sample, future(batch.posed.problem, spread, config.seed, sample))
+        (sample, future(study.week_problem.problem, spread, config.seed, sample))
         for sample in range(1, config.samples + 1)
     )
-    batch.solve(futures, config.samples, SAMPLE_OUTCOME, Outcome.of, answers.__setitem__, held=True)
-    outcomes = {n: answer for n, answer in answers.items() if isinstance(answer, Outcome)}
+    study.solve(
+        futures, config.samples, SAMPLE_OUTCOME, SampleResult.of, answers.__setitem__, held=True
+    )
+    outcomes = {n: answer for n, answer in answers.items() if isinstance(answer, SampleResult)}
     if unsolved := sorted(answers.keys() - outcomes.keys()):
         why = f"sample {unsolved[0]}: {answers[unsolved[0]]}"
         if not outcomes:
             raise SolveError(f"No sample could be solved. In {why}")
-        batch.warn(
+        study.warn(
             f"the figures leave out the samples with no plan ({some(list(map(str, unsolved)))}), "
             f"and may look better than they are. In {why}"
         )

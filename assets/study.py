@@ -10,7 +10,7 @@ import dagster as dg
 from pydantic import Field
 
 from lotsched.assets.planning import base_plan
-from lotsched.assets.run_context import Workbench, week_of
+from lotsched.assets.run_context import RunContext, week_of
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
@@ -19,22 +19,22 @@ from lotsched_data.warehouse.publishing import publish
 from lotsched_data.warehouse.runs import Document, Run
 from lotsched_data.warehouse.snapshots import fingerprint_of
 from lotsched_data.warehouse.studies import (
-    Outcome,
-    batch_id,
+    SampleResult,
     forget_replaced_plans,
     recall,
     remember,
+    study_id,
 )
-from lotsched_data.wording import batch_line, now_and_then
+from lotsched_data.wording import now_and_then, study_line
 from lotsched_model import Plan, Problem, SolveError
 from lotsched_model.parallel import Pool, Task, open_pool, solve_all
 from lotsched_report import write_report
 
 Label = TypeVar("Label")
-Kept = TypeVar("Kept", bound=Plan | Outcome)
+Kept = TypeVar("Kept", bound=Plan | SampleResult)
 
 
-class BatchConfig(dg.Config):
+class StudyConfig(dg.Config):
     workers: int | None = Field(
         default=None, ge=1, description="Processes on this machine; one per core if left out."
     )
@@ -44,39 +44,43 @@ class BatchConfig(dg.Config):
 
 
 @contextmanager
-def batch_run(context: dg.AssetExecutionContext, bench: Workbench, command: str) -> Iterator[Run]:
-    """The batch's own row in the run log."""
-    run_id = batch_id(command, context.run.run_id)
-    run = Run.start(bench.db, run_id, week_of(context), command, str(bench.plant), scenario=None)
-    with bench.recording(run, command):
+def study_run(
+    context: dg.AssetExecutionContext, run_context: RunContext, command: str
+) -> Iterator[Run]:
+    """The study's own row in the run log."""
+    run_id = study_id(command, context.run.run_id)
+    run = Run.start(
+        run_context.db, run_id, week_of(context), command, str(run_context.plant), scenario=None
+    )
+    with run_context.recording(run, command):
         yield run
 
 
 @contextmanager
-def opened_batch(
-    context: dg.AssetExecutionContext, bench: Workbench, config: BatchConfig, run: Run
-) -> Iterator["Batch"]:
+def opened_study(
+    context: dg.AssetExecutionContext, run_context: RunContext, config: StudyConfig, run: Run
+) -> Iterator["Study"]:
     # The workers first: a wrong address should not come to light only after a long solve.
     with closing(open_pool(config.workers, config.scheduler or None)) as pool:
-        yield Batch(context, bench, run, base_plan(context, bench, run.week), pool)
+        yield Study(context, run_context, run, base_plan(context, run_context, run.week), pool)
 
 
-class Batch:
-    """Variants of `base`, whose stored input is `plant` and whose problem is `posed`."""
+class Study:
+    """Variants of `base`, whose stored input is `plant` and whose problem is `week_problem`."""
 
     def __init__(
         self,
         context: dg.AssetExecutionContext,
-        bench: Workbench,
+        run_context: RunContext,
         run: Run,
         base: Run,
         pool: Pool,
     ) -> None:
-        self._log, self._bench, self._pool = context.log, bench, pool
+        self._log, self._run_context, self._pool = context.log, run_context, pool
         self.run, self.base = run, base
-        self.plant, self.posed = base.plant(), base.get(PROBLEM)
+        self.plant, self.week_problem = base.plant(), base.get(PROBLEM)
         self._plan = base.get(SOLVED).plan
-        self.time_limit, self.gap = bench.limits(self.plant.settings)
+        self.time_limit, self.gap = run_context.time_limit_and_gap(self.plant.settings)
         self._size = self._done = self.reused = 0
         self._began = time.monotonic()
         self._log_progress = now_and_then(context.log.info, first=0)
@@ -99,7 +103,7 @@ class Batch:
     def warn(self, message: str) -> None:
         self._log.warning(message)
         warning = Fault(message=message, severity="warning")
-        self.run.set_faults("batch", [*self.run.faults("batch"), warning])
+        self.run.set_faults("study", [*self.run.faults("study"), warning])
 
     def solve(
         self,
@@ -149,15 +153,15 @@ class Batch:
 
     def publish(self, run_ids: Sequence[str] = ()) -> None:
         """All at once, and then the report, whose failure unpublishes nothing."""
-        self._bench.reused_solves = self.reused
-        publish(self.run.db, self._bench.out, [self.run.run_id, *run_ids])
+        self._run_context.reused_solves = self.reused
+        publish(self.run.db, self._run_context.out, [self.run.run_id, *run_ids])
         try:
-            write_report(self._bench.out, self.run.week)
+            write_report(self._run_context.out, self.run.week)
         except Exception as error:
             self.warn(f"the results are published, but the report failed: {error!r}")
 
     def _show(self) -> None:
         seconds = time.monotonic() - self._began
-        line = batch_line(self._done, self._size, self.reused, seconds)
-        self._bench.on_status(line, seconds)
+        line = study_line(self._done, self._size, self.reused, seconds)
+        self._run_context.on_status(line, seconds)
         self._log_progress(line, seconds)

@@ -6,11 +6,11 @@ import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, fault_metadata, key
 from lotsched.assets.raw import RAW, SETTINGS
-from lotsched.assets.run_context import Workbench
+from lotsched.assets.run_context import RunContext
 from lotsched_data.faults import Fault
 from lotsched_data.warehouse.documents import PROBLEM, VALIDATED
 from lotsched_data.warehouse.history import handover_to
-from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.assembly import assemble
 from lotsched_data.week.handover import Handover
 
 _KEY = key("problem")
@@ -24,25 +24,27 @@ _LAST_WEEK = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
     group_name="planning",
 )
 def problem(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
     """The horizon's data and opening state: from this week's counts, else from last week's plan."""
     with lotsched.step(context, PROBLEM.name) as run:
         run.get(VALIDATED)
         handover = handover_to(run.db, run.week)
-        posed, warnings = week_problem(run.plant(), run.week, handover)
+        week_problem, warnings = assemble(run.plant(), run.week, handover)
         if lotsched.week_is_default:
             warnings += _before_newest_plan(run.week, handover)
         run.set_faults(PROBLEM.name, warnings)
-        run.put(PROBLEM, posed)
+        run.put(PROBLEM, week_problem)
     for warning in warnings:
         context.log.warning(str(warning))
     return dg.MaterializeResult(
         metadata={
-            "weeks": posed.problem.weeks,
-            "products": len(posed.problem.products),
-            "counted": ", ".join(posed.opening.counted) or "nothing",
-            "starts from": {str(week): run for week, run in posed.opening.sources.items() if run},
+            "weeks": week_problem.problem.weeks,
+            "products": len(week_problem.problem.products),
+            "counted": ", ".join(week_problem.opening.counted) or "nothing",
+            "starts from": {
+                str(week): run for week, run in week_problem.opening.sources.items() if run
+            },
             **fault_metadata(warnings),
         }
     )

@@ -9,12 +9,12 @@ from pydantic import Field
 
 from lotsched.assets.catalog import WEEKS, key, rows_and_preview
 from lotsched.assets.published import plans_duckdb, view_spec
-from lotsched.assets.run_context import Workbench, week_of
-from lotsched.assets.study import Batch, BatchConfig, batch_run, opened_batch
+from lotsched.assets.run_context import RunContext, week_of
+from lotsched.assets.study import Study, StudyConfig, opened_study, study_run
 from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.plant import Plant
 from lotsched_data.reading import read_plant
-from lotsched_data.scenarios.changing import pose
+from lotsched_data.scenarios.changing import apply_scenario
 from lotsched_data.scenarios.file import read_scenarios
 from lotsched_data.scenarios.scenario import Scenario, standard_sweep
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
@@ -29,7 +29,7 @@ _VIEW = views()["scenario_comparison"]
 _CHECK = "every_scenario_solved"
 
 
-class WhatIfConfig(BatchConfig):
+class WhatIfConfig(StudyConfig):
     file: str | None = Field(
         default=None,
         description="A scenario file, by its full path or from the plant's folder. "
@@ -39,10 +39,10 @@ class WhatIfConfig(BatchConfig):
 
 
 @dataclass(frozen=True)
-class _Posed:
+class _Variant:
     run: Run
     plant: Plant
-    posed: WeekProblem
+    week_problem: WeekProblem
 
 
 @dg.multi_asset(
@@ -56,20 +56,20 @@ class _Posed:
     ],
 )
 def whatif(
-    context: dg.AssetExecutionContext, config: WhatIfConfig, lotsched: dg.ResourceParam[Workbench]
+    context: dg.AssetExecutionContext, config: WhatIfConfig, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
-    with batch_run(context, lotsched, "whatif") as run:
+    with study_run(context, lotsched, "whatif") as run:
         today, _ = lotsched.reading or read_plant(lotsched.plant)
         written = read_scenarios(_located(config.file, lotsched), today) if config.file else None
-        with opened_batch(context, lotsched, config, run) as batch:
-            batch.warn_if_outdated(today)
-            _solve(batch, written or list(standard_sweep(batch.plant)))
+        with opened_study(context, lotsched, config, run) as study:
+            study.warn_if_outdated(today)
+            _solve(study, written or list(standard_sweep(study.plant)))
         runs = scenario_runs(run)
         solved = [each.run_id for each in runs if each.field("status") != "failed"]
         failures = [each.field("message") for each in runs if each.run_id not in solved]
         if solved:
             run.set_field("replaces_scenarios", config.replace)
-            batch.publish(solved)
+            study.publish(solved)
         else:
             faults = [fault for each in runs for fault in each.faults()]
             unsolved = SolveError("\n".join(failures))
@@ -78,54 +78,56 @@ def whatif(
         raise dg.Failure("\n".join(failures), allow_retries=False)
     rows = run.db.execute(f"from ({_VIEW.published}) where plan_week = ?", [week_of(context)]).df()
     return dg.MaterializeResult(
-        metadata=rows_and_preview(rows) | {"solves reused": batch.reused},
+        metadata=rows_and_preview(rows) | {"solves reused": study.reused},
         check_results=[
             dg.AssetCheckResult(passed=not failures, metadata={"failures": "\n".join(failures)})
         ],
     )
 
 
-def _located(file: str, bench: Workbench) -> Path:
-    return (bench.plant if bench.plant.is_dir() else bench.plant.parent) / file
+def _located(file: str, run_context: RunContext) -> Path:
+    return (run_context.plant if run_context.plant.is_dir() else run_context.plant.parent) / file
 
 
-def _solve(batch: Batch, scenarios: list[Scenario]) -> None:
-    def finish(label: _Posed, answer: Plan | SolveError) -> None:
-        run, plant, posed = label.run, label.plant, label.posed
+def _solve(study: Study, scenarios: list[Scenario]) -> None:
+    def finish(label: _Variant, answer: Plan | SolveError) -> None:
+        run, plant, week_problem = label.run, label.plant, label.week_problem
         if isinstance(answer, FirmLotError):
-            _record(run, [firm_lot_fault(plant, posed, answer)])
+            _record(run, [firm_lot_fault(plant, week_problem, answer)])
         elif isinstance(answer, SolveError):
             run.mark("failed", f"{answer} {_naming(run)}")
         else:
-            run.put(SOLVED, Solved(answer, batch.time_limit, batch.gap, batch.base.run_id))
+            run.put(SOLVED, Solved(answer, study.time_limit, study.gap, study.base.run_id))
             run.put(AUDITED, True)
-            store_plan_tables(run, plant, posed, answer)
+            store_plan_tables(run, plant, week_problem, answer)
 
     try:
-        batch.solve(_posed(batch, scenarios), len(scenarios), SCENARIO_PLAN, lambda p: p, finish)
+        study.solve(_posed(study, scenarios), len(scenarios), SCENARIO_PLAN, lambda p: p, finish)
     except BaseException:
-        for run in scenario_runs(batch.run):
+        for run in scenario_runs(study.run):
             run.mark("interrupted", unless="failed")
         raise
 
 
-def _posed(batch: Batch, scenarios: list[Scenario]) -> Iterator[tuple[_Posed, Problem]]:
+def _posed(study: Study, scenarios: list[Scenario]) -> Iterator[tuple[_Variant, Problem]]:
     """One at a time, so that the workers solve while the next is being validated."""
-    known = set(batch.base.faults())
+    known = set(study.base.faults())
     for position, scenario in enumerate(scenarios, 1):
-        run = start_scenario(batch.run, batch.base, position, scenario)
+        run = start_scenario(study.run, study.base, position, scenario)
         try:
-            plant, posed, warnings = pose(scenario, batch.plant, batch.posed)
+            plant, week_problem, warnings = apply_scenario(
+                scenario, study.plant, study.week_problem
+            )
         except (BadInputError, ProblemError) as error:
             faults = error.faults if isinstance(error, BadInputError) else []
             _record(run, errors_among(faults) or [scenario.fault(str(error))])
-            batch.advance()
+            study.advance()
             continue
         if scenario.file:  # The sweep's prices are extreme on purpose.
             _record(run, [warning for warning in warnings if warning not in known])
         run.store_plant(plant)
-        run.put(PROBLEM, posed)
-        yield _Posed(run, plant, posed), posed.problem
+        run.put(PROBLEM, week_problem)
+        yield _Variant(run, plant, week_problem), week_problem.problem
 
 
 def _record(run: Run, faults: list[Fault]) -> None:

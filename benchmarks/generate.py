@@ -26,13 +26,13 @@ def generate(folder: Path, products: int, *, weeks: int = 4, seed: int = 0) -> P
     """Write a plant into `folder`, which must be new or empty, and return it."""
     if folder.exists() and any(folder.iterdir()):
         raise FileExistsError(f"{folder} is not empty")
-    dice, tables = random.Random(seed), Tables(list)
+    rng, tables = random.Random(seed), Tables(list)
     lines = _names("L", max(2, round(products**0.5 / 2), products // 40))
     families = _names("F", min(products, max(3, round(1.4 * products**0.5), products // 10)))
-    prices = {name: dice.uniform(0.5, 3.5) for name in _names("M", max(4, products // 4))}
-    homes = _add_lines(tables, dice, lines, families)
-    usage = _add_products(tables, dice, _names("P", products), homes, prices, weeks)
-    _add_suppliers(tables, dice, _names("S", max(2, len(prices) // 5)), prices, usage)
+    prices = {name: rng.uniform(0.5, 3.5) for name in _names("M", max(4, products // 4))}
+    homes = _add_lines(tables, rng, lines, families)
+    usage = _add_products(tables, rng, _names("P", products), homes, prices, weeks)
+    _add_suppliers(tables, rng, _names("S", max(2, len(prices) // 5)), prices, usage)
 
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "settings.toml").write_text(f"horizon_weeks = {weeks}\n", encoding="utf-8")
@@ -53,21 +53,21 @@ def _add(tables: Tables, table: str, **cells: Any) -> None:
 
 
 def _add_lines(
-    tables: Tables, dice: random.Random, lines: list[str], families: list[str]
+    tables: Tables, rng: random.Random, lines: list[str], families: list[str]
 ) -> dict[str, tuple[str, str]]:
     """Returns each family's usual line and its spare one."""
     homes, hosted = {}, defaultdict(list)
     for number, family in enumerate(families):
-        spare = number + dice.randint(1, min(len(lines) - 1, 4))
+        spare = number + rng.randint(1, min(len(lines) - 1, 4))
         homes[family] = lines[number % len(lines)], lines[spare % len(lines)]
         for line in homes[family]:
             hosted[line].append(family)
     for line in lines:
         _add(tables, "lines", line=line, capacity_minutes=LINE_MINUTES)
     # Going from a strong flavour to a mild one takes a wash.
-    flavour = {family: dice.random() for family in families}
+    flavour = {family: rng.random() for family in families}
     for old, new in sorted({pair for line in lines for pair in permutations(hosted[line], 2)}):
-        minutes = round(dice.uniform(15, 60) + 120 * max(flavour[old] - flavour[new], 0))
+        minutes = round(rng.uniform(15, 60) + 120 * max(flavour[old] - flavour[new], 0))
         row = {"from_family": old, "to_family": new, "minutes": minutes, "cost": 5 * minutes}
         _add(tables, "changeovers", **row)
     return homes
@@ -75,7 +75,7 @@ def _add_lines(
 
 def _add_products(
     tables: Tables,
-    dice: random.Random,
+    rng: random.Random,
     products: list[str],
     homes: dict[str, tuple[str, str]],
     prices: dict[str, float],
@@ -84,22 +84,22 @@ def _add_products(
     """Returns each material's use in a week of the most demand."""
     families, materials = list(homes), list(prices)
     family_of = {name: families[number % len(families)] for number, name in enumerate(products)}
-    weight = {name: dice.lognormvariate(0, 0.7) for name in products}
+    weight = {name: rng.lognormvariate(0, 0.7) for name in products}
     line_weight: dict[str, float] = defaultdict(float)
     for name in products:
         line_weight[homes[family_of[name]][0]] += weight[name]
     usage = dict.fromkeys(materials, 0.0)
     for name in products:
         lines = homes[family_of[name]]
-        unit_minutes, unit_cost = dice.uniform(0.08, 0.4), dice.uniform(0.2, 0.9)
+        unit_minutes, unit_cost = rng.uniform(0.08, 0.4), rng.uniform(0.2, 0.9)
         weekly = LOAD * LINE_MINUTES * weight[name] / line_weight[lines[0]] / unit_minutes
         cost = unit_cost
-        for material in dice.sample(materials, dice.randint(2, 4)):
-            quantity = dice.uniform(0.1, 0.6)
+        for material in rng.sample(materials, rng.randint(2, 4)):
+            quantity = rng.uniform(0.1, 0.6)
             _add(tables, "bom", product=name, material=material, quantity=quantity)
             cost += quantity * prices[material]
             usage[material] += quantity * weekly
-        price = cost * dice.uniform(1.3, 1.9)
+        price = cost * rng.uniform(1.3, 1.9)
         _add(
             tables,
             "products",
@@ -111,8 +111,8 @@ def _add_products(
             service_level=0.9,
             storage_capacity=round(3 * weekly),
         )
-        for line, slowness in zip(lines, (1.0, dice.uniform(1.0, 1.3)), strict=True):
-            setup_minutes = dice.randint(6, 24)
+        for line, slowness in zip(lines, (1.0, rng.uniform(1.0, 1.3)), strict=True):
+            setup_minutes = rng.randint(6, 24)
             _add(
                 tables,
                 "routings",
@@ -122,16 +122,16 @@ def _add_products(
                 unit_cost=unit_cost * slowness,
                 setup_minutes=setup_minutes,
                 setup_cost=5 * setup_minutes,
-                min_lot=round(weekly * dice.uniform(0.2, 0.6)),
+                min_lot=round(weekly * rng.uniform(0.2, 0.6)),
             )
         for week in range(weeks):
-            most = weekly * dice.uniform(0.7, 1.3)
+            most = weekly * rng.uniform(0.7, 1.3)
             _add(
                 tables,
                 "demand",
                 product=name,
                 week=FIRST_WEEK + timedelta(weeks=week),
-                min_quantity=round(most * dice.uniform(0.3, 0.6)),
+                min_quantity=round(most * rng.uniform(0.3, 0.6)),
                 max_quantity=round(most),
             )
     return usage
@@ -139,7 +139,7 @@ def _add_products(
 
 def _add_suppliers(
     tables: Tables,
-    dice: random.Random,
+    rng: random.Random,
     suppliers: list[str],
     prices: dict[str, float],
     usage: dict[str, float],
@@ -150,7 +150,7 @@ def _add_suppliers(
         _add(
             tables, "materials", material=material, holding_cost=price / 150, storage_capacity=room
         )
-        sellers = dice.sample(suppliers, min(len(suppliers), dice.randint(2, 3)))
+        sellers = rng.sample(suppliers, min(len(suppliers), rng.randint(2, 3)))
         for supplier in sellers:
             share[supplier] += usage[material] / len(sellers)
             offer = {"supplier": supplier, "material": material}
@@ -158,17 +158,17 @@ def _add_suppliers(
                 tables,
                 "offers",
                 **offer,
-                price=price * dice.uniform(0.94, 1.06),
-                defect_rate=dice.uniform(0.0, 0.05),
+                price=price * rng.uniform(0.94, 1.06),
+                defect_rate=rng.uniform(0.0, 0.05),
                 defect_penalty=price / 10,
             )
             for carrier in ("road", "rail"):
-                freight = price * dice.uniform(0.02, 0.06)
+                freight = price * rng.uniform(0.02, 0.06)
                 _add(tables, "freight", **offer, carrier=carrier, unit_cost=freight)
     for supplier, volume in share.items():
-        order_cost, capacity = dice.randint(100, 300), round(2.2 * volume)
+        order_cost, capacity = rng.randint(100, 300), round(2.2 * volume)
         _add(tables, "suppliers", supplier=supplier, order_cost=order_cost, capacity=capacity)
-        for times, discount in ((0.7, dice.uniform(0.02, 0.04)), (1.5, dice.uniform(0.05, 0.08))):
+        for times, discount in ((0.7, rng.uniform(0.02, 0.04)), (1.5, rng.uniform(0.05, 0.08))):
             start = round(times * volume)
             _add(tables, "discounts", supplier=supplier, from_quantity=start, discount=discount)
 

@@ -19,11 +19,11 @@ def steps_before_the_solver(folder: Path, warm_up: Path) -> list[float]:
     """Seconds for each of `STEPS`. A small plant goes first, to leave imports out."""
     from lotsched_data.reading import read_plant
     from lotsched_data.validation import validate
-    from lotsched_data.week.assembly import week_problem
+    from lotsched_data.week.assembly import assemble
     from lotsched_data.week.handover import Handover
     from lotsched_data.week.horizon import first_demand_week
     from lotsched_model.mip.matrix import Matrix
-    from lotsched_model.preprocess.indexed import Plant
+    from lotsched_model.preprocess.indexed import IndexedProblem
 
     for path in (warm_up, folder):
         clock = [time.monotonic()]
@@ -31,9 +31,9 @@ def steps_before_the_solver(folder: Path, warm_up: Path) -> list[float]:
         clock.append(time.monotonic())
         validate(plant, faults)
         clock.append(time.monotonic())
-        posed, _ = week_problem(plant, first_demand_week(plant), Handover())
+        week_problem, _ = assemble(plant, first_demand_week(plant), Handover())
         clock.append(time.monotonic())
-        Matrix(Plant(posed.problem))
+        Matrix(IndexedProblem(week_problem.problem))
         clock.append(time.monotonic())
     return [clock[step + 1] - clock[step] for step in range(len(STEPS))]
 

@@ -16,7 +16,7 @@ import pyomo.core as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from lotsched_model import Problem, Progress
-from lotsched_model.preprocess.indexed import Plant, grouped
+from lotsched_model.preprocess.indexed import IndexedProblem, grouped
 
 total = pyo.quicksum
 
@@ -42,7 +42,7 @@ def solve_as_printed(
     began = time.monotonic()
     if terms := _further_terms(problem):
         raise BeyondThePaperError(f"the paper has no {', '.join(terms)}")
-    highs = _to_highs(_Paper(Plant(problem)).model)
+    highs = _to_highs(_Paper(IndexedProblem(problem)).model)
     progress: list[Progress] = []
 
     def note(event: Any) -> None:
@@ -113,7 +113,7 @@ def _to_highs(model: pyo.ConcreteModel) -> highspy.Highs:
 class _Paper:
     """Equations 1 to 33, under the paper's own letters."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: IndexedProblem) -> None:
         self.plant = plant
         self.model = m = pyo.ConcreteModel()
         for name in ("D", "Q", "QF", "I", "B", "V", "ST", "CL"):  # 32

@@ -24,8 +24,8 @@ from lotsched_data.warehouse.database import open_warehouse
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.warehouse.studies import SAMPLE_OUTCOME, Outcome, recall, remember
-from lotsched_data.week.assembly import week_problem
+from lotsched_data.warehouse.studies import SAMPLE_OUTCOME, SampleResult, recall, remember
+from lotsched_data.week.assembly import assemble
 from lotsched_model import Plan, Problem, solve
 from lotsched_model.parallel import Task, open_pool, solve_all
 from lotsched_model.parallel.cores import usable_cores
@@ -62,9 +62,11 @@ def solving_only(problems: dict[str, Problem], settings: Settings, workers: int)
 
 
 def compare_with_paper(base: Run, profits: dict[str, float], seconds: float, workers: int) -> None:
-    plant, posed = base.plant(), base.get(PROBLEM)
-    problems = {"base": posed.problem} | {
-        each.name: week_problem(changed_plant(each, plant)[0], base.week, posed.handover)[0].problem
+    plant, week_problem = base.plant(), base.get(PROBLEM)
+    problems = {"base": week_problem.problem} | {
+        each.name: assemble(changed_plant(each, plant)[0], base.week, week_problem.handover)[
+            0
+        ].problem
         for each in standard_sweep(plant)
     }
     ours = solving_only(problems, plant.settings, workers)
@@ -107,7 +109,7 @@ def task_costs(
         for digest, answer in solve_all(pool, tasks(seed=1, size=samples), lambda: None):
             if not isinstance(answer, Plan):
                 raise click.ClickException(str(answer))
-            remember(base, digest, SAMPLE_OUTCOME, Outcome.of(answer))
+            remember(base, digest, SAMPLE_OUTCOME, SampleResult.of(answer))
             solves.append(answer.solve_seconds)
         return solves, (time.process_time() - began) / samples
 

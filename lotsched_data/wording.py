@@ -32,7 +32,7 @@ def progress_line(progress: Progress) -> str:
     return f"Solving: {progress.seconds:.0f} s, best profit {number(progress.profit)}, {gap}"
 
 
-def batch_line(done: int, size: int, reused: int, seconds: float) -> str:
+def study_line(done: int, size: int, reused: int, seconds: float) -> str:
     bar = "#" * (_BAR_WIDTH * done // size)
     line = f"[{bar:.<{_BAR_WIDTH}}] {done:,} of {size:,}"
     if not reused < done < size:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.explain.diagnosis import explained
-from lotsched_model.formulation.model import Goal
+from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.highs import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
@@ -17,11 +17,11 @@ from lotsched_model.plan import Plan, Progress
 from lotsched_model.postprocess.decisions import clean
 from lotsched_model.postprocess.extraction import decisions_of
 from lotsched_model.postprocess.ledger import draw_up
-from lotsched_model.preprocess.indexed import Plant, least_lot
+from lotsched_model.preprocess.indexed import IndexedProblem, least_lot
 from lotsched_model.problem import Problem
 from lotsched_model.search.finish import final_quantities, nearest_choices
 from lotsched_model.search.run import Search
-from lotsched_model.search.state import DUST, Standing, with_goal_rows
+from lotsched_model.search.state import DUST, SearchState, with_objective_rows
 from lotsched_model.search.threads import supervised
 
 # More threads than this mostly wait for one another.
@@ -47,11 +47,11 @@ def solve(
 
     def work() -> Plan:
         building = time.monotonic()
-        matrix = Matrix(Plant(problem, hold))
+        matrix = Matrix(IndexedProblem(problem, hold))
         # Drawing up the plan takes about as long as building its model did.
         sooner = replace(deadline, at=deadline.at - (time.monotonic() - building))
         cores = threads or min(usable_cores(), MOST_THREADS)
-        searches.append(Search(Layout(matrix), with_goal_rows(matrix), gap, cores, sooner))
+        searches.append(Search(Layout(matrix), with_objective_rows(matrix), gap, cores, sooner))
         return _plan(searches[0], start, deadline)
 
     def tick() -> None:
@@ -66,23 +66,23 @@ def solve(
 
 
 def _plan(search: Search, start: Plan | None, deadline: Deadline) -> Plan:
-    matrix, standing = search.matrix, search.standing
+    matrix, state = search.matrix, search.state
     hint = hint_of(matrix, start) if start else None
     if start:
         search.start_from(choices_of(matrix, start))
     search.run()
-    if not matrix.plant.hold:
-        _insist_on_firm_lots(standing)
-    if hint is not None and standing.is_proven(Goal.COST):
-        nearest_choices(standing, search.program, hint, deadline.share(0.3))
+    if not matrix.data.hold:
+        _insist_on_firm_lots(state)
+    if hint is not None and state.is_proven(Objective.COST):
+        nearest_choices(state, search.program, hint, deadline.share(0.3))
 
     last_moment = deadline.unhurried().within(max(deadline.left, 1.0))
-    x = final_quantities(standing, hint, last_moment)
-    standing.offer(x)
-    plan = draw_up(matrix.plant, decisions_of(matrix, x))
-    bound, rounding = -standing.bound(Goal.COST), DUST + 1e-12 * abs(plan.profit)
+    x = final_quantities(state, hint, last_moment)
+    state.offer(x)
+    plan = draw_up(matrix.data, decisions_of(matrix, x))
+    bound, rounding = -state.bound(Objective.COST), DUST + 1e-12 * abs(plan.profit)
     plan = replace(plan, bound=clean(bound) if bound > plan.profit + rounding else plan.profit)
-    proven = standing.is_proven(Goal.COST) or plan.gap <= standing.gap
+    proven = state.is_proven(Objective.COST) or plan.gap <= state.gap
     return replace(
         plan,
         status="optimal" if proven else "feasible",
@@ -90,21 +90,21 @@ def _plan(search: Search, start: Plan | None, deadline: Deadline) -> Plan:
     )
 
 
-def _insist_on_firm_lots(standing: Standing) -> None:
-    plant = standing.matrix.plant
-    unmade = [i for i, short in standing.matrix.values("unmade", standing.best.x).items() if short]
+def _insist_on_firm_lots(state: SearchState) -> None:
+    data = state.matrix.data
+    unmade = [i for i, short in state.matrix.values("unmade", state.incumbent.x).items() if short]
     if not unmade:
         return
-    if standing.bound(Goal.FIRM_LOTS) <= 1e-3 * standing.best.score[Goal.FIRM_LOTS]:
+    if state.bound(Objective.FIRM_LOTS) <= 1e-3 * state.incumbent.score[Objective.FIRM_LOTS]:
         raise SolveError("no plan that makes every firm lot was found within the time limit")
     product, line, week = min(unmade, key=lambda index: index[::-1])
     needed = sum(
         routing.setup_minutes + routing.unit_minutes * max(firm.quantity, least_lot(routing))
-        for index, firm in plant.firm_lots.items()
+        for index, firm in data.firm_lots.items()
         if index[1:] == (line, week) and firm.quantity
-        for routing in [plant.routing(*index)]
+        for routing in [data.routing(*index)]
     )
-    minutes = plant.minutes(line, week) + plant.overtime(line, week)
+    minutes = data.minutes(line, week) + data.overtime(line, week)
     if needed > minutes:
         reason = f"they take {needed:,.6g} minutes, and the line has {minutes:,.6g}"
     else:

@@ -12,7 +12,7 @@ _WEEK = ("Week of", "week")
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ExportSheet:
     name: str
     rows: list[Row]
     columns: list[Column]
@@ -41,12 +41,12 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
     ]
 
 
-def sheets(plan: PublishedPlan) -> list[Sheet]:
+def sheets(plan: PublishedPlan) -> list[ExportSheet]:
     buying = [_orders(plan), *_trips(plan), *_in_transit(plan)]
     return [*buying, _run_lists(plan), *_balances(plan), *_kpis(plan)]
 
 
-def _orders(plan: PublishedPlan) -> Sheet:
+def _orders(plan: PublishedPlan) -> ExportSheet:
     def when(row: Row) -> str:
         if row["scenario"] != "base":
             return "what-if only"
@@ -68,16 +68,16 @@ def _orders(plan: PublishedPlan) -> Sheet:
         ("Units to next break", "to_next_break"),
         ("Next discount", "next_discount", "share"),
     ]
-    return Sheet("Orders", [row | {"when": when(row)} for row in rows], columns, ("week",))
+    return ExportSheet("Orders", [row | {"when": when(row)} for row in rows], columns, ("week",))
 
 
-def _trips(plan: PublishedPlan) -> list[Sheet]:
+def _trips(plan: PublishedPlan) -> list[ExportSheet]:
     rows = plan.rows("plan_trips", "week", "supplier", "carrier")
     columns = [_WEEK, *_plain("supplier", "carrier", "trips"), ("Cost", "cost", "money")]
-    return [Sheet("Trips", rows, columns)] if rows else []
+    return [ExportSheet("Trips", rows, columns)] if rows else []
 
 
-def _in_transit(plan: PublishedPlan) -> list[Sheet]:
+def _in_transit(plan: PublishedPlan) -> list[ExportSheet]:
     """What is still to come when the first week ends, laid out to paste into `receipts`."""
     earlier = [(r["name"], r["available_week"], r["quantity"]) for r in orders.on_order(plan)]
     placed = [
@@ -91,20 +91,20 @@ def _in_transit(plan: PublishedPlan) -> list[Sheet]:
         if week > plan.week
     ]
     columns = [*_plain("material"), ("Arrives in week of", "week"), ("Usable quantity", "quantity")]
-    return [Sheet("In transit", ordered(rows, "week", "material"), columns)] if rows else []
+    return [ExportSheet("In transit", ordered(rows, "week", "material"), columns)] if rows else []
 
 
-def _run_lists(plan: PublishedPlan) -> Sheet:
+def _run_lists(plan: PublishedPlan) -> ExportSheet:
     columns = [
         _WEEK,
         *_plain("line", "position", "activity", "product", "family", "from_family"),
         *_plain("quantity", "good_quantity", "starts_at", "ends_at", "minutes"),
     ]
     rows = ordered(schedule.timetable(plan), "week", "line", "position")
-    return Sheet("Run lists", rows, columns, ("week", "line"))
+    return ExportSheet("Run lists", rows, columns, ("week", "line"))
 
 
-def _balances(plan: PublishedPlan) -> list[Sheet]:
+def _balances(plan: PublishedPlan) -> list[ExportSheet]:
     service = grouped(plan.rows("kpi_service"), "week", "product")
     sales = [
         row | service[row["week"], row["product"]][0]
@@ -124,22 +124,24 @@ def _balances(plan: PublishedPlan) -> list[Sheet]:
     ]
     stock = _plain("item", "kind", "opening", "closing", "safety_stock")
     return [
-        Sheet("Sales", sales, sales_columns),
-        Sheet(
+        ExportSheet("Sales", sales, sales_columns),
+        ExportSheet(
             "Stock",
             plan.rows("plan_stock", "week", "kind", "item"),
             [_WEEK, *stock, ("Storage limit", "max_stock")],
         ),
-        Sheet(
+        ExportSheet(
             "Shortfalls",
             overview.shortfalls(plan),
             [_WEEK, *_plain("item", "kind", "quantity", "cause", "explanation")],
         ),
-        Sheet("Warnings", [{"warning": w} for w in overview.warnings(plan)], _plain("warning")),
+        ExportSheet(
+            "Warnings", [{"warning": w} for w in overview.warnings(plan)], _plain("warning")
+        ),
     ]
 
 
-def _kpis(plan: PublishedPlan) -> list[Sheet]:
+def _kpis(plan: PublishedPlan) -> list[ExportSheet]:
     profit = [
         {"week": week, "component": row["label"], "amount": amount}
         for row in balances.profit(plan)
@@ -161,13 +163,13 @@ def _kpis(plan: PublishedPlan) -> list[Sheet]:
         *_plain("trips"),
     ]
     return [
-        Sheet(
+        ExportSheet(
             "Profit KPIs",
             ordered(profit, "week"),
             [_WEEK, *_plain("component"), ("Amount", "amount", "money")],
         ),
-        Sheet("Line KPIs", plan.rows("kpi_lines", "week", "line"), lines),
-        Sheet("Supplier KPIs", plan.rows("kpi_suppliers", "week", "supplier"), suppliers),
+        ExportSheet("Line KPIs", plan.rows("kpi_lines", "week", "line"), lines),
+        ExportSheet("Supplier KPIs", plan.rows("kpi_suppliers", "week", "supplier"), suppliers),
     ]
 
 

@@ -14,7 +14,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from lotsched_report.figures import digits_for
 from lotsched_report.published import PublishedPlan
-from lotsched_report.sheets import Sheet, facts, sheets
+from lotsched_report.sheets import ExportSheet, facts, sheets
 from lotsched_report.staging import MARK, refuse_to_replace, staged
 
 _TEXT, _DATE, _TIME = "@", "yyyy-mm-dd", "ddd yyyy-mm-dd hh:mm"
@@ -56,7 +56,7 @@ class _Writer:
             _write(page, row, 0, self._heading(label, kind), self.style(bold=True))
             _write(page, row, 1, value, self.style(num_format=_code([value], kind), align="left"))
 
-    def table(self, sheet: Sheet) -> None:
+    def table(self, sheet: ExportSheet) -> None:
         page = self._page(sheet.name)
         groups = [[row[key] for key in sheet.page_per] for row in sheet.rows]
         firsts = {row for row, (above, own) in enumerate(pairwise(groups), 2) if above != own}

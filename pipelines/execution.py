@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 import dagster as dg
 
-from lotsched.assets.run_context import INTERRUPTS, PARTITION_TAG, Workbench
+from lotsched.assets.run_context import INTERRUPTS, PARTITION_TAG, RunContext
 from lotsched.pipelines.definitions import build_definitions
 from lotsched.pipelines.instance import open_instance, process_tag
 from lotsched.pipelines.terminal import Terminal
@@ -33,41 +33,41 @@ class Execution:
     """One command's hold on an output folder, for one week."""
 
     terminal: Terminal
-    bench: Workbench
+    run_context: RunContext
     instance: dg.DagsterInstance
     week: date
 
     def run_job(self, job: str, ops_config: dict[str, Any] | None = None) -> tuple[Run, str | None]:
         """The run, and what went wrong after it had published, if anything. Raises otherwise."""
-        bench, run_id = self.bench, str(uuid.uuid4())
-        definition = build_definitions(bench.plant, bench.out.root).resolve_job_def(job)
+        run_context, run_id = self.run_context, str(uuid.uuid4())
+        definition = build_definitions(run_context.plant, run_context.out.root).resolve_job_def(job)
         with self.terminal.progress(f"Working on the week of {self.week}") as show:
-            bench.on_status = show
+            run_context.on_status = show
             result = definition.execute_in_process(
                 run_config=_QUIET | ({"ops": ops_config} if ops_config else {}),
                 instance=self.instance,
-                resources={"lotsched": bench},
+                resources={"lotsched": run_context},
                 # As a tag, any week can be planned, not only those that the UI lists.
                 tags={PARTITION_TAG: self.week.isoformat(), **process_tag(run_id)},
                 run_id=run_id,
                 raise_on_error=False,
             )
-        run = Run(bench.db, run_id, self.week)
+        run = Run(run_context.db, run_id, self.week)
         if result.success:
             return run, None
-        if isinstance(bench.failure, BadInputError):
-            raise BadInputError(run.faults() or bench.failure.faults)
-        if isinstance(bench.failure, Exception):
-            raise bench.failure
+        if isinstance(run_context.failure, BadInputError):
+            raise BadInputError(run.faults() or run_context.failure.faults)
+        if isinstance(run_context.failure, Exception):
+            raise run_context.failure
         problem = _first_failure(result)
-        if isinstance(bench.failure, INTERRUPTS) or problem is None:
+        if isinstance(run_context.failure, INTERRUPTS) or problem is None:
             raise KeyboardInterrupt
         if result.get_failed_step_keys() == {"lotsched__report"}:
             return run, problem
         raise WarehouseError(problem)
 
     def warn_of_stale_weeks(self) -> None:
-        if stale := some([str(week) for week in self.bench.newly_stale]):
+        if stale := some([str(week) for week in self.run_context.newly_stale]):
             self.terminal.warn(f"later plans are now stale; plan them again in order: {stale}")
 
 
@@ -81,15 +81,17 @@ def execution(
     time_limit: float | None = None,
     gap: float | None = None,
 ) -> Iterator[Execution]:
-    bench = Workbench(plant.resolve(), OutFolder(out), time_limit, gap, week_is_default=not week)
-    with bench.opened(f"lotsched {command} {plant}", terminal.note):
+    run_context = RunContext(
+        plant.resolve(), OutFolder(out), time_limit, gap, week_is_default=not week
+    )
+    with run_context.opened(f"lotsched {command} {plant}", terminal.note):
         # Read here, and handed to the raw assets, because the files say which week to run.
-        bench.reading = read_plant(plant)
-        found = bench.reading[0]
+        run_context.reading = read_plant(plant)
+        found = run_context.reading[0]
         today = datetime.now(ZoneInfo(found.settings.timezone)).date()
         monday = parse_week(week, today) if week else first_demand_week(found)
-        with open_instance(bench.out) as instance:
-            yield Execution(terminal, bench, instance, monday)
+        with open_instance(run_context.out) as instance:
+            yield Execution(terminal, run_context, instance, monday)
 
 
 def _first_failure(result: dg.ExecuteInProcessResult) -> str | None:

@@ -7,12 +7,12 @@ from pathlib import Path
 import dagster as dg
 from pydantic import Field
 
-from lotsched.assets.run_context import Workbench
+from lotsched.assets.run_context import RunContext
 from lotsched.pipelines.instance import process_tag
 from lotsched_data.warehouse.folder import OutFolder
 
 
-class PlantResource(dg.ConfigurableResource[Workbench]):
+class PlantResource(dg.ConfigurableResource[RunContext]):
     """Holds the output folder for as long as a run lasts, so that runs take turns."""
 
     plant: str = Field(description="The plant's folder or workbook.")
@@ -21,10 +21,14 @@ class PlantResource(dg.ConfigurableResource[Workbench]):
     gap: float | None = Field(default=None, ge=0, description="Relative gap at which to stop.")
 
     @contextmanager
-    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Workbench]:
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[RunContext]:
         run_id = context.run.run_id if context.run else None
         if run_id and context.instance:
             context.instance.add_run_tags(run_id, process_tag(run_id))
-        bench = Workbench(Path(self.plant), OutFolder(Path(self.out)), self.time_limit, self.gap)
-        with bench.opened(f"Dagster run {run_id}", (context.log or dg.get_dagster_logger()).info):
-            yield bench
+        run_context = RunContext(
+            Path(self.plant), OutFolder(Path(self.out)), self.time_limit, self.gap
+        )
+        with run_context.opened(
+            f"Dagster run {run_id}", (context.log or dg.get_dagster_logger()).info
+        ):
+            yield run_context

@@ -4,14 +4,14 @@ from typing import Any
 
 from lotsched.pipelines.execution import Execution
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.warehouse.studies import batch_id
+from lotsched_data.warehouse.studies import study_id
 from lotsched_data.warehouse.views import published_rows
 from lotsched_data.wording import count, number
 
 
-def run_batch(work: Execution, command: str, config: dict[str, Any]) -> tuple[Run, Run]:
-    """Run the command's job, and pass on its warnings. Returns the batch and its base plan."""
-    terminal, db = work.terminal, work.bench.db
+def run_study(work: Execution, command: str, config: dict[str, Any]) -> tuple[Run, Run]:
+    """Run the command's job, and pass on its warnings. Returns the study and its base plan."""
+    terminal, db = work.terminal, work.run_context.db
     was_planned = Run.current(db, work.week) is not None
     if not was_planned:
         terminal.note(f"There is no plan for the week of {work.week} yet, so that comes first.")
@@ -21,13 +21,13 @@ def run_batch(work: Execution, command: str, config: dict[str, Any]) -> tuple[Ru
     except KeyboardInterrupt:
         terminal.note("The solves that had finished are kept: run the same command to resume.")
         raise
-    batch = Run(db, batch_id(command, run.run_id), work.week)
-    base = Run(db, batch.field("compared_with"), work.week)
-    terminal.faults(([] if was_planned else base.faults()) + batch.faults())
+    study = Run(db, study_id(command, run.run_id), work.week)
+    base = Run(db, study.field("compared_with"), work.week)
+    terminal.faults(([] if was_planned else base.faults()) + study.faults())
     work.warn_of_stale_weeks()
-    if reused := work.bench.reused_solves:
+    if reused := work.run_context.reused_solves:
         terminal.note(f"Reused {count(reused, 'finished solve')}.")
-    return batch, base
+    return study, base
 
 
 def headline(work: Execution, base: Run) -> dict[str, Any]:
@@ -41,7 +41,7 @@ def headline(work: Execution, base: Run) -> dict[str, Any]:
 
 
 def where(work: Execution) -> None:
-    terminal, out = work.terminal, work.bench.out
+    terminal, out = work.terminal, work.run_context.out
     terminal.say(f"\nDatabase  {out.plans}")
     if out.report(work.week).exists():
         (terminal.note if terminal.as_json else terminal.say)(f"Report    {out.report(work.week)}")

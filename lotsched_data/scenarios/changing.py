@@ -13,7 +13,7 @@ from lotsched_data.schema.names import families, fold, nearest
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES, typed
 from lotsched_data.tidy import tidy
 from lotsched_data.validation import validate
-from lotsched_data.week.assembly import WeekProblem, week_problem
+from lotsched_data.week.assembly import WeekProblem, assemble
 from lotsched_data.week.clock import clocks
 
 _RANGE = ["min_quantity", "max_quantity"]
@@ -27,7 +27,7 @@ _OVERRIDES = {
 }
 
 
-def pose(
+def apply_scenario(
     scenario: Scenario, plant: Plant, base: WeekProblem
 ) -> tuple[Plant, WeekProblem, list[Fault]]:
     """The changed plant, its problem with what `base` inherited, and warnings. Or bad input."""
@@ -36,10 +36,10 @@ def pose(
         faults += validate(changed, changed={change.table for change in scenario.changes})
     if errors_among(faults):
         raise BadInputError(faults)
-    posed, warnings = week_problem(changed, base.week, base.handover)
-    if posed.problem == base.problem:
+    week_problem, warnings = assemble(changed, base.week, base.handover)
+    if week_problem.problem == base.problem:
         warnings.append(scenario.fault("it changes nothing in the weeks planned", "warning"))
-    return changed, posed, faults + warnings
+    return changed, week_problem, faults + warnings
 
 
 def changed_plant(scenario: Scenario, plant: Plant) -> tuple[Plant, list[Fault]]:

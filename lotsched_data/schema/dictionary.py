@@ -1,4 +1,4 @@
-"""The declarations in words. `python -m lotsched_data.schema.dictionary` rewrites docs/tables.md."""
+"""The declarations in words. `make docs` runs this to rewrite docs/tables.md."""
 
 import json
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from lotsched_data.schema.settings import Settings, Uncertainty
 from lotsched_data.schema.tables import TABLES, Column, Table
 
 _INTRODUCTION = """\
-<!-- Written by `python -m lotsched_data.schema.dictionary`, from lotsched_data/tables and settings.py. -->
+<!-- Written by `make docs`, from the declarations in lotsched_data/schema. -->
 
 # Tables and settings
 

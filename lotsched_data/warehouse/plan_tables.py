@@ -22,28 +22,30 @@ def has_plan_tables(run: Run) -> bool:
 
 
 def store_plan_tables(
-    run: Run, plant: Plant, posed: WeekProblem, plan: Plan, limits: Iterable[Limit] = ()
+    run: Run, plant: Plant, week_problem: WeekProblem, plan: Plan, limits: Iterable[Limit] = ()
 ) -> None:
-    problem = posed.problem
+    problem = week_problem.problem
     family = {product.name: product.family for product in problem.products}
     tables: dict[str, Iterable[Row]] = {
-        "summary": [_summary(plant, posed, plan)],
-        "opening": _opening(posed),
-        "sales": _sales(posed, plan),
+        "summary": [_summary(plant, week_problem, plan)],
+        "opening": _opening(week_problem),
+        "sales": _sales(week_problem, plan),
         "lots": (vars(lot) | {"family": family[lot.product]} for lot in plan.lots),
-        "sequences": _sequences(posed, plan),
-        "schedule": _schedule(plant, posed, plan),
-        "purchases": _purchases(posed, plan),
+        "sequences": _sequences(week_problem, plan),
+        "schedule": _schedule(plant, week_problem, plan),
+        "purchases": _purchases(week_problem, plan),
         "suppliers": (
             {"supplier": s.name, "capacity": s.capacity, "discount_scheme": s.discount_scheme}
             for s in problem.suppliers
         ),
         "breaks": map(vars, problem.discounts),
         "trips": map(vars, plan.trips),
-        "stock": _stock(posed, plan),
+        "stock": _stock(week_problem, plan),
         "shortfalls": (
             vars(short) | {"explanation": explanation}
-            for short, explanation in zip(plan.shortfalls, explanations(posed, plan), strict=True)
+            for short, explanation in zip(
+                plan.shortfalls, explanations(week_problem, plan), strict=True
+            )
         ),
         "profit": map(vars, plan.profit_lines),
         "limits": map(vars, limits),
@@ -52,25 +54,25 @@ def store_plan_tables(
         for name, rows in tables.items():
             frame = pd.DataFrame(list(rows))
             for column in {"week", "arrival_week"} & set(frame):
-                frame[column] = frame[column].map(posed.monday)
+                frame[column] = frame[column].map(week_problem.monday)
             append(run.db, f"planned.{name}", frame.assign(run_id=run.run_id))
 
 
-def _summary(plant: Plant, posed: WeekProblem, plan: Plan) -> Row:
+def _summary(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Row:
     return {
         "status": plan.status,
         "profit": plan.profit,
         "bound": plan.bound,
         "gap": plan.gap,
         "solve_seconds": plan.solve_seconds,
-        "weeks": posed.problem.weeks,
+        "weeks": week_problem.problem.weeks,
         "currency": plant.settings.currency,
-        "counted": list(posed.opening.counted),
+        "counted": list(week_problem.opening.counted),
     }
 
 
-def _opening(posed: WeekProblem) -> Iterator[Row]:
-    for piece in posed.opening.pieces:
+def _opening(week_problem: WeekProblem) -> Iterator[Row]:
+    for piece in week_problem.opening.pieces:
         yield vars(piece) | {
             "origin": "plan" if piece.source_run_id else "table",
             "family": piece.family or None,
@@ -78,9 +80,9 @@ def _opening(posed: WeekProblem) -> Iterator[Row]:
         }
 
 
-def _sales(posed: WeekProblem, plan: Plan) -> Iterator[Row]:
-    products = {product.name: product for product in posed.problem.products}
-    demand = {(row.product, row.week): row for row in posed.problem.demand}
+def _sales(week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
+    products = {product.name: product for product in week_problem.problem.products}
+    demand = {(row.product, row.week): row for row in week_problem.problem.demand}
     for sale in plan.sales:
         product, wanted = products[sale.product], demand.get((sale.product, sale.week))
         yield vars(sale) | {
@@ -91,9 +93,9 @@ def _sales(posed: WeekProblem, plan: Plan) -> Iterator[Row]:
         }
 
 
-def _sequences(posed: WeekProblem, plan: Plan) -> Iterator[Row]:
-    usual = {line.name: line.capacity_minutes for line in posed.problem.lines}
-    special = {(row.line, row.week): row.capacity_minutes for row in posed.problem.calendar}
+def _sequences(week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
+    usual = {line.name: line.capacity_minutes for line in week_problem.problem.lines}
+    special = {(row.line, row.week): row.capacity_minutes for row in week_problem.problem.calendar}
     for path in plan.sequences:
         yield vars(path) | {
             "families": list(path.families),
@@ -101,18 +103,20 @@ def _sequences(posed: WeekProblem, plan: Plan) -> Iterator[Row]:
         }
 
 
-def _schedule(plant: Plant, posed: WeekProblem, plan: Plan) -> Iterator[Row]:
+def _schedule(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
     clock = clocks(plant.frames["shifts"])
     for bar in plan.schedule:
         starts, ends = clock[bar.line].span(
-            posed.monday(bar.week), bar.start_minute, bar.end_minute
+            week_problem.monday(bar.week), bar.start_minute, bar.end_minute
         )
         yield vars(bar) | {"starts_at": starts, "ends_at": ends}
 
 
-def _purchases(posed: WeekProblem, plan: Plan) -> Iterator[Row]:
-    price = {(offer.supplier, offer.material): offer.price for offer in posed.problem.offers}
-    freight = {(f.supplier, f.material, f.carrier): f.unit_cost for f in posed.problem.freight}
+def _purchases(week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
+    price = {(offer.supplier, offer.material): offer.price for offer in week_problem.problem.offers}
+    freight = {
+        (f.supplier, f.material, f.carrier): f.unit_cost for f in week_problem.problem.freight
+    }
     for order in plan.purchases:
         per_unit = freight.get((order.supplier, order.material, order.carrier or ""), 0.0)
         yield vars(order) | {
@@ -121,10 +125,12 @@ def _purchases(posed: WeekProblem, plan: Plan) -> Iterator[Row]:
         }
 
 
-def _stock(posed: WeekProblem, plan: Plan) -> Iterator[Row]:
-    items: dict[str, Product | Material] = {item.name: item for item in posed.problem.products}
-    items.update({item.name: item for item in posed.problem.materials})
-    special = {(row.item, row.week): row.storage_capacity for row in posed.problem.storage}
+def _stock(week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
+    items: dict[str, Product | Material] = {
+        item.name: item for item in week_problem.problem.products
+    }
+    items.update({item.name: item for item in week_problem.problem.materials})
+    special = {(row.item, row.week): row.storage_capacity for row in week_problem.problem.storage}
     for level in plan.stock:
         item = items[level.item]
         room = special.get((level.item, level.week), item.storage_capacity)

@@ -28,7 +28,7 @@ _SWAP_TRIES = 20
 
 def publish(db: Connection, out: OutFolder, run_ids: Sequence[str] = ()) -> None:
     """Publish these runs' plans, all or none. With no runs, only the logs change."""
-    settle(db, out)
+    recover(db, out)
     # BI drivers lag behind DuckDB, so write the oldest storage format that they all read.
     db.execute(f"attach {literal(out.draft)} as draft (storage_version 'v1.0.0')")
     try:
@@ -44,12 +44,12 @@ def publish(db: Connection, out: OutFolder, run_ids: Sequence[str] = ()) -> None
         # A full disk can take the connection down too. The next run then settles instead.
         with suppress(duckdb.Error):
             db.execute("detach database if exists draft")
-            settle(db, out)
+            recover(db, out)
         raise
-    settle(db, out)
+    recover(db, out)
 
 
-def settle(db: Connection, out: OutFolder) -> None:
+def recover(db: Connection, out: OutFolder) -> None:
     """Make the run log agree with plans.duckdb, wherever publishing stopped."""
     outcome = "interrupted" if out.draft.exists() else "published"
     db.execute("update run_log set status = ? where status = 'publishing'", [outcome])

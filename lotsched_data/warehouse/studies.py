@@ -1,4 +1,4 @@
-"""What batches of solves on a base plan keep: scenarios, samples, and answers to resume from."""
+"""What studies of solves on a base plan keep: scenarios, samples, and answers to resume from."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SampleResult:
     """All that is kept of a sampled future's plan."""
 
     status: str
@@ -31,11 +31,11 @@ class Outcome:
 
 
 SCENARIO_PLAN = Document("scenario", Plan)
-SAMPLE_OUTCOME = Document("sample", Outcome)
+SAMPLE_OUTCOME = Document("sample", SampleResult)
 
 
-def batch_id(command: str, dagster_run_id: str) -> str:
-    """One Dagster run can make a plan and both kinds of batch."""
+def study_id(command: str, dagster_run_id: str) -> str:
+    """One Dagster run can make a plan and both kinds of study."""
     return f"{command}-{dagster_run_id}"
 
 
@@ -57,39 +57,39 @@ def forget_replaced_plans(db: Connection) -> None:
     )
 
 
-def start_scenario(batch: Run, base: Run, position: int, scenario: Scenario) -> Run:
+def start_scenario(study: Run, base: Run, position: int, scenario: Scenario) -> Run:
     """A run of its own, which turns stale when the base plan is replaced."""
-    db, week = batch.db, batch.week
-    run = Run.start(db, str(uuid4()), week, "whatif", batch.field("plant"), scenario.name)
+    db, week = study.db, study.week
+    run = Run.start(db, str(uuid4()), week, "whatif", study.field("plant"), scenario.name)
     run.set_field("compared_with", base.run_id)
     run.set_sources({week: base.run_id})
     changes = "; ".join(map(str, scenario.changes))
     db.execute(
         "insert into planned.scenarios values (?, ?, ?, ?, ?)",
-        [run.run_id, batch.run_id, position, scenario.parameter, changes],
+        [run.run_id, study.run_id, position, scenario.parameter, changes],
     )
     return run
 
 
-def scenario_runs(batch: Run) -> list[Run]:
-    found = batch.db.execute(
-        "select run_id from planned.scenarios where batch_id = ? order by position", [batch.run_id]
+def scenario_runs(study: Run) -> list[Run]:
+    found = study.db.execute(
+        "select run_id from planned.scenarios where batch_id = ? order by position", [study.run_id]
     ).fetchall()
-    return [Run(batch.db, run_id, batch.week) for (run_id,) in found]
+    return [Run(study.db, run_id, study.week) for (run_id,) in found]
 
 
-def other_scenarios(batch: Run) -> list[str]:
-    """The week's published scenarios that came from earlier batches."""
-    found = batch.db.execute(
+def other_scenarios(study: Run) -> list[str]:
+    """The week's published scenarios that came from earlier studies."""
+    found = study.db.execute(
         "select scenario from current_plans join planned.scenarios using (run_id)"
         " where plan_week = ? and batch_id != ? order by 1",
-        [batch.week, batch.run_id],
+        [study.week, study.run_id],
     ).fetchall()
     return [name for (name,) in found]
 
 
 def store_samples(
-    batch: Run, seed: int, drawn: int, spread: Uncertainty, outcomes: Mapping[int, Outcome]
+    study: Run, seed: int, drawn: int, spread: Uncertainty, outcomes: Mapping[int, SampleResult]
 ) -> None:
     tables = {
         "stress": [{"seed": seed, "samples": drawn, **spread.model_dump()}],
@@ -103,6 +103,6 @@ def store_samples(
             for short in found.shortfalls
         ],
     }
-    with transaction(batch.db):
+    with transaction(study.db):
         for name, rows in tables.items():
-            append(batch.db, f"planned.{name}", pd.DataFrame(rows).assign(run_id=batch.run_id))
+            append(study.db, f"planned.{name}", pd.DataFrame(rows).assign(run_id=study.run_id))

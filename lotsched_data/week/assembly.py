@@ -34,7 +34,7 @@ class WeekProblem:
         return self.week + timedelta(weeks=index)
 
 
-def week_problem(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem, list[Fault]]:
+def assemble(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem, list[Fault]]:
     """The problem and its warnings. Raises `BadInputError` if this week cannot be planned."""
     tables = tidy(plant)
     weeks, faults = horizon(plant, tables, week, handover)
@@ -46,9 +46,9 @@ def week_problem(plant: Plant, week: date, handover: Handover) -> tuple[WeekProb
     return WeekProblem(week, problem, opening, handover), faults
 
 
-def firm_lot_fault(plant: Plant, posed: WeekProblem, error: FirmLotError) -> Fault:
+def firm_lot_fault(plant: Plant, week_problem: WeekProblem, error: FirmLotError) -> Fault:
     """What only the solver could find: firm lots that pass on their own but cannot be made."""
-    monday, lots = posed.monday(error.week), plant.frames["firm_lots"]
+    monday, lots = week_problem.monday(error.week), plant.frames["firm_lots"]
     rows = lots["source_row"][(lots["line"] == error.line) & (lots["week"] == pd.Timestamp(monday))]
     return plant.fault(
         "firm_lots",
@@ -63,7 +63,7 @@ def problem_of_folder(path: Path | str) -> model.Problem:
     plant, faults = read_plant(Path(path))
     if errors_among(faults):
         raise BadInputError(faults)
-    return week_problem(plant, first_demand_week(plant), Handover())[0].problem
+    return assemble(plant, first_demand_week(plant), Handover())[0].problem
 
 
 def _problem(

@@ -67,11 +67,11 @@ def after_first_week(problem: Problem, plan: Plan, run_id: str) -> list[Piece]:
     waiting = _still_waiting(problem, plan)
     for level in plan.stock:
         if level.week == 0:
-            batches = waiting.get(level.item, [])
-            ready = round(level.closing - sum(quantity for _, quantity in batches), 9)
+            cohorts = waiting.get(level.item, [])
+            ready = round(level.closing - sum(quantity for _, quantity in cohorts), 9)
             pieces += [
                 Piece("stock", level.item, quantity, week, source_run_id=run_id)
-                for week, quantity in [(0, ready), *batches]
+                for week, quantity in [(0, ready), *cohorts]
                 if quantity > 0
             ]
     return pieces
@@ -81,17 +81,17 @@ def _still_waiting(problem: Problem, plan: Plan) -> dict[str, list[tuple[int, fl
     """Units that recipes cannot use yet next week, by ready week as next week counts it."""
     in_recipes = {ingredient.material for ingredient in problem.bom}
     lead = {p.name: p.lead_weeks for p in problem.products if p.name in in_recipes}
-    batches: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    cohorts: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for stock in problem.stock:
         if stock.ready_week > 1:
-            batches[stock.item][stock.ready_week - 1] += stock.quantity
+            cohorts[stock.item][stock.ready_week - 1] += stock.quantity
     for lot in plan.lots:
         if lot.week == 0 and lead.get(lot.product, 0) > 1:
-            batches[lot.product][lead[lot.product] - 1] += lot.good_quantity
+            cohorts[lot.product][lead[lot.product] - 1] += lot.good_quantity
 
     shipped = {sale.product: sale.delivered for sale in plan.sales if sale.week == 0}
     waiting: dict[str, list[tuple[int, float]]] = defaultdict(list)
-    for item, by_week in batches.items():
+    for item, by_week in cohorts.items():
         # Customers take the youngest units, which leaves recipes all that the plan promised them.
         to_ship = shipped.get(item, 0.0)
         for week in sorted(by_week, reverse=True):

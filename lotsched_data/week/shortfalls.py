@@ -27,13 +27,15 @@ _WHY = {
 }
 
 
-def explanations(posed: WeekProblem, plan: Plan) -> list[str]:
+def explanations(week_problem: WeekProblem, plan: Plan) -> list[str]:
     """One sentence for each of the plan's shortfalls, in their order."""
-    supply = _Supply(posed.problem, plan)
+    supply = _Supply(week_problem.problem, plan)
     sentences = []
     for short in plan.shortfalls:
         what = _WHAT[short.kind].format(
-            amount=count(short.quantity, "unit"), item=short.item, week=posed.monday(short.week)
+            amount=count(short.quantity, "unit"),
+            item=short.item,
+            week=week_problem.monday(short.week),
         )
         lacking = supply.lacking(short)
         hint = f" Look at {some(lacking)}." if lacking else ""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from lotsched_model.plan import Cause
-from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Line, Offer, Problem, Routing, Supplier
 
 BOUNDLESS = 1e12
@@ -12,25 +12,25 @@ BOUNDLESS = 1e12
 STAND_IN = "\0"
 
 
-def without_each_limit(plant: Plant, items: set[str]) -> Iterator[tuple[Cause, Problem]]:
+def without_each_limit(data: IndexedProblem, items: set[str]) -> Iterator[tuple[Cause, Problem]]:
     """The problem less each limit in turn, leaving out those that it does not have."""
     involved = set(items)
-    for item in plant.parents_first():
-        if any(routing.product in involved for routing in plant.users[item]):
+    for item in data.parents_first():
+        if any(routing.product in involved for routing in data.users[item]):
             involved.add(item)
-    unrouted = sorted(p for p in involved if p in plant.products and not plant.routings_of[p])
-    unoffered = sorted(m for m in involved if m in plant.materials and not plant.offers_of[m])
+    unrouted = sorted(p for p in involved if p in data.products and not data.routings_of[p])
+    unoffered = sorted(m for m in involved if m in data.materials and not data.offers_of[m])
     removals: dict[Cause, Callable[[Problem], Problem]] = {
         "no_routing": lambda problem: _with_routings(problem, unrouted),
         "no_supplier": lambda problem: _with_offers(problem, unoffered),
-        "lead_time": lambda problem: _without_lead_times(plant),
+        "lead_time": lambda problem: _without_lead_times(data),
         "line_capacity": _without_line_capacity,
         "supplier_capacity": _without_supplier_capacity,
         "storage": _without_storage,
         "lot_size": _without_lot_sizes,
     }
     for cause, remove in removals.items():
-        if (eased := remove(plant.problem)) != plant.problem:
+        if (eased := remove(data.problem)) != data.problem:
             yield cause, eased
 
 
@@ -53,14 +53,14 @@ def _with_offers(problem: Problem, materials: list[str]) -> Problem:
     )
 
 
-def _without_lead_times(plant: Plant) -> Problem:
-    problem = plant.problem
+def _without_lead_times(data: IndexedProblem) -> Problem:
+    problem = data.problem
     return replace(
         problem,
         products=tuple(
-            replace(p, lead_weeks=0) if plant.users[p.name] else p for p in problem.products
+            replace(p, lead_weeks=0) if data.users[p.name] else p for p in problem.products
         ),
-        offers=tuple(replace(o, lead_weeks=0) if plant.lead(o) else o for o in problem.offers),
+        offers=tuple(replace(o, lead_weeks=0) if data.lead(o) else o for o in problem.offers),
         stock=tuple(replace(count, ready_week=0) for count in problem.stock),
     )
 

@@ -6,29 +6,29 @@ from dataclasses import replace
 import numpy as np
 
 from lotsched_model.explain.causes import without_each_limit
-from lotsched_model.formulation.model import Goal
+from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.highs import LEAN, Deadline, Solver
 from lotsched_model.mip.layout import SEQUENCE, Layout
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Mask, Vector
 from lotsched_model.plan import Cause, Shortfall
-from lotsched_model.preprocess.indexed import Plant, grouped, totals
+from lotsched_model.preprocess.indexed import IndexedProblem, grouped, totals
 from lotsched_model.search.improve.neighbourhoods import Neighbourhoods
 from lotsched_model.search.run import Search
 
-GOALS = {"demand": Goal.DEMAND, "safety_stock": Goal.SAFETY_STOCK}
+GOALS = {"demand": Objective.DEMAND, "safety_stock": Objective.SAFETY_STOCK}
 # The share of a shortfall that must go for it to count as relieved.
 RELIEF = 1e-4
-# A plant with more whole columns than this is tried around so many short items at a time.
+# A plant with more integer columns than this is tried around so many short items at a time.
 SMALL = 600
-BATCH = 12
+CHUNK = 12
 
 
 def explained(
     search: Search, x: Vector, shortfalls: tuple[Shortfall, ...], deadline: Deadline
 ) -> tuple[Shortfall, ...]:
     """The shortfalls with their causes. Those that cannot be told in time keep `time_limit`."""
-    plant = search.matrix.plant
+    data = search.matrix.data
     untold = list(_unavoidable(search, [row for row in shortfalls if row.kind in GOALS]))
     if not untold:
         return shortfalls
@@ -38,11 +38,11 @@ def explained(
         solitary = set(untold).difference(*control.run(untold, set(untold), deadline.share(0.2)))
 
     causes: dict[Shortfall, Cause] = dict.fromkeys(untold, "several")
-    for cause, eased in without_each_limit(plant, {row.item for row in untold}):
+    for cause, eased in without_each_limit(data, {row.item for row in untold}):
         if not untold:
             break
         if deadline.left:
-            trial = _Trial(search.matrix, x, Matrix(Plant(eased, plant.hold)), cause)
+            trial = _Trial(search.matrix, x, Matrix(IndexedProblem(eased, data.hold)), cause)
             relieved, undecided = trial.run(untold, solitary, deadline.share(0.6))
         else:
             relieved, undecided = [], untold
@@ -54,19 +54,19 @@ def explained(
 
 def _unavoidable(search: Search, rows: list[Shortfall]) -> Iterator[Shortfall]:
     """The shortfalls that are the plant's: proven least, or there in the relaxation as well."""
-    matrix, standing = search.matrix, search.standing
+    matrix, state = search.matrix, search.state
     for kind, of_kind in grouped(rows, lambda row: row.kind).items():
-        goal = GOALS[kind]
-        relaxed, bound = search.relaxed.get(goal), standing.bound(goal)
-        if bound >= (1 - RELIEF) * standing.best.score[goal]:
+        objective = GOALS[kind]
+        relaxed, bound = search.relaxed.get(objective), state.bound(objective)
+        if bound >= (1 - RELIEF) * state.incumbent.score[objective]:
             yield from of_kind
-        elif relaxed is not None and bound > 0.5 * (matrix.goals[goal] * relaxed).sum():
+        elif relaxed is not None and bound > 0.5 * (matrix.objectives[objective] * relaxed).sum():
             found = totals((row.item, row.quantity) for row in of_kind)
             least = totals(
                 (index[0], relaxed[column])
                 for name in _variables(kind)
                 for index, column in matrix.columns[name].items()
-                if matrix.goals[goal][column]
+                if matrix.objectives[objective][column]
             )
             yield from (row for row in of_kind if least[row.item] >= 0.5 * found[row.item])
 
@@ -91,9 +91,9 @@ class _Trial:
         if cause == "line_capacity" and not eased.rules["no_empty_visit"]:
             # So do changeovers, given time without end and no bans.
             terms |= eased.mask(*SEQUENCE)
-        self.program = replace(eased.program, whole=eased.program.whole & ~terms)
+        self.program = replace(eased.program, integer=eased.program.integer & ~terms)
         self.around = None
-        if self.program.whole.sum() > SMALL:
+        if self.program.integer.sum() > SMALL:
             self.around = Neighbourhoods(Layout(eased), self.program, seed=0)
 
     def run(
@@ -109,25 +109,25 @@ class _Trial:
             for of_kind in grouped(
                 (r for r in rows if r not in solitary), lambda r: r.kind
             ).values():
-                relieved += self._relieved(of_kind, ~self.program.whole, deadline.share(0.5))[0]
+                relieved += self._relieved(of_kind, ~self.program.integer, deadline.share(0.5))[0]
             rows = sorted(set(rows).difference(relieved), key=lambda r: (r.item, r.week, r.kind))
-        batches = []
+        chunks = []
         for of_kind in grouped(rows, lambda row: (row.kind, row in solitary)).values():
             of_item = list(grouped(of_kind, lambda row: row.item).values())
-            step = BATCH if self.around else len(of_item)
+            step = CHUNK if self.around else len(of_item)
             for k in range(0, len(of_item), step):
-                batches.append([row for group in of_item[k : k + step] for row in group])
+                chunks.append([row for group in of_item[k : k + step] for row in group])
         undecided = []
-        for k, batch in enumerate(batches):
-            share = deadline.share(min(3 / (len(batches) - k), 1.0))
-            while batch:
-                alone = batch[0] in solitary
-                free = self._free(batch, alone=alone)
-                found, sure = self._relieved(batch, free, share, alone=alone)
+        for k, chunk in enumerate(chunks):
+            share = deadline.share(min(3 / (len(chunks) - k), 1.0))
+            while chunk:
+                alone = chunk[0] in solitary
+                free = self._free(chunk, alone=alone)
+                found, sure = self._relieved(chunk, free, share, alone=alone)
                 relieved += found
-                batch = [row for row in batch if row not in found]
+                chunk = [row for row in chunk if row not in found]
                 if not found:
-                    undecided += [] if sure else batch
+                    undecided += [] if sure else chunk
                     break
         return relieved, undecided
 
@@ -154,13 +154,13 @@ class _Trial:
         program = replace(self.program, upper=upper)
         piece = program.alone(free) if alone else program.around(self.x, free)
         options = {**LEAN, "mip_rel_gap": 1.0, "mip_abs_gap": RELIEF / 2}
-        outcome = Solver(piece, cost[free], -(cost * self.x).sum(), **options).solve(deadline)
-        if outcome.x is None:
-            return [], outcome.finished and not self.around
+        result = Solver(piece, cost[free], -(cost * self.x).sum(), **options).solve(deadline)
+        if result.x is None:
+            return [], result.finished and not self.around
         x = self.x.copy()
-        x[free] = outcome.x
+        x[free] = result.x
         gone = {row: (self.x - x)[places].sum() for row, places in columns.items()}
-        return [r for r in rows if gone[r] > RELIEF * r.quantity + 1e-5], outcome.finished
+        return [r for r in rows if gone[r] > RELIEF * r.quantity + 1e-5], result.finished
 
     def _free(self, rows: list[Shortfall], *, alone: bool) -> Mask:
         if not self.around:
@@ -170,5 +170,5 @@ class _Trial:
         layout = self.around.layout
         if alone:
             return layout.about("item", layout.with_ingredients(items))
-        buying = (layout.supplier >= 0) & ~self.program.whole
+        buying = (layout.supplier >= 0) & ~self.program.integer
         return self.around.supplying(self.x, items) | buying | self.matrix.mask("closing")

@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 
 from lotsched_model.errors import SolveError
-from lotsched_model.formulation.model import Goal
+from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.highs import Deadline, Solver
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Program
 from lotsched_model.mip.warm_start import solution_of
 from lotsched_model.plan import Limit, Plan
 from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
 from lotsched_model.search.threads import supervised
 
@@ -27,14 +27,14 @@ FINE_COUNT = 50
 def worth_of_limits(problem: Problem, plan: Plan) -> tuple[Limit, ...]:
     stop = threading.Event()
     deadline = Deadline(np.inf, (stop,))
-    return supervised(lambda: _limits(Plant(problem), plan, deadline), stop, lambda: None)
+    return supervised(lambda: _limits(IndexedProblem(problem), plan, deadline), stop, lambda: None)
 
 
-def _limits(plant: Plant, plan: Plan, deadline: Deadline) -> tuple[Limit, ...]:
-    matrix = Matrix(plant, loose=True)
+def _limits(data: IndexedProblem, plan: Plan, deadline: Deadline) -> tuple[Limit, ...]:
+    matrix = Matrix(data, loose=True)
     x = solution_of(matrix, plan)
     program = _with_choices_held(matrix, x)
-    solver = Solver(program, matrix.goals[Goal.COST])
+    solver = Solver(program, matrix.objectives[Objective.COST])
     base = solver.solve(deadline)
     if base.x is None:
         raise SolveError("the plan is not a plan of this problem")
@@ -66,14 +66,14 @@ def _limits(plant: Plant, plan: Plan, deadline: Deadline) -> tuple[Limit, ...]:
                 if gain or _is_full(load[row], most):
                     limits.append(Limit(kind, name, week, clean(gain)))
     for (item, week), column in matrix.columns["closing"].items():
-        store = plant.store(item, week)
-        if store < np.inf and store == plant.room(item, week):
+        store = data.store(item, week)
+        if store < np.inf and store == data.room(item, week):
             if (item, week) in matrix.rules["storage"]:
                 gain = worth(np.array([matrix.rules["storage"][item, week]]), is_row=True)
             else:
                 gain = worth(np.array([column]), is_row=False)
             if gain or (store and _is_full(x[column], store)):
-                limits.append(Limit("storage", item, week, clean(gain / plant.items[item].space)))
+                limits.append(Limit("storage", item, week, clean(gain / data.items[item].space)))
     return tuple(sorted(limits, key=lambda limit: (limit.kind, limit.name, limit.week)))
 
 
@@ -84,7 +84,7 @@ def _is_full(load: float, most: float) -> bool:
 def _with_choices_held(matrix: Matrix, x: np.ndarray) -> Program:
     """The plan's setups, sequences, orders and tiers stay; so does any batch that is not tiny."""
     program = matrix.program
-    held = program.whole & ~(matrix.mask("batches", "packs") & (x >= FINE_COUNT))
-    short = matrix.goals[: Goal.BENT_RULES].any(axis=0)
+    held = program.integer & ~(matrix.mask("batches", "packs") & (x >= FINE_COUNT))
+    short = matrix.objectives[: Objective.BENT_RULES].any(axis=0)
     upper = np.where(held | short, x, program.upper)
     return replace(program.relaxed(), lower=np.where(held, x, program.lower), upper=upper)

@@ -15,7 +15,7 @@ from lotsched_model.formulation import (
     trips,
 )
 from lotsched_model.formulation.model import Model
-from lotsched_model.formulation.upper_bounds import Ceilings
+from lotsched_model.formulation.upper_bounds import UpperBounds
 
 # A concept may use the variables of those before it.
 CONCEPTS = (
@@ -34,9 +34,9 @@ CONCEPTS = (
 )
 
 
-def formulate(ceilings: Ceilings) -> Model:
-    """The model of the plant that the ceilings were worked out for."""
-    model = Model(ceilings)
+def formulate(upper_bounds: UpperBounds) -> Model:
+    """The model of the plant that the upper bounds were worked out for."""
+    model = Model(upper_bounds)
     for concept in CONCEPTS:
         concept.add(model)
     return model

@@ -4,11 +4,11 @@ from lotsched_model.formulation.model import Model, total
 
 
 def add(model: Model) -> None:
-    plant = model.plant
-    extra = {index: minutes for index in model.minutes if (minutes := plant.overtime(*index))}
+    data = model.data
+    extra = {index: minutes for index in model.minutes if (minutes := data.overtime(*index))}
     overtime = model.quantities("overtime", "line week", extra)
     line_time = model.rule("line_time")
     for index, tasks in model.minutes.items():
-        line_time[index] = total(tasks) - overtime.get(index, 0) <= plant.minutes(*index)
+        line_time[index] = total(tasks) - overtime.get(index, 0) <= data.minutes(*index)
     for (line, _), minutes in overtime.items():
-        model.charge(plant.lines[line].overtime_cost, minutes)
+        model.charge(data.lines[line].overtime_cost, minutes)

@@ -1,24 +1,24 @@
 """Lots: setups, least lots, batches, yield and start-up scrap."""
 
-from lotsched_model.formulation.model import Goal, Model
+from lotsched_model.formulation.model import Model, Objective
 from lotsched_model.preprocess.indexed import least_lot
 
 
 def add(model: Model) -> None:
-    plant, most = model.plant, model.ceilings.lot
-    multiples = {i: m for i in most if (m := plant.routing(*i).lot_multiple)}
-    lot = model.quantities("lot", "item line week", most)
-    setup = model.choices("setup", "item line week", most)
+    data, upper = model.data, model.upper_bounds.lot
+    multiples = {i: m for i in upper if (m := data.routing(*i).lot_multiple)}
+    lot = model.quantities("lot", "item line week", upper)
+    setup = model.binaries("setup", "item line week", upper)
     batches = model.quantities(
         "batches",
         "item line week",
-        {i: round(most[i] / m) for i, m in multiples.items()},
-        whole=True,
+        {i: round(upper[i] / m) for i, m in multiples.items()},
+        integer=True,
     )
     under_least = model.quantities(
         "under_least",
         "item line week",
-        {i: q for i in most if plant.is_held(i[2]) and (q := least_lot(plant.routing(*i)))},
+        {i: q for i in upper if data.is_held(i[2]) and (q := least_lot(data.routing(*i)))},
     )
 
     lot_needs_setup = model.rule("lot_needs_setup")
@@ -27,13 +27,13 @@ def add(model: Model) -> None:
     lot_multiple = model.rule("lot_multiple")
     for index, started in lot.items():
         product, line, week = index
-        routing, runs = plant.routing(*index), setup[index]
-        lot_needs_setup[index] = started <= most[index] * runs
-        if least := model.ceilings.least(routing, week):
+        routing, runs = data.routing(*index), setup[index]
+        lot_needs_setup[index] = started <= upper[index] * runs
+        if least := model.upper_bounds.least(routing, week):
             min_lot[index] = started >= least * runs
         if index in under_least:
             held_min_lot[index] = started + under_least[index] >= least_lot(routing) * runs
-            model.charge(1 / least_lot(routing), under_least[index], Goal.BENT_RULES)
+            model.charge(1 / least_lot(routing), under_least[index], Objective.BENT_RULES)
         if index in batches:
             lot_multiple[index] = started == routing.lot_multiple * batches[index]
 
@@ -43,5 +43,5 @@ def add(model: Model) -> None:
         model.added[product, week].append(routing.yield_rate * started)
         if routing.startup_scrap:
             model.added[product, week].append(-routing.yield_rate * routing.startup_scrap * runs)
-        for ingredient, quantity in plant.recipes[product, line].items():
+        for ingredient, quantity in data.recipes[product, line].items():
             model.used[ingredient, week].append(quantity * started)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from lotsched_model.formulation.upper_bounds import Ceilings
+from lotsched_model.formulation.upper_bounds import UpperBounds
 
 Expression = Any
 Index = tuple[Any, ...]
@@ -15,30 +15,32 @@ Variables = dict[Index, Any]
 total = pyo.quicksum
 
 
-class Goal(IntEnum):
+class Objective(IntEnum):
     """What a plan keeps small, in order of priority."""
 
     FIRM_LOTS = 0
     DEMAND = 1
     SAFETY_STOCK = 2
-    BENT_RULES = 3  # Only for the sake of a held week, or of the goals above.
+    BENT_RULES = 3  # Only for the sake of a held week, or of the objectives above.
     COST = 4  # Less revenue: minus the profit.
 
 
 class Model:
-    """Named variables and rules, one objective per goal, and the flows of stock and minutes.
+    """Named variables and rules, one objective per objective, and the flows of stock and minutes.
 
-    Every rule that could leave a plant without a plan gives way at the expense of a goal, so
+    Every rule that could leave a plant without a plan gives way at the expense of an objective, so
     doing nothing is always a solution.
     """
 
-    def __init__(self, ceilings: Ceilings) -> None:
-        self.ceilings = ceilings
-        self.plant = ceilings.plant
+    def __init__(self, upper_bounds: UpperBounds) -> None:
+        self.upper_bounds = upper_bounds
+        self.data = upper_bounds.data
         self.pyomo = pyo.ConcreteModel()
         self.variables: dict[str, Variables] = {}
         self.axes: dict[str, tuple[str, ...]] = {}
-        self.goals: dict[Goal, list[Expression]] = {goal: [] for goal in Goal}
+        self.objectives: dict[Objective, list[Expression]] = {
+            objective: [] for objective in Objective
+        }
         # By item and week.
         self.added: defaultdict[Index, list[Expression]] = defaultdict(list)
         self.used: defaultdict[Index, list[Expression]] = defaultdict(list)
@@ -48,23 +50,23 @@ class Model:
         self.minutes: defaultdict[Index, list[Expression]] = defaultdict(list)
 
     def quantities(
-        self, name: str, axes: str, most: Mapping[Any, float], *, whole: bool = False
+        self, name: str, axes: str, upper: Mapping[Any, float], *, integer: bool = False
     ) -> Variables:
-        """One variable per index, from 0 to its finite `most`. `axes` names an index's parts."""
-        domain = pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals
+        """One variable per index, from 0 to its finite `upper`. `axes` names an index's parts."""
+        domain = pyo.NonNegativeIntegers if integer else pyo.NonNegativeReals
         component = pyo.Var(pyo.Any, dense=False, domain=domain)
         self.pyomo.add_component(name, component)
         variables = {}
-        for index, upper in most.items():
+        for index, bound in upper.items():
             variables[index] = variable = component[index]
-            variable.upper = upper
+            variable.upper = bound
         self.variables[name] = variables
         self.axes[name] = tuple(axes.split())
         return variables
 
-    def choices(self, name: str, axes: str, indices: Any) -> Variables:
+    def binaries(self, name: str, axes: str, indices: Any) -> Variables:
         """One yes-or-no variable per index."""
-        return self.quantities(name, axes, dict.fromkeys(indices, 1.0), whole=True)
+        return self.quantities(name, axes, dict.fromkeys(indices, 1.0), integer=True)
 
     def rule(self, name: str) -> Any:
         """An empty family of constraints, to be filled by index."""
@@ -72,7 +74,9 @@ class Model:
         self.pyomo.add_component(name, component)
         return component
 
-    def charge(self, rate: float, amount: Expression, goal: Goal = Goal.COST) -> None:
-        """Count `rate` for each unit of `amount` against a goal."""
+    def charge(
+        self, rate: float, amount: Expression, objective: Objective = Objective.COST
+    ) -> None:
+        """Count `rate` for each unit of `amount` against an objective."""
         if rate:
-            self.goals[goal].append(rate * amount)
+            self.objectives[objective].append(rate * amount)

@@ -12,7 +12,7 @@ TOGETHER = ""
 
 
 def add(model: Model) -> None:
-    terms = model.ceilings.terms
+    terms = model.upper_bounds.terms
     pools = grouped(
         (index for index in model.variables["bought"] if terms.breaks(*index[:2])),
         lambda index: (index[0], terms.pool(*index[:2]) or TOGETHER, index[2]),
@@ -23,11 +23,11 @@ def add(model: Model) -> None:
 
 def _tiers_in_reach(model: Model, lines: list[Index]) -> list[Discount]:
     """The breaks that the pool can reach and that change its discount."""
-    capacity = model.plant.suppliers[lines[0][0]].capacity
-    reach = sum(model.ceilings.purchase[line] for line in lines)
+    capacity = model.data.suppliers[lines[0][0]].capacity
+    reach = sum(model.upper_bounds.purchase[line] for line in lines)
     reach = min(reach, math.inf if capacity is None else capacity)
     tiers: list[Discount] = []
-    for tier in model.ceilings.terms.breaks(*lines[0][:2]):
+    for tier in model.upper_bounds.terms.breaks(*lines[0][:2]):
         below = tiers[-1].discount if tiers else 0.0
         if tier.discount != below and tier.from_quantity <= reach * (1 + 1e-9):
             tiers.append(tier)
@@ -35,15 +35,15 @@ def _tiers_in_reach(model: Model, lines: list[Index]) -> list[Discount]:
 
 
 def _add_tiers(model: Model, pools: dict[Index, list[Index]]) -> None:
-    plant, most = model.plant, model.ceilings.purchase
+    data, upper = model.data, model.upper_bounds.purchase
     bought, order = model.variables["bought"], model.variables["order"]
     tiers = {pool: _tiers_in_reach(model, lines) for pool, lines in pools.items()}
     steps = [(*pool, terms.from_quantity) for pool in pools for terms in tiers[pool]]
-    tier = model.choices("tier", "supplier item week from_quantity", steps)
+    tier = model.binaries("tier", "supplier item week from_quantity", steps)
     at_tier = model.quantities(
         "at_tier",
         "supplier item week from_quantity",
-        {(*line, step[3]): most[line] for step in steps for line in pools[step[:3]]},
+        {(*line, step[3]): upper[line] for step in steps for line in pools[step[:3]]},
     )
 
     one_tier, tier_volume = model.rule("one_tier"), model.rule("tier_volume")
@@ -54,7 +54,7 @@ def _add_tiers(model: Model, pools: dict[Index, list[Index]]) -> None:
             continue
         supplier, _, week = pool
         starts = [terms.from_quantity for terms in tiers[pool]]
-        capacity = plant.suppliers[supplier].capacity
+        capacity = data.suppliers[supplier].capacity
         untiered = order.get((supplier, week), 1) - total(tier[*pool, k] for k in starts)
         one_tier[pool] = untiered >= 0
         for k, terms in zip(starts, tiers[pool], strict=True):
@@ -65,28 +65,28 @@ def _add_tiers(model: Model, pools: dict[Index, list[Index]]) -> None:
                 for t in tiers[pool]
                 if t.from_quantity > k and t.discount < terms.discount
             ]
-            if capacity is not None and not model.ceilings.loose:
+            if capacity is not None and not model.upper_bounds.loose:
                 tops.append(capacity)
             if tops:
                 tier_capacity[*pool, k] = volume <= min(tops) * chosen
             for line in lines:
-                needs_tier[*line, k] = at_tier[*line, k] <= most[line] * chosen
-                model.charge(-terms.discount * plant.offers[line[:2]].price, at_tier[*line, k])
+                needs_tier[*line, k] = at_tier[*line, k] <= upper[line] * chosen
+                model.charge(-terms.discount * data.offers[line[:2]].price, at_tier[*line, k])
         for line in lines:
             rest = bought[line] - total(at_tier[*line, k] for k in starts)
             tier_share[line] = rest >= 0
-            list_price_share[line] = rest <= most[line] * untiered
+            list_price_share[line] = rest <= upper[line] * untiered
 
 
 def _add_bands(model: Model, lines: list[Index]) -> None:
-    most, bought = model.ceilings.purchase, model.variables["bought"]
+    upper, bought = model.upper_bounds.purchase, model.variables["bought"]
     widths: dict[Index, float] = {}
     bands = {}
     for line in lines:
-        breaks = model.ceilings.terms.breaks(*line[:2])
-        bands[line] = {b.from_quantity: b.discount for b in breaks if b.from_quantity < most[line]}
-        widths |= {(*line, k): top - k for k, top in pairwise([*bands[line], most[line]])}
-    band_reached = model.choices("band_reached", "supplier item week from_quantity", widths)
+        breaks = model.upper_bounds.terms.breaks(*line[:2])
+        bands[line] = {b.from_quantity: b.discount for b in breaks if b.from_quantity < upper[line]}
+        widths |= {(*line, k): top - k for k, top in pairwise([*bands[line], upper[line]])}
+    band_reached = model.binaries("band_reached", "supplier item week from_quantity", widths)
     in_band = model.quantities("in_band", "supplier item week from_quantity", widths)
 
     band_width, band_order = model.rule("band_width"), model.rule("band_order")
@@ -102,4 +102,4 @@ def _add_bands(model: Model, lines: list[Index]) -> None:
             else:
                 band_order[*line, k] = in_band[*line, below] >= widths[*line, below] * reached
         for k, discount in bands[line].items():
-            model.charge(-discount * model.plant.offers[line[:2]].price, in_band[*line, k])
+            model.charge(-discount * model.data.offers[line[:2]].price, in_band[*line, k])

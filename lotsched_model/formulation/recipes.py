@@ -4,19 +4,19 @@ from lotsched_model.formulation.model import Model, total
 
 
 def add(model: Model) -> None:
-    plant, closing = model.plant, model.variables["closing"]
+    data, closing = model.data, model.variables["closing"]
     waits_in_stock, ready_in_time = model.rule("waits_in_stock"), model.rule("ready_in_time")
-    for item in plant.items:
-        if not plant.users[item]:
+    for item in data.items:
+        if not data.users[item]:
             continue
-        lead = plant.products[item].lead_weeks if item in plant.products else 0
-        for week in plant.weeks:
+        lead = data.products[item].lead_weeks if item in data.products else 0
+        for week in data.weeks:
             waiting = [use for t in range(1, lead + 1) for use in model.used[item, week + t]]
             if waiting:
                 waits_in_stock[item, week] = closing[item, week] >= total(waiting)
 
-            unready = sum(count.quantity for count in plant.counts[item] if count.ready_week > week)
+            unready = sum(count.quantity for count in data.counts[item] if count.ready_week > week)
             if model.used[item, week] and (week < lead or unready):
                 used = total(use for t in range(week + 1) for use in model.used[item, t])
                 made = total(lot for t in range(week - lead + 1) for lot in model.added[item, t])
-                ready_in_time[item, week] = used <= plant.given_by(item, week) - unready + made
+                ready_in_time[item, week] = used <= data.given_by(item, week) - unready + made

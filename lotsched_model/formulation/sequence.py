@@ -2,30 +2,28 @@
 
 from itertools import pairwise
 
-from lotsched_model.formulation.model import Goal, Model, total
-from lotsched_model.preprocess.indexed import Plant, grouped
+from lotsched_model.formulation.model import Model, Objective, total
+from lotsched_model.preprocess.indexed import IndexedProblem, grouped
 
 
-def sequenced_lines(plant: Plant) -> list[str]:
+def sequenced_lines(data: IndexedProblem) -> list[str]:
     """The lines on which order matters. The others need no variables."""
     return [
         line
-        for line, pairs in plant.changeovers.items()
+        for line, pairs in data.changeovers.items()
         if any(c.minutes or c.cost or not c.allowed for c in pairs.values())
     ]
 
 
 def add(model: Model) -> None:
-    plant = model.plant
-    lines = sequenced_lines(plant)
-    stops = [(line, f, t) for line in lines for t in plant.weeks for f in plant.families[line]]
-    horizon_ends = [(line, f, len(plant.weeks)) for line in lines for f in plant.families[line]]
-    arcs = [
-        (line, *pair, t) for line in lines for t in plant.weeks for pair in _arcs(plant, line, t)
-    ]
-    visit = model.choices("visit", "line family week", stops)
-    starts_on = model.choices("starts_on", "line family week", stops + horizon_ends)
-    change = model.choices("change", "line from_family family week", arcs)
+    data = model.data
+    lines = sequenced_lines(data)
+    stops = [(line, f, t) for line in lines for t in data.weeks for f in data.families[line]]
+    horizon_ends = [(line, f, len(data.weeks)) for line in lines for f in data.families[line]]
+    arcs = [(line, *pair, t) for line in lines for t in data.weeks for pair in _arcs(data, line, t)]
+    visit = model.binaries("visit", "line family week", stops)
+    starts_on = model.binaries("starts_on", "line family week", stops + horizon_ends)
+    change = model.binaries("change", "line from_family family week", arcs)
 
     into = grouped(arcs, lambda a: (a[0], a[2], a[3]))
     out_of = grouped(arcs, lambda a: (a[0], a[1], a[3]))
@@ -39,34 +37,34 @@ def add(model: Model) -> None:
 
     one_start = model.rule("one_start")
     for line in lines:
-        one_start[line] = total(starts_on[line, f, 0] for f in plant.families[line]) == 1
-        held = plant.held_paths.get(line)
-        if first := (held[0] if held else plant.first_family.get(line)):
+        one_start[line] = total(starts_on[line, f, 0] for f in data.families[line]) == 1
+        held = data.held_paths.get(line)
+        if first := (held[0] if held else data.first_family.get(line)):
             starts_on[line, first, 0].lower = 1
 
     for (line, old, new, week), changes in change.items():
-        terms = plant.changeover(line, old, new)
+        terms = data.changeover(line, old, new)
         model.charge(terms.cost, changes)
         model.minutes[line, week].append(terms.minutes * changes)
-        if plant.is_held(week):
+        if data.is_held(week):
             changes.lower = 1
 
-    _forbid_loops(model, lines)
+    _eliminate_subtours(model, lines)
     _tie_lots_to_visits(model, lines)
 
 
-def _arcs(plant: Plant, line: str, week: int) -> list[tuple[str, str]]:
-    if plant.is_held(week):
-        return list(pairwise(plant.held_paths.get(line, ())))
-    minutes = plant.minutes(line, week) + plant.overtime(line, week)
-    pairs = plant.changeovers[line].items()
+def _arcs(data: IndexedProblem, line: str, week: int) -> list[tuple[str, str]]:
+    if data.is_held(week):
+        return list(pairwise(data.held_paths.get(line, ())))
+    minutes = data.minutes(line, week) + data.overtime(line, week)
+    pairs = data.changeovers[line].items()
     return [pair for pair, terms in pairs if terms.allowed and terms.minutes <= minutes]
 
 
-def _forbid_loops(model: Model, lines: list[str]) -> None:
+def _eliminate_subtours(model: Model, lines: list[str]) -> None:
     """Positions rise along every changeover, as Miller, Tucker and Zemlin have it, lifted."""
     change = model.variables["change"]
-    size = {line: len(model.plant.families[line]) for line in lines}
+    size = {line: len(model.data.families[line]) for line in lines}
     position = model.quantities(
         "position",
         "line family week",
@@ -84,14 +82,14 @@ def _forbid_loops(model: Model, lines: list[str]) -> None:
 
 
 def _tie_lots_to_visits(model: Model, lines: list[str]) -> None:
-    plant, setup = model.plant, model.variables["setup"]
+    data, setup = model.data, model.variables["setup"]
     visit, starts_on = model.variables["visit"], model.variables["starts_on"]
-    lots_at = grouped(setup, lambda i: (i[1], plant.products[i[0]].family, i[2]))
-    banned = {line for line in lines if plant.has_ban(line)}
-    idle_visit = model.choices(
+    lots_at = grouped(setup, lambda i: (i[1], data.products[i[0]].family, i[2]))
+    banned = {line for line in lines if data.has_ban(line)}
+    idle_visit = model.binaries(
         "idle_visit",
         "line family week",
-        [s for s in visit if s[0] in banned and plant.is_held(s[2])],
+        [s for s in visit if s[0] in banned and data.is_held(s[2])],
     )
     lot_needs_visit, no_empty_visit = model.rule("lot_needs_visit"), model.rule("no_empty_visit")
     for stop, visited in visit.items():
@@ -101,4 +99,4 @@ def _tie_lots_to_visits(model: Model, lines: list[str]) -> None:
             lots = total(setup[index] for index in lots_at[stop])
             no_empty_visit[stop] = visited - starts_on[stop] <= lots + idle_visit.get(stop, 0)
     for idle in idle_visit.values():
-        model.charge(1, idle, Goal.BENT_RULES)
+        model.charge(1, idle, Objective.BENT_RULES)

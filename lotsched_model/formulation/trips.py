@@ -7,14 +7,14 @@ from lotsched_model.preprocess.indexed import grouped
 
 
 def add(model: Model) -> None:
-    plant, most = model.plant, model.ceilings.purchase
+    data, upper = model.data, model.upper_bounds.purchase
     bought = model.variables["bought"]
-    ways = {key: plant.ways_to_ship(offer) for key, offer in plant.offers.items()}
-    split = [i for i in bought if any(way.carrier in plant.carriers for way in ways[i[:2]])]
+    ways = {key: data.ways_to_ship(offer) for key, offer in data.offers.items()}
+    split = [i for i in bought if any(way.carrier in data.carriers for way in ways[i[:2]])]
     shipped = model.quantities(
         "shipped",
         "supplier item week carrier",
-        {(*index, way.carrier): most[index] for index in split for way in ways[index[:2]]},
+        {(*index, way.carrier): upper[index] for index in split for way in ways[index[:2]]},
     )
     all_shipped = model.rule("all_shipped")
     for index in split:
@@ -26,22 +26,22 @@ def add(model: Model) -> None:
             model.charge(way.unit_cost, shipped.get((*index, way.carrier), quantity))
 
     def space(shipment: Index) -> float:
-        return plant.items[shipment[1]].space
+        return data.items[shipment[1]].space
 
     loads = grouped(
-        (i for i in shipped if i[3] in plant.carriers and space(i)), lambda i: (i[0], i[2], i[3])
+        (i for i in shipped if i[3] in data.carriers and space(i)), lambda i: (i[0], i[2], i[3])
     )
-    fullest = {load: sum(space(i) * most[i[:3]] for i in lines) for load, lines in loads.items()}
-    holds = {load: min(plant.carriers[load[2]].trip_capacity, fullest[load]) for load in loads}
+    fullest = {load: sum(space(i) * upper[i[:3]] for i in lines) for load, lines in loads.items()}
+    holds = {load: min(data.carriers[load[2]].trip_capacity, fullest[load]) for load in loads}
     trips = model.quantities(
         "trips",
         "supplier week carrier",
         {load: math.ceil(fullest[load] / holds[load]) for load in loads},
-        whole=True,
+        integer=True,
     )
     trip_capacity = model.rule("trip_capacity")
     for load, lines in loads.items():
         trip_capacity[load] = (
             total(space(i) * shipped[i] for i in lines) <= holds[load] * trips[load]
         )
-        model.charge(plant.carriers[load[2]].trip_cost, trips[load])
+        model.charge(data.carriers[load[2]].trip_cost, trips[load])

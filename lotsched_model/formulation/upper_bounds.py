@@ -1,6 +1,6 @@
 """The most that is ever worth making, using or buying: every big-M, from the data.
 
-A ceiling is the lesser of what physically fits and what could be wanted. Wanted includes making
+Each is the lesser of what physically fits and what could be wanted. Wanted includes making
 a product only to use up an ingredient that a price break, a least order or a count leaves over.
 """
 
@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 
 from lotsched_model.preprocess.indexed import (
-    Plant,
+    IndexedProblem,
     good_output,
     least_lot,
     rounded_down,
@@ -18,74 +18,74 @@ from lotsched_model.preprocess.terms import Terms
 from lotsched_model.problem import Offer, Routing
 
 
-class Ceilings:
-    """Ceilings by index. `loose` lifts them clear of any plan, so none takes a shadow price."""
+class UpperBounds:
+    """Upper bounds by index. `loose` lifts them clear of any plan, so none takes a shadow price."""
 
-    def __init__(self, plant: Plant, *, loose: bool = False) -> None:
-        self.plant = plant
-        self.terms = Terms(plant)
+    def __init__(self, data: IndexedProblem, *, loose: bool = False) -> None:
+        self.data = data
+        self.terms = Terms(data)
         self.loose = loose
         self.lot: dict[tuple[str, str, int], float] = {}
         self.purchase: dict[tuple[str, str, int], float] = {}
         self.use: defaultdict[tuple[str, int], float] = defaultdict(float)
 
-        order = plant.parents_first()
+        order = data.parents_first()
         self._surplus: dict[str, float] = {}
         for item in reversed(order):
             self._surplus[item] = self._most_left_over(item)
         for item in order:
             self._limit(item)
         if loose:
-            self.lot = {index: 2 * most + 1 for index, most in self.lot.items()}
-            self.purchase = {index: 2 * most + 1 for index, most in self.purchase.items()}
+            self.lot = {index: 2 * upper + 1 for index, upper in self.lot.items()}
+            self.purchase = {index: 2 * upper + 1 for index, upper in self.purchase.items()}
 
     def least(self, routing: Routing, week: int) -> float:
         """The smallest lot that the model allows: a held lot may shrink below its usual least."""
-        return routing.startup_scrap if self.plant.is_held(week) else least_lot(routing)
+        return routing.startup_scrap if self.data.is_held(week) else least_lot(routing)
 
     def outflow(self, item: str, week: int) -> float:
         """The most that can leave the store in a week."""
-        plant = self.plant
-        most = self.use[item, week]
-        if item in plant.products:
-            most += plant.demand(item, week).max_quantity + plant.owed.get(item, 0.0)
+        data = self.data
+        upper = self.use[item, week]
+        if item in data.products:
+            upper += data.demand(item, week).max_quantity + data.owed.get(item, 0.0)
             if week:
-                most += plant.late_share(item, week - 1) * plant.demand(item, week - 1).max_quantity
-        return most
+                upper += data.late_share(item, week - 1) * data.demand(item, week - 1).max_quantity
+        return upper
 
     def inflow(self, item: str, week: int) -> float:
         """The most that the plan can add to the store in a week."""
-        plant = self.plant
-        made = (self.lot.get((item, r.line, week), 0.0) for r in plant.routings_of[item])
+        data = self.data
+        made = (self.lot.get((item, r.line, week), 0.0) for r in data.routings_of[item])
         bought = (
-            self.purchase.get((o.supplier, item, week - plant.lead(o)), 0.0)
-            for o in plant.offers_of[item]
+            self.purchase.get((o.supplier, item, week - data.lead(o)), 0.0)
+            for o in data.offers_of[item]
         )
         return sum(made) + sum(bought)
 
     def _limit(self, item: str) -> None:
-        plant = self.plant
-        routings = plant.routings_of[item]
+        data = self.data
+        routings = data.routings_of[item]
         later = 0.0
-        for week in reversed(plant.weeks):
+        for week in reversed(data.weeks):
             outflow = self.outflow(item, week)
-            wanted = later + outflow + plant.items[item].safety_stock
-            fits = outflow + min(plant.room(item, week), later + plant.room(item, plant.last_week))
-            later += self.use[item, week] + plant.demand(item, week).max_quantity
+            wanted = later + outflow + data.items[item].safety_stock
+            fits = outflow + min(data.room(item, week), later + data.room(item, data.last_week))
+            later += self.use[item, week] + data.demand(item, week).max_quantity
             for routing in routings:
-                self._limit_lot(plant.routing(item, routing.line, week), week, wanted, fits)
-            for offer in plant.offers_of[item]:
-                if (placed := week - plant.lead(offer)) in plant.order_weeks(offer):
+                self._limit_lot(data.routing(item, routing.line, week), week, wanted, fits)
+            for offer in data.offers_of[item]:
+                if (placed := week - data.lead(offer)) in data.order_weeks(offer):
                     self._limit_purchase(offer, placed, wanted, fits)
 
     def _limit_lot(self, routing: Routing, week: int, wanted: float, fits: float) -> None:
-        plant = self.plant
+        data = self.data
         index = (routing.product, routing.line, week)
-        firm = plant.firm_lots.get(index)
+        firm = data.firm_lots.get(index)
         wanted = wanted / routing.yield_rate + routing.startup_scrap + self._burn(routing)
         wanted = max(wanted, least_lot(routing), firm.quantity if firm else 0.0)
         fits = fits / routing.yield_rate + routing.startup_scrap
-        minutes = plant.minutes(routing.line, week) + plant.overtime(routing.line, week)
+        minutes = data.minutes(routing.line, week) + data.overtime(routing.line, week)
         if routing.setup_minutes > minutes:
             return
         if routing.unit_minutes:
@@ -94,30 +94,30 @@ class Ceilings:
             if not firm.quantity:
                 return
             fits = min(fits, firm.quantity)
-        if plant.is_held(week):
-            if index[:2] not in plant.held_lots:
+        if data.is_held(week):
+            if index[:2] not in data.held_lots:
                 return
-            wanted = plant.held_lots[index[:2]].quantity
+            wanted = data.held_lots[index[:2]].quantity
         multiple = routing.lot_multiple
-        most = min(rounded_up(wanted, multiple), rounded_down(fits, multiple))
+        upper = min(rounded_up(wanted, multiple), rounded_down(fits, multiple))
         least = self.least(routing, week)
-        if most < least * (1 - 1e-12):
+        if upper < least * (1 - 1e-12):
             return
-        self.lot[index] = most = max(most, least)
-        for ingredient, quantity in plant.recipes[index[:2]].items():
-            self.use[ingredient, week] += quantity * most
+        self.lot[index] = upper = max(upper, least)
+        for ingredient, quantity in data.recipes[index[:2]].items():
+            self.use[ingredient, week] += quantity * upper
 
     def _limit_purchase(self, offer: Offer, week: int, wanted: float, fits: float) -> None:
-        capacity = self.plant.suppliers[offer.supplier].capacity
+        capacity = self.data.suppliers[offer.supplier].capacity
         usable = 1 - offer.defect_rate
         wanted = max(wanted / usable if usable else 0.0, self._tempting_order(offer))
         fits = min(
             fits / usable if usable else math.inf, math.inf if capacity is None else capacity
         )
         multiple = offer.order_multiple
-        most = min(rounded_up(wanted, multiple), rounded_down(fits, multiple))
-        if most > 0 and most >= offer.min_order * (1 - 1e-12):
-            self.purchase[offer.supplier, offer.material, week] = max(most, offer.min_order)
+        upper = min(rounded_up(wanted, multiple), rounded_down(fits, multiple))
+        if upper > 0 and upper >= offer.min_order * (1 - 1e-12):
+            self.purchase[offer.supplier, offer.material, week] = max(upper, offer.min_order)
 
     def _tempting_order(self, offer: Offer) -> float:
         """The largest order that could pay although none of it is needed."""
@@ -128,19 +128,19 @@ class Ceilings:
 
     def _burn(self, routing: Routing) -> float:
         """The lot that would use up all that can be left over of any one ingredient."""
-        recipe = self.plant.recipes[routing.product, routing.line]
+        recipe = self.data.recipes[routing.product, routing.line]
         return max((self._surplus[m] / quantity for m, quantity in recipe.items()), default=0.0)
 
     def _most_left_over(self, item: str) -> float:
-        plant = self.plant
-        if not plant.users[item]:
+        data = self.data
+        if not data.users[item]:
             return 0.0
-        weekly = sum(self._tempting_order(o) + o.order_multiple for o in plant.offers_of[item])
-        weekly += plant.items[item].safety_stock
-        surplus = plant.given_by(item, plant.last_week) + weekly * len(plant.weeks)
-        for routing in plant.routings_of[item]:
+        weekly = sum(self._tempting_order(o) + o.order_multiple for o in data.offers_of[item])
+        weekly += data.items[item].safety_stock
+        surplus = data.given_by(item, data.last_week) + weekly * len(data.weeks)
+        for routing in data.routings_of[item]:
             unwanted = least_lot(routing) + routing.lot_multiple + self._burn(routing)
-            for week in plant.weeks:
-                firm = plant.firm_lots.get((item, routing.line, week))
+            for week in data.weeks:
+                firm = data.firm_lots.get((item, routing.line, week))
                 surplus += good_output(routing, unwanted + (firm.quantity if firm else 0.0))
         return surplus

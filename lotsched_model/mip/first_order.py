@@ -17,13 +17,13 @@ from lotsched_model.mip.program import Program, Vector
 STEPS_PER_CHECK = 50
 
 
-def bound_from_prices(program: Program, cost: Vector, prices: Vector) -> float:
+def bound_from_duals(program: Program, cost: Vector, duals: Vector) -> float:
     """Weak duality: the least cost once each row is paid for at its price instead of enforced."""
-    sides = np.where(prices > 0, program.row_lower, program.row_upper)
-    priced = (prices != 0) & np.isfinite(sides)
-    reduced = cost - program.rows.T @ (prices * priced)
+    sides = np.where(duals > 0, program.row_lower, program.row_upper)
+    priced = (duals != 0) & np.isfinite(sides)
+    reduced = cost - program.rows.T @ (duals * priced)
     ends = np.where(reduced >= 0, program.lower, program.upper)
-    return float((prices[priced] * sides[priced]).sum() + (reduced * ends).sum())
+    return float((duals[priced] * sides[priced]).sum() + (reduced * ends).sum())
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Point:
     """Nearly feasible quantities, nearly optimal prices, and how their steps are balanced."""
 
     x: Vector
-    prices: Vector
+    duals: Vector
     weight: float | None = None
 
 
@@ -39,13 +39,13 @@ def descend(program: Program, cost: Vector, start: Point, steps: int, deadline: 
     """The point that so many steps lead to."""
     free = program.lower < program.upper
     piece, kept = program.around_with_rows(program.lower, free)
-    x, prices = np.clip(start.x, program.lower, program.upper), np.zeros(len(start.prices))
+    x, duals = np.clip(start.x, program.lower, program.upper), np.zeros(len(start.duals))
     if not (kept.any() and cost[free].any() and deadline.left):
-        return Point(x, start.prices, start.weight)
-    inner = Point(x[free], start.prices[kept], start.weight)
+        return Point(x, start.duals, start.weight)
+    inner = Point(x[free], start.duals[kept], start.weight)
     inner = _Scaled(piece, cost[free]).run(inner, steps, deadline)
-    x[free], prices[kept] = inner.x, inner.prices
-    return Point(x, prices, inner.weight)
+    x[free], duals[kept] = inner.x, inner.duals
+    return Point(x, duals, inner.weight)
 
 
 class _Scaled:
@@ -64,7 +64,7 @@ class _Scaled:
         self.sides = [_single(side * self.down) for side in (program.row_lower, program.row_upper)]
 
     def run(self, start: Point, steps: int, deadline: Deadline) -> Point:
-        x, y = _single(start.x / self.across), _single(start.prices / self.down)
+        x, y = _single(start.x / self.across), _single(start.duals / self.down)
         usual = 10 * float(np.median(np.abs(self.cost[self.cost != 0])))
         weight = start.weight or usual
         done = 0

@@ -55,7 +55,7 @@ class Deadline:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolverResult:
     """A solution if there is one, and a value that none lies below: infinite if there is none."""
 
     x: Vector | None = None
@@ -81,7 +81,7 @@ class Solver:
 
     def __init__(self, program: Program, cost: Vector, offset: float = 0.0, **options: Any) -> None:
         self.highs = highspy.Highs()
-        self.is_mip = bool(program.whole.any())
+        self.is_mip = bool(program.integer.any())
         self.offset = offset
         # Rupiah run to ten digits, and HiGHS's tolerances are absolute.
         usual = np.median(np.abs(cost[cost != 0])) if self.is_mip and cost.any() else 1.0
@@ -104,7 +104,7 @@ class Solver:
             rows.indptr.astype(np.int32),
             rows.indices.astype(np.int32),
             rows.data,
-            program.whole.astype(np.int32),
+            program.integer.astype(np.int32),
         )
         if status == highspy.HighsStatus.kError:
             raise SolveError("the plant's figures are too large, or too far apart, for the solver")
@@ -132,12 +132,12 @@ class Solver:
     def start_from(self, x: Vector) -> None:
         self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)
 
-    def solve(self, deadline: Deadline, watcher: Watcher | None = None) -> Outcome:
+    def solve(self, deadline: Deadline, watcher: Watcher | None = None) -> SolverResult:
         """Run until done or stopped. Any other ending is confirmed afresh, without presolve."""
         if not self.highs.getNumCol():
-            return Outcome(np.empty(0), self.offset, finished=True)
+            return SolverResult(np.empty(0), self.offset, finished=True)
         if not deadline.left:
-            return Outcome()
+            return SolverResult()
         status = self._run(deadline, watcher)
         if status == Status.kMemoryLimit:
             raise SolveError("the solver ran out of memory")
@@ -145,11 +145,11 @@ class Solver:
             self.highs.clearSolver()
             self.configure(presolve="off")
             status = self._run(deadline, watcher)
-        return self._outcome(status)
+        return self._result(status)
 
     def dual_after_solving(self, deadline: Deadline, place: int, *, is_row: bool) -> float:
-        outcome = self.solve(deadline)
-        duals = outcome.row_duals if is_row else outcome.column_duals
+        result = self.solve(deadline)
+        duals = result.row_duals if is_row else result.column_duals
         return float(duals[place]) if len(duals) else 0.0
 
     def _run(self, deadline: Deadline, watcher: Watcher | None) -> Any:
@@ -183,19 +183,19 @@ class Solver:
             hook.unsubscribe(call)
         return highs.getModelStatus()
 
-    def _outcome(self, status: Any) -> Outcome:
+    def _result(self, status: Any) -> SolverResult:
         # Every column is bounded, so nothing is unbounded.
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
-            return Outcome(bound=math.inf, finished=True)
+            return SolverResult(bound=math.inf, finished=True)
         finished, info = status == Status.kOptimal, self.highs.getInfo()
         solution, iterations = self.highs.getSolution(), max(info.simplex_iteration_count, 0)
         if self.is_mip and (finished or status in STOPPED):
             feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
             x = np.array(solution.col_value) if info.primal_solution_status == feasible else None
-            return Outcome(x, info.mip_dual_bound / self.scale, finished, iterations)
+            return SolverResult(x, info.mip_dual_bound / self.scale, finished, iterations)
         if not finished:
-            return Outcome(iterations=iterations)
-        return Outcome(
+            return SolverResult(iterations=iterations)
+        return SolverResult(
             np.array(solution.col_value),
             info.objective_function_value,
             finished,

@@ -1,4 +1,4 @@
-"""How a plant's columns hang together: which switch opens which, and what is made from what."""
+"""How a plant's columns hang together: which binary opens which, and what is made from what."""
 
 from functools import cached_property
 
@@ -24,7 +24,7 @@ class Layout:
         self.setups = matrix.places("setup")
         self.in_sequence = matrix.mask(*SEQUENCE)
         # The visit that each setup needs, and the two that each changeover joins.
-        visit, products = matrix.columns["visit"], matrix.plant.products
+        visit, products = matrix.columns["visit"], matrix.data.products
         self.visit_of = np.full(matrix.size, -1)
         self.from_visit = np.full(matrix.size, -1)
         for (product, line, week), column in matrix.columns["setup"].items():
@@ -40,7 +40,7 @@ class Layout:
     def recipes(self) -> sparse.csr_array:
         """Which ingredients (rows) go into which products (columns), by item number."""
         number = self.matrix.numbers["item"]
-        recipes = self.matrix.plant.recipes.items()
+        recipes = self.matrix.data.recipes.items()
         pairs = [(number[m], number[product]) for (product, _), uses in recipes for m in uses]
         cells = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
         return sparse.csr_array((np.ones(len(pairs)), tuple(cells)), (len(number), len(number)))
@@ -61,23 +61,23 @@ class Layout:
         return np.append(chosen, False)[self.matrix.labels[axis]]
 
     def shut(self, upper: Vector) -> Vector:
-        """The upper bounds, with 0 for whatever a switch at 0 rules out."""
+        """The upper bounds, with 0 for whatever a binary at 0 rules out."""
         upper = upper.copy()
-        behind, switch = self._gates
-        while (closing := behind[(upper[switch] <= 0) & (upper[behind] > 0)]).size:
+        behind, binary = self._gates
+        while (closing := behind[(upper[binary] <= 0) & (upper[behind] > 0)]).size:
             upper[closing] = 0.0
         return upper
 
     @cached_property
     def _gates(self) -> tuple[Places, Places]:
-        """Pairs of a column and a switch without which it is 0."""
+        """Pairs of a column and a binary without which it is 0."""
         program = self.matrix.program
         rows = program.rows
         starts = rows.indptr[:-1][(np.diff(rows.indptr) == 2) & (program.row_upper == 0)]
         flipped = rows.data[starts] < 0
-        behind, switch = starts + flipped, starts + ~flipped
-        gated = (rows.data[behind] > 0) & (rows.data[switch] < 0)
-        pairs = [(rows.indices[behind[gated]], rows.indices[switch[gated]])]
+        behind, binary = starts + flipped, starts + ~flipped
+        gated = (rows.data[behind] > 0) & (rows.data[binary] < 0)
+        pairs = [(rows.indices[behind[gated]], rows.indices[binary[gated]])]
         for visits in (self.visit_of, self.from_visit):
             pairs.append((np.flatnonzero(visits >= 0), visits[visits >= 0]))
         return np.concatenate([p[0] for p in pairs]), np.concatenate([p[1] for p in pairs])

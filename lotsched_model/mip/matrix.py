@@ -9,22 +9,22 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from scipy import sparse
 
 from lotsched_model.formulation import formulate
-from lotsched_model.formulation.model import Goal, Index, total
-from lotsched_model.formulation.upper_bounds import Ceilings
+from lotsched_model.formulation.model import Index, Objective, total
+from lotsched_model.formulation.upper_bounds import UpperBounds
 from lotsched_model.mip.program import Mask, Places, Program, Vector
-from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.preprocess.indexed import IndexedProblem
 
 
 class Matrix:
-    """A plant's program, one objective per goal, and what each column stands for.
+    """A plant's program, one objective per objective, and what each column stands for.
 
     `labels[axis]` numbers each column's item, line, family, supplier or week; -1 means none.
     """
 
-    def __init__(self, plant: Plant, *, loose: bool = False) -> None:
-        self.plant = plant
-        self.ceilings = Ceilings(plant, loose=loose)
-        model = formulate(self.ceilings)
+    def __init__(self, data: IndexedProblem, *, loose: bool = False) -> None:
+        self.data = data
+        self.upper_bounds = UpperBounds(data, loose=loose)
+        model = formulate(self.upper_bounds)
         variables: list[Any] = []
         self.columns: dict[str, dict[Index, int]] = {}
         for name, members in model.variables.items():
@@ -32,7 +32,9 @@ class Matrix:
             variables += members.values()
         self.size = len(variables)
 
-        model.pyomo.goals = pyo.Objective(list(Goal), rule=lambda _, g: total(model.goals[g]))
+        model.pyomo.objectives = pyo.Objective(
+            list(Objective), rule=lambda _, g: total(model.objectives[g])
+        )
         mixed = StandardFormFormat.MIXED_STANDARD_FORM
         form = LinearStandardFormCompiler().write(model.pyomo, format=mixed)
         # The compiler drops unused columns and has an order of its own.
@@ -50,9 +52,9 @@ class Matrix:
             row_upper=np.where(sense >= 0, sides, np.inf),
             lower=bounds[:, 0].copy(),
             upper=bounds[:, 1].copy(),
-            whole=np.array([variable.is_integer() for variable in variables], dtype=bool),
+            integer=np.array([variable.is_integer() for variable in variables], dtype=bool),
         )
-        self.goals: Vector = (form.c @ to_ours).toarray()
+        self.objectives: Vector = (form.c @ to_ours).toarray()
         self.offsets: Vector = np.asarray(form.c_offset, dtype=float)
 
         self.rules: defaultdict[str, dict[Index, int]] = defaultdict(dict)
@@ -62,7 +64,7 @@ class Matrix:
 
     def _label(self, axes: dict[str, tuple[str, ...]]) -> None:
         self.numbers: defaultdict[str, dict[Any, int]] = defaultdict(dict)
-        self.numbers["week"] = {week: week for week in range(len(self.plant.weeks) + 1)}
+        self.numbers["week"] = {week: week for week in range(len(self.data.weeks) + 1)}
         self.labels: defaultdict[str, Places] = defaultdict(lambda: np.full(self.size, -1))
         for name, columns in self.columns.items():
             for k, axis in enumerate(axes[name]):
@@ -92,5 +94,5 @@ class Matrix:
         return dict(zip(self.columns[name], x[self.places(name)].tolist(), strict=True))
 
     def score(self, x: Vector) -> Vector:
-        """A solution's value under each goal."""
-        return self.goals @ x + self.offsets
+        """A solution's value under each objective."""
+        return self.objectives @ x + self.offsets

@@ -10,7 +10,7 @@ from lotsched_model.mip.program import Places, Vector
 
 
 @dataclass(frozen=True)
-class LineWeek:
+class PathColumns:
     """Columns by family, and by pair of families; -1 is a changeover that cannot happen."""
 
     week: int
@@ -40,30 +40,28 @@ class LineWeek:
             x[self.position[path]] = np.arange(len(path))
 
 
-def line_weeks(matrix: Matrix) -> list[LineWeek]:
+def line_weeks(matrix: Matrix) -> list[PathColumns]:
     """Every week of every line on which order matters, by line and then by week."""
-    plant, columns = matrix.plant, matrix.columns
+    data, columns = matrix.data, matrix.columns
 
     def by_family(name: str, line: str, week: int) -> Places:
-        keys = [(line, family, week) for family in plant.families[line]]
+        keys = [(line, family, week) for family in data.families[line]]
         return np.array([columns[name][key] for key in keys if key in columns[name]], dtype=np.intp)
 
     def by_pair(line: str, week: int) -> Places:
-        families, change = plant.families[line], columns["change"]
+        families, change = data.families[line], columns["change"]
         return np.array([[change.get((line, a, b, week), -1) for b in families] for a in families])
 
     @cache
     def change_minutes(line: str) -> Vector:
-        families = plant.families[line]
-        return np.array(
-            [[plant.changeover(line, a, b).minutes for b in families] for a in families]
-        )
+        families = data.families[line]
+        return np.array([[data.changeover(line, a, b).minutes for b in families] for a in families])
 
     return [
-        LineWeek(
+        PathColumns(
             week,
-            is_held=plant.is_held(week),
-            minutes=plant.minutes(line, week) + plant.overtime(line, week),
+            is_held=data.is_held(week),
+            minutes=data.minutes(line, week) + data.overtime(line, week),
             change_minutes=change_minutes(line),
             visit=by_family("visit", line, week),
             starts_on=by_family("starts_on", line, week),
@@ -72,5 +70,5 @@ def line_weeks(matrix: Matrix) -> list[LineWeek]:
             change=by_pair(line, week),
         )
         for line in dict.fromkeys(stop[0] for stop in columns["visit"])
-        for week in plant.weeks
+        for week in data.weeks
     ]

@@ -35,20 +35,20 @@ class Cuts:
 
 @dataclass(frozen=True)
 class Program:
-    """`row_lower <= rows @ x <= row_upper` and `lower <= x <= upper`; some columns are `whole`."""
+    """`row_lower <= rows @ x <= row_upper` and `lower <= x <= upper`, some `integer`."""
 
     rows: sparse.csr_array
     row_lower: Vector
     row_upper: Vector
     lower: Vector
     upper: Vector
-    whole: Mask
+    integer: Mask
 
     def has_counts(self) -> bool:
-        return bool((self.whole & (self.upper > 1)).any())
+        return bool((self.integer & (self.upper > 1)).any())
 
     def relaxed(self) -> "Program":
-        return replace(self, whole=np.zeros_like(self.whole))
+        return replace(self, integer=np.zeros_like(self.integer))
 
     def with_rows(self, rows: sparse.csr_array, upper: Vector) -> "Program":
         """The program with `rows @ x <= upper` added."""
@@ -89,7 +89,7 @@ class Program:
             row_upper=(self.row_upper - rising @ lower - falling @ upper)[touched],
             lower=self.lower[free],
             upper=self.upper[free],
-            whole=self.whole[free],
+            integer=self.integer[free],
         )
 
     def around(self, x: Vector, free: Mask) -> "Program":
@@ -108,6 +108,6 @@ class Program:
             row_upper=self.row_upper[touched] - taken,
             lower=self.lower[free],
             upper=self.upper[free],
-            whole=self.whole[free],
+            integer=self.integer[free],
         )
         return piece, touched

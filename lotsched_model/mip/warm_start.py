@@ -34,11 +34,11 @@ def hint_of(matrix: Matrix, plan: Plan) -> Vector:
 
 def choices_of(matrix: Matrix, plan: Plan) -> Vector:
     """A value for every whole column: the plan's own where it has one, and otherwise none."""
-    plant = matrix.plant
+    data = matrix.data
     x = np.nan_to_num(hint_of(matrix, plan))
     known = {(s.line, s.week): s.families for s in plan.sequences}
-    for line, families in plant.families.items():
-        paths = [known.get((line, week), ()) for week in plant.weeks]
+    for line, families in data.families.items():
+        paths = [known.get((line, week), ()) for week in data.weeks]
         family = next((path for path in [*paths, families] if path), ("",))[0]
         for week, path in enumerate(paths):
             if not path:
@@ -59,13 +59,13 @@ def choices_of(matrix: Matrix, plan: Plan) -> Vector:
 
 def solution_of(matrix: Matrix, plan: Plan) -> Vector:
     """The choices, loads and shortfalls of a plan of this very problem."""
-    plant, x = matrix.plant, choices_of(matrix, plan)
+    data, x = matrix.data, choices_of(matrix, plan)
     _put(matrix, x, "closing", {(s.item, s.week): s.closing for s in plan.stock})
     _put(matrix, x, "overtime", {(s.line, s.week): s.overtime_minutes for s in plan.sequences})
 
     short = {(s.kind, s.item, s.week): s.quantity for s in plan.shortfalls}
     unmet = {
-        (s.product, s.week): max(plant.demand(s.product, s.week).min_quantity - s.accepted, 0.0)
+        (s.product, s.week): max(data.demand(s.product, s.week).min_quantity - s.accepted, 0.0)
         for s in plan.sales
     }
     overdue = {
@@ -94,7 +94,7 @@ def _making(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
         "lot": lots,
         "setup": dict.fromkeys(lots, 1.0),
         "batches": {
-            index: round(quantity / matrix.plant.routing(*index).lot_multiple)
+            index: round(quantity / matrix.data.routing(*index).lot_multiple)
             for index, quantity in lots.items()
             if index in matrix.columns["batches"]
         },
@@ -105,8 +105,8 @@ def _making(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
 
 
 def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
-    plant, terms = matrix.plant, matrix.ceilings.terms
-    purchases = [x for x in plan.purchases if (x.supplier, x.material) in plant.offers]
+    data, terms = matrix.data, matrix.upper_bounds.terms
+    purchases = [x for x in plan.purchases if (x.supplier, x.material) in data.offers]
     bought: dict[Index, float] = totals(
         ((x.supplier, x.material, x.week), x.quantity) for x in purchases
     )
@@ -133,7 +133,7 @@ def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
         "order": {(supplier, week): 1.0 for supplier, _, week in bought},
         "ordered": dict.fromkeys(bought, 1.0),
         "packs": {
-            index: round(quantity / plant.offers[index[:2]].order_multiple)
+            index: round(quantity / data.offers[index[:2]].order_multiple)
             for index, quantity in bought.items()
             if index in matrix.columns["packs"]
         },

@@ -48,7 +48,7 @@ class Processes:
 
     def __init__(self, workers: int) -> None:
         self._workers = workers
-        self._threads = ThreadPoolExecutor(workers, thread_name_prefix="lotsched-batch")
+        self._threads = ThreadPoolExecutor(workers, thread_name_prefix="lotsched-worker")
         self._futures: set[Future[Answer]] = set()
         self._own = threading.local()
         self._lock = threading.Lock()
@@ -102,7 +102,7 @@ class Processes:
         if process is None or process.poll() is not None:
             with self._lock:
                 if self._closed:
-                    raise SolveError("the batch was stopped")
+                    raise SolveError("the study was stopped")
                 process = self._own.process = self._spare.pop() if self._spare else self._start()
         return process
 

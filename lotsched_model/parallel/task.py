@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 from lotsched_model import Plan, Problem, SolveError, audit, solve
 
-# That no plan could be made is an answer too: it must not stop the rest of a batch.
+# That no plan could be made is an answer too: it must not stop the rest of a study.
 Answer = Plan | SolveError
 
 
@@ -33,7 +33,7 @@ class Task:
         try:
             # A fresh worker must not spend its first task's time limit on imports.
             import_module("lotsched_model.solver")
-            # One thread each: the batch fills the cores, and the answer does not depend on them.
+            # One thread each: the study fills the cores, and the answer does not depend on them.
             return solve(
                 self.problem,
                 time_limit=self.time_limit,

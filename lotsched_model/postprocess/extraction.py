@@ -11,13 +11,13 @@ def decisions_of(matrix: Matrix, x: Vector) -> Decisions:
     def read(name: str) -> dict:
         return {index: max(clean(value), 0.0) for index, value in matrix.values(name, x).items()}
 
-    plant = matrix.plant
+    data = matrix.data
     started = read("lot") | {
-        index: clean(round(count) * plant.routing(*index).lot_multiple)
+        index: clean(round(count) * data.routing(*index).lot_multiple)
         for index, count in read("batches").items()
     }
     bought = read("bought") | {
-        index: clean(round(count) * plant.offers[index[:2]].order_multiple)
+        index: clean(round(count) * data.offers[index[:2]].order_multiple)
         for index, count in read("packs").items()
     }
     owed = totals([*read("backlog").items(), *read("overdue").items()])
@@ -36,7 +36,7 @@ def _paths(matrix: Matrix, x: Vector) -> dict[tuple[str, int], list[str]]:
     after = {(line, old, week): new for (line, old, new, week), made in changes if made > 0.5}
     paths = {}
     for (line, family, week), starts in matrix.values("starts_on", x).items():
-        if starts > 0.5 and week in matrix.plant.weeks:
+        if starts > 0.5 and week in matrix.data.weeks:
             paths[line, week] = path = [family]
             while (line, path[-1], week) in after:
                 path.append(after.pop((line, path[-1], week)))
@@ -44,15 +44,15 @@ def _paths(matrix: Matrix, x: Vector) -> dict[tuple[str, int], list[str]]:
 
 
 def _order_lines(matrix: Matrix, bought: dict, shipped: dict) -> dict[OrderLine, float]:
-    plant = matrix.plant
+    data = matrix.data
     lines: dict[OrderLine, float] = {
-        (x.supplier, x.material, x.carrier, 0): x.quantity for x in plant.held_purchases
+        (x.supplier, x.material, x.carrier, 0): x.quantity for x in data.held_purchases
     }
     for index, quantity in bought.items():
         if not quantity:
             continue
         supplier, material, week = index
-        ways = plant.ways_to_ship(plant.offers[supplier, material])
+        ways = data.ways_to_ship(data.offers[supplier, material])
         carriers: list[str | None] = [way.carrier for way in ways] or [None]
         *others, main = sorted(carriers, key=lambda c: shipped.get((*index, c), 0.0))
         for carrier in others:

@@ -20,7 +20,7 @@ from lotsched_model.plan import (
 )
 from lotsched_model.postprocess.decisions import Decisions, clean
 from lotsched_model.postprocess.timetable import timetable
-from lotsched_model.preprocess.indexed import Plant, totals
+from lotsched_model.preprocess.indexed import IndexedProblem, totals
 from lotsched_model.preprocess.terms import Terms
 
 Costs = Iterator[tuple[tuple[int, Component], float]]
@@ -28,10 +28,10 @@ Costs = Iterator[tuple[tuple[int, Component], float]]
 TRACE = 1e-6
 
 
-def draw_up(plant: Plant, decisions: Decisions) -> Plan:
+def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
     """The plan, with no bound but its own profit and with no cause yet found for any shortfall."""
-    terms = Terms(plant)
-    lots, sequences, schedule = timetable(plant, decisions)
+    terms = Terms(data)
+    lots, sequences, schedule = timetable(data, decisions)
     purchases = [
         replace(
             x, good_quantity=clean(x.good_quantity), discount=clean(x.discount), cost=clean(x.cost)
@@ -39,17 +39,17 @@ def draw_up(plant: Plant, decisions: Decisions) -> Plan:
         for x in terms.purchases(decisions.purchases)
     ]
     trips = terms.trips(purchases)
-    sales, stock = _sales_and_stock(plant, decisions)
+    sales, stock = _sales_and_stock(data, decisions)
     costs = totals(
         chain(
-            _selling_costs(plant, sales, stock),
-            _making_costs(plant, lots, sequences),
-            buying_costs(plant, purchases, trips),
+            _selling_costs(data, sales, stock),
+            _making_costs(data, lots, sequences),
+            buying_costs(data, purchases, trips),
         )
     )
     profit_lines = [
         ProfitLine(week, component, clean(-costs[week, component]))
-        for week in plant.weeks
+        for week in data.weeks
         for component in get_args(Component)
     ]
     profit = clean(math.fsum(line.amount for line in profit_lines))
@@ -65,16 +65,16 @@ def draw_up(plant: Plant, decisions: Decisions) -> Plan:
         purchases=tuple(purchases),
         trips=tuple(trips),
         stock=tuple(stock),
-        shortfalls=tuple(_shortfalls(plant, sales, stock)),
+        shortfalls=tuple(_shortfalls(data, sales, stock)),
         profit_lines=tuple(profit_lines),
     )
 
 
-def buying_costs(plant: Plant, purchases: list[Purchase], trips: list[Trip]) -> Costs:
+def buying_costs(data: IndexedProblem, purchases: list[Purchase], trips: list[Trip]) -> Costs:
     """Every cost of the orders, by week and component."""
     for x in purchases:
-        offer = plant.offers[x.supplier, x.material]
-        ways = plant.freight[x.supplier, x.material]
+        offer = data.offers[x.supplier, x.material]
+        ways = data.freight[x.supplier, x.material]
         yield (x.week, "purchases"), x.cost
         yield (x.week, "defect_penalties"), x.quantity * offer.defect_rate * offer.defect_penalty
         yield (
@@ -82,45 +82,47 @@ def buying_costs(plant: Plant, purchases: list[Purchase], trips: list[Trip]) -> 
             sum(x.quantity * w.unit_cost for w in ways if w.carrier == x.carrier),
         )
     for supplier, week in dict.fromkeys((x.supplier, x.week) for x in purchases):
-        yield (week, "order_costs"), plant.suppliers[supplier].order_cost
+        yield (week, "order_costs"), data.suppliers[supplier].order_cost
     for trip in trips:
         yield (trip.week, "trips"), trip.cost
 
 
-def _making_costs(plant: Plant, lots: list[Lot], sequences: list[Sequence]) -> Costs:
+def _making_costs(data: IndexedProblem, lots: list[Lot], sequences: list[Sequence]) -> Costs:
     for lot in lots:
-        routing = plant.routings[lot.product, lot.line]
+        routing = data.routings[lot.product, lot.line]
         yield (lot.week, "production"), lot.quantity * routing.unit_cost
         yield (lot.week, "setups"), routing.setup_cost
     for s in sequences:
-        yield (s.week, "overtime"), s.overtime_minutes * plant.lines[s.line].overtime_cost
+        yield (s.week, "overtime"), s.overtime_minutes * data.lines[s.line].overtime_cost
         for old, new in pairwise(s.families):
-            yield (s.week, "changeovers"), plant.changeover(s.line, old, new).cost
+            yield (s.week, "changeovers"), data.changeover(s.line, old, new).cost
 
 
-def _selling_costs(plant: Plant, sales: list[Sale], stock: list[StockLevel]) -> Costs:
+def _selling_costs(data: IndexedProblem, sales: list[Sale], stock: list[StockLevel]) -> Costs:
     for sale in sales:
         yield (sale.week, "revenue"), -sale.revenue
-        yield (sale.week, "backlog"), sale.backlog * plant.products[sale.product].backlog_cost
+        yield (sale.week, "backlog"), sale.backlog * data.products[sale.product].backlog_cost
     for level in stock:
-        cost = level.closing * plant.items[level.item].holding_cost
-        if level.item in plant.products:
+        cost = level.closing * data.items[level.item].holding_cost
+        if level.item in data.products:
             yield (level.week, "product_holding"), cost
         else:
             yield (level.week, "material_holding"), cost
 
 
-def _sales_and_stock(plant: Plant, decisions: Decisions) -> tuple[list[Sale], list[StockLevel]]:
+def _sales_and_stock(
+    data: IndexedProblem, decisions: Decisions
+) -> tuple[list[Sale], list[StockLevel]]:
     sales, stock = [], []
-    for item in sorted(plant.items):
-        opening, owed = plant.opening.get(item, 0.0), plant.owed.get(item, 0.0)
-        for week in plant.weeks:
+    for item in sorted(data.items):
+        opening, owed = data.opening.get(item, 0.0), data.owed.get(item, 0.0)
+        for week in data.weeks:
             closing = decisions.closing[item, week]
-            if item in plant.products:
+            if item in data.products:
                 accepted = decisions.accepted.get((item, week), 0.0)
                 backlog = decisions.backlog.get((item, week), 0.0)
                 delivered = max(clean(owed + accepted - backlog), 0.0)
-                revenue = clean(accepted * plant.price(item, week))
+                revenue = clean(accepted * data.price(item, week))
                 sales.append(Sale(item, week, accepted, delivered, backlog, revenue))
                 owed = backlog
             stock.append(StockLevel(item, week, opening, closing))
@@ -128,23 +130,25 @@ def _sales_and_stock(plant: Plant, decisions: Decisions) -> tuple[list[Sale], li
     return sorted(sales, key=lambda x: x.week), sorted(stock, key=lambda x: x.week)
 
 
-def _shortfalls(plant: Plant, sales: list[Sale], stock: list[StockLevel]) -> Iterator[Shortfall]:
+def _shortfalls(
+    data: IndexedProblem, sales: list[Sale], stock: list[StockLevel]
+) -> Iterator[Shortfall]:
     sold = {(sale.product, sale.week): sale for sale in sales}
     for level in stock:
         item, week = level.item, level.week
         cover = level.closing
         if sale := sold.get((item, week)):
             cover -= sale.backlog
-            unmet = max(plant.demand(item, week).min_quantity - sale.accepted, 0.0)
-            if week == 0 and plant.owed.get(item):
+            unmet = max(data.demand(item, week).min_quantity - sale.accepted, 0.0)
+            if week == 0 and data.owed.get(item):
                 unmet += max(
-                    sold[item, t].backlog - plant.late_share(item, t) * sold[item, t].accepted
-                    for t in plant.weeks
+                    sold[item, t].backlog - data.late_share(item, t) * sold[item, t].accepted
+                    for t in data.weeks
                 )
             if unmet > TRACE:
                 yield Shortfall(item, week, "demand", clean(unmet), "time_limit")
-        safety = plant.items[item].safety_stock
+        safety = data.items[item].safety_stock
         if safety and safety - cover > TRACE:
             yield Shortfall(item, week, "safety_stock", clean(safety - cover), "time_limit")
-        if (excess := level.closing - plant.room(item, week)) > TRACE:
+        if (excess := level.closing - data.room(item, week)) > TRACE:
             yield Shortfall(item, week, "storage", clean(excess), "opening_stock")

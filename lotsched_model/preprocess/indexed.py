@@ -62,7 +62,7 @@ def least_lot(routing: Routing) -> float:
     return rounded_up(max(routing.min_lot, routing.startup_scrap), routing.lot_multiple)
 
 
-class Plant:
+class IndexedProblem:
     """The problem, indexed. With `hold`, the first week of that plan is already under way."""
 
     def __init__(self, problem: Problem, hold: Plan | None = None) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 
 from lotsched_model.plan import Purchase, Trip
-from lotsched_model.preprocess.indexed import Plant, grouped, totals
+from lotsched_model.preprocess.indexed import IndexedProblem, grouped, totals
 from lotsched_model.problem import Discount
 
 # Supplier, material, carrier and the week of the order.
@@ -16,9 +16,9 @@ NEAR = 1e-6
 class Terms:
     """The plant's price breaks, by supplier and material."""
 
-    def __init__(self, plant: Plant) -> None:
-        self.plant = plant
-        rows = sorted(plant.problem.discounts, key=lambda d: d.from_quantity)
+    def __init__(self, data: IndexedProblem) -> None:
+        self.data = data
+        rows = sorted(data.problem.discounts, key=lambda d: d.from_quantity)
         self._breaks = grouped(rows, lambda d: (d.supplier, d.material))
 
     def breaks(self, supplier: str, material: str) -> list[Discount]:
@@ -31,7 +31,7 @@ class Terms:
         return material if alone else None
 
     def is_incremental(self, supplier: str) -> bool:
-        return self.plant.suppliers[supplier].discount_scheme == "incremental"
+        return self.data.suppliers[supplier].discount_scheme == "incremental"
 
     def discount(self, supplier: str, material: str, volume: float) -> float:
         """The mean share off, given the volume of the material's pool."""
@@ -55,7 +55,7 @@ class Terms:
         volumes = totals(((s, self.pool(s, m), t), q) for (s, m, _, t), q in quantities.items())
         purchases = []
         for (supplier, material, carrier, week), quantity in quantities.items():
-            offer = self.plant.offers[supplier, material]
+            offer = self.data.offers[supplier, material]
             volume = volumes[supplier, self.pool(supplier, material), week]
             discount = self.discount(supplier, material, volume)
             purchases.append(
@@ -64,7 +64,7 @@ class Terms:
                     material=material,
                     carrier=carrier,
                     week=week,
-                    arrival_week=week + self.plant.lead(offer),
+                    arrival_week=week + self.data.lead(offer),
                     quantity=quantity,
                     good_quantity=quantity * (1 - offer.defect_rate),
                     discount=discount,
@@ -76,13 +76,13 @@ class Terms:
     def trips(self, purchases: Iterable[Purchase]) -> list[Trip]:
         """The fewest trips that carry the purchases."""
         loads = totals(
-            ((x.week, x.supplier, x.carrier), x.quantity * self.plant.items[x.material].space)
+            ((x.week, x.supplier, x.carrier), x.quantity * self.data.items[x.material].space)
             for x in purchases
-            if x.carrier is not None and x.carrier in self.plant.carriers
+            if x.carrier is not None and x.carrier in self.data.carriers
         )
         trips = []
         for (week, supplier, name), load in sorted(loads.items()):
-            carrier = self.plant.carriers[name]
+            carrier = self.data.carriers[name]
             if count := math.ceil((load - NEAR - 1e-9 * load) / carrier.trip_capacity):
                 trips.append(Trip(supplier, name, week, count, count * carrier.trip_cost))
         return trips

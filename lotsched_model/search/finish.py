@@ -5,49 +5,49 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from lotsched_model.formulation.model import Goal
+from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.highs import LEAN, Deadline, Solver
 from lotsched_model.mip.program import Program, Vector
-from lotsched_model.mip.resolve import settle
-from lotsched_model.search.state import Standing, capped
+from lotsched_model.mip.resolve import fix_and_resolve
+from lotsched_model.search.state import SearchState, capped
 
 NODES = 100
 
 
-def nearest_choices(standing: Standing, program: Program, hint: Vector, deadline: Deadline) -> None:
+def nearest_choices(state: SearchState, program: Program, hint: Vector, deadline: Deadline) -> None:
     """Go back to the hint's setups, sequences and orders wherever that costs nothing."""
-    matrix, best = standing.matrix, standing.best
-    differs = program.whole & (best.x != hint)
+    matrix, best = state.matrix, state.incumbent
+    differs = program.integer & (best.x != hint)
     # Each column that differs is pulled toward its hinted value, and may go no further.
     pull = np.nan_to_num(np.sign(best.x - hint)) * differs
     if not pull.any():
         return
-    cost, value = matrix.goals[Goal.COST], best.score[Goal.COST]
+    cost, value = matrix.objectives[Objective.COST], best.score[Objective.COST]
     margin, size = 1e-11 * abs(value) + 1e-7, max(1e-6 * abs(value), 1.0)
-    level = np.array([value - matrix.offsets[Goal.COST] + margin]) / size
-    equal = capped(matrix, program, best.score[: Goal.COST])
+    level = np.array([value - matrix.offsets[Objective.COST] + margin]) / size
+    equal = capped(matrix, program, best.score[: Objective.COST])
     equal = replace(
         equal.with_rows(sparse.csr_array(cost[None] / size), level),
         lower=np.where(pull > 0, np.maximum(hint, equal.lower), equal.lower),
         upper=np.where(pull < 0, np.minimum(hint, equal.upper), equal.upper),
     )
-    free = differs | ~program.whole
+    free = differs | ~program.integer
     solver = Solver(equal.around(best.x, free), pull[free], **LEAN, mip_max_nodes=NODES)
     solver.start_from(best.x[free])
     if (found := solver.solve(deadline).x) is None:
         return
     x = best.x.copy()
     x[free] = found
-    settled = settle(program, x, matrix.goals, deadline)
-    if settled is not None and not best.beats(nearer := standing.solution(settled)):
-        standing.prefer(nearer, Goal.COST)
+    resolved = fix_and_resolve(program, x, matrix.objectives, deadline)
+    if resolved is not None and not best.beats(nearer := state.solution(resolved)):
+        state.prefer(nearer, Objective.COST)
 
 
-def final_quantities(standing: Standing, hint: Vector | None, deadline: Deadline) -> Vector:
+def final_quantities(state: SearchState, hint: Vector | None, deadline: Deadline) -> Vector:
     """The best quantities for the best solution's choices; its own, if there is no time."""
-    matrix, x = standing.matrix, standing.best.x
+    matrix, x = state.matrix, state.incumbent.x
     tidy = matrix.mask("lot", "bought", "backlog", "overdue") - 2.0 * matrix.mask("accepted")
-    program, objectives = matrix.program, [*matrix.goals, tidy]
+    program, objectives = matrix.program, [*matrix.objectives, tidy]
     if hint is not None:
         hinted = np.flatnonzero(matrix.mask("lot", "bought") & ~np.isnan(hint))
         program = _with_excess(program, hinted, hint[hinted])
@@ -55,14 +55,18 @@ def final_quantities(standing: Standing, hint: Vector | None, deadline: Deadline
         distance = np.append(np.zeros(matrix.size), np.full(len(hinted), 2.0))
         distance[hinted] = -1.0
         objectives = [np.pad(objective, (0, len(hinted))) for objective in objectives]
-        objectives.insert(len(Goal), distance)
-    settled = settle(program, np.pad(x, (0, len(program.upper) - len(x))), objectives, deadline)
-    if settled is None:
+        objectives.insert(len(Objective), distance)
+    resolved = fix_and_resolve(
+        program, np.pad(x, (0, len(program.upper) - len(x))), objectives, deadline
+    )
+    if resolved is None:
         return x
     # Cut short, it may have settled the shortfalls and not yet the profit.
-    before, after = standing.best, standing.solution(settled[: len(x)])
-    loss = (after.score - before.score)[Goal.COST] / max(abs(before.score[Goal.COST]), 1.0)
-    return x if before.beats(after) and loss > 1e-7 else settled[: len(x)]
+    before, after = state.incumbent, state.solution(resolved[: len(x)])
+    loss = (after.score - before.score)[Objective.COST] / max(
+        abs(before.score[Objective.COST]), 1.0
+    )
+    return x if before.beats(after) and loss > 1e-7 else resolved[: len(x)]
 
 
 def _with_excess(program: Program, columns: np.ndarray, targets: Vector) -> Program:
@@ -74,7 +78,7 @@ def _with_excess(program: Program, columns: np.ndarray, targets: Vector) -> Prog
         row_upper=program.row_upper,
         lower=np.pad(program.lower, (0, count)),
         upper=np.append(program.upper, program.upper[columns]),
-        whole=np.pad(program.whole, (0, count)),
+        integer=np.pad(program.integer, (0, count)),
     )
     chosen = sparse.eye_array(len(program.upper), format="csr")[columns]
     return wider.with_rows(sparse.hstack([chosen, -sparse.eye_array(count)], format="csr"), targets)

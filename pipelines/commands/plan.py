@@ -81,7 +81,7 @@ def _orders(terminal: Terminal, run: Run) -> None:
 
 
 def _where(work: Execution, run: Run, report_error: str | None) -> None:
-    terminal, out = work.terminal, work.bench.out
+    terminal, out = work.terminal, work.run_context.out
     terminal.say(f"\nRun       {run.run_id}\nDatabase  {out.plans}")
     if report_error:
         terminal.warn(f"the plan is published, but its report failed: {report_error}")

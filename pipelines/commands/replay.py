@@ -23,22 +23,22 @@ def replay(
         raise click.UsageError(f"There are no runs in {out}. Give the --out that holds the run.")
     with folder.locked("lotsched replay", terminal.note), open_warehouse(folder) as db:
         run = _find(db, run_id)
-        posed, then = run.find(PROBLEM), run.find(SOLVED)
-        if posed is None:
+        week_problem, then = run.find(PROBLEM), run.find(SOLVED)
+        if week_problem is None:
             raise WarehouseError(f"Run {run.run_id} stopped before it had a problem to solve.")
-        limits = then or run.plant().settings
+        criteria = then or run.plant().settings
         previous = then and then.previous_run_id and _find(db, then.previous_run_id)
         start = as_start(previous, run.week) if previous else None
 
     with terminal.progress(f"Solving run {run.run_id} again") as show:
         now = solve(
-            posed.problem,
-            time_limit=time_limit or limits.time_limit,
-            gap=limits.gap if gap is None else gap,
+            week_problem.problem,
+            time_limit=time_limit or criteria.time_limit,
+            gap=criteria.gap if gap is None else gap,
             start=start,
             on_progress=lambda progress: show(progress_line(progress), progress.seconds),
         )
-    if broken := audit(posed.problem, now):
+    if broken := audit(week_problem.problem, now):
         raise SolveError(f"The replayed plan failed its audit: {broken[0].message}")
 
     result = {"run_id": run.run_id, "plan_week": run.week, "status": now.status}

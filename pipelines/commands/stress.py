@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lotsched.pipelines.execution import execution
-from lotsched.pipelines.studies import headline, run_batch, where
+from lotsched.pipelines.studies import headline, run_study, where
 from lotsched.pipelines.terminal import NO_PLAN, Terminal
 from lotsched_data.warehouse.views import published_rows
 from lotsched_data.wording import count, number
@@ -25,13 +25,13 @@ def stress(
 ) -> None:
     config = {"samples": samples, "seed": seed, "workers": workers, "scheduler": scheduler}
     with execution(terminal, "stress", plant, **options) as work:
-        batch, base = run_batch(work, "stress", config)
+        study, base = run_study(work, "stress", config)
         [risk] = published_rows(base, "risk_summary")
         products = sorted(published_rows(base, "risk_products"), key=lambda row: row["risk_rank"])
         terminal.result(
             headline(work, base)
             | {"risk": risk, "products_at_risk": products}
-            | {"faults": [asdict(fault) for fault in batch.faults()]}
+            | {"faults": [asdict(fault) for fault in study.faults()]}
         )
         _profit(terminal, risk)
         _shortfalls(terminal, risk, products)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lotsched.pipelines.execution import execution
-from lotsched.pipelines.studies import headline, run_batch, where
+from lotsched.pipelines.studies import headline, run_study, where
 from lotsched.pipelines.terminal import BAD_INPUT, NO_PLAN, Cell, Terminal
 from lotsched_data.faults import errors_among
 from lotsched_data.warehouse.runs import dicts
@@ -38,24 +38,24 @@ def whatif(
 ) -> None:
     config = {"file": file and str(file.absolute()), "replace": replace}
     with execution(terminal, "whatif", plant, **options) as work:
-        batch, base = run_batch(
+        study, base = run_study(
             work, "whatif", config | {"workers": workers, "scheduler": scheduler}
         )
-        runs = scenario_runs(batch)
+        runs = scenario_runs(study)
         faults = [fault for run in runs for fault in run.faults()]
         failed = [run for run in runs if run.field("status") == "failed"]
         query = f"from ({views()['scenario_comparison'].published}) where run_id in ?"
-        rows = dicts(batch.db.execute(f"{query} order by position", [[r.run_id for r in runs]]))
+        rows = dicts(study.db.execute(f"{query} order by position", [[r.run_id for r in runs]]))
         unsolved = [{"scenario": r.field("scenario"), "error": r.field("message")} for r in failed]
         terminal.result(
             headline(work, base)
             | {"scenarios": rows, "unsolved": unsolved}
-            | {"faults": [asdict(fault) for fault in batch.faults() + faults]}
+            | {"faults": [asdict(fault) for fault in study.faults() + faults]}
         )
         _profits(terminal, rows)
         _totals(terminal, rows)
         _tornado(terminal, rows)
-        if others := other_scenarios(batch):
+        if others := other_scenarios(study):
             terminal.say(
                 f"\nStill published from before: {some(others)}. --replace withdraws them."
             )

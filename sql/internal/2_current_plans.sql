@@ -5,9 +5,9 @@ published as (select * from run_log where status in ('publishing', 'published'))
 newest as (
     select * from published
     where scenario = 'base' or scenario is not null and not exists (
-        select 1 from published as batch
-        where batch.replaces_scenarios and batch.plan_week = published.plan_week
-            and batch.number > published.number
+        select 1 from published as study
+        where study.replaces_scenarios and study.plan_week = published.plan_week
+            and study.number > published.number
     )
     qualify row_number() over (partition by plan_week, scenario order by number desc) = 1
 ),

@@ -1,5 +1,5 @@
--- One row per current base plan and command, whatif or stress: the batch that was published last.
-create temp view current_batches as
+-- One row per current base plan and command, whatif or stress: the study that was published last.
+create temp view current_studies as
 select run_id, command, compared_with as base_run_id, started_at
 from run_log
 where scenario is null and status in ('publishing', 'published')

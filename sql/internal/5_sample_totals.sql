@@ -5,6 +5,6 @@ select
     neat(coalesce(sum(quantity), 0)) as shortfall_quantity,
     neat(coalesce(sum(quantity) filter (kind = 'demand'), 0)) as unmet_demand
 from planned.samples
-join current_batches using (run_id)
+join current_studies using (run_id)
 left join planned.sample_shortfalls using (run_id, sample)
 group by all;

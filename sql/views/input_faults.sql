@@ -1,7 +1,7 @@
 -- One row per run and thing that was found wrong with its input.
 -- run_id: The run.
 -- plan_week: Monday of the week that it planned.
--- scenario: base, or a what-if scenario's name. Null for a whatif or stress batch as a whole.
+-- scenario: base, or a what-if scenario's name. Null for a whatif or stress study as a whole.
 -- severity: error stops the run; warning does not.
 -- table_name: The input table, by its name in lotsched.
 -- file: The user's file.

@@ -1,7 +1,7 @@
 -- One row per run, superseded and failed ones too.
 -- run_id: The run; `lotsched replay` takes it.
 -- plan_week: Monday of the week that it planned.
--- scenario: base, or a what-if scenario's name. Null for a whatif or stress batch as a whole.
+-- scenario: base, or a what-if scenario's name. Null for a whatif or stress study as a whole.
 -- command: plan, check, whatif or stress.
 -- status: published (the current plan), superseded, checked, unfinished (only some steps were run), failed, interrupted or running.
 -- message: Why it failed.
@@ -14,7 +14,7 @@ select
     run_id, plan_week, scenario, command,
     case
         when run_id in (select run_id from current_plans) then 'published'
-        when run_id in (select run_id from current_batches) then 'published'
+        when run_id in (select run_id from current_studies) then 'published'
         when status in ('publishing', 'published') then 'superseded'
         else status
     end as status,

@@ -10,7 +10,7 @@ from lotsched_data.reading import read_plant
 from lotsched_data.schema import dictionary
 from lotsched_data.schema.template import write_example
 from lotsched_data.validation import validate
-from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.assembly import assemble
 from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week
 from lotsched_model import audit, solve
 from tests.data.plants import BAKERY, NOODLES, ROOT, assert_same_tables
@@ -64,13 +64,15 @@ def test_the_bakery_rolls_through_its_twelve_weeks_without_a_shortfall():
             for material, quantity, arrival in orders
             if arrival >= number
         ]
-        posed, _ = week_problem(plant, week, Handover(plans, pieces=(*left, *on_order)))
+        week_problem, _ = assemble(plant, week, Handover(plans, pieces=(*left, *on_order)))
         # Shortfalls come before profit, so a wide gap saves time and hides none.
-        plan = solve(posed.problem, gap=0.2, threads=1)
-        assert (plan.shortfalls, audit(posed.problem, plan)) == ((), [])
+        plan = solve(week_problem.problem, gap=0.2, threads=1)
+        assert (plan.shortfalls, audit(week_problem.problem, plan)) == ((), [])
         assert all(lot.quantity.is_integer() for lot in plan.lots)
-        plans += (PlannedWeek(week, str(week), posed.problem.weeks, posed.opening.counted),)
-        left = after_first_week(posed.problem, plan, str(week))
+        plans += (
+            PlannedWeek(week, str(week), week_problem.problem.weeks, week_problem.opening.counted),
+        )
+        left = after_first_week(week_problem.problem, plan, str(week))
         orders += [
             (order.material, order.good_quantity, number + order.arrival_week)
             for order in plan.purchases

@@ -33,7 +33,7 @@ def seeds(count):
     return range(*map(int, os.environ.get("LOTSCHED_SEEDS", f"0:{count}").split(":")))
 
 
-class _Dice(random.Random):
+class _Rng(random.Random):
     """`further` draws a term beyond the paper's, which a core plant never has."""
 
     def __init__(self, seed, core):
@@ -51,137 +51,135 @@ class _Dice(random.Random):
 
 def random_plant(seed, *, core=False):
     """With `core`, only what the paper models, with opening stock and line setups."""
-    dice = _Dice(seed, core)
-    weeks = dice.choice([1, 2, 2, 3, 3, 4])
-    tables = _making(dice, weeks)
-    tables |= _buying(dice)
-    tables |= _recipes(dice, tables)
-    tables |= _weekly(dice, weeks, tables)
-    closing = dice.maybe(0.3, "zero", otherwise="free")
+    rng = _Rng(seed, core)
+    weeks = rng.choice([1, 2, 2, 3, 3, 4])
+    tables = _making(rng, weeks)
+    tables |= _buying(rng)
+    tables |= _recipes(rng, tables)
+    tables |= _weekly(rng, weeks, tables)
+    closing = rng.maybe(0.3, "zero", otherwise="free")
     return Problem(weeks=weeks, closing_stock=closing, **{k: tuple(v) for k, v in tables.items()})
 
 
-def _making(dice, weeks):
+def _making(rng, weeks):
     products = [
         Product(
             f"P{number}",
-            price=dice.maybe(0.92, 6, 10, 15, 24),
-            family=dice.choice(["FA", "FB", "FC"]),
-            holding_cost=dice.maybe(0.8, 0.2, 1, 3),
-            backlog_cost=dice.maybe(0.7, 0.1, 2),
-            service_level=dice.maybe(0.5, 0, 0.5, 0.9, otherwise=1),
-            space=dice.maybe(0.3, 0, 0.5, 2, otherwise=1),
-            storage_capacity=dice.maybe(0.3, 0, 12, 40, otherwise=None),
-            safety_stock=dice.further(0.2, 5, 15),
-            lead_weeks=dice.choice([0, 0, 1, 1, 2]),
+            price=rng.maybe(0.92, 6, 10, 15, 24),
+            family=rng.choice(["FA", "FB", "FC"]),
+            holding_cost=rng.maybe(0.8, 0.2, 1, 3),
+            backlog_cost=rng.maybe(0.7, 0.1, 2),
+            service_level=rng.maybe(0.5, 0, 0.5, 0.9, otherwise=1),
+            space=rng.maybe(0.3, 0, 0.5, 2, otherwise=1),
+            storage_capacity=rng.maybe(0.3, 0, 12, 40, otherwise=None),
+            safety_stock=rng.further(0.2, 5, 15),
+            lead_weeks=rng.choice([0, 0, 1, 1, 2]),
         )
-        for number in range(dice.randint(1, 4))
+        for number in range(rng.randint(1, 4))
     ]
     lines = [
-        Line(
-            f"L{n}", dice.choice([60, 120, 250]), dice.further(0.4, 15, 50), dice.choice([0, 1, 8])
-        )
-        for n in range(dice.randint(1, 2))
+        Line(f"L{n}", rng.choice([60, 120, 250]), rng.further(0.4, 15, 50), rng.choice([0, 1, 8]))
+        for n in range(rng.randint(1, 2))
     ]
     routings = [
         Routing(
             product.name,
             line.name,
-            unit_minutes=dice.maybe(0.93, 0.5, 1, 1.5),
-            unit_cost=dice.maybe(0.6, 0.5, 2),
-            setup_minutes=dice.maybe(0.6, 3, 12),
-            setup_cost=dice.maybe(0.7, 5, 40),
-            min_lot=dice.maybe(0.4, 8, 25, 45),
-            lot_multiple=dice.further(0.25, 1, 7, 20),
-            yield_rate=dice.further(0.3, 0.5, 0.9, otherwise=1),
-            startup_scrap=dice.further(0.25, 2, 10),
+            unit_minutes=rng.maybe(0.93, 0.5, 1, 1.5),
+            unit_cost=rng.maybe(0.6, 0.5, 2),
+            setup_minutes=rng.maybe(0.6, 3, 12),
+            setup_cost=rng.maybe(0.7, 5, 40),
+            min_lot=rng.maybe(0.4, 8, 25, 45),
+            lot_multiple=rng.further(0.25, 1, 7, 20),
+            yield_rate=rng.further(0.3, 0.5, 0.9, otherwise=1),
+            startup_scrap=rng.further(0.25, 2, 10),
         )
         for product in products
         for line in lines
-        if dice.random() < (0.7 if len(lines) > 1 else 0.95)
+        if rng.random() < (0.7 if len(lines) > 1 else 0.95)
     ]
     families = sorted({product.family for product in products})
     return {
         "products": products,
         "lines": lines,
         "routings": routings,
-        "changeovers": _changeovers(dice, families, lines),
+        "changeovers": _changeovers(rng, families, lines),
         "line_setup": [
-            LineSetup(line.name, dice.choice(families)) for line in lines if dice.random() < 0.5
+            LineSetup(line.name, rng.choice(families)) for line in lines if rng.random() < 0.5
         ],
         "calendar": [
-            LineWeek(line.name, week, dice.choice([0, 30, 200]))
+            LineWeek(line.name, week, rng.choice([0, 30, 200]))
             for line in lines
             for week in range(weeks)
-            if dice.random() < 0.12
+            if rng.random() < 0.12
         ],
     }
 
 
-def _changeovers(dice, families, lines):
-    if dice.random() < 0.12:
+def _changeovers(rng, families, lines):
+    if rng.random() < 0.12:
         return []
     pairs = list(permutations(families, 2))
-    if dice.further(0.3, True):
+    if rng.further(0.3, True):
         some = [*pairs, *((f, "*") for f in families), *(("*", f) for f in families)]
-        pairs = [("*", "*"), *(pair for pair in some if dice.random() < 0.4)]
+        pairs = [("*", "*"), *(pair for pair in some if rng.random() < 0.4)]
     # Costs that break the triangle inequality make empty detours pay.
     return [
         Changeover(
             *pair,
-            minutes=dice.choice([0, 4, 10, 45]),
-            cost=dice.choice([0, 3, 20, 90]),
+            minutes=rng.choice([0, 4, 10, 45]),
+            cost=rng.choice([0, 3, 20, 90]),
             line=line,
-            allowed=dice.further(0.15, False, otherwise=True),
+            allowed=rng.further(0.15, False, otherwise=True),
         )
         for pair in pairs
-        for line in [None, *(line.name for line in lines if dice.random() < 0.15)]
+        for line in [None, *(line.name for line in lines if rng.random() < 0.15)]
     ]
 
 
-def _buying(dice):
+def _buying(rng):
     materials = [
         Material(
             f"M{number}",
-            holding_cost=dice.maybe(0.8, 0.1, 0.6),
-            space=dice.maybe(0.3, 0, 0.5, 2, otherwise=1),
-            storage_capacity=dice.maybe(0.3, 0, 20, 70, otherwise=None),
-            safety_stock=dice.further(0.2, 6, 25),
+            holding_cost=rng.maybe(0.8, 0.1, 0.6),
+            space=rng.maybe(0.3, 0, 0.5, 2, otherwise=1),
+            storage_capacity=rng.maybe(0.3, 0, 20, 70, otherwise=None),
+            safety_stock=rng.further(0.2, 6, 25),
         )
-        for number in range(dice.choice([0, 1, 2, 2]))
+        for number in range(rng.choice([0, 1, 2, 2]))
     ]
     suppliers = [
         Supplier(
             f"S{number}",
-            order_cost=dice.maybe(0.6, 4, 30),
-            capacity=dice.maybe(0.35, 40, 100, 160, otherwise=None),
-            lead_weeks=dice.further(0.2, 1, 2),
-            discount_scheme=dice.further(0.35, "incremental", otherwise="all_units"),
+            order_cost=rng.maybe(0.6, 4, 30),
+            capacity=rng.maybe(0.35, 40, 100, 160, otherwise=None),
+            lead_weeks=rng.further(0.2, 1, 2),
+            discount_scheme=rng.further(0.35, "incremental", otherwise="all_units"),
         )
-        for number in range(dice.randint(1, 2) if materials else 0)
+        for number in range(rng.randint(1, 2) if materials else 0)
     ]
     offers = [
         Offer(
             supplier.name,
             material.name,
-            price=dice.maybe(0.95, 1, 2, 3.5),
-            defect_rate=dice.maybe(0.4, 0.05, 0.2),
-            defect_penalty=dice.maybe(0.5, 1, 4),
-            lead_weeks=dice.further(0.15, 0, 1, otherwise=None),
-            min_order=dice.further(0.3, 15, 70),
-            order_multiple=dice.further(0.3, 1, 12, 25),
+            price=rng.maybe(0.95, 1, 2, 3.5),
+            defect_rate=rng.maybe(0.4, 0.05, 0.2),
+            defect_penalty=rng.maybe(0.5, 1, 4),
+            lead_weeks=rng.further(0.15, 0, 1, otherwise=None),
+            min_order=rng.further(0.3, 15, 70),
+            order_multiple=rng.further(0.3, 1, 12, 25),
         )
         for supplier in suppliers
         for material in materials
-        if dice.random() < (0.75 if len(suppliers) > 1 else 0.95)
+        if rng.random() < (0.75 if len(suppliers) > 1 else 0.95)
     ]
-    scopes = [(supplier.name, None) for supplier in suppliers if dice.random() < 0.65]
-    scopes += [(o.supplier, o.material) for o in offers if dice.further(0.25, True)]
+    scopes = [(supplier.name, None) for supplier in suppliers if rng.random() < 0.65]
+    scopes += [(o.supplier, o.material) for o in offers if rng.further(0.25, True)]
     discounts = []
     for supplier, material in scopes:
-        count = dice.randint(1, 2)
-        volumes = sorted(dice.sample([0, 20, 50, 100, 220], count))
-        shares = sorted(dice.sample([0.05, 0.15, 0.3, 0.6], count))
+        count = rng.randint(1, 2)
+        volumes = sorted(rng.sample([0, 20, 50, 100, 220], count))
+        shares = sorted(rng.sample([0.05, 0.15, 0.3, 0.6], count))
         discounts += [Discount(supplier, *t, material) for t in zip(volumes, shares, strict=True)]
     return {
         "materials": materials,
@@ -189,72 +187,72 @@ def _buying(dice):
         "offers": offers,
         "discounts": discounts,
         "freight": [
-            Freight(offer.supplier, offer.material, carrier, dice.choice([0, 0.1, 0.4]))
+            Freight(offer.supplier, offer.material, carrier, rng.choice([0, 0.1, 0.4]))
             for offer in offers
             for carrier in ("van", "truck")
-            if dice.random() < 0.55
+            if rng.random() < 0.55
         ],
         "carriers": [
-            Carrier(name, capacity, dice.choice([0, 8, 25]))
+            Carrier(name, capacity, rng.choice([0, 8, 25]))
             for name, capacity in (("van", 18), ("truck", 55))
-            if dice.further(0.45, True)
+            if rng.further(0.45, True)
         ],
     }
 
 
-def _recipes(dice, tables):
+def _recipes(rng, tables):
     bom = []
     for number, product in enumerate(tables["products"]):
-        items = [material for material in tables["materials"] if dice.random() < 0.7]
-        items += [later for later in tables["products"][number + 1 :] if dice.further(0.25, True)]
+        items = [material for material in tables["materials"] if rng.random() < 0.7]
+        items += [later for later in tables["products"][number + 1 :] if rng.further(0.25, True)]
         for item in items:
-            where = [None] + [line.name for line in tables["lines"] if dice.random() < 0.15]
-            bom += [Ingredient(product.name, item.name, dice.choice([0.5, 1, 2]), w) for w in where]
+            where = [None] + [line.name for line in tables["lines"] if rng.random() < 0.15]
+            bom += [Ingredient(product.name, item.name, rng.choice([0.5, 1, 2]), w) for w in where]
     return {"bom": bom}
 
 
-def _weekly(dice, weeks, tables):
+def _weekly(rng, weeks, tables):
     products, materials = tables["products"], tables["materials"]
-    backlog = [Backlog(p.name, dice.choice([4, 30])) for p in products if dice.further(0.2, True)]
+    backlog = [Backlog(p.name, rng.choice([4, 30])) for p in products if rng.further(0.2, True)]
     owed = {row.product for row in backlog}
     demand = []
     for product in products:
         for week in range(weeks):
-            if dice.random() < 0.8:
-                least = dice.maybe(0.4 if dice.core else 0.6, 5, 13, 30)
+            if rng.random() < 0.8:
+                least = rng.maybe(0.4 if rng.core else 0.6, 5, 13, 30)
                 # A row's own price would leave open what the opening backlog is valued at.
-                price = dice.maybe(0 if product.name in owed else 0.2, 3, 19, otherwise=None)
-                most = least + dice.maybe(0.7, 6, 22, 55)
+                price = rng.maybe(0 if product.name in owed else 0.2, 3, 19, otherwise=None)
+                most = least + rng.maybe(0.7, 6, 22, 55)
                 demand.append(Demand(product.name, week, least, most, price))
     return {
         "demand": demand,
         "backlog": backlog,
         "storage": [
-            StorageWeek(item.name, week, dice.choice([0, 10, 90]))
+            StorageWeek(item.name, week, rng.choice([0, 10, 90]))
             for item in products + materials
             for week in range(weeks)
-            if dice.random() < 0.06
+            if rng.random() < 0.06
         ],
         "stock": [
-            Stock(item.name, dice.choice([3, 18, 60]), dice.further(0.3 * (item in products), 1, 2))
+            Stock(item.name, rng.choice([3, 18, 60]), rng.further(0.3 * (item in products), 1, 2))
             for item in products + materials
-            if dice.random() < 0.25
+            if rng.random() < 0.25
         ],
         "receipts": [
-            Receipt(material.name, dice.randrange(weeks), dice.choice([10, 45]))
+            Receipt(material.name, rng.randrange(weeks), rng.choice([10, 45]))
             for material in materials
-            if dice.further(0.3, True)
+            if rng.further(0.3, True)
         ],
         "firm_lots": [
             FirmLot(
                 routing.product,
                 routing.line,
-                dice.randrange(weeks),
-                _legal_lot(routing, dice.choice([10, 30])),
-                exact=dice.random() < 0.5,
+                rng.randrange(weeks),
+                _legal_lot(routing, rng.choice([10, 30])),
+                exact=rng.random() < 0.5,
             )
             for routing in tables["routings"]
-            if dice.further(0.07, True)
+            if rng.further(0.07, True)
         ],
     }
 

@@ -7,9 +7,9 @@ from benchmarks.generate import generate
 from benchmarks.paper import solve_as_printed
 from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import FirmLotError, audit, solve
-from lotsched_model.formulation.model import Goal
+from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.matrix import Matrix
-from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.preprocess.indexed import IndexedProblem
 from tests.model.plants import planned
 from tests.model.random_plants import random_plant, seeds
 from tests.model.reference import compare, outcome
@@ -17,18 +17,18 @@ from tests.model.reference import compare, outcome
 
 def tight_optimum(problem):
     """The most profit with no shortfall, from the compiled model with no search around it."""
-    matrix = Matrix(Plant(problem))
-    program, gives_way = matrix.program, matrix.goals[: Goal.COST].any(axis=0)
+    matrix = Matrix(IndexedProblem(problem))
+    program, gives_way = matrix.program, matrix.objectives[: Objective.COST].any(axis=0)
     upper = program.upper.copy()
     upper[gives_way] = 0
     found = milp(
-        matrix.goals[Goal.COST],
+        matrix.objectives[Objective.COST],
         constraints=LinearConstraint(program.rows, program.row_lower, program.row_upper),
         bounds=Bounds(program.lower, upper),
-        integrality=program.whole,
+        integrality=program.integer,
         options={"mip_rel_gap": 1e-8},
     )
-    return -found.fun - matrix.offsets[Goal.COST] if found.success else None
+    return -found.fun - matrix.offsets[Objective.COST] if found.success else None
 
 
 def assert_agreement(problem, paper):

@@ -17,7 +17,7 @@ from lotsched_model import (
     Supplier,
 )
 from lotsched_model.mip.matrix import Matrix
-from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.preprocess.indexed import IndexedProblem
 from tests.model.plants import buying_plant, family_plant, wanted
 
 BY_VAN = [Freight("S", "R", "van", 1)]
@@ -25,8 +25,8 @@ BY_VAN = [Freight("S", "R", "van", 1)]
 
 def size(problem):
     """Rows, columns and whole columns."""
-    program = Matrix(Plant(problem)).program
-    return *program.rows.shape, int(program.whole.sum())
+    program = Matrix(IndexedProblem(problem)).program
+    return *program.rows.shape, int(program.integer.sum())
 
 
 def size_with(**tables):

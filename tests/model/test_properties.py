@@ -92,13 +92,13 @@ def test_loosening_a_limit_is_never_worse(seed):
         assert compare(after, before) >= 0, (name, before, after)
 
 
-def disguised(problem, dice):
+def disguised(problem, rng):
     """The same plant with every name changed and every table in another order."""
     aliases = {"*": "*", None: None}
 
     def renamed(row):
         return {
-            column: aliases.setdefault(name, f"{dice.random():.9f} [ä'\",]")
+            column: aliases.setdefault(name, f"{rng.random():.9f} [ä'\",]")
             for column, name in vars(row).items()
             if column in NAMES
         }
@@ -106,7 +106,7 @@ def disguised(problem, dice):
     tables = {}
     for field in fields(problem):
         if isinstance(rows := getattr(problem, field.name), tuple):
-            shuffled = dice.sample(rows, len(rows))
+            shuffled = rng.sample(rows, len(rows))
             tables[field.name] = tuple(replace(row, **renamed(row)) for row in shuffled)
     return replace(problem, **tables)
 
@@ -160,13 +160,13 @@ def test_holding_a_plan_s_own_first_week_costs_nothing(seed):
         assert compare(after, before) >= 0, (before, after)
 
 
-def another_future(problem, dice):
+def another_future(problem, rng):
     def demand(row):
-        swing = dice.uniform(0.3, 1.7)
+        swing = rng.uniform(0.3, 1.7)
         return {"min_quantity": row.min_quantity * swing, "max_quantity": row.max_quantity * swing}
 
     future = with_rows(problem, "demand", demand)
-    return with_rows(future, "offers", lambda row: {"defect_rate": dice.choice([0, 0.1, 0.4])})
+    return with_rows(future, "offers", lambda row: {"defect_rate": rng.choice([0, 0.1, 0.4])})
 
 
 @pytest.mark.parametrize("seed", seeds(12))

@@ -6,7 +6,7 @@ import pytest
 
 from lotsched_data.faults import BadInputError, errors_among
 from lotsched_data.reading import read_plant
-from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.assembly import assemble
 from lotsched_data.week.clock import Clock
 from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week
 from lotsched_model import Backlog, LineSetup, Receipt, Stock, solve
@@ -26,18 +26,18 @@ LEFT = Handover(
 
 
 @pytest.fixture
-def pose(tmp_path):
-    def pose(week=SECOND, handover=LEFT, **changes):
+def apply_scenario(tmp_path):
+    def apply_scenario(week=SECOND, handover=LEFT, **changes):
         plant, faults = read_plant(write_plant(tmp_path, **changes))
         assert not errors_among(faults)
-        posed, warnings = week_problem(plant, week, handover)
-        return posed.problem, " | ".join(map(str, warnings))
+        week_problem, warnings = assemble(plant, week, handover)
+        return week_problem.problem, " | ".join(map(str, warnings))
 
-    return pose
+    return apply_scenario
 
 
-def test_without_counts_last_weeks_plan_carries_over(pose):
-    problem, warnings = pose()
+def test_without_counts_last_weeks_plan_carries_over(apply_scenario):
+    problem, warnings = apply_scenario()
     assert problem.stock == (Stock("flour", 7),)
     assert problem.backlog == (Backlog("bun", 2),)
     assert problem.line_setup == (LineSetup("oven", "bun"),)
@@ -45,29 +45,29 @@ def test_without_counts_last_weeks_plan_carries_over(pose):
     assert warnings == ""
 
 
-def test_an_item_left_out_of_a_count_is_zero_with_a_warning(pose):
-    problem, warnings = pose(stock="item,week,quantity\nbun,2027-01-11,3")
+def test_an_item_left_out_of_a_count_is_zero_with_a_warning(apply_scenario):
+    problem, warnings = apply_scenario(stock="item,week,quantity\nbun,2027-01-11,3")
     assert problem.stock == (Stock("bun", 3),)
     assert problem.backlog == (Backlog("bun", 2),)
     assert "flour (7)" in warnings
 
 
-def test_a_line_left_out_keeps_its_planned_family(pose):
-    problem, _ = pose(
+def test_a_line_left_out_keeps_its_planned_family(apply_scenario):
+    problem, _ = apply_scenario(
         lines="line,capacity_minutes\noven,100\ngrill,100",
         line_setup="line,week,family\ngrill,2027-01-11,bun",
     )
     assert set(problem.line_setup) == {LineSetup("oven", "bun"), LineSetup("grill", "bun")}
 
 
-def test_a_count_dated_friday_is_not_taken_for_monday(pose):
-    problem, warnings = pose(stock="item,week,quantity\nflour,2027-01-08,3")
+def test_a_count_dated_friday_is_not_taken_for_monday(apply_scenario):
+    problem, warnings = apply_scenario(stock="item,week,quantity\nflour,2027-01-08,3")
     assert problem.stock == (Stock("flour", 7),)
     assert "no plan has used it" in warnings
 
 
-def test_receipts_are_the_whole_truth(pose):
-    problem, warnings = pose(
+def test_receipts_are_the_whole_truth(apply_scenario):
+    problem, warnings = apply_scenario(
         receipts="material,week,quantity\nflour,2027-01-04,9\nflour,2027-01-11,5"
     )
     assert problem.receipts == (Receipt("flour", 0, 5),)
@@ -75,37 +75,37 @@ def test_receipts_are_the_whole_truth(pose):
     assert "ordered 30 usable flour" in warnings
 
 
-def test_a_respelt_name_keeps_its_stock_and_a_dropped_one_is_reported(pose):
+def test_a_respelt_name_keeps_its_stock_and_a_dropped_one_is_reported(apply_scenario):
     pieces = (Piece("stock", "FLOUR", 7), Piece("stock", "lard", 1))
-    problem, warnings = pose(handover=Handover(LEFT.plans, ("Bun",), pieces))
+    problem, warnings = apply_scenario(handover=Handover(LEFT.plans, ("Bun",), pieces))
     assert problem.stock == (Stock("flour", 7),)
     assert "lard (1)" in warnings
 
 
-def test_a_skipped_week_needs_a_count(pose):
+def test_a_skipped_week_needs_a_count(apply_scenario):
     skipped = Handover(LEFT.plans, LEFT.products)
     with pytest.raises(BadInputError, match="no plan for the week of 2027-01-11"):
-        pose(THIRD, skipped)
-    problem, _ = pose(THIRD, skipped, stock="item,week,quantity\nflour,2027-01-18,3")
+        apply_scenario(THIRD, skipped)
+    problem, _ = apply_scenario(THIRD, skipped, stock="item,week,quantity\nflour,2027-01-18,3")
     assert problem.stock == (Stock("flour", 3),)
 
 
-def test_another_plants_folder_is_not_rolled_forward(pose):
+def test_another_plants_folder_is_not_rolled_forward(apply_scenario):
     with pytest.raises(BadInputError, match="wholly different products"):
-        pose(handover=Handover(LEFT.plans, ("bicycle",)))
+        apply_scenario(handover=Handover(LEFT.plans, ("bicycle",)))
 
 
-def test_the_horizon_ends_with_demand_and_earlier_demand_is_pointed_out(pose):
-    problem, warnings = pose(THIRD, Handover())
+def test_the_horizon_ends_with_demand_and_earlier_demand_is_pointed_out(apply_scenario):
+    problem, warnings = apply_scenario(THIRD, Handover())
     assert problem.weeks == 1
     assert "1 week instead of 2" in warnings
     assert "(2027-01-04, 2027-01-11) is left out" in warnings
     with pytest.raises(BadInputError, match="no row in the weeks of 2027-01-25"):
-        pose(date(2027, 1, 25), Handover())
+        apply_scenario(date(2027, 1, 25), Handover())
 
 
-def test_a_product_that_must_ripen_keeps_its_ready_week(pose):
-    problem, _ = pose(
+def test_a_product_that_must_ripen_keeps_its_ready_week(apply_scenario):
+    problem, _ = apply_scenario(
         FIRST,
         Handover(),
         products="product,price,lead_weeks,holding_cost\nbun,5,,1\nstarter,0,2,0.1",

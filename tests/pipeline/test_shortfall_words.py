@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from lotsched_data.reading import read_plant
-from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.assembly import assemble
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.shortfalls import explanations
 from lotsched_model import solve
@@ -27,7 +27,7 @@ def test_a_shortfall_names_the_material_that_ran_out(tmp_path, bags, ending):
         offers=OFFERS + bags,
         stock="item,week,quantity\nsalt,2027-01-04,50",
     )
-    posed, _ = week_problem(read_plant(tmp_path)[0], date(2027, 1, 4), Handover())
-    first = explanations(posed, solve(posed.problem))[0]
+    week_problem, _ = assemble(read_plant(tmp_path)[0], date(2027, 1, 4), Handover())
+    first = explanations(week_problem, solve(week_problem.problem))[0]
     assert first.startswith("10 units of bun short of demand in the week of 2027-01-04")
     assert first.endswith(ending)

@@ -10,35 +10,35 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from lotsched_model import Changeover, LineSetup, Routing, SolveError
-from lotsched_model.formulation.model import Goal
-from lotsched_model.mip.first_order import Point, bound_from_prices, descend
+from lotsched_model.formulation.model import Objective
+from lotsched_model.mip.first_order import Point, bound_from_duals, descend
 from lotsched_model.mip.highs import Deadline, Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Program
-from lotsched_model.preprocess.indexed import Plant
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.tours import first_tour, shortened
-from lotsched_model.search.state import Solution, capped, with_goal_rows
+from lotsched_model.search.state import Solution, capped, with_objective_rows
 from tests.model.plants import about, family_plant, plant, wanted
 
 NEVER = Deadline(math.inf)
 
 
-def random_program(seed, *, whole=False):
-    dice = np.random.default_rng(seed)
-    rows = dice.normal(size=(15, 25)) * (dice.random((15, 25)) < 0.4)
-    upper = np.round(dice.uniform(2, 200, 25))
-    load = rows @ (upper * dice.random(25))
+def random_program(seed, *, integer=False):
+    rng = np.random.default_rng(seed)
+    rows = rng.normal(size=(15, 25)) * (rng.random((15, 25)) < 0.4)
+    upper = np.round(rng.uniform(2, 200, 25))
+    load = rows @ (upper * rng.random(25))
     program = Program(
         rows=sparse.csr_array(rows),
         row_lower=np.where(np.arange(15) < 5, load, -np.inf),
         row_upper=load,
         lower=np.zeros(25),
         upper=upper,
-        whole=np.full(25, whole),
+        integer=np.full(25, integer),
     )
-    return program, dice.normal(size=25)
+    return program, rng.normal(size=25)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -50,18 +50,18 @@ def test_the_first_order_bound_is_always_valid_and_ends_up_tight(seed):
     point, bounds = Point(np.zeros(25), np.zeros(15)), []
     for steps in (1, 10, 100, 1000, 3000):
         point = descend(program, cost, point, steps, NEVER)
-        bounds.append(bound_from_prices(program, cost, point.prices))
+        bounds.append(bound_from_duals(program, cost, point.duals))
     assert max(bounds) <= least + 1e-7
     assert bounds[-1] == pytest.approx(least, rel=1e-3)
 
 
 def bounds_by_round(problem):
-    matrix = Matrix(Plant(problem))
-    strict = capped(matrix, with_goal_rows(matrix), np.zeros(Goal.COST))
-    relaxation = Relaxation(Layout(matrix), strict, matrix.goals[Goal.COST])
+    matrix = Matrix(IndexedProblem(problem))
+    strict = capped(matrix, with_objective_rows(matrix), np.zeros(Objective.COST))
+    relaxation = Relaxation(Layout(matrix), strict, matrix.objectives[Objective.COST])
     profits = []
     while relaxation.solve(0, NEVER):
-        profits.append(-relaxation.bound - matrix.offsets[Goal.COST])
+        profits.append(-relaxation.bound - matrix.offsets[Objective.COST])
         if not relaxation.separate():
             break
     return profits
@@ -118,7 +118,7 @@ def test_an_impossible_program_has_no_solution_and_an_infinite_bound():
 def test_a_stopped_run_claims_nothing():
     stop = threading.Event()
     stop.set()
-    outcome = Solver(*random_program(0, whole=True)).solve(NEVER.or_when(stop))
+    outcome = Solver(*random_program(0, integer=True)).solve(NEVER.or_when(stop))
     assert (outcome.x, outcome.bound, outcome.finished) == (None, -math.inf, False)
 
 

@@ -133,8 +133,8 @@ def test_among_equal_sequences_the_start_s_is_kept(first):
 
 @pytest.mark.parametrize("usual", "ST")
 def test_among_equal_suppliers_the_start_s_is_kept(usual):
-    def offered(**prices):
-        offers = [Offer(name, "R", prices.get(name, 2)) for name in "ST"]
+    def offered(**duals):
+        offers = [Offer(name, "R", duals.get(name, 2)) for name in "ST"]
         return buying_plant(wanted(40), suppliers=[Supplier("S"), Supplier("T")], offers=offers)
 
     plan = planned(offered(), start=planned(offered(**{usual: 1})))

@@ -57,11 +57,11 @@ def ask(out, week, sql):
 
 def fridays(folder, weeks, seed):
     """Yield each Friday once its plan has been worked to and the ledger agrees."""
-    dice, ledger, out = Random(seed), Ledger(), folder / "out"
-    office = Office(folder / "plant", dice, ledger)
+    rng, ledger, out = Random(seed), Ledger(), folder / "out"
+    office = Office(folder / "plant", rng, ledger)
     office.count(FIRST_WEEK)
     calendar = {
-        event: dice.sample(range(1, weeks), max(1, round(share * weeks)))
+        event: rng.sample(range(1, weeks), max(1, round(share * weeks)))
         for event, share in (TROUBLES | MISHAPS).items()
     }
 
@@ -81,7 +81,7 @@ def fridays(folder, weeks, seed):
             office.save(week)
 
             if "kill" in events:
-                run(week, die_after, dice.choice(KILLED_AFTER))
+                run(week, die_after, rng.choice(KILLED_AFTER))
                 ledger.check_history(partial(ask, out, week - timedelta(weeks=1)))
             replaces_a_plan = number and asking("from plan_summary where plan_week = $week")
             seconds = run(week).cpu_seconds

@@ -19,7 +19,7 @@ def _csv(header, rows):
 @dataclass
 class Office:
     folder: Path
-    dice: Random
+    rng: Random
     ledger: Ledger
     forecast: dict[tuple[str, date], int] = field(default_factory=dict)
     counts: list[tuple[str, date, float]] = field(default_factory=list)
@@ -27,8 +27,8 @@ class Office:
 
     def revise_forecast(self, week):
         for product, monday in self.forecast:
-            if monday >= week and self.dice.random() < 0.5:
-                change = self.dice.uniform(0.8, 1.2)
+            if monday >= week and self.rng.random() < 0.5:
+                change = self.rng.uniform(0.8, 1.2)
                 self.forecast[product, monday] = round(self.forecast[product, monday] * change)
 
     def count(self, week):
@@ -38,22 +38,22 @@ class Office:
 
     def lose_stock(self, week):
         for item in self.ledger.stock:
-            self.ledger.stock[item] *= self.dice.uniform(0.9, 1.02)
+            self.ledger.stock[item] *= self.rng.uniform(0.9, 1.02)
         self.count(week)
 
     def delay_a_delivery(self):
         if self.ledger.on_order:
-            order = self.dice.choice(self.ledger.on_order)
+            order = self.rng.choice(self.ledger.on_order)
             order.due, order.slipped = order.due + timedelta(weeks=1), True
         return bool(self.ledger.on_order)
 
     def close_a_line(self, week):
-        self.closed.append((self.dice.choice(["kettle", "filler"]), week, 0))
+        self.closed.append((self.rng.choice(["kettle", "filler"]), week, 0))
 
     def save(self, week):
         for ahead in range(HORIZON + 1):
             for product, usual in sauces.USUAL_DEMAND.items():
-                most = round(usual * self.dice.uniform(0.7, 1.3))
+                most = round(usual * self.rng.uniform(0.7, 1.3))
                 self.forecast.setdefault((product, week + timedelta(weeks=ahead)), most)
         # Receipts are only typed in while an order is not arriving as planned.
         orders = self.ledger.on_order

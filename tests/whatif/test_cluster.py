@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import pytest
 from distributed import Client
 
-from lotsched.assets import batch
+from lotsched.assets import study
 from lotsched_model.parallel import PoolError, cluster, open_pool, solve_all
 from tests.running import lotsched, query
 
@@ -70,7 +70,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, buns, out, 
     lotsched("stress", buns, "--out", local, "--samples", 12, "--workers", 1)
 
     running = dask(workers=2)
-    real, finished, lost = batch.remember, [], []
+    real, finished, lost = study.remember, [], []
 
     def kill_a_busy_worker(*args):
         real(*args)
@@ -82,7 +82,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, buns, out, 
             lost.append(max(held.values(), key=lambda worker: worker[1]))
             running.workers[lost[0][0]].kill()
 
-    monkeypatch.setattr(batch, "remember", kill_a_busy_worker)
+    monkeypatch.setattr(study, "remember", kill_a_busy_worker)
     lotsched("stress", buns, "--out", out, "--samples", 12, "--scheduler", running.address)
     assert lost[0][1] > 0 and len(running.client.nthreads()) == 1
     assert len(finished) == 12

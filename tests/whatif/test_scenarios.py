@@ -6,10 +6,10 @@ import pytest
 
 from lotsched_data.faults import BadInputError
 from lotsched_data.reading import read_plant
-from lotsched_data.scenarios.changing import changed_plant, pose
+from lotsched_data.scenarios.changing import apply_scenario, changed_plant
 from lotsched_data.scenarios.file import read_scenarios
 from lotsched_data.scenarios.scenario import standard_sweep
-from lotsched_data.week.assembly import week_problem
+from lotsched_data.week.assembly import assemble
 from lotsched_data.week.handover import Handover
 from tests.running import write_plant
 
@@ -59,7 +59,7 @@ def scenario(read):
 def problem_of(scenario, plant):
     changed, faults = changed_plant(scenario, plant)
     assert not [fault for fault in faults if fault.severity == "error"]
-    return week_problem(changed, WEEK, Handover())[0].problem
+    return assemble(changed, WEEK, Handover())[0].problem
 
 
 def ranges(problem):
@@ -188,20 +188,20 @@ def test_a_file_that_cannot_be_read_is_bad_input(read, text, says):
 
 
 def test_a_scenario_is_validated_like_any_input(scenario, plant):
-    base = week_problem(plant, WEEK, Handover())[0]
+    base = assemble(plant, WEEK, Handover())[0]
     with pytest.raises(BadInputError, match=r"offers.csv, row 2, column price, value '-0.5'"):
-        pose(scenario("table='offers', column='price', add=-2.5"), plant, base)
+        apply_scenario(scenario("table='offers', column='price', add=-2.5"), plant, base)
     with pytest.raises(BadInputError, match="farm's capacity of 50"):
-        pose(scenario("table='offers', column='min_order', set=60"), plant, base)
+        apply_scenario(scenario("table='offers', column='min_order', set=60"), plant, base)
 
 
 def test_a_change_that_falls_short_of_what_it_seems_draws_a_warning(scenario, plant):
-    base = week_problem(plant, WEEK, Handover())[0]
+    base = assemble(plant, WEEK, Handover())[0]
     for change, says in (
         ("table='products', column='price', multiply=2", "demand that have their own price"),
         ("table='products', column='storage_capacity', multiply=2", "changes nothing"),
     ):
-        [warning] = pose(scenario(change), plant, base)[2]
+        [warning] = apply_scenario(scenario(change), plant, base)[2]
         assert warning.severity == "warning" and says in warning.message
 
 

@@ -7,7 +7,7 @@ from statistics import quantiles
 
 import pytest
 
-from lotsched.assets import batch
+from lotsched.assets import study
 from lotsched_data.scenarios.futures import factor
 from lotsched_model import SolveError
 from lotsched_model.parallel import task
@@ -80,7 +80,7 @@ def test_unsolved_or_cut_off_samples_and_a_failed_report_are_told(buns, out, mon
         return replace(real(*args, **options), status="feasible")
 
     monkeypatch.setattr(task, "solve", flaky)
-    monkeypatch.setattr(batch, "write_report", lambda *_: 1 / 0)
+    monkeypatch.setattr(study, "write_report", lambda *_: 1 / 0)
     said = stress(buns, out, "--samples", 3, exit=4).stderr
     assert "In sample 2: no plan was found in time" in said and "the report failed" in said
     assert "cut off 2 of 3 solves" in said

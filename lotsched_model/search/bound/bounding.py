@@ -1,17 +1,17 @@
-"""The bound on one goal: cuts for as long as they pay, then a tree if there is time for one."""
+"""The bound on one objective: cuts while they pay, then branch and bound if there is time."""
 
 import logging
 from collections.abc import Callable
 
 import numpy as np
 
-from lotsched_model.formulation.model import Goal
+from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.highs import LEAN, Deadline, Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.search.bound.branching import Branching
 from lotsched_model.search.bound.relaxation import Relaxation
-from lotsched_model.search.state import Solution, Standing, capped
+from lotsched_model.search.state import SearchState, Solution, capped
 
 log = logging.getLogger(__name__)
 # Cutting ends when so many rounds have closed less than this share of the gap.
@@ -22,19 +22,24 @@ ISOLATED_NODES = 50
 
 
 class Bounding:
-    """Works among the plans that are as good as `start` under the earlier goals."""
+    """Works among the plans that are as good as `start` under the earlier objectives."""
 
     def __init__(
-        self, standing: Standing, program: Program, guide: Relaxation, goal: Goal, start: Solution
+        self,
+        state: SearchState,
+        program: Program,
+        root: Relaxation,
+        objective: Objective,
+        start: Solution,
     ) -> None:
-        self.standing, self.program, self.goal, self.start = standing, program, goal, start
-        matrix, caps = standing.matrix, start.score[:goal]
-        self.relaxation = guide.fork(capped(matrix, program, caps), matrix.goals[goal])
-        if goal < Goal.COST:
-            self.relaxation.forget_prices()
+        self.state, self.program, self.objective, self.start = state, program, objective, start
+        matrix, caps = state.matrix, start.score[:objective]
+        self.relaxation = root.fork(capped(matrix, program, caps), matrix.objectives[objective])
+        if objective < Objective.COST:
+            self.relaxation.forget_duals()
         # A shortfall that fractions of setups avoid gets no bound from them.
-        relaxed = (matrix.goals[goal] * guide.x).sum()
-        self._worth_cutting = goal == Goal.COST or relaxed > 0.01 * start.score[goal]
+        relaxed = (matrix.objectives[objective] * root.x).sum()
+        self._worth_cutting = objective == Objective.COST or relaxed > 0.01 * start.score[objective]
         self.tree: Branching | None = None
 
     def isolate(self, layout: Layout, deadline: Deadline) -> Vector | None:
@@ -42,55 +47,57 @@ class Bounding:
 
         That is all of it when the cause is a lead time, a lot size or something missing.
         """
-        matrix, caps = layout.matrix, self.start.score[: self.goal]
-        cost = matrix.goals[self.goal]
+        matrix, caps = layout.matrix, self.start.score[: self.objective]
+        cost = matrix.objectives[self.objective]
         items = layout.with_ingredients(layout.labelled("item", cost * self.start.x > 0))
         free = layout.about("item", items)
         piece = capped(matrix, self.program, caps).alone(free)
         options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_max_nodes": ISOLATED_NODES}
-        outcome = Solver(piece, cost[free], **LEAN, **options).solve(deadline)
-        if outcome.x is None:
+        result = Solver(piece, cost[free], **LEAN, **options).solve(deadline)
+        if result.x is None:
             return None
-        self.standing.prove(caps, outcome.bound)
+        self.state.prove(caps, result.bound)
         x = np.zeros(matrix.size)
-        x[free] = outcome.x
+        x[free] = result.x
         return x
 
     def cut(self, deadline: Deadline, after_round: Callable[[], None]) -> None:
-        standing, relaxation, goal = self.standing, self.relaxation, self.goal
+        state, relaxation, objective = self.state, self.relaxation, self.objective
         bounds: list[float] = []
         for rounds in range(MOST_ROUNDS * self._worth_cutting):
             if not relaxation.solve(min(800 + 200 * rounds, 3000), deadline):
                 return
-            bounds.append(relaxation.bound + standing.matrix.offsets[goal])
-            standing.prove(self.start.score[:goal], bounds[-1])
-            log.debug("%s: bound %.1f with %d cuts", goal.name, bounds[-1], len(relaxation.cuts))
+            bounds.append(relaxation.bound + state.matrix.offsets[objective])
+            state.prove(self.start.score[:objective], bounds[-1])
+            log.debug(
+                "%s: bound %.1f with %d cuts", objective.name, bounds[-1], len(relaxation.cuts)
+            )
             after_round()
             # A small plant's tree must not depend on what other threads have found by now.
-            best = self.start if relaxation.is_exact else standing.best
-            left = best.score[goal] - bounds[-1]
-            if left <= standing.allowance(goal, best):
+            best = self.start if relaxation.uses_simplex else state.incumbent
+            left = best.score[objective] - bounds[-1]
+            if left <= state.allowance(objective, best):
                 return
-            patience = 1 if relaxation.is_exact else PATIENCE
+            patience = 1 if relaxation.uses_simplex else PATIENCE
             stalls = rounds >= patience and bounds[-1] - bounds[-1 - patience] < WORTHWHILE * left
-            if stalls and not relaxation.is_exact:
+            if stalls and not relaxation.uses_simplex:
                 return
             # The model's own rule against loops is weak, so a tree wants all of these cuts.
-            if not relaxation.separate(only_loops=stalls) and relaxation.is_exact:
+            if not relaxation.separate(only_subtours=stalls) and relaxation.uses_simplex:
                 return
 
     def branch(self, deadline: Deadline, pause: Callable[[], None]) -> None:
         relaxation, start = self.relaxation, self.start
-        if not relaxation.is_exact:
+        if not relaxation.uses_simplex:
             # HiGHS starts from scratch, in a time that grows with the square of the size.
             needed = 100 * (self.program.rows.nnz / 50_000) ** 2
-            if deadline.left < needed or self.standing.is_proven(self.goal):
+            if deadline.left < needed or self.state.is_proven(self.objective):
                 return
-            start = self.standing.best
+            start = self.state.incumbent
         cuts = relaxation.useful_cuts()
         if self.program.has_counts():
             # Cuts on quantities get in the way of those that HiGHS makes for counts.
-            cuts = cuts[abs(cuts.rows) @ ~self.program.whole == 0]
-        self.tree = Branching(self.standing, self.program, cuts, self.goal, start)
-        self.tree.is_alone = relaxation.is_exact
+            cuts = cuts[abs(cuts.rows) @ ~self.program.integer == 0]
+        self.tree = Branching(self.state, self.program, cuts, self.objective, start)
+        self.tree.is_alone = relaxation.uses_simplex
         self.tree.run(deadline, pause=pause)

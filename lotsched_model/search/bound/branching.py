@@ -5,17 +5,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lotsched_model.formulation.model import Goal
-from lotsched_model.mip.highs import LEAN, Deadline, Outcome, Solver
+from lotsched_model.formulation.model import Objective
+from lotsched_model.mip.highs import LEAN, Deadline, Solver, SolverResult
 from lotsched_model.mip.program import Cuts, Program, Vector
-from lotsched_model.mip.resolve import settle
-from lotsched_model.search.state import DUST, Solution, Standing, capped
+from lotsched_model.mip.resolve import fix_and_resolve
+from lotsched_model.search.state import DUST, SearchState, Solution, capped
 
 # Nodes times coefficients. So far the tree takes nothing from other threads, whose timing varies.
 REPEATABLE_WORK = 1e7
 TREE = LEAN | {"mip_allow_restart": True, "mip_pscost_minreliable": 2}
-# With switches alone, many cheap nodes beat few dear ones.
-FOR_SWITCHES = {
+# With binaries alone, many cheap nodes beat few dear ones.
+FOR_BINARIES = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_lp_age_limit": 2,
     "mip_pool_soft_limit": 10,
@@ -25,17 +25,22 @@ FOR_COUNTS = {"mip_heuristic_effort": 0.05, "mip_heuristic_run_rins": True}
 
 
 class Branching:
-    """One tree for one goal, among the plans that are as good as the best under earlier goals."""
+    """One tree for one objective, with the earlier objectives capped at those of `first`."""
 
     def __init__(
-        self, standing: Standing, program: Program, cuts: Cuts, goal: Goal, first: Solution
+        self,
+        state: SearchState,
+        program: Program,
+        cuts: Cuts,
+        objective: Objective,
+        first: Solution,
     ) -> None:
-        self.standing, self.goal, self.unlimited = standing, goal, program
+        self.state, self.objective, self.unlimited = state, objective, program
         self.known = first
-        self.caps = first.score[:goal]
+        self.caps = first.score[:objective]
         # The optimum, if the tree reached it alone: the same on every run.
         self.verdict: Solution | None = None
-        self.program = capped(standing.matrix, program, self.caps).with_cuts(cuts)
+        self.program = capped(state.matrix, program, self.caps).with_cuts(cuts)
         self.is_alone = True
         self._is_exhausted = False
         self._proven = threading.Event()
@@ -45,78 +50,80 @@ class Branching:
     ) -> None:
         """Search to the end, the deadline or the node limit. `pause` is called every so often."""
         self.deadline, self.pause = deadline, pause
-        standing, goal = self.standing, self.goal
-        lag = standing.lag(goal, self.known)
+        state, objective = self.state, self.objective
+        lag = state.lag(objective, self.known)
         if not self._search(nodes, 1e-6, lag).finished:
             return
-        if not standing.is_proven(goal):
-            # At the usual tolerance, a switch at 1e-6 times a large ceiling can make a free lot.
+        if not state.is_proven(objective):
+            # At the usual tolerance, a binary at 1e-6 times a large big-M can make a free lot.
             self._search(nodes, 1e-9, lag)
-        elif self.verdict and standing.lag(goal, self.verdict) > lag:
+        elif self.verdict and state.lag(objective, self.verdict) > lag:
             self.known = self.verdict
-            self._search(nodes, 1e-6, standing.lag(goal, self.known))
+            self._search(nodes, 1e-6, state.lag(objective, self.known))
 
-    def _search(self, nodes: int, tolerance: float, lag: float) -> Outcome:
-        standing, goal = self.standing, self.goal
-        cost, offset = standing.matrix.goals[goal], standing.matrix.offsets[goal]
+    def _search(self, nodes: int, tolerance: float, lag: float) -> SolverResult:
+        state, objective = self.state, self.objective
+        cost, offset = state.matrix.objectives[objective], state.matrix.offsets[objective]
         solver = Solver(
             self.program,
             cost,
             offset,
-            **TREE | (FOR_COUNTS if self.program.has_counts() else FOR_SWITCHES),
-            mip_rel_gap=0.98 * (standing.tolerance(goal) - lag),
-            mip_abs_gap=DUST / 2 if goal == Goal.COST else 1e-9,
+            **TREE | (FOR_COUNTS if self.program.has_counts() else FOR_BINARIES),
+            mip_rel_gap=0.98 * (state.tolerance(objective) - lag),
+            mip_abs_gap=DUST / 2 if objective == Objective.COST else 1e-9,
             mip_max_nodes=nodes,
             mip_feasibility_tolerance=tolerance,
         )
         if solver.is_mip:
             solver.start_from(self.known.x)
-        outcome = solver.solve(self.deadline.or_when(self._proven), self)
-        self._is_exhausted = outcome.finished and outcome.x is not None
-        if outcome.x is None:
-            return outcome
-        x = self._settled(outcome.x)
-        if outcome.finished and self.is_alone and x is not None:
-            found = standing.solution(x)
+        result = solver.solve(self.deadline.or_when(self._proven), self)
+        self._is_exhausted = result.finished and result.x is not None
+        if result.x is None:
+            return result
+        x = self._resolved(result.x)
+        if result.finished and self.is_alone and x is not None:
+            found = state.solution(x)
             self.verdict = found if found.beats(self.known) else self.known
-        standing.offer(x)
-        self._prove(outcome.bound)
-        if outcome.finished and x is not None:
+        state.offer(x)
+        self._prove(result.bound)
+        if result.finished and x is not None:
             # What the solver gained by bending rows within its tolerance is no part of the gap.
-            bent = float((cost * (x - outcome.x)).sum())
-            if 0 < bent <= 10 * tolerance * np.abs(cost[np.abs(x - outcome.x) > 0]).sum():
-                self._prove(outcome.bound + bent)
-        return outcome
+            bent = float((cost * (x - result.x)).sum())
+            if 0 < bent <= 10 * tolerance * np.abs(cost[np.abs(x - result.x) > 0]).sum():
+                self._prove(result.bound + bent)
+        return result
 
     def is_final(self) -> bool:
         """Whether the tree is exhausted, and no plan with less shortfall has turned up since."""
-        shrunk = self.standing.best.score[: self.goal] < self.caps * (1 - 1e-6)
+        shrunk = self.state.incumbent.score[: self.objective] < self.caps * (1 - 1e-6)
         return self._is_exhausted and not shrunk.any()
 
     def saw(self, bound: float, nodes: int) -> None:
         self._prove(bound)
         self.is_alone = self.is_alone and nodes * self.program.rows.nnz < REPEATABLE_WORK
-        if not self.is_alone and self.standing.is_proven(self.goal):
+        if not self.is_alone and self.state.is_proven(self.objective):
             self._proven.set()
         elif self.pause:
             self.pause()
 
     def found(self, x: Vector) -> None:
         # The tree of a tiny plant ends too soon for anyone to wait on it.
-        if self.pause and self.standing.solution(x).beats(self.standing.best):
-            self.standing.offer(self._settled(x))
+        if self.pause and self.state.solution(x).beats(self.state.incumbent):
+            self.state.offer(self._resolved(x))
 
     def suggest(self) -> Vector | None:
-        if self.is_alone or self.standing.best is self.known:
+        if self.is_alone or self.state.incumbent is self.known:
             return None
-        self.known = self.standing.best
+        self.known = self.state.incumbent
         return self.known.x
 
     def _prove(self, bound: float) -> None:
         # A bound that a known plan beats is the solver's mistake.
-        value = float(self.known.score[self.goal])
+        value = float(self.known.score[self.objective])
         if bound <= value + 1e-6 * max(abs(value), 1.0):
-            self.standing.prove(self.caps, bound)
+            self.state.prove(self.caps, bound)
 
-    def _settled(self, x: Vector) -> Vector | None:
-        return settle(self.unlimited, x, self.standing.matrix.goals, self.deadline.unhurried())
+    def _resolved(self, x: Vector) -> Vector | None:
+        return fix_and_resolve(
+            self.unlimited, x, self.state.matrix.objectives, self.deadline.unhurried()
+        )

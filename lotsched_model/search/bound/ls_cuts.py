@@ -1,7 +1,7 @@
 """Cuts that make a relaxation pay for whole setups and orders: lot sizing's (l,S) inequalities.
 
 The demand of a run of weeks is met from the stock before it and from the supplies within it. No
-supply can serve more of that demand than is still to come, and none at all without its switch.
+supply can serve more of that demand than is still to come, and none at all without its binary.
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ LEAST_VIOLATION = 2e-3
 
 
 @dataclass(frozen=True)
-class Demand:
+class Requirement:
     """Some or all of each item's weekly demand, and the part that may not be late, with caps."""
 
     amount: Sums
@@ -42,21 +42,21 @@ class Cover:
 
 @dataclass(frozen=True)
 class Supplies:
-    """The flows into each `item`, and the switches without which there is none.
+    """The flows into each `item`, and the binaries without which there is none.
 
     A flow `in_sequence` also needs a `visit` in the run's first week, or an `entry` since.
     """
 
     item: Places
     flow: Sums
-    switch: Sums
+    binary: Sums
     visit: Sums
     entry: Sums
     in_sequence: Mask
 
 
-def cover_cuts(
-    demands: list[Demand], cover: Cover, supplies: Supplies, x: Vector, longest: int
+def ls_cuts(
+    demands: list[Requirement], cover: Cover, supplies: Supplies, x: Vector, longest: int
 ) -> Cuts:
     """For each supplied item and run of weeks, the cut that `x` breaks by the most, if any."""
     cuts = Cuts.none(len(x))
@@ -88,7 +88,7 @@ class _Runs:
 
     def __init__(
         self,
-        demand: Demand,
+        demand: Requirement,
         cover: Cover,
         supplies: Supplies,
         length: int,
@@ -112,8 +112,8 @@ class _Runs:
         to_come = np.cumsum(caps[..., ::-1], axis=-1)[..., ::-1].copy()
         to_come[..., 1:] += late[..., :-1]
         to_come[..., 0] += self._runs(cover.most_carried)[..., 0] * carries
-        self.whole = to_come[..., 0]
-        uncovered = np.maximum(self.whole - self._runs(cover.opening)[..., 0], 0.0)
+        self.total = to_come[..., 0]
+        uncovered = np.maximum(self.total - self._runs(cover.opening)[..., 0], 0.0)
         self.reach = np.minimum(to_come, uncovered[..., None])[supplies.item]
 
     def violation(self, x: Vector, values: dict[int, Vector]) -> Vector:
@@ -125,23 +125,23 @@ class _Runs:
             return self._runs(values[id(sums)])
 
         supplies, reach = self.supplies, self.reach
-        flow, switched = at(supplies.flow), reach * at(supplies.switch)
-        by_week = np.minimum(flow, switched).sum(axis=-1)
+        flow, by_setup = at(supplies.flow), reach * at(supplies.binary)
+        by_week = np.minimum(flow, by_setup).sum(axis=-1)
         entries = np.where(self.is_first, at(supplies.visit), at(supplies.entry))
         by_entry = np.where(supplies.in_sequence[:, None], (reach * entries).sum(axis=-1), np.inf)
         self.by_entry = (by_entry < by_week * (1 - 1e-6))[..., None]
-        self.by_switch = (switched <= flow + 1e-6 * reach) | (reach <= 0)
+        self.by_binary = (by_setup <= flow + 1e-6 * reach) | (reach <= 0)
 
         needs = [at(sums) * rate for sums, rate in self.needs if rate.any()]
         excess = np.sum(needs, axis=(0, -1))
         np.subtract.at(excess, supplies.item, np.minimum(by_week, by_entry))
-        return np.where(self.whole > 0, excess / np.maximum(self.whole, 1e-3), 0.0)
+        return np.where(self.total > 0, excess / np.maximum(self.total, 1e-3), 0.0)
 
     def cuts(self, chosen: Mask) -> Cuts:
         supplies, reach, by_entry = self.supplies, self.reach, self.by_entry
         served = [
-            (supplies.flow, -1.0 * (~by_entry & ~self.by_switch)),
-            (supplies.switch, -reach * (~by_entry & self.by_switch)),
+            (supplies.flow, -1.0 * (~by_entry & ~self.by_binary)),
+            (supplies.binary, -reach * (~by_entry & self.by_binary)),
             (supplies.visit, -reach * by_entry * self.is_first),
             (supplies.entry, -reach * by_entry * (1 - self.is_first)),
         ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_model.mip.first_order import Point, bound_from_prices, descend
+from lotsched_model.mip.first_order import Point, bound_from_duals, descend
 from lotsched_model.mip.highs import Deadline, Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Cuts, Mask, Program, Vector
@@ -29,7 +29,7 @@ class Relaxation:
         self.separator = Separator(layout)
         self._rows = np.ones(len(program.row_upper), dtype=bool)
         self._rows[np.flatnonzero(layout.matrix.row_mask("no_loop"))] = False
-        self.is_exact = bool(self._rows.sum() <= SIMPLEX_SIZE)
+        self.uses_simplex = bool(self._rows.sum() <= SIMPLEX_SIZE)
         self.cuts = Cuts.none(len(cost))
         self.point = Point(np.zeros(len(cost)), np.zeros(self._rows.sum()))
         self._aim(program, cost)
@@ -44,13 +44,13 @@ class Relaxation:
         other._aim(program, cost)
         return other
 
-    def forget_prices(self) -> None:
+    def forget_duals(self) -> None:
         """Under quite another objective, old prices are a worse start than none."""
-        self.point = Point(self.x, np.zeros(len(self.point.prices)))
+        self.point = Point(self.x, np.zeros(len(self.point.duals)))
 
     def useful_cuts(self) -> Cuts:
         """Those that bind."""
-        return self.cuts[self._near(1e-6 if self.is_exact else 1e-3)]
+        return self.cuts[self._near(1e-6 if self.uses_simplex else 1e-3)]
 
     def limit(self, lower: Vector, upper: Vector) -> None:
         self.program = replace(self.program, lower=lower, upper=upper)
@@ -61,29 +61,29 @@ class Relaxation:
         """Move toward the optimum, and raise the bound. False if there is none, or no time."""
         if not deadline.left:
             return False
-        if self.is_exact:
+        if self.uses_simplex:
             self._simplex = self._simplex or Solver(self.program.with_cuts(self.cuts), self.cost)
-            outcome = self._simplex.solve(deadline)
-            if outcome.x is None:
+            result = self._simplex.solve(deadline)
+            if result.x is None:
                 return False
-            self.point, bound = Point(outcome.x, outcome.row_duals), outcome.bound
+            self.point, bound = Point(result.x, result.row_duals), result.bound
         else:
             program = self.program.with_cuts(self.cuts)
             steps = steps if self.point.weight else FIRST_STEPS
             self.point = descend(program, self.cost, self.point, steps, deadline)
-            bound = bound_from_prices(program, self.cost, self.point.prices)
+            bound = bound_from_duals(program, self.cost, self.point.duals)
         self.bound = max(self.bound, bound)
         return True
 
-    def separate(self, *, only_loops: bool = False) -> int:
+    def separate(self, *, only_subtours: bool = False) -> int:
         """Add the cuts that the current solution breaks, and say how many."""
-        new = (self.separator.loops_in if only_loops else self.separator.violated_by)(self.x)
+        new = (self.separator.subtours_in if only_subtours else self.separator.violated_by)(self.x)
         if self._simplex:
             self._simplex.add_rows(new.rows, new.upper)
         else:
             self._keep(self._near(0.02))
             new = _unseen(new, self.cuts)
-        self.point = replace(self.point, prices=np.append(self.point.prices, np.zeros(len(new))))
+        self.point = replace(self.point, duals=np.append(self.point.duals, np.zeros(len(new))))
         self.cuts += new
         return len(new)
 
@@ -95,12 +95,12 @@ class Relaxation:
     def _near(self, share: float) -> Mask:
         """The cuts that have a price, or less slack than this share of their terms."""
         cuts, point = self.cuts, self.point
-        priced = point.prices[len(point.prices) - len(cuts) :] != 0
+        priced = point.duals[len(point.duals) - len(cuts) :] != 0
         return priced | (cuts.upper - cuts.rows @ point.x <= share * (abs(cuts.rows) @ point.x))
 
     def _keep(self, cuts: Mask) -> None:
         rows = np.append(np.ones(self._rows.sum(), dtype=bool), cuts)
-        self.point = replace(self.point, prices=self.point.prices[rows])
+        self.point = replace(self.point, duals=self.point.duals[rows])
         self.cuts = self.cuts[cuts]
 
 

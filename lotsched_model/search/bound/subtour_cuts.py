@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from lotsched_model.mip.paths import LineWeek
+from lotsched_model.mip.paths import PathColumns
 from lotsched_model.mip.program import Cuts, Vector
 
 # SciPy's flows are whole numbers.
@@ -12,7 +12,7 @@ UNIT = 1_000_000
 LEAST_VIOLATION = 0.01
 
 
-def loop_cuts(line_weeks: list[LineWeek], x: Vector) -> Cuts:
+def subtour_cuts(line_weeks: list[PathColumns], x: Vector) -> Cuts:
     """For each set of families that is entered less than one of them is visited, that cut."""
     rows: list[np.ndarray] = []
     rates: list[np.ndarray] = []
@@ -32,7 +32,7 @@ def loop_cuts(line_weeks: list[LineWeek], x: Vector) -> Cuts:
     return Cuts(matrix, np.zeros(len(rows)))
 
 
-def _cut_off_sets(week: LineWeek, x: Vector) -> list[tuple[np.ndarray, int]]:
+def _cut_off_sets(week: PathColumns, x: Vector) -> list[tuple[np.ndarray, int]]:
     visited, source = x[week.visit], len(week.visit)
     flow = np.zeros((source + 1, source + 1))
     flow[:source, :source] = np.where(week.change >= 0, x[week.change], 0.0)

@@ -8,22 +8,22 @@ import numpy as np
 from lotsched_model.mip.highs import Deadline, Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Mask, Program, Vector
-from lotsched_model.mip.resolve import settle
+from lotsched_model.mip.resolve import fix_and_resolve
 
 # A count that can reach this many batches or packs is fine: nearly as good as divisible.
 FINE = 200
 # A tree copes with so many fine counts. More are first treated as divisible.
 FEW_COUNTS = 20
 REACH = 30
-WHOLE_UNIT_NODES = 300
+COUNT_NODES = 300
 
 
 def fine_counts(program: Program) -> Mask:
-    return program.whole & (program.upper >= FINE)
+    return program.integer & (program.upper >= FINE)
 
 
-def fit(
-    layout: Layout, program: Program, cost: Vector, wish: Vector, deadline: Deadline
+def repair(
+    layout: Layout, program: Program, cost: Vector, target: Vector, deadline: Deadline
 ) -> Vector | None:
     """A solution with the wished sequences, and as many of the other wishes as can be granted.
 
@@ -31,10 +31,10 @@ def fit(
     """
     matrix = layout.matrix
     rigid = layout.in_sequence | matrix.mask("inherited", "overfilled")
-    soft = program.whole & ~rigid
-    upper = layout.shut(np.minimum(np.where(program.whole, wish, np.inf), program.upper))
-    lower = np.minimum(np.where(program.whole & rigid, wish, program.lower), upper)
-    reward = 3 * float((matrix.goals[-1] * upper).max(initial=1.0)) / np.maximum(upper, 1.0)
+    soft = program.integer & ~rigid
+    upper = layout.shut(np.minimum(np.where(program.integer, target, np.inf), program.upper))
+    lower = np.minimum(np.where(program.integer & rigid, target, program.lower), upper)
+    reward = 3 * float((matrix.objectives[-1] * upper).max(initial=1.0)) / np.maximum(upper, 1.0)
     free = lower < upper
     piece = replace(program, lower=lower, upper=upper).around(lower, free).relaxed()
     solver = Solver(piece, np.where(soft, -reward, cost)[free])
@@ -43,7 +43,7 @@ def fit(
         x[free] = found
         partial = np.flatnonzero(soft[free] & (np.abs(found - np.round(found)) > 1e-7))
         if not len(partial):
-            x = np.where(program.whole, np.round(x), x)
+            x = np.where(program.integer, np.round(x), x)
             return x if program.allows(x) else None
         solver.set_bounds(partial, piece.lower[partial], np.floor(found[partial]))
     return None
@@ -59,24 +59,24 @@ def counts_near(program: Program, x: Vector) -> Program:
     )
 
 
-def in_whole_units(
+def with_integer_counts(
     layout: Layout, program: Program, cost: Vector, x: Vector, deadline: Deadline
 ) -> Iterator[Vector | None]:
     """Solutions near `x`, whose counts are fractions: a quick one, and then a better one."""
-    quick = fit(layout, program, cost, np.ceil(x - 1e-6), deadline)
+    quick = repair(layout, program, cost, np.ceil(x - 1e-6), deadline)
     yield quick
     counts = layout.matrix.mask("batches", "packs", "trips")
-    free = (counts | ~program.whole) & (
-        layout.shut(np.where(program.whole & ~counts, x, program.upper)) > 0
+    free = (counts | ~program.integer) & (
+        layout.shut(np.where(program.integer & ~counts, x, program.upper)) > 0
     )
     solver = Solver(
         counts_near(program, x).around(x, free),
         cost[free],
         float((cost * x)[~free].sum()),
         mip_rel_gap=1e-6,
-        mip_max_nodes=WHOLE_UNIT_NODES,
+        mip_max_nodes=COUNT_NODES,
     )
     if (found := solver.solve(deadline.share(0.5)).x) is not None:
         x = x.copy()
         x[free] = found
-        yield settle(program, x, layout.matrix.goals, deadline)
+        yield fix_and_resolve(program, x, layout.matrix.objectives, deadline)

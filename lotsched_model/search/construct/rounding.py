@@ -5,7 +5,7 @@ import numpy as np
 from lotsched_model.mip.highs import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Mask, Places, Program, Vector
-from lotsched_model.mip.resolve import settle
+from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.tours import write_paths
 
@@ -23,18 +23,20 @@ def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | 
     """The solution with no new setup and no new order. Every plant has it."""
     matrix = layout.matrix
     x = np.where(matrix.mask("inherited", "overfilled", "idle_visit"), 1.0, program.lower)
-    write_paths(layout.line_weeks, program, matrix.goals[-1], np.zeros(matrix.size), x, deadline)
-    return settle(program, x, matrix.goals, deadline)
+    write_paths(
+        layout.line_weeks, program, matrix.objectives[-1], np.zeros(matrix.size), x, deadline
+    )
+    return fix_and_resolve(program, x, matrix.objectives, deadline)
 
 
-def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline) -> Vector:
+def dive(layout: Layout, program: Program, root: Relaxation, deadline: Deadline) -> Vector:
     """Round the families first, then put them in order, then round the lots and orders."""
     matrix = layout.matrix
-    relaxation = guide.fork(program, guide.cost)
+    relaxation = root.fork(program, root.cost)
     _round(layout, relaxation, matrix.mask("visit"), matrix.labels["family"], deadline.share(0.5))
 
     paths = np.zeros(matrix.size)
-    costs = guide.cost + _time_costs(layout, guide)
+    costs = root.cost + _time_costs(layout, root)
     wanted = np.where(
         matrix.mask("visit") & (relaxation.x > SLIGHT), 0.5 + relaxation.x, relaxation.x
     )
@@ -51,11 +53,11 @@ def dive(layout: Layout, program: Program, guide: Relaxation, deadline: Deadline
     return np.where(layout.in_sequence, paths, relaxation.x)
 
 
-def _time_costs(layout: Layout, guide: Relaxation) -> Vector:
+def _time_costs(layout: Layout, root: Relaxation) -> Vector:
     """The worth of the line time that each column takes, at the relaxation's prices."""
     rows = layout.matrix.row_mask("line_time")[~layout.matrix.row_mask("no_loop")]
     places = np.flatnonzero(rows)
-    return guide.program.rows[places].T @ np.abs(guide.point.prices[places])
+    return root.program.rows[places].T @ np.abs(root.point.duals[places])
 
 
 def _round(
@@ -85,7 +87,7 @@ def _round(
         raised, lowered = np.where(columns & (x >= 1 - SETTLED), upper, lower), upper.copy()
         raised[rising], lowered[falling] = 1.0, 0.0
         relaxation.limit(raised, layout.shut(lowered))
-        if left % 3 == 2 and not relaxation.is_exact:
+        if left % 3 == 2 and not relaxation.uses_simplex:
             relaxation.separate()
         if not relaxation.solve(STEPS, deadline):
             # Too many at once: rule out the least of them instead.
@@ -104,28 +106,30 @@ def _foremost(among: Mask, rank: Vector, groups: Places, weeks: Places) -> Place
     return columns[firsts]
 
 
-def wishes(layout: Layout, program: Program, x: Vector) -> Vector:
+def rounded(layout: Layout, program: Program, x: Vector) -> Vector:
     """The whole numbers that a nearly whole solution points to."""
     matrix = layout.matrix
     ignored = np.select(
         [matrix.mask("tier"), matrix.mask("setup", "band_reached")], [0.8, SLIGHT], 0.01
     )
-    wish = np.ceil(x - ignored)
-    wish = np.where(matrix.mask("overfilled", "idle_visit"), 1.0, wish)
-    wish = layout.shut(np.where(program.whole, np.clip(wish, program.lower, None), program.upper))
+    target = np.ceil(x - ignored)
+    target = np.where(matrix.mask("overfilled", "idle_visit"), 1.0, target)
+    target = layout.shut(
+        np.where(program.integer, np.clip(target, program.lower, None), program.upper)
+    )
     for index, column in reversed(matrix.columns["inherited"].items()):
-        wish[column] = _is_inherited(layout, x, wish, *index)
+        target[column] = _is_inherited(layout, x, target, *index)
     for (line, family, week), row in matrix.rules["no_empty_visit"].items():
         columns = program.rows.indices[slice(*program.rows.indptr[row : row + 2])]
         setups = columns[layout.item[columns] >= 0]
         visit, start = (matrix.columns[name][line, family, week] for name in ("visit", "starts_on"))
-        if wish[visit] > wish[start] and len(setups) and not wish[setups].any():
-            wish[setups[x[setups].argmax()]] = 1.0
-    return np.minimum(wish, program.upper)
+        if target[visit] > target[start] and len(setups) and not target[setups].any():
+            target[setups[x[setups].argmax()]] = 1.0
+    return np.minimum(target, program.upper)
 
 
-def _is_inherited(layout: Layout, x: Vector, wish: Vector, item: str, week: int) -> bool:
+def _is_inherited(layout: Layout, x: Vector, target: Vector, item: str, week: int) -> bool:
     columns = layout.matrix.columns
     closing, later = x[columns["closing"][item, week]], columns["inherited"].get((item, week + 1))
-    overflows = closing > layout.matrix.plant.room(item, week) * (1 + 1e-4) + 1e-3
-    return bool(overflows or (later is not None and wish[later] and closing > 1e-3))
+    overflows = closing > layout.matrix.data.room(item, week) * (1 + 1e-4) + 1e-3
+    return bool(overflows or (later is not None and target[later] and closing > 1e-3))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotsched_model.mip.highs import Deadline
-from lotsched_model.mip.paths import LineWeek
+from lotsched_model.mip.paths import PathColumns
 from lotsched_model.mip.program import Places, Program, Vector
 
 # Below this many stops, the first local optimum is seldom beaten.
@@ -11,7 +11,7 @@ SHAKE_FROM = 10
 
 
 def write_paths(
-    line_weeks: list[LineWeek],
+    line_weeks: list[PathColumns],
     program: Program,
     costs: Vector,
     wanted: Vector,
@@ -36,14 +36,14 @@ def write_paths(
         start = path[-1]
 
 
-def _step_costs(week: LineWeek, costs: Vector) -> Vector:
+def _step_costs(week: PathColumns, costs: Vector) -> Vector:
     allowed = week.change >= 0
     banned = 1.0 + 2 * len(allowed) * costs[week.change[allowed]].max(initial=0.0)
     return np.where(allowed, costs[week.change], banned) * (1 - np.eye(len(allowed)))
 
 
 def _path(
-    week: LineWeek,
+    week: PathColumns,
     steps: Vector,
     onward: Vector,
     wanted: Vector,
@@ -84,11 +84,11 @@ def first_tour(costs: Vector, first: int, stops: list[int], last: int) -> Places
 
 def shortened(costs: Vector, tour: Places, deadline: Deadline) -> Places:
     """The best tour found by shaking this one and descending again."""
-    best, dice = _descend(costs, tour), np.random.default_rng(0)
+    best, rng = _descend(costs, tour), np.random.default_rng(0)
     for _ in range(3 * (len(tour) - SHAKE_FROM)):
         if not deadline.left:
             break
-        a, b, c, d, e = np.split(best, np.sort(dice.integers(1, len(best), 4)))
+        a, b, c, d, e = np.split(best, np.sort(rng.integers(1, len(best), 4)))
         tour = _descend(costs, np.concatenate([a, d, c, b, e]))
         if costs[tour[:-1], tour[1:]].sum() <= costs[best[:-1], best[1:]].sum():
             best = tour

@@ -7,14 +7,14 @@ from statistics import median
 
 import numpy as np
 
-from lotsched_model.formulation.model import Goal
+from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.highs import LEAN, Deadline, Solver
 from lotsched_model.mip.program import Mask, Program, Vector
-from lotsched_model.mip.resolve import settle
+from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.repair import FEW_COUNTS, counts_near, fine_counts
 from lotsched_model.search.improve.neighbourhoods import Move, Neighbourhoods
-from lotsched_model.search.state import DUST, Solution, Standing, capped
+from lotsched_model.search.state import DUST, SearchState, Solution, capped
 
 log = logging.getLogger(__name__)
 FIRST_SIZE = 50.0
@@ -23,7 +23,7 @@ FIRST_EFFORT = 1500.0
 EFFORT_PER_NODE = 50.0
 # What is remembered of a move's record each time that it is tried.
 MEMORY = 0.85
-# How much more a shortfall counts while it is the goal.
+# How much more a shortfall counts while it is the objective.
 URGENCY = 30
 QUICK = LEAN | {
     "mip_allow_cut_separation_at_nodes": False,
@@ -46,34 +46,36 @@ class Improver:
     """One thread's moves. It prefers those that have paid, and sizes each to a set effort."""
 
     def __init__(
-        self, standing: Standing, around: Neighbourhoods, cost: Vector, guide: Relaxation
+        self, state: SearchState, around: Neighbourhoods, cost: Vector, root: Relaxation
     ) -> None:
-        self.standing, self.around, self.cost = standing, around, cost
+        self.state, self.around, self.cost = state, around, cost
         self.moves = around.moves()
         self.records: defaultdict[str, Record] = defaultdict(Record)
         self.gains: deque[float] = deque(maxlen=10)
         self.effort = FIRST_EFFORT
         self.failures = 0
-        self.follow(guide)
+        self.follow(root)
 
-    def follow(self, guide: Relaxation) -> None:
+    def follow(self, root: Relaxation) -> None:
         """Take a relaxation's cuts for the pieces, and its solution as a sign of where to look."""
-        self.around.guide, self.cuts = guide.x, guide.useful_cuts()
+        self.around.root, self.cuts = root.x, root.useful_cuts()
 
-    def step(self, goal: Goal, deadline: Deadline) -> None:
-        """Try one move. No shortfall up to `goal` may grow."""
-        before = self.standing.best
+    def step(self, objective: Objective, deadline: Deadline) -> None:
+        """Try one move. No shortfall up to `objective` may grow."""
+        before = self.state.incumbent
         # A shortfall that is not proven least still outranks profit after its own turn.
-        urgent = next((g for g in Goal if g == goal or not self.standing.is_proven(g)), goal)
+        urgent = next(
+            (g for g in Objective if g == objective or not self.state.is_proven(g)), objective
+        )
         name, move = self._choose(before, urgent)
         record = self.records[name]
         free = move(before.x, record.size)
-        caps = before.score[: min(goal + 1, Goal.COST)]
-        program = capped(self.standing.matrix, self.around.program, caps)
+        caps = before.score[: min(objective + 1, Objective.COST)]
+        program = capped(self.state.matrix, self.around.program, caps)
         x, effort, finished = self._solve(program, before, free, urgent, deadline)
 
         gain = 0.0
-        if x is not None and self.standing.solution(x).beats(before):
+        if x is not None and self.state.solution(x).beats(before):
             gain = max(float((self.cost * (before.x - x)).sum()), 1e-9)
             self.gains.append(gain)
             self._merge(before.x, x, free, deadline)
@@ -87,11 +89,11 @@ class Improver:
         if self.failures and self.failures % 10 == 0:
             self.effort = min(self.effort * 1.4, 1e6)
 
-    def _choose(self, best: Solution, goal: Goal) -> tuple[str, Move]:
-        dice = self.around.dice
-        if goal < Goal.COST and best.x[self.around.short].any():
+    def _choose(self, best: Solution, objective: Objective) -> tuple[str, Move]:
+        rng = self.around.rng
+        if objective < Objective.COST and best.x[self.around.short].any():
             record = self.records["shortfalls"]
-            if dice.random() < (0.6 if record.gain > 0.3 or not record.effort else 0.1):
+            if rng.random() < (0.6 if record.gain > 0.3 or not record.effort else 0.1):
                 return "shortfalls", self.around.shortfalls
         records = [self.records[name] for name in self.moves]
         rates = np.array([r.gain / r.effort if r.effort else np.inf for r in records])
@@ -100,48 +102,48 @@ class Improver:
         else:
             efforts = np.array([r.effort for r in records])
             odds = (rates + 0.15 * rates.max() + 1e-12) / efforts
-        name = list(self.moves)[dice.choice(len(odds), p=odds / odds.sum())]
+        name = list(self.moves)[rng.choice(len(odds), p=odds / odds.sum())]
         return name, self.moves[name]
 
     def _solve(
-        self, program: Program, best: Solution, free: Mask, goal: Goal, deadline: Deadline
+        self, program: Program, best: Solution, free: Mask, objective: Objective, deadline: Deadline
     ) -> tuple[Vector | None, int, bool]:
         if (fine_counts(program) & free).sum() > FEW_COUNTS:
             program = counts_near(program, best.x)
         free = free & (program.lower < program.upper)
-        choices = (free & program.whole).astype(float)
+        choices = (free & program.integer).astype(float)
         piece = program.with_cuts(self.cuts[abs(self.cuts.rows) @ choices > 0]).around(best.x, free)
         cost = self.cost
-        if goal < Goal.COST:
-            cost = np.where(self.standing.matrix.goals[goal] > 0, URGENCY * cost, cost)
+        if objective < Objective.COST:
+            cost = np.where(self.state.matrix.objectives[objective] > 0, URGENCY * cost, cost)
         solver = Solver(
             piece,
             cost[free],
             **QUICK,
             mip_max_nodes=int(self.effort / EFFORT_PER_NODE),
-            mip_abs_gap=5e-7 * abs(best.score[Goal.COST]) + DUST,
+            mip_abs_gap=5e-7 * abs(best.score[Objective.COST]) + DUST,
         )
         if solver.is_mip:
             solver.start_from(best.x[free])
-        outcome = solver.solve(deadline)
-        if outcome.x is None:
-            return None, outcome.iterations, False
+        result = solver.solve(deadline)
+        if result.x is None:
+            return None, result.iterations, False
         x = best.x.copy()
-        x[free] = outcome.x
-        if (cost * (best.x - x)).sum() <= DUST and not self.standing.solution(x).beats(best):
-            return None, outcome.iterations, outcome.finished
-        return self._mended(program, x, free, deadline), outcome.iterations, outcome.finished
+        x[free] = result.x
+        if (cost * (best.x - x)).sum() <= DUST and not self.state.solution(x).beats(best):
+            return None, result.iterations, result.finished
+        return self._mended(program, x, free, deadline), result.iterations, result.finished
 
     def _mended(self, program: Program, x: Vector, free: Mask, deadline: Deadline) -> Vector | None:
-        """`x` with its whole columns rounded, and its free ones refitted if they may be out.
+        """`x` with its integer columns rounded, and its free ones refitted if they may be out.
 
         They may where there are shortfalls: the solver trades its tolerance on one for another.
         """
-        x = np.where(program.whole, np.round(x), np.clip(x, program.lower, program.upper))
-        if program.allows(x) and not (x[self.standing.short & free] > DUST).any():
+        x = np.where(program.integer, np.round(x), np.clip(x, program.lower, program.upper))
+        if program.allows(x) and not (x[self.state.short & free] > DUST).any():
             return x
-        goals = self.standing.matrix.goals[:, free]
-        refitted = settle(program.around(x, free), x[free], goals, deadline)
+        objectives = self.state.matrix.objectives[:, free]
+        refitted = fix_and_resolve(program.around(x, free), x[free], objectives, deadline)
         if refitted is None:
             return None
         x[free] = refitted
@@ -149,16 +151,16 @@ class Improver:
 
     def _merge(self, before: Vector, after: Vector, free: Mask, deadline: Deadline) -> None:
         """Another thread may have moved on meanwhile: try both changes together."""
-        now = self.standing.best
+        now = self.state.incumbent
         if now.x is not before:
-            program = capped(self.standing.matrix, self.around.program, now.score[: Goal.COST])
+            program = capped(self.state.matrix, self.around.program, now.score[: Objective.COST])
             both = now.x + after - before
-            places = ~program.whole & self.around.layout.in_sequence & (after != before)
+            places = ~program.integer & self.around.layout.in_sequence & (after != before)
             both[places] = after[places]
             if (
-                np.abs(both - np.clip(both, program.lower, program.upper))[program.whole] < 0.5
+                np.abs(both - np.clip(both, program.lower, program.upper))[program.integer] < 0.5
             ).all():
-                loose = ~program.whole & (free | (now.x != before))
-                if self.standing.offer(self._mended(self.around.program, both, loose, deadline)):
+                loose = ~program.integer & (free | (now.x != before))
+                if self.state.offer(self._mended(self.around.program, both, loose, deadline)):
                     return
-        self.standing.offer(after)
+        self.state.offer(after)

@@ -21,10 +21,10 @@ class Neighbourhoods:
     def __init__(self, layout: Layout, program: Program, seed: int) -> None:
         self.layout, self.program = layout, program
         # The relaxation's solution, once there is one.
-        self.guide = np.zeros(len(program.whole))
-        self.dice = np.random.default_rng(seed)
+        self.root = np.zeros(len(program.integer))
+        self.rng = np.random.default_rng(seed)
         matrix = layout.matrix
-        self.weeks = len(matrix.plant.weeks)
+        self.weeks = len(matrix.data.weeks)
         self.setups = setups = layout.setups
         self.item, self.line, self.week = (
             layout.item[setups],
@@ -38,11 +38,11 @@ class Neighbourhoods:
         self.is_visit, self.is_change = matrix.mask("visit"), matrix.mask("change")
         self.is_start, self.is_setup = matrix.mask("starts_on"), matrix.mask("setup")
         self.terms = matrix.mask("order", "tier")
-        self.buying = (layout.supplier >= 0) & program.whole
-        self.short = matrix.goals[:-1].any(axis=0) & (layout.item >= 0)
+        self.buying = (layout.supplier >= 0) & program.integer
+        self.short = matrix.objectives[:-1].any(axis=0) & (layout.item >= 0)
 
     def moves(self) -> dict[str, Move]:
-        moves: dict[str, Move] = {"quantities": lambda x, size: ~self.program.whole}
+        moves: dict[str, Move] = {"quantities": lambda x, size: ~self.program.integer}
         if len(self.setups):
             moves["products"] = self.products
         if len(self.setups) and self.layout.line_weeks:
@@ -86,7 +86,7 @@ class Neighbourhoods:
         layout = self.layout
         items = np.zeros(len(layout.matrix.numbers["item"]), dtype=bool)
         short = np.flatnonzero(self.short & (x > 0))
-        for column in self.dice.permutation(short):
+        for column in self.rng.permutation(short):
             items[layout.item[column]] = True
             if layout.with_ingredients(items)[self.item].sum() >= size / 2:
                 break
@@ -102,22 +102,22 @@ class Neighbourhoods:
         weeks = self._weeks()
         open_ = self.buying & layout.about("week", weeks)
         offered = layout.supplier >= 0
-        chosen = layout.labelled("supplier", self.dice.choice(np.flatnonzero(self.buying), 1))
+        chosen = layout.labelled("supplier", self.rng.choice(np.flatnonzero(self.buying), 1))
         while (open_ & layout.about("supplier", chosen)).sum() < size / 2:
             theirs = layout.about("supplier", chosen)
             rivals = offered & ~theirs & layout.about("item", layout.labelled("item", theirs))
             if not rivals.any():
                 break
-            chosen |= layout.labelled("supplier", self.dice.choice(np.flatnonzero(rivals), 1))
+            chosen |= layout.labelled("supplier", self.rng.choice(np.flatnonzero(rivals), 1))
         theirs = layout.about("supplier", chosen)
         materials = layout.about("item", layout.labelled("item", theirs))
-        if self.dice.random() < 0.5:
+        if self.rng.random() < 0.5:
             materials = layout.item >= 0 if len(self.setups) < 2000 else materials
-        return self._opened(x, (open_ & theirs) | (materials & ~self.program.whole))
+        return self._opened(x, (open_ & theirs) | (materials & ~self.program.integer))
 
     def around(self, x: Vector, freed: Mask, *, reorder: float, buy: Mask | None = None) -> Mask:
         """The `freed` setups, and all that must give way. Sequences too, if `reorder` is a size."""
-        layout, whole = self.layout, self.program.whole
+        layout, integer = self.layout, self.program.integer
         columns = self.setups[freed]
         lines = layout.about("line", layout.labelled("line", columns))
         weeks = layout.labelled("week", columns)
@@ -126,9 +126,9 @@ class Neighbourhoods:
             core |= buy
         running = self.is_setup & (x > 0.5) & lines & layout.about("week", weeks)
         items = layout.with_ingredients(core | layout.labelled("item", running))
-        free = ~whole & ~layout.in_sequence & (layout.about("item", items) | lines)
+        free = ~integer & ~layout.in_sequence & (layout.about("item", items) | lines)
         free &= ~layout.about("item", ~items)
-        counts = whole & ~self.is_setup & ~self.terms & ~layout.in_sequence
+        counts = integer & ~self.is_setup & ~self.terms & ~layout.in_sequence
         free |= counts & layout.about("item", core)
         sellers = layout.about("supplier", layout.labelled("supplier", layout.about("item", core)))
         free |= sellers & ((counts & (layout.item < 0)) | (self.terms & (buy is not None)))
@@ -150,7 +150,7 @@ class Neighbourhoods:
         for week in layout.line_weeks:
             stops = np.flatnonzero(free[week.visit])
             if len(stops) > most:
-                kept = self.dice.permutation(stops[x[week.visit[stops]] > 0.5])[most:]
+                kept = self.rng.permutation(stops[x[week.visit[stops]] > 0.5])[most:]
                 free[week.change[kept][week.change[kept] >= 0]] = False
         return free
 
@@ -159,8 +159,8 @@ class Neighbourhoods:
 
     def _weeks(self) -> Mask:
         lengths = np.array([2, 3, 4, 4, 6, 8, 12, 20])
-        length = min(self.weeks, self.dice.choice(lengths[lengths <= max(self.weeks, 4)]))
-        first = np.clip(self.dice.integers(1 - length, self.weeks), 0, self.weeks - length)
+        length = min(self.weeks, self.rng.choice(lengths[lengths <= max(self.weeks, 4)]))
+        first = np.clip(self.rng.integers(1 - length, self.weeks), 0, self.weeks - length)
         weeks = np.arange(self.weeks + 1)
         return (weeks >= first) & (weeks < first + length)
 
@@ -170,17 +170,17 @@ class Neighbourhoods:
     def _likely(self, x: Vector) -> Mask:
         """Setups whose family the plan or the relaxation has on that line, and a few others."""
         pair = self.line * (self.family.max() + 1) + self.family
-        used = np.maximum(x, self.guide)[self.setups] > 0.03
-        lucky = self.dice.random(pair.max() + 1) < 0.15
+        used = np.maximum(x, self.root)[self.setups] > 0.03
+        lucky = self.rng.random(pair.max() + 1) < 0.15
         lucky[pair[used]] = True
         return lucky[pair]
 
     def _seed(self, among: Mask) -> int:
-        return int(self.dice.choice(np.flatnonzero(among) if among.any() else len(among)))
+        return int(self.rng.choice(np.flatnonzero(among) if among.any() else len(among)))
 
     def _grown(self, group: Places, near: Mask, open_: Mask, size: float) -> Mask:
         """The open setups of whole groups, taken at random from those `near`, up to `size`."""
-        groups = self.dice.permutation(np.unique(group[near]))
+        groups = self.rng.permutation(np.unique(group[near]))
         sizes = np.cumsum(np.bincount(group[open_], minlength=group.max() + 1)[groups])
         return open_ & np.isin(group, groups[: 1 + np.searchsorted(sizes, size)])
 
