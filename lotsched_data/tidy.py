@@ -5,6 +5,7 @@ import pandas as pd
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import families
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES, Table, typed
+from lotsched_model.preprocess.precedence import offer_lead
 
 
 def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
@@ -58,3 +59,9 @@ def _demand(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
     mean = (weeks["worth"] / weeks["max_quantity"]).clip(weeks["lowest"], weeks["highest"])
     weeks["price"] = mean.fillna(weeks["highest"]).where(weeks["priced"] > 0)
     return weeks[["product", "week", "min_quantity", "max_quantity", "price", SOURCE_ROW]]
+
+
+def offer_leads(offers: pd.DataFrame, suppliers_lead: pd.Series) -> pd.Series:
+    """Each offer's lead time, given that of its supplier."""
+    own = offers["lead_weeks"].astype(object).where(offers["lead_weeks"].notna(), None)
+    return pd.Series(list(map(offer_lead, own, suppliers_lead)), offers.index, dtype=float)

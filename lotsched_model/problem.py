@@ -1,251 +1,60 @@
-"""What the planner is given: one plant over one horizon, as frozen records.
-
-Weeks count from 0, the planned week. `None` as a capacity means no limit.
-"""
+"""What the planner is given: one plant over one horizon."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from lotsched_model.preprocess.consistency import check_problem
+from lotsched_model.records import (
+    ANY_FAMILY,
+    Backlog,
+    Carrier,
+    Changeover,
+    Demand,
+    Discount,
+    FirmLot,
+    Freight,
+    Ingredient,
+    Line,
+    LineSetup,
+    LineWeek,
+    Material,
+    Offer,
+    Product,
+    Receipt,
+    Routing,
+    Stock,
+    StorageWeek,
+    Supplier,
+    Tables,
+)
 
-ANY_FAMILY = "*"
-
-
-@dataclass(frozen=True)
-class Product:
-    """Something the plant makes. `family` left out means a family of its own.
-
-    `lead_weeks` matters only in another product's recipe: it must be made that long before.
-    """
-
-    name: str
-    price: float
-    family: str = ""
-    holding_cost: float = 0.0
-    backlog_cost: float = 0.0
-    service_level: float = 1.0
-    space: float = 1.0
-    storage_capacity: float | None = None
-    safety_stock: float = 0.0
-    lead_weeks: int = 1
-
-    def __post_init__(self) -> None:
-        if not self.family:
-            object.__setattr__(self, "family", self.name)
-
-
-@dataclass(frozen=True)
-class Material:
-    """Something the plant buys."""
-
-    name: str
-    holding_cost: float = 0.0
-    space: float = 1.0
-    storage_capacity: float | None = None
-    safety_stock: float = 0.0
-
-
-@dataclass(frozen=True)
-class Line:
-    """A production line and its usual week."""
-
-    name: str
-    capacity_minutes: float
-    overtime_minutes: float = 0.0
-    overtime_cost: float = 0.0
-
-
-@dataclass(frozen=True)
-class Routing:
-    """How a product runs on a line. Good output is `yield_rate * (started - startup_scrap)`."""
-
-    product: str
-    line: str
-    unit_minutes: float
-    unit_cost: float = 0.0
-    setup_minutes: float = 0.0
-    setup_cost: float = 0.0
-    min_lot: float = 0.0
-    lot_multiple: float = 0.0
-    yield_rate: float = 1.0
-    startup_scrap: float = 0.0
-
-
-@dataclass(frozen=True)
-class Ingredient:
-    """One row of a recipe, per unit started. With a `line`, it replaces the general row there."""
-
-    product: str
-    material: str
-    quantity: float
-    line: str | None = None
-
-
-@dataclass(frozen=True)
-class Changeover:
-    """Going from one family to another. Either may be `*`; no `line` means every line."""
-
-    from_family: str
-    to_family: str
-    minutes: float = 0.0
-    cost: float = 0.0
-    line: str | None = None
-    allowed: bool = True
-
-
-@dataclass(frozen=True)
-class Supplier:
-    """Who sells materials. `capacity` is units a week, over all materials."""
-
-    name: str
-    order_cost: float = 0.0
-    capacity: float | None = None
-    lead_weeks: int = 0
-    discount_scheme: Literal["all_units", "incremental"] = "all_units"
-
-
-@dataclass(frozen=True)
-class Offer:
-    """A supplier's terms for a material. `lead_weeks` left out means the supplier's."""
-
-    supplier: str
-    material: str
-    price: float
-    defect_rate: float = 0.0
-    defect_penalty: float = 0.0
-    lead_weeks: int | None = None
-    min_order: float = 0.0
-    order_multiple: float = 0.0
-
-
-@dataclass(frozen=True)
-class Discount:
-    """A price break, on one `material` or on all that have no break of their own."""
-
-    supplier: str
-    from_quantity: float
-    discount: float
-    material: str | None = None
-
-
-@dataclass(frozen=True)
-class Freight:
-    """One way to ship an offer, per unit bought. An offer with none is delivered free."""
-
-    supplier: str
-    material: str
-    carrier: str
-    unit_cost: float = 0.0
-
-
-@dataclass(frozen=True)
-class Carrier:
-    """A carrier paid by whole trips. One not listed charges per unit only."""
-
-    name: str
-    trip_capacity: float
-    trip_cost: float = 0.0
-
-
-@dataclass(frozen=True)
-class Demand:
-    """What can be sold of a product in a week. `price` left out means the product's."""
-
-    product: str
-    week: int
-    min_quantity: float
-    max_quantity: float
-    price: float | None = None
-
-
-@dataclass(frozen=True)
-class LineWeek:
-    """A line's minutes in one week, in place of its usual ones. 0 closes it, overtime too."""
-
-    line: str
-    week: int
-    capacity_minutes: float
-
-
-@dataclass(frozen=True)
-class StorageWeek:
-    """An item's room at the end of one week, in place of its usual room."""
-
-    item: str
-    week: int
-    storage_capacity: float
-
-
-@dataclass(frozen=True)
-class FirmLot:
-    """A lot already decided: at least `quantity` is started, or just that much if `exact`."""
-
-    product: str
-    line: str
-    week: int
-    quantity: float
-    exact: bool = False
-
-
-@dataclass(frozen=True)
-class Stock:
-    """On hand as week 0 starts. Recipes may use it from `ready_week`; it can be sold at once."""
-
-    item: str
-    quantity: float
-    ready_week: int = 0
-
-
-@dataclass(frozen=True)
-class Backlog:
-    """Owed as week 0 starts. Its revenue is already booked."""
-
-    product: str
-    quantity: float
-
-
-@dataclass(frozen=True)
-class LineSetup:
-    """The family that a line is set up for as week 0 starts."""
-
-    line: str
-    family: str
-
-
-@dataclass(frozen=True)
-class Receipt:
-    """Usable units already ordered and paid for, by week of arrival."""
-
-    material: str
-    week: int
-    quantity: float
+__all__ = [
+    "ANY_FAMILY",
+    "Backlog",
+    "Carrier",
+    "Changeover",
+    "Demand",
+    "Discount",
+    "FirmLot",
+    "Freight",
+    "Ingredient",
+    "Line",
+    "LineSetup",
+    "LineWeek",
+    "Material",
+    "Offer",
+    "Problem",
+    "Product",
+    "Receipt",
+    "Routing",
+    "Stock",
+    "StorageWeek",
+    "Supplier",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class Problem(Tables):
     """A plant over `weeks` weeks. Rows of `bom`, `stock`, `backlog` and `receipts` add up."""
-
-    weeks: int
-    products: tuple[Product, ...]
-    lines: tuple[Line, ...]
-    routings: tuple[Routing, ...]
-    demand: tuple[Demand, ...]
-    materials: tuple[Material, ...] = ()
-    bom: tuple[Ingredient, ...] = ()
-    changeovers: tuple[Changeover, ...] = ()
-    suppliers: tuple[Supplier, ...] = ()
-    offers: tuple[Offer, ...] = ()
-    discounts: tuple[Discount, ...] = ()
-    freight: tuple[Freight, ...] = ()
-    carriers: tuple[Carrier, ...] = ()
-    calendar: tuple[LineWeek, ...] = ()
-    storage: tuple[StorageWeek, ...] = ()
-    firm_lots: tuple[FirmLot, ...] = ()
-    stock: tuple[Stock, ...] = ()
-    backlog: tuple[Backlog, ...] = ()
-    line_setup: tuple[LineSetup, ...] = ()
-    receipts: tuple[Receipt, ...] = ()
-    closing_stock: Literal["free", "zero"] = "free"
 
     def __post_init__(self) -> None:
         check_problem(self)

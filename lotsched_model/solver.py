@@ -21,8 +21,9 @@ from lotsched_model.preprocess.indexed import IndexedProblem, least_lot
 from lotsched_model.problem import Problem
 from lotsched_model.search.finish import final_quantities, nearest_choices
 from lotsched_model.search.run import Search
-from lotsched_model.search.state import DUST, SearchState, with_objective_rows
+from lotsched_model.search.state import SearchState, with_objective_rows
 from lotsched_model.search.threads import supervised
+from lotsched_model.tolerances import FEASIBILITY
 
 # More threads than this mostly wait for one another.
 MOST_THREADS = 8
@@ -80,7 +81,7 @@ def _plan(search: Search, start: Plan | None, deadline: Deadline) -> Plan:
     x = final_quantities(state, hint, last_moment)
     state.offer(x)
     plan = draw_up(matrix.data, decisions_of(matrix, x))
-    bound, rounding = -state.bound(Objective.COST), DUST + 1e-12 * abs(plan.profit)
+    bound, rounding = -state.bound(Objective.COST), FEASIBILITY + 1e-12 * abs(plan.profit)
     plan = replace(plan, bound=clean(bound) if bound > plan.profit + rounding else plan.profit)
     proven = state.is_proven(Objective.COST) or plan.gap <= state.gap
     return replace(
@@ -104,7 +105,7 @@ def _insist_on_firm_lots(state: SearchState) -> None:
         if index[1:] == (line, week) and firm.quantity
         for routing in [data.routing(*index)]
     )
-    minutes = data.minutes(line, week) + data.overtime(line, week)
+    minutes = data.most_minutes(line, week)
     if needed > minutes:
         reason = f"they take {needed:,.6g} minutes, and the line has {minutes:,.6g}"
     else:

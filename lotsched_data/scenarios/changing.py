@@ -11,7 +11,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.scenarios.scenario import Change, Scenario, Value
 from lotsched_data.schema.names import families, fold, nearest
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES, typed
-from lotsched_data.tidy import tidy
+from lotsched_data.tidy import offer_leads, tidy
 from lotsched_data.validation import validate
 from lotsched_data.week.assembly import WeekProblem, assemble
 from lotsched_data.week.clock import clocks
@@ -101,7 +101,7 @@ def _effective(plant: Plant, table: str, rows: pd.DataFrame, column: str) -> pd.
         case "demand", "min_quantity" | "max_quantity":
             return cells.fillna(rows["quantity"])
         case "offers", "lead_weeks":
-            return cells.fillna(_looked_up(plant, "suppliers", "lead_weeks", rows["supplier"]))
+            return offer_leads(rows, _looked_up(plant, "suppliers", "lead_weeks", rows["supplier"]))
         case "lines", "capacity_minutes":
             clock = clocks(plant.frames["shifts"])
             return cells.fillna(rows["line"].map(lambda line: float(clock[line].weekly_minutes)))

@@ -10,6 +10,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
+from lotsched_model.tolerances import ROUNDING
 
 
 def rounded_up(amount: pd.Series, multiple: pd.Series) -> pd.Series:
@@ -35,7 +36,7 @@ def orders_fit_capacity(plant: Plant, tables: Tables) -> Iterator[Fault]:
     offers = _with_capacity(tables["offers"], tables)
     least, multiple = offers["min_order"], offers["order_multiple"]
     offers["smallest"] = np.maximum(rounded_up(least, multiple), multiple)
-    too_big = offers["smallest"] > offers["capacity"] * (1 + 1e-9)
+    too_big = offers["smallest"] > offers["capacity"] * (1 + ROUNDING)
     for column, rows in (("min_order", least >= multiple), ("order_multiple", least < multiple)):
         yield from report(
             plant,
@@ -86,7 +87,9 @@ def safety_stock_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
         yield from report(
             plant,
             table,
-            items[items["safety_stock"] * items["space"] > items["storage_capacity"] * (1 + 1e-9)],
+            items[
+                items["safety_stock"] * items["space"] > items["storage_capacity"] * (1 + ROUNDING)
+            ],
             "safety_stock",
             lambda row: (
                 f"takes {show(row['safety_stock'] * row['space'])} of space, but storage_capacity "

@@ -7,9 +7,11 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.schema.tables import ANY_FAMILY
+from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import cite, report
 from lotsched_data.validation.rules import Tables, rule
+from lotsched_model.preprocess.precedence import LineChangeovers
+from lotsched_model.records import ANY_FAMILY, Changeover
 
 _SHOWN = 10
 _READS = {
@@ -24,28 +26,22 @@ def _routings(tables: Tables) -> pd.DataFrame:
     return tables["routings"].merge(tables["products"][["product", "family"]], on="product")
 
 
-def _steps(tables: Tables) -> Iterator[tuple[str, str, str, tuple[bool, int] | None]]:
-    """Each line, family left and family entered, with whether that is allowed and by which row."""
-    rows = {
-        (row.from_family, row.to_family, row.line if pd.notna(row.line) else None): (
-            row.allowed,
-            row.source_row,
+def _lines(tables: Tables) -> Iterator[tuple[str, list[str], LineChangeovers]]:
+    """Each line, the families that it makes, and the rows that govern its changeovers."""
+    rows = [
+        Changeover(
+            row.from_family,
+            row.to_family,
+            line=row.line if pd.notna(row.line) else None,
+            allowed=row.allowed,
         )
         for row in tables["changeovers"].itertuples()
-    }
+    ]
     setups = tables["line_setup"]
     for line, made in _routings(tables).groupby("line", sort=False)["family"]:
         families = list(made.unique())
-        for left in dict.fromkeys([*families, *setups.loc[setups["line"] == line, "family"]]):
-            for entered in families:
-                if left != entered:
-                    ranked = (
-                        (start, end, where)
-                        for start in (left, ANY_FAMILY)
-                        for end in (entered, ANY_FAMILY)
-                        for where in (line, None)
-                    )
-                    yield line, left, entered, next((rows[k] for k in ranked if k in rows), None)
+        starts = setups.loc[setups["line"] == line, "family"]
+        yield line, families, LineChangeovers(rows, line, list(dict.fromkeys([*families, *starts])))
 
 
 @rule(**_READS)
@@ -53,9 +49,9 @@ def every_pair_has_a_row(plant: Plant, tables: Tables) -> Iterator[Fault]:
     if "changeovers" not in plant.sources and tables["changeovers"].empty:
         return
     missing: dict[tuple[str, str], list[str]] = {}
-    for line, left, entered, row in _steps(tables):
-        if row is None:
-            missing.setdefault((left, entered), []).append(line)
+    for line, made, changeovers in _lines(tables):
+        for pair in changeovers.gaps(made):
+            missing.setdefault(pair, []).append(line)
     for (left, entered), lines in islice(missing.items(), _SHOWN):
         yield plant.fault(
             "changeovers",
@@ -72,7 +68,12 @@ def every_pair_has_a_row(plant: Plant, tables: Tables) -> Iterator[Fault]:
 def bans_cannot_be_dodged(plant: Plant, tables: Tables) -> Iterator[Fault]:
     if tables["changeovers"]["allowed"].all():
         return
-    bans = {line: row[1] for line, _, _, row in _steps(tables) if row and not row[0]}
+    bans = {
+        line: tables["changeovers"][SOURCE_ROW].iloc[number]
+        for line, made, changeovers in _lines(tables)
+        for number in changeovers.numbers_into(made)
+        if not changeovers.rows[number].allowed
+    }
     routings = _routings(tables)
     # With two families there is no third to pass through.
     setups = tables["line_setup"][["line", "family"]]

@@ -12,9 +12,11 @@ from lotsched_data.validation.buying import rounded_up
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
 from lotsched_data.week.clock import clocks
+from lotsched_model.preprocess.precedence import line_minutes
+from lotsched_model.tolerances import ROUNDING
 
 _WEEK = 7 * 24 * 60
-_SLACK = 1 + 1e-9
+_SLACK = 1 + ROUNDING
 _TIME = {"lines": "line capacity_minutes overtime_minutes", "shifts": "", "calendar": ""}
 
 
@@ -29,9 +31,9 @@ class _LineTime:
         self.calendar = {(row.line, row.week): row for row in tables["calendar"].itertuples()}
 
     def minutes(self, line: str, week: pd.Timestamp | None = None) -> float:
-        if (row := self.calendar.get((line, week))) is None:
-            return self._usual[line] + self._overtime[line]
-        return row.capacity_minutes and row.capacity_minutes + self._overtime[line]
+        row = self.calendar.get((line, week))
+        dated = row.capacity_minutes if row else None
+        return sum(line_minutes(self._usual[line], self._overtime[line], dated))
 
     def most(self) -> dict[str, float]:
         most = {line: self.minutes(line) for line in self._usual}

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import fold, nearest
-from lotsched_data.schema.tables import ANY_FAMILY, SOURCE_ROW
+from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import cite, report
 from lotsched_data.validation.rules import Tables, rule
+from lotsched_model.records import ANY_FAMILY
 
 
 @rule("materials")

@@ -10,6 +10,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import report, show
 from lotsched_data.validation.rules import Tables, rule
+from lotsched_model.tolerances import ROUNDING
 
 
 def _ingredients(bom: pd.DataFrame) -> dict[str, dict[str, int]]:
@@ -86,7 +87,7 @@ def prices_cover_materials(plant: Plant, tables: Tables) -> list[Fault]:
     products = tables["products"][tables["products"]["product"].isin(at_list_price)]
     for table, rows in (("products", products), ("demand", demand)):
         cost = rows["product"].map(costs).astype("float64")
-        losing = rows[(rows["price"] > 0) & (rows["price"] < cost * (1 - 1e-9))]
+        losing = rows[(rows["price"] > 0) & (rows["price"] < cost * (1 - ROUNDING))]
         faults += report(
             plant, table, losing.drop_duplicates("product"), "price", message, "warning"
         )

@@ -8,9 +8,10 @@ import pandas as pd
 
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import declared, declared_in, fold, nearest
-from lotsched_data.schema.tables import ANY_FAMILY, LARGEST, SOURCE_ROW, Column, Table
+from lotsched_data.schema.tables import LARGEST, SOURCE_ROW, Column, Table
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.report import show
+from lotsched_model.records import ANY_FAMILY
 
 _CLOCK = r"^(?:[01]\d|2[0-3]):[0-5]\d$"
 

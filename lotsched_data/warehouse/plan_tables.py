@@ -1,5 +1,6 @@
 """A plan as rows of the warehouse, with dates for weeks and the inputs shown beside it."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -12,7 +13,8 @@ from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.week.clock import clocks
 from lotsched_data.week.shortfalls import explanations
 from lotsched_model.plan import Limit, Plan
-from lotsched_model.problem import Material, Product
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.terms import Terms
 
 Row = dict[str, Any]
 
@@ -25,22 +27,23 @@ def store_plan_tables(
     run: Run, plant: Plant, week_problem: WeekProblem, plan: Plan, limits: Iterable[Limit] = ()
 ) -> None:
     problem = week_problem.problem
+    data = IndexedProblem(problem)
     family = {product.name: product.family for product in problem.products}
     tables: dict[str, Iterable[Row]] = {
         "summary": [_summary(plant, week_problem, plan)],
         "opening": _opening(week_problem),
-        "sales": _sales(week_problem, plan),
+        "sales": _sales(data, plan),
         "lots": (vars(lot) | {"family": family[lot.product]} for lot in plan.lots),
-        "sequences": _sequences(week_problem, plan),
+        "sequences": _sequences(data, plan),
         "schedule": _schedule(plant, week_problem, plan),
-        "purchases": _purchases(week_problem, plan),
+        "purchases": _purchases(data, plan),
         "suppliers": (
             {"supplier": s.name, "capacity": s.capacity, "discount_scheme": s.discount_scheme}
             for s in problem.suppliers
         ),
         "breaks": map(vars, problem.discounts),
         "trips": map(vars, plan.trips),
-        "stock": _stock(week_problem, plan),
+        "stock": _stock(data, plan),
         "shortfalls": (
             vars(short) | {"explanation": explanation}
             for short, explanation in zip(
@@ -80,26 +83,22 @@ def _opening(week_problem: WeekProblem) -> Iterator[Row]:
         }
 
 
-def _sales(week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
-    products = {product.name: product for product in week_problem.problem.products}
-    demand = {(row.product, row.week): row for row in week_problem.problem.demand}
+def _sales(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
     for sale in plan.sales:
-        product, wanted = products[sale.product], demand.get((sale.product, sale.week))
+        wanted = data.demand(sale.product, sale.week)
         yield vars(sale) | {
-            "family": product.family,
-            "min_quantity": wanted.min_quantity if wanted else 0.0,
-            "max_quantity": wanted.max_quantity if wanted else 0.0,
-            "price": wanted.price if wanted and wanted.price is not None else product.price,
+            "family": data.products[sale.product].family,
+            "min_quantity": wanted.min_quantity,
+            "max_quantity": wanted.max_quantity,
+            "price": data.price(sale.product, sale.week),
         }
 
 
-def _sequences(week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
-    usual = {line.name: line.capacity_minutes for line in week_problem.problem.lines}
-    special = {(row.line, row.week): row.capacity_minutes for row in week_problem.problem.calendar}
+def _sequences(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
     for path in plan.sequences:
         yield vars(path) | {
             "families": list(path.families),
-            "capacity_minutes": special.get((path.line, path.week), usual[path.line]),
+            "capacity_minutes": data.minutes(path.line, path.week),
         }
 
 
@@ -112,30 +111,23 @@ def _schedule(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Iterator[R
         yield vars(bar) | {"starts_at": starts, "ends_at": ends}
 
 
-def _purchases(week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
-    price = {(offer.supplier, offer.material): offer.price for offer in week_problem.problem.offers}
-    freight = {
-        (f.supplier, f.material, f.carrier): f.unit_cost for f in week_problem.problem.freight
-    }
-    for order in plan.purchases:
-        per_unit = freight.get((order.supplier, order.material, order.carrier or ""), 0.0)
+def _purchases(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
+    for order, ahead in zip(plan.purchases, Terms(data).next_breaks(plan.purchases), strict=True):
+        ways = data.freight[order.supplier, order.material]
+        per_unit = sum(way.unit_cost for way in ways if way.carrier == order.carrier)
         yield vars(order) | {
-            "list_price": price[order.supplier, order.material],
+            "list_price": data.offers[order.supplier, order.material].price,
             "freight_cost": per_unit * order.quantity,
+            "to_next_break": ahead and ahead[0],
+            "next_discount": ahead and ahead[1],
         }
 
 
-def _stock(week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
-    items: dict[str, Product | Material] = {
-        item.name: item for item in week_problem.problem.products
-    }
-    items.update({item.name: item for item in week_problem.problem.materials})
-    special = {(row.item, row.week): row.storage_capacity for row in week_problem.problem.storage}
+def _stock(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
     for level in plan.stock:
-        item = items[level.item]
-        room = special.get((level.item, level.week), item.storage_capacity)
+        store = data.store(level.item, level.week)
         yield vars(level) | {
-            "kind": "product" if isinstance(item, Product) else "material",
-            "safety_stock": item.safety_stock,
-            "max_stock": room / item.space if room is not None and item.space else None,
+            "kind": "product" if level.item in data.products else "material",
+            "safety_stock": data.items[level.item].safety_stock,
+            "max_stock": store if store < math.inf else None,
         }

@@ -6,6 +6,7 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
+from lotsched_data.tidy import offer_leads
 from lotsched_data.week.dates import monday_of
 from lotsched_data.week.handover import Handover
 from lotsched_data.wording import count, some
@@ -69,7 +70,7 @@ def _earlier_demand(
 def _out_of_reach(plant: Plant, tables: dict[str, pd.DataFrame], weeks: int) -> list[Fault]:
     offers = tables["offers"]
     usual = tables["suppliers"].set_index("supplier")["lead_weeks"]
-    lead = offers["lead_weeks"].fillna(offers["supplier"].map(usual).astype(float))
+    lead = offer_leads(offers, offers["supplier"].map(usual))
     quickest = offers.assign(lead=lead).sort_values("lead").drop_duplicates("material")
     return [
         plant.fault(

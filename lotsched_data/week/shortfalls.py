@@ -6,6 +6,7 @@ from math import inf
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.wording import count, some
 from lotsched_model.plan import Plan, Shortfall
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
 
 _WHAT = {
@@ -58,10 +59,9 @@ class _Supply:
             for product in problem.products
             if product.name in routed
         }
-        usual = {supplier.name: supplier.lead_weeks for supplier in problem.suppliers}
-        for offer in problem.offers:
-            weeks = usual[offer.supplier] if offer.lead_weeks is None else offer.lead_weeks
-            self.wait[offer.material] = min(weeks, self.wait.get(offer.material, inf))
+        data = IndexedProblem(problem)
+        for material, offers in data.offers_of.items():
+            self.wait[material] = min(map(data.lead, offers))
 
     def lacking(self, short: Shortfall) -> list[str]:
         """The ingredients that fit the cause; of those, the ones that have run out, if any have."""

@@ -6,16 +6,14 @@ from itertools import pairwise
 from lotsched_model.formulation.model import Index, Model, total
 from lotsched_model.preprocess.indexed import grouped
 from lotsched_model.problem import Discount
-
-# The pool of all that has no break of its own. No material has an empty name.
-TOGETHER = ""
+from lotsched_model.tolerances import ROUNDING
 
 
 def add(model: Model) -> None:
     terms = model.upper_bounds.terms
     pools = grouped(
         (index for index in model.variables["bought"] if terms.breaks(*index[:2])),
-        lambda index: (index[0], terms.pool(*index[:2]) or TOGETHER, index[2]),
+        lambda index: (index[0], terms.pool(*index[:2]), index[2]),
     )
     _add_tiers(model, {p: lines for p, lines in pools.items() if not terms.is_incremental(p[0])})
     _add_bands(model, [pool for pool in pools if terms.is_incremental(pool[0])])
@@ -29,7 +27,7 @@ def _tiers_in_reach(model: Model, lines: list[Index]) -> list[Discount]:
     tiers: list[Discount] = []
     for tier in model.upper_bounds.terms.breaks(*lines[0][:2]):
         below = tiers[-1].discount if tiers else 0.0
-        if tier.discount != below and tier.from_quantity <= reach * (1 + 1e-9):
+        if tier.discount != below and tier.from_quantity <= reach * (1 + ROUNDING):
             tiers.append(tier)
     return tiers
 

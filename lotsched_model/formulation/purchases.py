@@ -3,6 +3,7 @@
 from lotsched_model.formulation.model import Model, total
 from lotsched_model.postprocess.ledger import buying_costs
 from lotsched_model.preprocess.indexed import grouped
+from lotsched_model.preprocess.terms import order_lines
 
 
 def add(model: Model) -> None:
@@ -51,7 +52,5 @@ def add(model: Model) -> None:
         model.charge(data.suppliers[supplier].order_cost, placed)
 
     terms = model.upper_bounds.terms
-    held = terms.purchases(
-        {(x.supplier, x.material, x.carrier, 0): x.quantity for x in data.held_purchases}
-    )
+    held = terms.purchases(order_lines(data.held_purchases))
     model.charge(1, sum(cost for _, cost in buying_costs(data, held, terms.trips(held))))

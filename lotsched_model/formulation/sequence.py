@@ -1,23 +1,14 @@
 """Sequences: each week's path through families, from where the last one ended."""
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 from lotsched_model.formulation.model import Model, Objective, total
 from lotsched_model.preprocess.indexed import IndexedProblem, grouped
 
 
-def sequenced_lines(data: IndexedProblem) -> list[str]:
-    """The lines on which order matters. The others need no variables."""
-    return [
-        line
-        for line, pairs in data.changeovers.items()
-        if any(c.minutes or c.cost or not c.allowed for c in pairs.values())
-    ]
-
-
 def add(model: Model) -> None:
     data = model.data
-    lines = sequenced_lines(data)
+    lines = data.sequenced_lines
     stops = [(line, f, t) for line in lines for t in data.weeks for f in data.families[line]]
     horizon_ends = [(line, f, len(data.weeks)) for line in lines for f in data.families[line]]
     arcs = [(line, *pair, t) for line in lines for t in data.weeks for pair in _arcs(data, line, t)]
@@ -56,8 +47,8 @@ def add(model: Model) -> None:
 def _arcs(data: IndexedProblem, line: str, week: int) -> list[tuple[str, str]]:
     if data.is_held(week):
         return list(pairwise(data.held_paths.get(line, ())))
-    minutes = data.minutes(line, week) + data.overtime(line, week)
-    pairs = data.changeovers[line].items()
+    minutes = data.most_minutes(line, week)
+    pairs = ((pair, data.changeover(line, *pair)) for pair in permutations(data.families[line], 2))
     return [pair for pair, terms in pairs if terms.allowed and terms.minutes <= minutes]
 
 
@@ -85,7 +76,7 @@ def _tie_lots_to_visits(model: Model, lines: list[str]) -> None:
     data, setup = model.data, model.variables["setup"]
     visit, starts_on = model.variables["visit"], model.variables["starts_on"]
     lots_at = grouped(setup, lambda i: (i[1], data.products[i[0]].family, i[2]))
-    banned = {line for line in lines if data.has_ban(line)}
+    banned = data.lines_with_bans
     idle_visit = model.binaries(
         "idle_visit",
         "line family week",

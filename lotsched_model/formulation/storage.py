@@ -78,7 +78,7 @@ def _forbid_unwanted_product(model: Model, at_risk: dict[str, range]) -> None:
             for week in data.weeks:
                 if firm := data.firm_lots.get((product, routing.line, week)):
                     left += firm.quantity + smallest
-                elif data.has_ban(routing.line):
+                elif routing.line in data.lines_with_bans:
                     left += smallest
         excess = unwanted[product,]
         no_unwanted_product[product] = closing[product, data.last_week] <= left + last_lot + excess

@@ -85,7 +85,7 @@ class UpperBounds:
         wanted = wanted / routing.yield_rate + routing.startup_scrap + self._burn(routing)
         wanted = max(wanted, least_lot(routing), firm.quantity if firm else 0.0)
         fits = fits / routing.yield_rate + routing.startup_scrap
-        minutes = data.minutes(routing.line, week) + data.overtime(routing.line, week)
+        minutes = data.most_minutes(routing.line, week)
         if routing.setup_minutes > minutes:
             return
         if routing.unit_minutes:

@@ -61,7 +61,7 @@ def line_weeks(matrix: Matrix) -> list[PathColumns]:
         PathColumns(
             week,
             is_held=data.is_held(week),
-            minutes=data.minutes(line, week) + data.overtime(line, week),
+            minutes=data.most_minutes(line, week),
             change_minutes=change_minutes(line),
             visit=by_family("visit", line, week),
             starts_on=by_family("starts_on", line, week),

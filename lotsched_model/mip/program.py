@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from lotsched_model.tolerances import FEASIBILITY
+
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]
@@ -63,10 +65,10 @@ class Program:
         return self.with_rows(cuts.rows, cuts.upper)
 
     def allows(self, x: Vector) -> bool:
-        load, doubt = self.rows @ x, 1e-6 + 1e-11 * (abs(self.rows) @ np.abs(x))
+        load, doubt = self.rows @ x, FEASIBILITY + 1e-11 * (abs(self.rows) @ np.abs(x))
         return bool(
             ((load >= self.row_lower - doubt) & (load <= self.row_upper + doubt)).all()
-            and ((x >= self.lower - 1e-6) & (x <= self.upper + 1e-6)).all()
+            and ((x >= self.lower - FEASIBILITY) & (x <= self.upper + FEASIBILITY)).all()
         )
 
     def only_rows(self, kept: Mask) -> "Program":

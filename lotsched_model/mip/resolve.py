@@ -6,8 +6,7 @@ import numpy as np
 
 from lotsched_model.mip.highs import Deadline, Solver
 from lotsched_model.mip.program import Program, Vector
-
-PRICED = 1e-7
+from lotsched_model.tolerances import DUAL
 
 
 def fix_and_resolve(
@@ -32,9 +31,9 @@ def fix_and_resolve(
             break
         resolved = x.copy()
         resolved[free] = np.clip(result.x, piece.lower, piece.upper)
-        columns = np.flatnonzero(np.abs(result.column_duals) > PRICED)
+        columns = np.flatnonzero(np.abs(result.column_duals) > DUAL)
         solver.set_bounds(columns, result.x[columns], result.x[columns])
-        rows = np.flatnonzero(np.abs(result.row_duals) > PRICED)
+        rows = np.flatnonzero(np.abs(result.row_duals) > DUAL)
         sides = np.where(result.row_duals > 0, piece.row_lower, piece.row_upper)[rows]
         rows, sides = rows[np.isfinite(sides)], sides[np.isfinite(sides)]
         solver.set_row_bounds(rows, sides, sides)

@@ -5,12 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from lotsched_model.formulation.model import Index
-from lotsched_model.formulation.price_breaks import TOGETHER
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
 from lotsched_model.plan import Plan
-from lotsched_model.postprocess.ledger import TRACE
 from lotsched_model.preprocess.indexed import totals
+from lotsched_model.tolerances import FEASIBILITY, reaches
 
 
 def hint_of(matrix: Matrix, plan: Plan) -> Vector:
@@ -51,7 +50,7 @@ def choices_of(matrix: Matrix, plan: Plan) -> Vector:
     inherited: dict[Index, float] = {}
     for level in sorted(plan.stock, key=lambda level: -level.week):
         index = level.item, level.week
-        carried = level.closing > TRACE and inherited.get((level.item, level.week + 1))
+        carried = level.closing > FEASIBILITY and inherited.get((level.item, level.week + 1))
         inherited[index] = float(bool(index in overflows or carried))
     _put(matrix, x, "inherited", inherited)
     return x
@@ -110,19 +109,19 @@ def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
     bought: dict[Index, float] = totals(
         ((x.supplier, x.material, x.week), x.quantity) for x in purchases
     )
-    pools = totals(((s, terms.pool(s, m) or TOGETHER, t), q) for (s, m, t), q in bought.items())
+    pools = totals(((s, terms.pool(s, m), t), q) for (s, m, t), q in bought.items())
 
     def reached(name: str) -> list[Index]:
         return [
             step
             for step in matrix.columns[name]
-            if step[:3] in pools and pools[step[:3]] * (1 + 1e-9) + 1e-6 >= step[3]
+            if step[:3] in pools and reaches(pools[step[:3]], step[3])
         ]
 
     tiers = set(reached("tier"))
     best_tier = {}
     for supplier, material, week in bought:
-        pool = supplier, terms.pool(supplier, material) or TOGETHER, week
+        pool = supplier, terms.pool(supplier, material), week
         if pools[pool] > 0:
             earned = terms.discount(supplier, material, pools[pool])
             for step in terms.breaks(supplier, material):

@@ -4,7 +4,7 @@ from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
 from lotsched_model.postprocess.decisions import Decisions, clean
 from lotsched_model.preprocess.indexed import totals
-from lotsched_model.preprocess.terms import OrderLine
+from lotsched_model.preprocess.terms import OrderLine, order_lines
 
 
 def decisions_of(matrix: Matrix, x: Vector) -> Decisions:
@@ -45,9 +45,7 @@ def _paths(matrix: Matrix, x: Vector) -> dict[tuple[str, int], list[str]]:
 
 def _order_lines(matrix: Matrix, bought: dict, shipped: dict) -> dict[OrderLine, float]:
     data = matrix.data
-    lines: dict[OrderLine, float] = {
-        (x.supplier, x.material, x.carrier, 0): x.quantity for x in data.held_purchases
-    }
+    lines = order_lines(data.held_purchases)
     for index, quantity in bought.items():
         if not quantity:
             continue

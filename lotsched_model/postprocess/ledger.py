@@ -22,10 +22,9 @@ from lotsched_model.postprocess.decisions import Decisions, clean
 from lotsched_model.postprocess.timetable import timetable
 from lotsched_model.preprocess.indexed import IndexedProblem, totals
 from lotsched_model.preprocess.terms import Terms
+from lotsched_model.tolerances import FEASIBILITY
 
 Costs = Iterator[tuple[tuple[int, Component], float]]
-# Less than this is a solver's tolerance, not a shortfall.
-TRACE = 1e-6
 
 
 def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
@@ -145,10 +144,10 @@ def _shortfalls(
                     sold[item, t].backlog - data.late_share(item, t) * sold[item, t].accepted
                     for t in data.weeks
                 )
-            if unmet > TRACE:
+            if unmet > FEASIBILITY:
                 yield Shortfall(item, week, "demand", clean(unmet), "time_limit")
         safety = data.items[item].safety_stock
-        if safety and safety - cover > TRACE:
+        if safety and safety - cover > FEASIBILITY:
             yield Shortfall(item, week, "safety_stock", clean(safety - cover), "time_limit")
-        if (excess := level.closing - data.room(item, week)) > TRACE:
+        if (excess := level.closing - data.room(item, week)) > FEASIBILITY:
             yield Shortfall(item, week, "storage", clean(excess), "opening_stock")

@@ -18,7 +18,7 @@ def timetable(
             [f for f in data.families[line] if any(decisions.lots[i] for i in set_up[line, t, f])]
             for t in data.weeks
         ]
-        has_ban = data.has_ban(line)
+        has_ban = line in data.lines_with_bans
         for week, path in enumerate(_paths(data, line, decisions, busy)):
             running = []
             for place, family in enumerate(path):

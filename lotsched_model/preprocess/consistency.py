@@ -1,21 +1,20 @@
 """Catch a problem that contradicts itself, before any time is spent on it."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
+from itertools import islice
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any, get_args, get_type_hints
 
 from lotsched_model.errors import ProblemError
+from lotsched_model.preprocess.precedence import LineChangeovers
+from lotsched_model.records import ANY_FAMILY, Tables
 
-if TYPE_CHECKING:
-    from lotsched_model.problem import Problem
-
-_ANY_FAMILY = "*"
 _MOST_SHOWN = 50
+_MOST_GAPS = 10_000
 
 # Each table's key. Rows of a table without one add up.
 _KEYS = {
@@ -41,7 +40,7 @@ _KEYS = {
 }
 _NAMES = {"name", "product", "material", "item", "line", "supplier", "carrier"}
 _NAMES |= {"family", "from_family", "to_family"}
-_SWITCHES = {"allowed", "exact"}
+_FLAGS = {"allowed", "exact"}
 _WEEK_COUNTS = {"lead_weeks", "ready_week"}
 _NOT_NEGATIVE = ("a number of 0 or more", lambda number: number >= 0)
 _BELOW_ONE = ("a share of 0 or more and below 1", lambda share: 0 <= share < 1)
@@ -52,19 +51,9 @@ _RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "discount": _BELOW_ONE,
     "trip_capacity": ("a number above 0", lambda number: number > 0),
 }
-_MAY_BE_NONE = {
-    ("products", "storage_capacity"),
-    ("materials", "storage_capacity"),
-    ("suppliers", "capacity"),
-    ("offers", "lead_weeks"),
-    ("demand", "price"),
-    ("bom", "line"),
-    ("changeovers", "line"),
-    ("discounts", "material"),
-}
 
 
-def check_problem(problem: Problem) -> None:
+def check_problem(problem: Tables) -> None:
     """Raise `ProblemError` with all that is wrong with `problem`, if anything is."""
     if not isinstance(problem.weeks, Integral) or problem.weeks < 1:
         raise ProblemError(f"weeks must be a whole number of 1 or more, not {problem.weeks!r}")
@@ -76,18 +65,18 @@ def check_problem(problem: Problem) -> None:
         raise ProblemError("\n".join(findings))
 
 
-def _rows(problem: Problem) -> Iterator[tuple[str, int, Any]]:
+def _rows(problem: Tables) -> Iterator[tuple[str, int, Any]]:
     for table in _KEYS:
         for index, row in enumerate(getattr(problem, table)):
             yield table, index, row
 
 
-def _values(problem: Problem) -> Iterator[str]:
+def _values(problem: Tables) -> Iterator[str]:
     if problem.closing_stock not in ("free", "zero"):
         yield f"closing_stock must be 'free' or 'zero', not {problem.closing_stock!r}"
     for table, index, row in _rows(problem):
         for column, value in vars(row).items():
-            if value is None and (table, column) in _MAY_BE_NONE:
+            if value is None and column in _optional_columns(type(row)):
                 continue
             if wanted := _wanted(column, value, problem.weeks):
                 yield f"{table}[{index}]: {column} must be {wanted}, not {value!r}"
@@ -95,6 +84,11 @@ def _values(problem: Problem) -> Iterator[str]:
         least, most = row.min_quantity, row.max_quantity
         if _is_number(least) and _is_number(most) and least > most:
             yield f"demand[{index}]: min_quantity {least} is above max_quantity {most}"
+
+
+@cache
+def _optional_columns(record: type) -> set[str]:
+    return {name for name, kind in get_type_hints(record).items() if type(None) in get_args(kind)}
 
 
 def _is_number(value: object) -> bool:
@@ -106,7 +100,7 @@ def _wanted(column: str, value: Any, weeks: int) -> str | None:
     """What the column takes, if `value` is not that."""
     if column in _NAMES:
         return None if isinstance(value, str) and value else "a name"
-    if column in _SWITCHES:
+    if column in _FLAGS:
         return None if value in (True, False) else "True or False"
     if column == "discount_scheme":
         return None if value in ("all_units", "incremental") else "'all_units' or 'incremental'"
@@ -120,7 +114,7 @@ def _wanted(column: str, value: Any, weeks: int) -> str | None:
     return None if _is_number(value) and within(value) else wanted
 
 
-def _keys(problem: Problem) -> Iterator[str]:
+def _keys(problem: Tables) -> Iterator[str]:
     first: dict[tuple[Any, ...], int] = {}
     for table, index, row in _rows(problem):
         if columns := _KEYS[table]:
@@ -133,12 +127,12 @@ def _keys(problem: Problem) -> Iterator[str]:
             yield f"materials[{index}]: {material.name!r} is also the name of a product"
 
 
-def _references(problem: Problem) -> Iterator[str]:
+def _references(problem: Tables) -> Iterator[str]:
     products = {product.name for product in problem.products}
     materials = {material.name for material in problem.materials}
     # A line may still be set up for a family that the plant has stopped making.
     families = {row.family for row in problem.products} | {row.family for row in problem.line_setup}
-    families.add(_ANY_FAMILY)
+    families.add(ANY_FAMILY)
     known: dict[str, tuple[str, Collection[str]]] = {
         "product": ("products", products),
         "material": ("materials", materials),
@@ -156,14 +150,14 @@ def _references(problem: Problem) -> Iterator[str]:
                     yield f"{table}[{index}]: {column} {name!r} is not among the {among}"
 
 
-def _firm_routings(problem: Problem) -> Iterator[str]:
+def _firm_routings(problem: Tables) -> Iterator[str]:
     routed = {(routing.product, routing.line) for routing in problem.routings}
     for index, lot in enumerate(problem.firm_lots):
         if (lot.product, lot.line) not in routed:
             yield f"firm_lots[{index}]: {lot.product!r} has no routing on line {lot.line!r}"
 
 
-def _recipe_loops(problem: Problem) -> Iterator[str]:
+def _recipe_loops(problem: Tables) -> Iterator[str]:
     ingredients: dict[str, list[str]] = defaultdict(list)
     for row in problem.bom:
         ingredients[row.product].append(row.material)
@@ -173,7 +167,7 @@ def _recipe_loops(problem: Problem) -> Iterator[str]:
         yield "bom: recipes form a loop: " + " needs ".join(map(repr, reversed(error.args[1])))
 
 
-def _changeover_gaps(problem: Problem) -> Iterator[str]:
+def _changeover_gaps(problem: Tables) -> Iterator[str]:
     if not problem.changeovers:
         return
     family = {product.name: product.family for product in problem.products}
@@ -181,17 +175,8 @@ def _changeover_gaps(problem: Problem) -> Iterator[str]:
     for routing in problem.routings:
         if routing.product in family:
             routed[routing.line].add(family[routing.product])
-    targets: dict[tuple[str, str | None], set[str]] = defaultdict(set)
-    for row in problem.changeovers:
-        targets[row.from_family, row.line].add(row.to_family)
-
-    for line, families in routed.items():
-        from_any = targets[_ANY_FAMILY, line] | targets[_ANY_FAMILY, None]
-        if _ANY_FAMILY in from_any:
-            continue
+    for line, made in routed.items():
         starts = {row.family for row in problem.line_setup if row.line == line}
-        for before in sorted(families | starts, key=str):
-            covered = targets[before, line] | targets[before, None]
-            if _ANY_FAMILY not in covered:
-                for after in sorted(families - covered - from_any - {before}, key=str):
-                    yield f"changeovers: no row for {before!r} to {after!r}, on line {line!r}"
+        changeovers = LineChangeovers(problem.changeovers, line, sorted(made | starts, key=str))
+        for before, after in islice(changeovers.gaps(sorted(made, key=str)), _MOST_GAPS):
+            yield f"changeovers: no row for {before!r} to {after!r}, on line {line!r}"

@@ -4,12 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import TypeVar
 
 from lotsched_model.plan import Plan
+from lotsched_model.preprocess.precedence import LineChangeovers, line_minutes, offer_lead
 from lotsched_model.problem import (
-    ANY_FAMILY,
     Changeover,
     Demand,
     Freight,
@@ -19,6 +20,7 @@ from lotsched_model.problem import (
     Product,
     Routing,
 )
+from lotsched_model.tolerances import ROUNDING
 
 Row = TypeVar("Row")
 Key = TypeVar("Key", bound=Hashable)
@@ -44,7 +46,7 @@ def rounded_up(quantity: float, multiple: float) -> float:
     """The least multiple that covers `quantity`. A multiple of 0 leaves it alone."""
     if not multiple or math.isinf(quantity):
         return quantity
-    return math.ceil(quantity / multiple - 1e-9) * multiple
+    return math.ceil(quantity / multiple - ROUNDING) * multiple
 
 
 def rounded_down(quantity: float, multiple: float) -> float:
@@ -92,7 +94,6 @@ class IndexedProblem:
         self._demand = {(d.product, d.week): d for d in problem.demand}
         self._calendar = {(c.line, c.week): c.capacity_minutes for c in problem.calendar}
         self._storage = {(s.item, s.week): s.storage_capacity for s in problem.storage}
-        self._changeovers = {(c.from_family, c.to_family, c.line): c for c in problem.changeovers}
 
         self.recipes = self._recipes()
         self.users: defaultdict[str, list[Routing]] = defaultdict(list)
@@ -100,7 +101,6 @@ class IndexedProblem:
             for ingredient in recipe:
                 self.users[ingredient].append(self.routings[key])
         self.families = {line: self._families(line) for line in self.lines}
-        self.changeovers = {line: self._changeovers_on(line) for line in self.lines}
 
         self.held_lots = {(x.product, x.line): x for x in hold.lots if x.week == 0} if hold else {}
         self.held_purchases = [x for x in hold.purchases if x.week == 0] if hold else []
@@ -112,6 +112,27 @@ class IndexedProblem:
             for x in self.held_purchases
             for offer in [self.offers[x.supplier, x.material]]
         )
+
+    @cached_property
+    def changeovers(self) -> dict[str, LineChangeovers]:
+        rows = self.problem.changeovers
+        return {line: LineChangeovers(rows, line, own) for line, own in self.families.items()}
+
+    @cached_property
+    def sequenced_lines(self) -> list[str]:
+        """The lines on which the order of families matters."""
+        return [line for line, changeovers in self.changeovers.items() if changeovers.matter]
+
+    @cached_property
+    def lines_with_bans(self) -> set[str]:
+        return {
+            line
+            for line, changeovers in self.changeovers.items()
+            for number in changeovers.numbers_into(
+                self.products[r.product].family for r in self.routings_on[line]
+            )
+            if not changeovers.rows[number].allowed
+        }
 
     def is_held(self, week: int) -> bool:
         return self.hold is not None and week == 0
@@ -135,10 +156,13 @@ class IndexedProblem:
         return 0.0 if week == self.last_week else 1 - self.products[product].service_level
 
     def minutes(self, line: str, week: int) -> float:
-        return self._calendar.get((line, week), self.lines[line].capacity_minutes)
+        return self._line_minutes(line, week)[0]
 
     def overtime(self, line: str, week: int) -> float:
-        return 0.0 if self._calendar.get((line, week)) == 0 else self.lines[line].overtime_minutes
+        return self._line_minutes(line, week)[1]
+
+    def most_minutes(self, line: str, week: int) -> float:
+        return sum(self._line_minutes(line, week))
 
     def store(self, item: str, week: int) -> float:
         """The units that the item's store holds at the week's end."""
@@ -161,8 +185,7 @@ class IndexedProblem:
         return self.opening.get(item, 0.0) + sum(self.given(item, t) for t in range(week + 1))
 
     def lead(self, offer: Offer) -> int:
-        own = offer.lead_weeks
-        return self.suppliers[offer.supplier].lead_weeks if own is None else own
+        return offer_lead(offer.lead_weeks, self.suppliers[offer.supplier].lead_weeks)
 
     def order_weeks(self, offer: Offer) -> range:
         """The weeks in which an order can still be decided, and arrives within the horizon."""
@@ -177,14 +200,14 @@ class IndexedProblem:
         per_unit = next((i for i, f in enumerate(rows) if f.carrier not in self.carriers), None)
         return rows if per_unit is None else rows[: per_unit + 1]
 
-    def has_ban(self, line: str) -> bool:
-        made = {self.products[r.product].family for r in self.routings_on[line]}
-        return any(not c.allowed and new in made for (_, new), c in self.changeovers[line].items())
-
     def parents_first(self) -> list[str]:
         """Every item, each after all the products whose recipes use it."""
         graph = {item: [r.product for r in self.users[item]] for item in self.items}
         return list(TopologicalSorter(graph).static_order())
+
+    def _line_minutes(self, name: str, week: int) -> tuple[float, float]:
+        line, dated = self.lines[name], self._calendar.get((name, week))
+        return line_minutes(line.capacity_minutes, line.overtime_minutes, dated)
 
     def _recipes(self) -> dict[tuple[str, str], dict[str, float]]:
         rows = grouped(self.problem.bom, lambda i: (i.product, i.line))
@@ -201,21 +224,7 @@ class IndexedProblem:
             families.add(self.first_family[line])
         return sorted(families)
 
-    def _changeovers_on(self, line: str) -> dict[tuple[str, str], Changeover]:
-        """The row that governs each pair of the line's families. Without a table there is none."""
-        if not self._changeovers:
-            return {}
-        pairs = {}
-        for old in self.families[line]:
-            for new in self.families[line]:
-                ranks = ((old, new), (old, ANY_FAMILY), (ANY_FAMILY, new), (ANY_FAMILY, ANY_FAMILY))
-                keys = ((*pair, where) for pair in ranks for where in (line, None))
-                row = next((self._changeovers[k] for k in keys if k in self._changeovers), None)
-                if row and old != new:
-                    pairs[old, new] = row
-        return pairs
-
     def changeover(self, line: str, old: str, new: str) -> Changeover:
         """The terms of one changeover. A pair that a table leaves out does not happen."""
-        unlisted = Changeover(old, new, allowed=not self._changeovers)
-        return self.changeovers[line].get((old, new), unlisted)
+        row = self.changeovers[line].row(old, new)
+        return row or Changeover(old, new, allowed=not self.problem.changeovers)

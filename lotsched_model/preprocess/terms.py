@@ -1,16 +1,23 @@
 """Suppliers' terms in plain arithmetic: which break applies, what an order costs, its trips."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from lotsched_model.plan import Purchase, Trip
 from lotsched_model.preprocess.indexed import IndexedProblem, grouped, totals
 from lotsched_model.problem import Discount
+from lotsched_model.tolerances import doubt_in, reaches
 
 # Supplier, material, carrier and the week of the order.
 OrderLine = tuple[str, str, str | None, int]
-# A solver lands on a break, or fills a truck, only to within its tolerance.
-NEAR = 1e-6
+# Supplier, pool and the week of the order.
+PoolWeek = tuple[str, str, int]
+# The pool of all that has no break of its own. No material has an empty name.
+TOGETHER = ""
+
+
+def order_lines(purchases: Iterable[Purchase]) -> dict[OrderLine, float]:
+    return {(x.supplier, x.material, x.carrier, x.week): x.quantity for x in purchases}
 
 
 class Terms:
@@ -25,10 +32,10 @@ class Terms:
         """The breaks that govern an offer, lowest first."""
         return self._breaks.get((supplier, material)) or self._breaks.get((supplier, None), [])
 
-    def pool(self, supplier: str, material: str) -> str | None:
-        """The material if its volume counts on its own; `None` if it counts with the others."""
+    def pool(self, supplier: str, material: str) -> str:
+        """The material if its volume counts on its own, and otherwise `TOGETHER`."""
         alone = self.is_incremental(supplier) or (supplier, material) in self._breaks
-        return material if alone else None
+        return material if alone else TOGETHER
 
     def is_incremental(self, supplier: str) -> bool:
         return self.data.suppliers[supplier].discount_scheme == "incremental"
@@ -38,7 +45,7 @@ class Terms:
         breaks = self.breaks(supplier, material)
         if not self.is_incremental(supplier):
             # Exactly on a break, the better of its two sides.
-            doubt = NEAR + 1e-9 * volume
+            doubt = doubt_in(volume)
             return max(
                 next((b.discount for b in reversed(breaks) if b.from_quantity <= side), 0.0)
                 for side in (volume - doubt, volume + doubt)
@@ -50,9 +57,25 @@ class Terms:
         )
         return off / volume
 
+    def volumes(self, quantities: Mapping[OrderLine, float]) -> dict[PoolWeek, float]:
+        """What counts toward each pool's breaks."""
+        return totals(((s, self.pool(s, m), t), q) for (s, m, _, t), q in quantities.items())
+
+    def next_breaks(self, purchases: Sequence[Purchase]) -> Iterator[tuple[float, float] | None]:
+        """For each order line, the units that its pool lacks for a further break, and its rate."""
+        volumes = self.volumes(order_lines(purchases))
+        for x in purchases:
+            volume = volumes[x.supplier, self.pool(x.supplier, x.material), x.week]
+            ahead = (
+                (step.from_quantity - volume, step.discount)
+                for step in self.breaks(x.supplier, x.material)
+                if not reaches(volume, step.from_quantity)
+            )
+            yield next(ahead, None)
+
     def purchases(self, quantities: Mapping[OrderLine, float]) -> list[Purchase]:
         """Order lines with their prices, by week, supplier, material and carrier."""
-        volumes = totals(((s, self.pool(s, m), t), q) for (s, m, _, t), q in quantities.items())
+        volumes = self.volumes(quantities)
         purchases = []
         for (supplier, material, carrier, week), quantity in quantities.items():
             offer = self.data.offers[supplier, material]
@@ -83,6 +106,6 @@ class Terms:
         trips = []
         for (week, supplier, name), load in sorted(loads.items()):
             carrier = self.data.carriers[name]
-            if count := math.ceil((load - NEAR - 1e-9 * load) / carrier.trip_capacity):
+            if count := math.ceil((load - doubt_in(load)) / carrier.trip_capacity):
                 trips.append(Trip(supplier, name, week, count, count * carrier.trip_cost))
         return trips

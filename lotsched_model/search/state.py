@@ -10,9 +10,8 @@ from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.first_order import bound_from_duals
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Program, Vector
+from lotsched_model.tolerances import FEASIBILITY
 
-# The solver's own tolerance. A shortfall below it is none.
-DUST = 1e-6
 # The share within which a shortfall counts as the least possible.
 SHORTFALL_GAP = 1e-8
 
@@ -64,7 +63,7 @@ class Solution:
     def beats(self, other: "Solution") -> bool:
         """Less under the first objective in which they really differ."""
         margin = np.maximum(1e-9 * np.abs(other.score), 1e-7)
-        margin[Objective.COST] = max(1e-11 * abs(other.score[Objective.COST]), DUST)
+        margin[Objective.COST] = max(1e-11 * abs(other.score[Objective.COST]), FEASIBILITY)
         lead = other.score - self.score
         clear = lead[np.abs(lead) > margin]
         return bool(len(clear) and clear[0] > 0)
@@ -87,7 +86,7 @@ class SearchState:
         self.prove(np.full(Objective.COST, np.inf), loosest + matrix.offsets[Objective.COST])
 
     def solution(self, x: Vector) -> Solution:
-        x = np.where(self.short & (x < DUST), 0.0, x)
+        x = np.where(self.short & (x < FEASIBILITY), 0.0, x)
         return Solution(x, self.matrix.score(x))
 
     def offer(self, x: Vector | None) -> bool:
@@ -105,7 +104,7 @@ class SearchState:
         best, self.incumbent = self.incumbent, solution
         if (
             not self.is_proven(objective)
-            or (best.score[:objective] < solution.score[:objective] - DUST).any()
+            or (best.score[:objective] < solution.score[:objective] - FEASIBILITY).any()
         ):
             self.incumbent = best
 
@@ -136,7 +135,7 @@ class SearchState:
         if (
             objective < Objective.COST
             or not self.start
-            or (self.start.score > solution.score + DUST)[:objective].any()
+            or (self.start.score > solution.score + FEASIBILITY)[:objective].any()
         ):
             return 0.0
         behind = (self.start.score - solution.score)[objective] / max(
@@ -147,7 +146,7 @@ class SearchState:
     def allowance(self, objective: Objective, solution: Solution) -> float:
         """How far above the bound a solution may be and still count as optimal."""
         size = max(abs(float(solution.score[objective])), 1.0)
-        return self.tolerance(objective) * size + DUST * (objective == Objective.COST)
+        return self.tolerance(objective) * size + FEASIBILITY * (objective == Objective.COST)
 
     def is_proven(self, objective: Objective) -> bool:
         best = self.incumbent

@@ -14,9 +14,8 @@ bought as (
         neat(sum(quantity)) as volume,
         neat(sum(cost)) as spend,
         neat(sum(if(discount = 0, 0, quantity * list_price - cost))) as discount_earned,
-        min(to_next_break) as to_next_break
+        neat(min(to_next_break)) as to_next_break
     from planned.purchases
-    left join next_breaks using (run_id, week, supplier, material)
     group by all
 ),
 carried as (select run_id, week, supplier, sum(trips) as trips from planned.trips group by all)

@@ -16,6 +16,6 @@ select
     run_id, week, supplier, material, carrier, arrival_week, quantity, good_quantity,
     discount, cost, list_price,
     neat(freight_cost) as freight_cost,
-    to_next_break, next_discount
+    neat(to_next_break) as to_next_break,
+    next_discount
 from planned.purchases
-left join next_breaks using (run_id, week, supplier, material)

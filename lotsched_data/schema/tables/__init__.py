@@ -6,7 +6,6 @@ import pandas as pd
 
 from lotsched_data.schema.tables import buying, making, weekly
 from lotsched_data.schema.tables.columns import (
-    ANY_FAMILY,
     DAYS,
     LARGEST,
     SMALLEST,
@@ -17,7 +16,6 @@ from lotsched_data.schema.tables.columns import (
 )
 
 __all__ = [
-    "ANY_FAMILY",
     "DAYS",
     "LARGEST",
     "SMALLEST",

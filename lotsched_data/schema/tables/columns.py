@@ -6,7 +6,6 @@ from typing import Literal
 
 SOURCE_ROW = "source_row"
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-ANY_FAMILY = "*"
 
 # Past this, the solver's tolerances are larger than a unit.
 LARGEST = 1e12

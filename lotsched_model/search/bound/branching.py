@@ -9,7 +9,8 @@ from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.highs import LEAN, Deadline, Solver, SolverResult
 from lotsched_model.mip.program import Cuts, Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
-from lotsched_model.search.state import DUST, SearchState, Solution, capped
+from lotsched_model.search.state import SearchState, Solution, capped
+from lotsched_model.tolerances import FEASIBILITY
 
 # Nodes times coefficients. So far the tree takes nothing from other threads, whose timing varies.
 REPEATABLE_WORK = 1e7
@@ -70,7 +71,7 @@ class Branching:
             offset,
             **TREE | (FOR_COUNTS if self.program.has_counts() else FOR_BINARIES),
             mip_rel_gap=0.98 * (state.tolerance(objective) - lag),
-            mip_abs_gap=DUST / 2 if objective == Objective.COST else 1e-9,
+            mip_abs_gap=FEASIBILITY / 2 if objective == Objective.COST else 1e-9,
             mip_max_nodes=nodes,
             mip_feasibility_tolerance=tolerance,
         )

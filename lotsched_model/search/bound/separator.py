@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from lotsched_model.formulation.price_breaks import TOGETHER
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Cuts, Vector
@@ -125,7 +124,7 @@ class Separator:
         usable, flows, binaries, parents = [], [], [], []
         for (supplier, material), offer in data.offers.items():
             placed = [week - data.lead(offer) for week in data.weeks]
-            pool = terms.pool(supplier, material) or TOGETHER
+            pool = terms.pool(supplier, material)
             starts = sorted({index[3] for index in tiers[supplier, material]})
             parents += [len(items)] * (1 + len(starts))
             items += [number[material]] * (1 + len(starts))
@@ -158,7 +157,7 @@ def _family_times(matrix: Matrix) -> Cuts:
     """A family's runs, setups and changeovers take no more of a week than it is visited."""
     data, columns = matrix.data, matrix.columns
     row = {stop: k for k, stop in enumerate(columns["visit"])}
-    week = {stop: data.minutes(stop[0], stop[2]) + data.overtime(stop[0], stop[2]) for stop in row}
+    week = {stop: data.most_minutes(stop[0], stop[2]) for stop in row}
     terms = [(stop, column, -week[stop]) for stop, column in columns["visit"].items()]
     for (product, line, t), column in columns["lot"].items():
         if (stop := (line, data.products[product].family, t)) in row:

@@ -14,7 +14,8 @@ from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.repair import FEW_COUNTS, counts_near, fine_counts
 from lotsched_model.search.improve.neighbourhoods import Move, Neighbourhoods
-from lotsched_model.search.state import DUST, SearchState, Solution, capped
+from lotsched_model.search.state import SearchState, Solution, capped
+from lotsched_model.tolerances import FEASIBILITY
 
 log = logging.getLogger(__name__)
 FIRST_SIZE = 50.0
@@ -121,7 +122,7 @@ class Improver:
             cost[free],
             **QUICK,
             mip_max_nodes=int(self.effort / EFFORT_PER_NODE),
-            mip_abs_gap=5e-7 * abs(best.score[Objective.COST]) + DUST,
+            mip_abs_gap=5e-7 * abs(best.score[Objective.COST]) + FEASIBILITY,
         )
         if solver.is_mip:
             solver.start_from(best.x[free])
@@ -130,7 +131,7 @@ class Improver:
             return None, result.iterations, False
         x = best.x.copy()
         x[free] = result.x
-        if (cost * (best.x - x)).sum() <= DUST and not self.state.solution(x).beats(best):
+        if (cost * (best.x - x)).sum() <= FEASIBILITY and not self.state.solution(x).beats(best):
             return None, result.iterations, result.finished
         return self._mended(program, x, free, deadline), result.iterations, result.finished
 
@@ -140,7 +141,7 @@ class Improver:
         They may where there are shortfalls: the solver trades its tolerance on one for another.
         """
         x = np.where(program.integer, np.round(x), np.clip(x, program.lower, program.upper))
-        if program.allows(x) and not (x[self.state.short & free] > DUST).any():
+        if program.allows(x) and not (x[self.state.short & free] > FEASIBILITY).any():
             return x
         objectives = self.state.matrix.objectives[:, free]
         refitted = fix_and_resolve(program.around(x, free), x[free], objectives, deadline)

@@ -1,5 +1,7 @@
--- One row per run, week, supplier and material bought: the next price break that it counts toward.
-create temp view next_breaks as
+-- Format 2.
+
+-- The next price break is stored with each order line. Those of format 1 get theirs here.
+create temp table next_breaks as
 with
 bought as (
     select
@@ -25,7 +27,7 @@ counted as (
 )
 select
     counted.run_id, counted.week, counted.supplier, counted.material,
-    neat(min(breaks.from_quantity - counted.volume)) as to_next_break,
+    min(breaks.from_quantity - counted.volume) as to_next_break,
     arg_min(breaks.discount, breaks.from_quantity) as next_discount
 from counted
 join planned.breaks as breaks
@@ -33,3 +35,11 @@ join planned.breaks as breaks
     and breaks.material is not distinct from if(counted.has_own_breaks, counted.material, null)
     and breaks.from_quantity > counted.volume * (1 + 1e-7) + 1e-5
 group by all;
+
+create or replace table planned.purchases as
+select purchases.*, to_next_break, next_discount
+from planned.purchases as purchases
+left join next_breaks using (run_id, week, supplier, material)
+order by purchases.rowid;
+
+drop table next_breaks;
