@@ -7,7 +7,7 @@ import dagster as dg
 from lotsched.assets.catalog import WEEKS, key
 from lotsched.assets.run_context import RunContext
 from lotsched.assets.week_problem import problem
-from lotsched_data.faults import BadInputError
+from lotsched_data.faults import BadInputError, Fault
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.history import as_start, previous_plan
 from lotsched_data.week.assembly import firm_lot_fault
@@ -16,6 +16,7 @@ from lotsched_data.wording import now_and_then, progress_line
 from lotsched_model import FirmLotError, Progress, SolveError, audit, solve
 
 _LISTED = 50
+_NO_LIMITS = "there was no time left to work out what limits profit, so plan_limits is empty"
 _AUDIT_FAILED = "The plan failed its audit, which is a fault in lotsched and not in your data:"
 
 
@@ -28,20 +29,31 @@ def plan(
     """What to sell, buy and make, and in which order: the Pyomo model solved by HiGHS."""
     with lotsched.step(context, SOLVED.name) as run:
         week_problem, plant = run.get(PROBLEM), run.plant()
-        time_limit, gap = lotsched.time_limit_and_gap(plant.settings)
+        settings = plant.settings
+        time_limit, gap = lotsched.time_limit_and_gap(settings)
         previous = previous_plan(run.db, run.week)
         try:
             found = solve(
                 week_problem.problem,
                 time_limit=time_limit,
                 gap=gap,
+                patience=settings.patience,
+                seed=settings.seed,
+                shadow_prices=True,
                 start=as_start(previous, run.week) if previous else None,
                 on_progress=_reporter(context, lotsched),
             )
         except FirmLotError as error:
             raise BadInputError([firm_lot_fault(plant, week_problem, error)]) from error
-        run.put(SOLVED, Solved(found, time_limit, gap, previous.run_id if previous else None))
-    figures = ("status", "profit", "bound", "gap", "solve_seconds")
+        previous_id = previous.run_id if previous else None
+        run.put(
+            SOLVED, Solved(found, time_limit, gap, previous_id, settings.patience, settings.seed)
+        )
+        warnings = [*found.warnings, *([_NO_LIMITS] if found.limits is None else [])]
+        run.set_faults(SOLVED.name, [Fault(message=text, severity="warning") for text in warnings])
+    for warning in warnings:
+        context.log.warning(warning)
+    figures = ("status", "profit", "bound", "gap", "solve_seconds", "stop_reason")
     return dg.MaterializeResult(metadata={name: getattr(found, name) for name in figures})
 
 

@@ -13,7 +13,6 @@ from lotsched_data.warehouse.plan_tables import has_plan_tables, store_plan_tabl
 from lotsched_data.warehouse.publishing import publish
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import View, column_types, views
-from lotsched_model import SolveError, worth_of_limits
 
 _KPI_SOURCES = {
     "kpi_profit": ["plan_sales", "plan_production", "plan_purchases", "plan_stock"],
@@ -71,7 +70,7 @@ def plans_duckdb(
 ) -> dg.MaterializeResult:
     """The current plan of every week, in a file that is swapped whole so that BI never blocks."""
     with lotsched.step(context, "publish") as run:
-        _store(context, run)
+        _store(run)
         stale_before = stale_weeks(run.db)
         publish(run.db, lotsched.out, [run.run_id])
         lotsched.newly_stale = sorted(stale_weeks(run.db) - stale_before - {run.week})
@@ -87,7 +86,7 @@ def _materialised(
     context: dg.AssetExecutionContext, run_context: RunContext, shown: list[View]
 ) -> list[dg.MaterializeResult]:
     with run_context.step(context, "tables") as run:
-        _store(context, run)
+        _store(run)
         return [
             dg.MaterializeResult(
                 asset_key=key(view.name),
@@ -97,17 +96,12 @@ def _materialised(
         ]
 
 
-def _store(context: dg.AssetExecutionContext, run: Run) -> None:
+def _store(run: Run) -> None:
     """Once per run, by whichever of these steps the run reaches first."""
     run.get(AUDITED)
     if has_plan_tables(run):
         return
     week_problem, solved = run.get(PROBLEM), run.get(SOLVED)
-    try:
-        limits = worth_of_limits(week_problem.problem, solved.plan)
-    except SolveError as error:
-        context.log.warning(f"The plan is published without plan_limits: {error}")
-        limits = ()
     run.set_sources(week_problem.opening.sources)
     run.set_field("compared_with", solved.previous_run_id)
-    store_plan_tables(run, run.plant(), week_problem, solved.plan, limits)
+    store_plan_tables(run, run.plant(), week_problem, solved.plan)

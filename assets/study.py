@@ -92,7 +92,8 @@ class Study:
         # The spreads are no input of a plan.
         spread = {"uncertainty": self.plant.settings.uncertainty}
         today = replace(today, settings=today.settings.model_copy(update=spread))
-        if fingerprint_of(today) != self.base.field("fingerprint"):
+        # Both are taken afresh, since a new format changes every fingerprint.
+        if fingerprint_of(today) != fingerprint_of(self.plant):
             self.warn(
                 "the plant's files have changed since the base plan was made, and its stored "
                 "inputs are used. To use the files as they are now, run `lotsched plan` first"
@@ -116,10 +117,19 @@ class Study:
     ) -> None:
         """`finish` each with what to `keep` of its plan, solving only those not solved before."""
         statuses: list[str] = []
+        settings, warnings = self.plant.settings, set[str]()
 
         def unsolved() -> Iterator[tuple[tuple[Label, str], Task]]:
             for label, problem in problems:
-                task = Task(problem, self._plan, held, self.time_limit, self.gap)
+                task = Task(
+                    problem,
+                    self._plan,
+                    held,
+                    self.time_limit,
+                    self.gap,
+                    settings.patience,
+                    settings.seed,
+                )
                 digest = task.digest()
                 if (kept := recall(self.base, digest, document)) is None:
                     yield (label, digest), task
@@ -136,15 +146,18 @@ class Study:
                 finish(label, answer)
             else:
                 kept = keep(answer)
+                warnings.update(answer.warnings)
                 remember(self.base, digest, document, kept)
                 finish(label, kept)
                 statuses.append(kept.status)
             self.advance()
+        for warning in sorted(warnings)[:1]:
+            self.warn(f"in at least one solve, {warning}")
         if cut_off := statuses.count("feasible"):
             self.warn(
-                f"the time limit of {self.time_limit:g} s cut off {cut_off:,} of {size:,} solves, "
-                "whose profits and shortfalls may look worse than they are: give a longer "
-                "--time-limit"
+                f"the time limit of {self.time_limit:g} s, or the patience, cut off {cut_off:,} of "
+                f"{size:,} solves, whose profits and shortfalls may look worse than they are: give "
+                "a longer --time-limit, or raise patience in the settings"
             )
 
     def advance(self) -> None:

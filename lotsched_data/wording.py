@@ -29,7 +29,8 @@ def progress_line(progress: Progress) -> str:
     if progress.profit is None:
         return f"Solving: {progress.seconds:.0f} s, no plan yet"
     gap = "no bound yet" if progress.gap is None else f"gap {progress.gap:.4%}"
-    return f"Solving: {progress.seconds:.0f} s, best profit {number(progress.profit)}, {gap}"
+    short = f" with {count(progress.shortfall, 'unit')} short" if progress.shortfall else ""
+    return f"Solving: {progress.seconds:.0f} s, best profit {number(progress.profit)}{short}, {gap}"
 
 
 def study_line(done: int, size: int, reused: int, seconds: float) -> str:

@@ -96,6 +96,9 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     start: Plan | None = None,
     hold: Plan | None = None,
+    patience: float = 30.0,
+    seed: int = 0,
+    shadow_prices: bool = False,
 ) -> Plan:
     """The plan with the least shortfall and then the most profit, or the best found in time.
 
@@ -107,12 +110,24 @@ def solve(
     equal profit. With `hold`, week 0 keeps that plan's orders and sequences, and its lots may only
     shrink.
 
+    The search stops once neither plan nor bound has moved for `patience` seconds; 0 turns that off.
+    `seed` picks its random choices. With `shadow_prices`, the plan's `limits` are worked out too,
+    within the time limit.
+
     Raises `FirmLotError` if firm lots cannot be made, and `SolveError` if no plan could be.
     """
     began = time.monotonic()
     from lotsched_model import solver
 
-    return solver.solve(problem, time_limit, gap, threads, on_progress, start, hold, began)
+    if not time_limit > 0 or not gap >= 0 or (threads is not None and threads < 1):
+        raise ValueError("time_limit and threads must be above 0, and gap at least 0")
+    if not patience >= 0 or seed < 0:
+        raise ValueError("patience and seed must be at least 0")
+    threads = threads or solver.usual_threads()
+    params = solver.SearchParams(gap=gap, threads=threads, seed=seed, patience=patience)
+    return solver.Solve(problem, params, start, hold, shadow_prices).run(
+        time_limit, on_progress, began
+    )
 
 
 def worth_of_limits(problem: Problem, plan: Plan) -> tuple[Limit, ...]:

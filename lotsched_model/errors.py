@@ -9,6 +9,10 @@ class SolveError(RuntimeError):
     """No plan could be made."""
 
 
+class FalseBoundError(SolveError):
+    """A bound is beaten by a known plan. Raised only with `LOTSCHED_STRICT` set, as in tests."""
+
+
 class FirmLotError(SolveError):
     """The firm lots of `line` in `week` cannot be made, for the `reason` given."""
 

@@ -30,6 +30,7 @@ Cause = Literal[
     "several",
     "time_limit",
 ]
+StopReason = Literal["proven", "time_limit", "stalled"]
 
 
 @dataclass(frozen=True)
@@ -124,13 +125,17 @@ class StockLevel:
 
 @dataclass(frozen=True)
 class Shortfall:
-    """What could not be met. Unmet opening backlog is `demand`, reported once, in week 0."""
+    """What could not be met. Unmet opening backlog is `demand`, reported once, in week 0.
+
+    `bottleneck` is the line, supplier or item behind the cause, where one can be named.
+    """
 
     item: str
     week: int
     kind: Literal["demand", "safety_stock", "storage"]
     quantity: float
     cause: Cause
+    bottleneck: str | None = None
 
 
 @dataclass(frozen=True)
@@ -142,11 +147,25 @@ class ProfitLine:
     amount: float
 
 
+@dataclass(frozen=True)
+class Limit:
+    """A full line, supplier or store, and the profit in one more minute, unit or unit of space."""
+
+    kind: Literal["line", "supplier", "storage"]
+    name: str
+    week: int
+    worth: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """A plan and how good it is: no plan with as little shortfall earns more than `bound`.
 
     `sales`, `stock` and `sequences` hold every week of every product, item and line.
+
+    No plan leaves less demand unmet, by value, than `unmet_value_bound`; and none that leaves as
+    little unmet misses fewer units of safety stock than `missing_stock_bound`. `limits` is `None`
+    unless shadow prices were asked for and found in time. `warnings` are about the search itself.
     """
 
     status: Literal["optimal", "feasible"]
@@ -162,6 +181,11 @@ class Plan:
     stock: tuple[StockLevel, ...]
     shortfalls: tuple[Shortfall, ...]
     profit_lines: tuple[ProfitLine, ...]
+    stop_reason: StopReason | None = None
+    unmet_value_bound: float = 0.0
+    missing_stock_bound: float = 0.0
+    limits: tuple[Limit, ...] | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float:
@@ -171,18 +195,13 @@ class Plan:
 
 @dataclass(frozen=True)
 class Progress:
-    """A look at a running solve. `profit` and `gap` are `None` until there is one."""
+    """A look at a running solve. `profit` and `gap` are `None` until there is one.
+
+    The final plan earns at least this `profit`, unless it gives some up to cut a shortfall.
+    `shortfall` is the units of demand and safety stock that go with this profit.
+    """
 
     seconds: float
     profit: float | None
     gap: float | None
-
-
-@dataclass(frozen=True)
-class Limit:
-    """A full line, supplier or store, and the profit in one more minute, unit or unit of space."""
-
-    kind: Literal["line", "supplier", "storage"]
-    name: str
-    week: int
-    worth: float
+    shortfall: float = 0.0

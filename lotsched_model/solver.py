@@ -1,116 +1,201 @@
-"""One solve: build, search, draw up the plan and explain its shortfalls."""
+"""One solve: a first plan, the search, and then the plan drawn up, checked and explained."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from lotsched_model.errors import FirmLotError, SolveError
+from lotsched_model.audit import audit
+from lotsched_model.errors import SolveError
 from lotsched_model.explain.diagnosis import explained
+from lotsched_model.explain.firm_lots import insist_on_firm_lots
+from lotsched_model.explain.shadow_prices import shadow_prices
 from lotsched_model.formulation.model import Objective
-from lotsched_model.mip.highs import Deadline
+from lotsched_model.formulation.size import columns_about
+from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
+from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of, hint_of
 from lotsched_model.parallel.cores import usable_cores
 from lotsched_model.plan import Plan, Progress
-from lotsched_model.postprocess.decisions import clean
 from lotsched_model.postprocess.extraction import decisions_of
 from lotsched_model.postprocess.ledger import draw_up
-from lotsched_model.preprocess.indexed import IndexedProblem, least_lot
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
+from lotsched_model.search.alarm import Alarm
+from lotsched_model.search.construct.idle import idle_plan
+from lotsched_model.search.construct.mrp import first_draft
+from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.finish import final_quantities, nearest_choices
+from lotsched_model.search.local import LocalSearch
+from lotsched_model.search.params import SearchParams
+from lotsched_model.search.proof import with_bounds, with_plain_bound
 from lotsched_model.search.run import Search
 from lotsched_model.search.state import SearchState, with_objective_rows
-from lotsched_model.search.threads import supervised
-from lotsched_model.tolerances import FEASIBILITY
+from lotsched_model.search.threads import Background, supervised
 
+log = logging.getLogger("lotsched_model.search")
 # More threads than this mostly wait for one another.
 MOST_THREADS = 8
 
 
-def solve(
-    problem: Problem,
-    time_limit: float,
-    gap: float,
-    threads: int | None,
-    on_progress: Callable[[Progress], None] | None,
-    start: Plan | None,
-    hold: Plan | None,
-    began: float,
-) -> Plan:
-    """As `lotsched_model.solve`, with the time limit counted from `began`."""
-    if not time_limit > 0 or not gap >= 0 or (threads is not None and threads < 1):
-        raise ValueError("time_limit and threads must be above 0, and gap at least 0")
-    stop = threading.Event()
-    deadline = Deadline(began + time_limit, (stop,))
-    searches: list[Search] = []
+def usual_threads() -> int:
+    return min(usable_cores(), MOST_THREADS)
 
-    def work() -> Plan:
-        building = time.monotonic()
-        matrix = Matrix(IndexedProblem(problem, hold))
-        # Drawing up the plan takes about as long as building its model did.
-        sooner = replace(deadline, at=deadline.at - (time.monotonic() - building))
-        cores = threads or min(usable_cores(), MOST_THREADS)
-        searches.append(Search(Layout(matrix), with_objective_rows(matrix), gap, cores, sooner))
-        return _plan(searches[0], start, deadline)
 
-    def tick() -> None:
+class Solve:
+    """As `lotsched_model.solve`, with every parameter of the search open."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        params: SearchParams,
+        start: Plan | None = None,
+        hold: Plan | None = None,
+        wants_prices: bool = False,
+    ) -> None:
+        self.problem, self.params, self.start, self.hold = problem, params, start, hold
+        self.wants_prices = wants_prices
+        self._stop, self._news = threading.Event(), threading.Event()
+        self._local: LocalSearch | None = None
+        self._state: SearchState | None = None
+        self._early: Background | None = None
+
+    def run(
+        self,
+        time_limit: float,
+        on_progress: Callable[[Progress], None] | None = None,
+        began: float | None = None,
+    ) -> Plan:
+        since = time.monotonic() if began is None else began
+        deadline = Deadline(since + time_limit, (self._stop,))
+
+        def tick() -> None:
+            if on_progress:
+                on_progress(Progress(time.monotonic() - since, *self._progress()))
+
+        plan = supervised(lambda: self._work(deadline), self._stop, tick, self._news)
+        plan = replace(plan, solve_seconds=time.monotonic() - since)
         if on_progress:
-            profit, left = searches[0].progress() if searches else (None, None)
-            on_progress(Progress(time.monotonic() - began, profit, left))
+            on_progress(Progress(plan.solve_seconds, plan.profit, plan.gap, _units_short(plan)))
+        return plan
 
-    plan = replace(supervised(work, stop, tick), solve_seconds=time.monotonic() - began)
-    if on_progress:
-        on_progress(Progress(plan.solve_seconds, plan.profit, plan.gap))
-    return plan
+    def _work(self, deadline: Deadline) -> Plan:
+        params, data = self.params, IndexedProblem(self.problem, self.hold)
+        flat = Flattened(UpperBounds(data))
+        columns, draft = columns_about(flat.upper_bounds), first_draft(flat, params)
+        if draft:
+            self._local = local = LocalSearch(flat, draft, params)
+            log.debug(
+                "first plan: profit %.1f, %g short", local.plan.profit, _units_short(local.plan)
+            )
+            self._news.set()
+            is_too_slow = (
+                columns * params.seconds_per_column > params.building_share * deadline.left
+            )
+            is_large = columns > params.early_annealing_columns
+            if (
+                is_large
+                and (is_too_slow or columns > params.most_columns)
+                and (plan := self._without_model(local, deadline))
+            ):
+                return plan
+            if is_large and params.threads > 1 and local.has_firm_demand:
+                self._early = Background(lambda: local.step(local.objective(), deadline))
+        try:
+            return self._with_model(data, deadline)
+        finally:
+            self._claim_threads()
+
+    def _claim_threads(self) -> None:
+        if self._early:
+            self._early.end()
+
+    def _without_model(self, local: LocalSearch, deadline: Deadline) -> Plan | None:
+        """Annealing alone. `None` if its plan breaks a rule that only the model knows."""
+        data = local.flat.data
+        has_stalled = local.run_alone(deadline)
+        if audit(self.problem, local.plan, hold=self.hold):
+            return None
+        plan = with_plain_bound(data, local.plan, has_stalled)
+        return replace(plan, shortfalls=explained(data, plan, local, None, deadline))
+
+    def _with_model(self, data: IndexedProblem, deadline: Deadline) -> Plan:
+        params, began = self.params, time.monotonic()
+        matrix = Matrix(data)
+        building = time.monotonic() - began
+        pricing = params.pricing * building * self.wants_prices
+        pricing *= pricing < params.building_share * deadline.left
+        search = self._search(matrix, deadline.less(params.finishing * building + pricing))
+        search.run()
+        self._claim_threads()
+        if not data.hold:
+            insist_on_firm_lots(search.state)
+
+        plan = self._finished(search, deadline.less(pricing))
+        causes = explained(data, plan, self._local, search, deadline.less(pricing))
+        plan = replace(plan, shortfalls=causes)
+        if self.wants_prices and building < max(deadline.left, params.grace_seconds):
+            plan = replace(plan, limits=shadow_prices(data, plan, self._at_least_grace(deadline)))
+        return plan
+
+    def _search(self, matrix: Matrix, deadline: Deadline) -> Search:
+        layout, program, local = Layout(matrix), with_objective_rows(matrix), self._local
+        x = None
+        if local:
+            x = completed(matrix, program, choices_of(matrix, local.plan), deadline.unhurried())
+        if x is None and (x := idle_plan(layout, program, deadline.unhurried())) is None:
+            raise SolveError("the solver failed on this plant's figures: they may be too far apart")
+        state = SearchState(matrix, x, self.params, Alarm())
+        search = Search(layout, program, state, deadline, local, self._claim_threads)
+        if self.start:
+            search.start_from(choices_of(matrix, self.start))
+        if local:
+            local.attach(state, program, deadline)
+        self._state = state
+        self._news.set()
+        return search
+
+    def _finished(self, search: Search, deadline: Deadline) -> Plan:
+        matrix, state = search.matrix, search.state
+        hint = hint_of(matrix, self.start) if self.start else None
+        if hint is not None and state.is_proven(Objective.COST):
+            nearest_choices(state, search.program, hint, deadline.share(self.params.tie_share))
+        x = final_quantities(state, hint, self._at_least_grace(deadline))
+        state.offer(x)
+        plan = draw_up(matrix.data, decisions_of(matrix, x))
+        pursuit = search.pursuits.get(Objective.COST)
+        return with_bounds(plan, state, x, has_stalled=bool(pursuit and pursuit.stall.has_stalled))
+
+    def _at_least_grace(self, deadline: Deadline) -> Deadline:
+        return deadline.unhurried().within(max(deadline.left, self.params.grace_seconds))
+
+    def _progress(self) -> tuple[float | None, float | None, float]:
+        """Profit, gap and shortfall. A plan that bends a rule may yet lose profit, so it waits."""
+        state, local = self._state, self._local
+        if state is None:
+            if (
+                not local
+                or self.start
+                or self.hold
+                or any(s.kind == "storage" for s in local.plan.shortfalls)
+            ):
+                return None, None, 0.0
+            return local.plan.profit, None, _units_short(local.plan)
+        score = state.incumbent.score
+        if (score[Objective.FIRM_LOTS] and not self.hold) or not state.is_proven(
+            Objective.BENT_RULES
+        ):
+            return None, None, 0.0
+        shown = state.promise()
+        cost = float(shown.score[Objective.COST])
+        gap = max(cost - state.bound(Objective.COST), 0.0) / max(abs(cost), 1.0)
+        short = state.matrix.objectives[Objective.DEMAND : Objective.BENT_RULES].any(axis=0)
+        return -cost, gap, float(shown.x[short].sum())
 
 
-def _plan(search: Search, start: Plan | None, deadline: Deadline) -> Plan:
-    matrix, state = search.matrix, search.state
-    hint = hint_of(matrix, start) if start else None
-    if start:
-        search.start_from(choices_of(matrix, start))
-    search.run()
-    if not matrix.data.hold:
-        _insist_on_firm_lots(state)
-    if hint is not None and state.is_proven(Objective.COST):
-        nearest_choices(state, search.program, hint, deadline.share(0.3))
-
-    last_moment = deadline.unhurried().within(max(deadline.left, 1.0))
-    x = final_quantities(state, hint, last_moment)
-    state.offer(x)
-    plan = draw_up(matrix.data, decisions_of(matrix, x))
-    bound, rounding = -state.bound(Objective.COST), FEASIBILITY + 1e-12 * abs(plan.profit)
-    plan = replace(plan, bound=clean(bound) if bound > plan.profit + rounding else plan.profit)
-    proven = state.is_proven(Objective.COST) or plan.gap <= state.gap
-    return replace(
-        plan,
-        status="optimal" if proven else "feasible",
-        shortfalls=explained(search, x, plan.shortfalls, deadline),
-    )
-
-
-def _insist_on_firm_lots(state: SearchState) -> None:
-    data = state.matrix.data
-    unmade = [i for i, short in state.matrix.values("unmade", state.incumbent.x).items() if short]
-    if not unmade:
-        return
-    if state.bound(Objective.FIRM_LOTS) <= 1e-3 * state.incumbent.score[Objective.FIRM_LOTS]:
-        raise SolveError("no plan that makes every firm lot was found within the time limit")
-    product, line, week = min(unmade, key=lambda index: index[::-1])
-    needed = sum(
-        routing.setup_minutes + routing.unit_minutes * max(firm.quantity, least_lot(routing))
-        for index, firm in data.firm_lots.items()
-        if index[1:] == (line, week) and firm.quantity
-        for routing in [data.routing(*index)]
-    )
-    minutes = data.most_minutes(line, week)
-    if needed > minutes:
-        reason = f"they take {needed:,.6g} minutes, and the line has {minutes:,.6g}"
-    else:
-        reason = (
-            f"{product} cannot be made in full for want of its ingredients, "
-            "of room to store it, or of a changeover that is allowed and fits the week"
-        )
-    raise FirmLotError(line, week, reason)
+def _units_short(plan: Plan) -> float:
+    return sum(row.quantity for row in plan.shortfalls if row.kind != "storage")

@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from lotsched_data.warehouse.database import open_plans
 from lotsched_data.warehouse.folder import OutFolder
+from lotsched_data.week.shortfalls import KINDS, MANY, proof, summed_up
 from lotsched_data.wording import count
 from lotsched_report import balances, figures, levers, outlook, overview, schedule
 from lotsched_report.chart_data import chart_data
@@ -36,6 +37,7 @@ def _content(plan: PublishedPlan) -> Row:
     steps = schedule.timetable(plan)
     colours = schedule.family_colours(steps)
     profit = balances.profit(plan)
+    shortfalls = overview.shortfalls(plan)
     scenarios = outlook.scenarios(plan)
     cents = 0 if max(abs(row["amount"]) for row in profit) >= 1e7 else 2
     content: Row = {
@@ -48,7 +50,10 @@ def _content(plan: PublishedPlan) -> Row:
         "weeks": plan.weeks,
         "across": plan.weeks[:_WEEKS_ACROSS],
         "last_day": plan.weeks[-1] + timedelta(days=6),
-        "shortfalls": overview.shortfalls(plan),
+        "shortfalls": shortfalls,
+        "causes": summed_up(shortfalls) if len(shortfalls) > MANY else [],
+        "kinds": KINDS,
+        "proof": proof(plan.summary),
         "warnings": overview.warnings(plan),
         "service": overview.service(plan.rows("plan_sales")),
         "load": overview.load(plan.rows("kpi_lines")),

@@ -133,7 +133,7 @@ def _balances(plan: PublishedPlan) -> list[ExportSheet]:
         ExportSheet(
             "Shortfalls",
             overview.shortfalls(plan),
-            [_WEEK, *_plain("item", "kind", "quantity", "cause", "explanation")],
+            [_WEEK, *_plain("item", "kind", "quantity", "cause", "explanation", "bottleneck")],
         ),
         ExportSheet(
             "Warnings", [{"warning": w} for w in overview.warnings(plan)], _plain("warning")

@@ -3,6 +3,7 @@
 Results go to standard output. Progress, warnings and errors go to standard error.
 """
 
+import errno
 import json
 import os
 import signal
@@ -122,6 +123,13 @@ def _describe(error: Exception) -> str:
     if type(error).__module__.startswith("lotsched"):
         return str(error)
     text = str(error).strip().split("\n")[0]
+    # DuckDB's words for this mention the disk.
+    if (
+        isinstance(error, MemoryError)
+        or "Out of Memory" in text
+        or getattr(error, "errno", 0) == errno.ENOMEM
+    ):
+        return "The machine ran out of memory. The plans published before are untouched."
     if isinstance(error, OSError) or any(word in text for word in ("disk", "IO Error", "No space")):
         return (
             f"Reading or writing failed: {text}. Check the free disk space and permissions. "

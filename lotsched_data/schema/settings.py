@@ -55,6 +55,15 @@ class Settings(_Frozen):
         le=1,
         description="Stop once the profit is proven within this fraction of the best.",
     )
+    patience: float = Field(
+        default=30,
+        ge=0,
+        le=1e6,
+        description="Stop once neither plan nor bound has moved for so many seconds; 0 never does.",
+    )
+    seed: int = Field(
+        default=0, ge=0, lt=2**31, description="Another seed makes the search try other moves."
+    )
     timezone: str = Field(
         default="UTC", description="The plant's time zone, such as Europe/Berlin."
     )

@@ -10,7 +10,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import cite, report
 from lotsched_data.validation.rules import Tables, rule
-from lotsched_model.preprocess.precedence import LineChangeovers
+from lotsched_model.preprocess.precedence import LineChangeovers, TooManyFamiliesError
 from lotsched_model.records import ANY_FAMILY, Changeover
 
 _SHOWN = 10
@@ -42,6 +42,15 @@ def _lines(tables: Tables) -> Iterator[tuple[str, list[str], LineChangeovers]]:
         families = list(made.unique())
         starts = setups.loc[setups["line"] == line, "family"]
         yield line, families, LineChangeovers(rows, line, list(dict.fromkeys([*families, *starts])))
+
+
+@rule("changeovers", **_READS)
+def families_are_within_the_limit(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    try:
+        for _ in _lines(tables):
+            pass
+    except TooManyFamiliesError as error:
+        yield plant.fault("changeovers", str(error), column="from_family")
 
 
 @rule(**_READS)
@@ -103,4 +112,9 @@ def no_changeover_within_a_family(plant: Plant, tables: Tables) -> list[Fault]:
     return report(plant, "changeovers", costly, "to_family", message, "warning")
 
 
-RULES = (no_changeover_within_a_family, bans_cannot_be_dodged, every_pair_has_a_row)
+RULES = (
+    no_changeover_within_a_family,
+    families_are_within_the_limit,
+    bans_cannot_be_dodged,
+    every_pair_has_a_row,
+)

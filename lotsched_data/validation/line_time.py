@@ -176,8 +176,11 @@ def firm_lots_fit(plant: Plant, tables: Tables) -> list[Fault]:
 
 
 @rule(demand="", routings="", stock="", **_TIME)
-def least_demand_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
-    """Working ahead is allowed, so time is added up from the first week of demand."""
+def later_demand_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    """Working ahead is allowed, so time is added up from the first week of demand.
+
+    The horizon has a closer check, once its opening state is known. This one looks beyond it.
+    """
     demand, routings, time = tables["demand"], tables["routings"], _LineTime(tables)
     demand = demand[demand["product"].isin(routings["product"])].sort_values("week", kind="stable")
     if demand.empty:
@@ -198,7 +201,7 @@ def least_demand_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
         needs = rows.groupby("week")["minutes"].sum().reindex(weeks, fill_value=0).cumsum()
         has = pd.Series([sum(time.minutes(line, week) for line in lines) for week in weeks], weeks)
         over = needs > has.cumsum() * _SLACK
-        if over.any():
+        if over.any() and not over.iloc[: plant.settings.horizon_weeks].any():
             week = over.idxmax()
             who = f"line {lines[0]} has" if len(lines) == 1 else "all lines together have"
             message = (
@@ -218,5 +221,5 @@ RULES = (
     firm_lots_have_routings,
     exact_lots_keep_lot_rules,
     firm_lots_fit,
-    least_demand_fits,
+    later_demand_fits,
 )

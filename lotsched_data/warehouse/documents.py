@@ -15,6 +15,9 @@ class Solved:
     time_limit: float
     gap: float
     previous_run_id: str | None
+    # Runs of format 1 had no patience.
+    patience: float = 0.0
+    seed: int = 0
 
 
 VALIDATED = Document("validation", bool)

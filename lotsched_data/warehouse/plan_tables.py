@@ -12,7 +12,7 @@ from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.week.clock import clocks
 from lotsched_data.week.shortfalls import explanations
-from lotsched_model.plan import Limit, Plan
+from lotsched_model.plan import Plan
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.preprocess.terms import Terms
 
@@ -23,9 +23,7 @@ def has_plan_tables(run: Run) -> bool:
     return bool(run.db.execute("from planned.summary where run_id = ?", [run.run_id]).fetchall())
 
 
-def store_plan_tables(
-    run: Run, plant: Plant, week_problem: WeekProblem, plan: Plan, limits: Iterable[Limit] = ()
-) -> None:
+def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: Plan) -> None:
     problem = week_problem.problem
     data = IndexedProblem(problem)
     family = {product.name: product.family for product in problem.products}
@@ -51,7 +49,7 @@ def store_plan_tables(
             )
         ),
         "profit": map(vars, plan.profit_lines),
-        "limits": map(vars, limits),
+        "limits": map(vars, plan.limits or ()),
     }
     with transaction(run.db):
         for name, rows in tables.items():
@@ -68,6 +66,9 @@ def _summary(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Row:
         "bound": plan.bound,
         "gap": plan.gap,
         "solve_seconds": plan.solve_seconds,
+        "stop_reason": plan.stop_reason,
+        "unmet_value_bound": plan.unmet_value_bound,
+        "missing_stock_bound": plan.missing_stock_bound,
         "weeks": week_problem.problem.weeks,
         "currency": plant.settings.currency,
         "counted": list(week_problem.opening.counted),

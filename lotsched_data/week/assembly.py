@@ -15,6 +15,7 @@ from lotsched_data.week.clock import clocks
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.horizon import first_demand_week, horizon
 from lotsched_data.week.opening import Opening, opening_state
+from lotsched_data.week.overload import overload_warnings
 from lotsched_model import problem as model
 from lotsched_model.errors import FirmLotError
 
@@ -43,6 +44,7 @@ def assemble(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem,
     if errors_among(faults):
         raise BadInputError(faults)
     problem = _problem(tables, week, weeks, opening, plant.settings.closing_stock)
+    faults += overload_warnings(plant, problem, week)
     return WeekProblem(week, problem, opening, handover), faults
 
 

@@ -1,12 +1,14 @@
 """A plan's shortfalls in plain words."""
 
 from collections import defaultdict
-from math import inf
+from collections.abc import Iterable, Mapping
+from math import floor, inf
+from typing import Any
 
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.wording import count, some
 from lotsched_model.plan import Plan, Shortfall
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.indexed import IndexedProblem, grouped
 from lotsched_model.problem import Problem
 
 _WHAT = {
@@ -21,11 +23,30 @@ _WHY = {
     "line_capacity": "the lines have too few minutes",
     "supplier_capacity": "the suppliers cannot deliver enough",
     "storage": "there is too little room to store what it takes",
-    "lot_size": "the minimum lots, minimum orders or multiples do not fit",
+    "lot_size": "the lot sizes or order sizes do not fit",
     "opening_stock": "it was already in stock or on order",
     "several": "several limits bind at once, and lifting any one alone would not help",
     "time_limit": "the search ran out of time, so a longer --time-limit may remove it",
 }
+_WHY_WITH_NAME = {
+    "no_routing": "no line can make {}",
+    "no_supplier": "no supplier offers {}",
+    "lead_time": "{} cannot arrive or be ready in time",
+    "line_capacity": "line {} has too few minutes",
+    "supplier_capacity": "{} cannot deliver enough",
+    "storage": "there is too little room to store {}",
+    "lot_size": "the lot sizes or order sizes of {} do not fit",
+    "several": "several limits bind at once, among them that of {}",
+}
+KINDS = {
+    "demand": "Demand not met",
+    "safety_stock": "Below safety stock",
+    "storage": "More than may be stored",
+}
+# More shortfalls than this are summed up before they are listed.
+MANY = 10
+# The shares of a shortfall that count as all of it, and as none.
+_ALL, _NONE = 0.9999, 0.01
 
 
 def explanations(week_problem: WeekProblem, plan: Plan) -> list[str]:
@@ -40,8 +61,50 @@ def explanations(week_problem: WeekProblem, plan: Plan) -> list[str]:
         )
         lacking = supply.lacking(short)
         hint = f" Look at {some(lacking)}." if lacking else ""
-        sentences.append(f"{what}: {_WHY[short.cause]}.{hint}")
+        sentences.append(f"{what}: {_why(short.cause, short.bottleneck, bool(lacking))}.{hint}")
     return sentences
+
+
+def summed_up(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Rows of `plan_shortfalls` by kind, cause and bottleneck: lost demand first, then by size."""
+    groups = grouped(rows, lambda row: (row["kind"], row["cause"], row["bottleneck"]))
+    sums = [
+        {
+            "kind": kind,
+            "what": KINDS[kind],
+            "cause": cause,
+            "bottleneck": bottleneck,
+            "why": _why(cause, bottleneck),
+            "shortfalls": len(own),
+            "items": len({row["item"] for row in own}),
+            "first_week": min(row["week"] for row in own),
+            "quantity": sum(row["quantity"] for row in own),
+        }
+        for (kind, cause, bottleneck), own in groups.items()
+    ]
+    return sorted(sums, key=lambda row: (row["kind"], -row["quantity"]))
+
+
+def proof(summary: Mapping[str, Any]) -> str | None:
+    """How much of the shortfall no plan could avoid, from a row of `plan_summary`."""
+    for column, what in (
+        ("unmet_value", "the unmet demand, by value,"),
+        ("missing_stock", "the missing safety stock"),
+    ):
+        found, bound = summary[column], summary[f"{column}_bound"]
+        if found and bound is not None:
+            if bound >= found * _ALL:
+                return f"No plan could avoid any of {what.rstrip(',')}."
+            if bound < found * _NONE:
+                return f"None of {what} is proven unavoidable: a better plan may have less."
+            return f"At least {floor(100 * bound / found)}% of {what} is proven unavoidable."
+    return None
+
+
+def _why(cause: str, bottleneck: str | None, is_named_elsewhere: bool = False) -> str:
+    if bottleneck is None or is_named_elsewhere or cause not in _WHY_WITH_NAME:
+        return _WHY[cause]
+    return _WHY_WITH_NAME[cause].format(bottleneck)
 
 
 class _Supply:

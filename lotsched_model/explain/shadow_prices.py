@@ -8,36 +8,50 @@ import numpy as np
 
 from lotsched_model.errors import SolveError
 from lotsched_model.formulation.model import Objective
-from lotsched_model.mip.highs import Deadline, Solver
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Program
+from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import solution_of
 from lotsched_model.plan import Limit, Plan
 from lotsched_model.postprocess.decisions import clean
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
 from lotsched_model.search.threads import supervised
+from lotsched_model.tolerances import FEASIBILITY
 
 # Far above the solver's tolerance, and too little to reach the next bottleneck.
 NUDGE = 1e-3
 # A lot or order of this many batches or packs counts as freely divisible.
 FINE_COUNT = 50
+# A limit is full with no more than this share to spare.
+FULL = 1e-7
 
 
 def worth_of_limits(problem: Problem, plan: Plan) -> tuple[Limit, ...]:
     stop = threading.Event()
     deadline = Deadline(np.inf, (stop,))
-    return supervised(lambda: _limits(IndexedProblem(problem), plan, deadline), stop, lambda: None)
+    limits = supervised(
+        lambda: shadow_prices(IndexedProblem(problem), plan, deadline), stop, lambda: None
+    )
+    if limits is None:
+        raise SolveError("the plan is not a plan of this problem")
+    return limits
 
 
-def _limits(data: IndexedProblem, plan: Plan, deadline: Deadline) -> tuple[Limit, ...]:
+def shadow_prices(data: IndexedProblem, plan: Plan, deadline: Deadline) -> tuple[Limit, ...] | None:
+    """`None` if the time runs out, or the plan is not one of this problem."""
     matrix = Matrix(data, loose=True)
     x = solution_of(matrix, plan)
+    if matrix.unknown.any():
+        found = completed(matrix, matrix.program, x, deadline)
+        x = x if found is None else np.where(matrix.unknown, found, x)
     program = _with_choices_held(matrix, x)
     solver = Solver(program, matrix.objectives[Objective.COST])
     base = solver.solve(deadline)
     if base.x is None:
-        raise SolveError("the plan is not a plan of this problem")
+        return None
     load = program.rows @ x
 
     def worth(places: np.ndarray, *, is_row: bool) -> float:
@@ -74,11 +88,13 @@ def _limits(data: IndexedProblem, plan: Plan, deadline: Deadline) -> tuple[Limit
                 gain = worth(np.array([column]), is_row=False)
             if gain or (store and _is_full(x[column], store)):
                 limits.append(Limit("storage", item, week, clean(gain / data.items[item].space)))
+    if not deadline.left:
+        return None
     return tuple(sorted(limits, key=lambda limit: (limit.kind, limit.name, limit.week)))
 
 
 def _is_full(load: float, most: float) -> bool:
-    return load >= most * (1 - 1e-7) - 1e-6
+    return load >= most * (1 - FULL) - FEASIBILITY
 
 
 def _with_choices_held(matrix: Matrix, x: np.ndarray) -> Program:

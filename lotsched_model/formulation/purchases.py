@@ -2,7 +2,7 @@
 
 from lotsched_model.formulation.model import Model, total
 from lotsched_model.postprocess.ledger import buying_costs
-from lotsched_model.preprocess.indexed import grouped
+from lotsched_model.preprocess.indexed import grouped, landed_price
 from lotsched_model.preprocess.terms import order_lines
 
 
@@ -39,7 +39,7 @@ def add(model: Model) -> None:
             purchase_needs_order[index] = quantity <= upper[index] * binary
         if index in packs:
             order_multiple[index] = quantity == offer.order_multiple * packs[index]
-        model.charge(offer.price + offer.defect_rate * offer.defect_penalty, quantity)
+        model.charge(landed_price(offer), quantity)
         model.added[material, week + data.lead(offer)].append((1 - offer.defect_rate) * quantity)
 
     supplier_capacity = model.rule("supplier_capacity")

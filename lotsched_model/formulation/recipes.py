@@ -9,13 +9,13 @@ def add(model: Model) -> None:
     for item in data.items:
         if not data.users[item]:
             continue
-        lead = data.products[item].lead_weeks if item in data.products else 0
+        lead = data.wait(item)
         for week in data.weeks:
             waiting = [use for t in range(1, lead + 1) for use in model.used[item, week + t]]
             if waiting:
                 waits_in_stock[item, week] = closing[item, week] >= total(waiting)
 
-            unready = sum(count.quantity for count in data.counts[item] if count.ready_week > week)
+            unready = data.unready(item, week)
             if model.used[item, week] and (week < lead or unready):
                 used = total(use for t in range(week + 1) for use in model.used[item, t])
                 made = total(lot for t in range(week - lead + 1) for lot in model.added[item, t])

@@ -11,7 +11,10 @@ def add(model: Model) -> None:
     lines = data.sequenced_lines
     stops = [(line, f, t) for line in lines for t in data.weeks for f in data.families[line]]
     horizon_ends = [(line, f, len(data.weeks)) for line in lines for f in data.families[line]]
-    arcs = [(line, *pair, t) for line in lines for t in data.weeks for pair in _arcs(data, line, t)]
+    paired = [line for line in lines if line not in data.pairless_lines]
+    arcs = [
+        (line, *pair, t) for line in paired for t in data.weeks for pair in _arcs(data, line, t)
+    ]
     visit = model.binaries("visit", "line family week", stops)
     starts_on = model.binaries("starts_on", "line family week", stops + horizon_ends)
     change = model.binaries("change", "line from_family family week", arcs)
@@ -21,6 +24,8 @@ def add(model: Model) -> None:
     path_enters, path_leaves = model.rule("path_enters"), model.rule("path_leaves")
     for stop in stops:
         line, family, week = stop
+        if line not in paired:
+            continue
         entered = total(change[arc] for arc in into[stop])
         left = total(change[arc] for arc in out_of[stop])
         path_enters[stop] = starts_on[stop] + entered == visit[stop]
@@ -40,8 +45,8 @@ def add(model: Model) -> None:
         if data.is_held(week):
             changes.lower = 1
 
-    _eliminate_subtours(model, lines)
-    _tie_lots_to_visits(model, lines)
+    _eliminate_subtours(model, paired)
+    _tie_lots_to_visits(model)
 
 
 def _arcs(data: IndexedProblem, line: str, week: int) -> list[tuple[str, str]]:
@@ -59,7 +64,7 @@ def _eliminate_subtours(model: Model, lines: list[str]) -> None:
     position = model.quantities(
         "position",
         "line family week",
-        {stop: size[stop[0]] - 1 for stop in model.variables["visit"] if size[stop[0]] > 2},
+        {stop: size[stop[0]] - 1 for stop in model.variables["visit"] if size.get(stop[0], 0) > 2},
     )
     no_loop, no_return = model.rule("no_loop"), model.rule("no_return")
     for arc, changes in change.items():
@@ -72,7 +77,7 @@ def _eliminate_subtours(model: Model, lines: list[str]) -> None:
             no_return[arc] = changes <= model.variables["starts_on"][line, old, week]
 
 
-def _tie_lots_to_visits(model: Model, lines: list[str]) -> None:
+def _tie_lots_to_visits(model: Model) -> None:
     data, setup = model.data, model.variables["setup"]
     visit, starts_on = model.variables["visit"], model.variables["starts_on"]
     lots_at = grouped(setup, lambda i: (i[1], data.products[i[0]].family, i[2]))

@@ -17,19 +17,31 @@ from lotsched_model.preprocess.indexed import (
 from lotsched_model.preprocess.terms import Terms
 from lotsched_model.problem import Offer, Routing
 
+FAR_BEYOND = 100
+
 
 class UpperBounds:
-    """Upper bounds by index. `loose` lifts them clear of any plan, so none takes a shadow price."""
+    """Upper bounds by index. `loose` lifts them clear of any plan, so none takes a shadow price.
 
-    def __init__(self, data: IndexedProblem, *, loose: bool = False) -> None:
+    If `surplus_may_pay`, only what fits is a limit. Where nothing limits that, a figure far beyond
+    any want stands in, and the bounds are not `proven`.
+    """
+
+    def __init__(
+        self, data: IndexedProblem, *, loose: bool = False, surplus_may_pay: bool = False
+    ) -> None:
+        self.surplus_may_pay, self.proven = surplus_may_pay, True
         self.data = data
         self.terms = Terms(data)
         self.loose = loose
         self.lot: dict[tuple[str, str, int], float] = {}
         self.purchase: dict[tuple[str, str, int], float] = {}
         self.use: defaultdict[tuple[str, int], float] = defaultdict(float)
+        # From a week to the horizon's end: far less than the sum of each week's most.
+        self._use_from: defaultdict[tuple[str, int], float] = defaultdict(float)
 
         order = data.parents_first()
+        self._cramped = {i for i in order if any(data.room(i, t) < math.inf for t in data.weeks)}
         self._surplus: dict[str, float] = {}
         for item in reversed(order):
             self._surplus[item] = self._most_left_over(item)
@@ -66,23 +78,55 @@ class UpperBounds:
     def _limit(self, item: str) -> None:
         data = self.data
         routings = data.routings_of[item]
-        later = 0.0
+        later = sold_later = 0.0
         for week in reversed(data.weeks):
             outflow = self.outflow(item, week)
-            wanted = later + outflow + data.items[item].safety_stock
+            sold = sold_later + outflow - self.use[item, week]
+            wanted = sold + self._use_from[item, week] + data.items[item].safety_stock
             fits = outflow + min(data.room(item, week), later + data.room(item, data.last_week))
-            later += self.use[item, week] + data.demand(item, week).max_quantity
+            if self.surplus_may_pay:
+                # Stock may have a way out that is unknown here.
+                fits = math.inf
+            sold_later += data.demand(item, week).max_quantity
+            later = sold_later + self._use_from[item, week]
             for routing in routings:
                 self._limit_lot(data.routing(item, routing.line, week), week, wanted, fits)
             for offer in data.offers_of[item]:
                 if (placed := week - data.lead(offer)) in data.order_weeks(offer):
                     self._limit_purchase(offer, placed, wanted, fits)
+            self._limit_use(item, week, wanted)
+
+    def _limit_use(self, product: str, week: int, wanted: float) -> None:
+        """All lots from this week on, together: the last could be cut if they made any more."""
+        data, routings = self.data, self.data.routings_of[product]
+        if not routings:
+            return
+        lots = [
+            (routing, t, upper)
+            for routing in routings
+            for t in data.weeks[week:]
+            if (upper := self.lot.get((product, routing.line, t)))
+        ]
+        excess = max(least_lot(routing) + routing.lot_multiple for routing in routings)
+        total = (wanted + excess) / min(routing.yield_rate for routing in routings)
+        total += sum(map(self._paying_burn, routings))
+        for routing, t, upper in lots:
+            if data.is_held(t) or (product, routing.line, t) in data.firm_lots:
+                total += upper
+            elif routing.line in data.lines_with_bans:
+                total += least_lot(routing) + routing.lot_multiple
+            else:
+                total += routing.startup_scrap
+        total = min(math.inf if self.surplus_may_pay else total, sum(upper for _, _, upper in lots))
+        recipes = [data.recipes[product, routing.line] for routing in routings]
+        for ingredient in {name for recipe in recipes for name in recipe}:
+            self._use_from[ingredient, week] += total * max(r.get(ingredient, 0.0) for r in recipes)
 
     def _limit_lot(self, routing: Routing, week: int, wanted: float, fits: float) -> None:
         data = self.data
         index = (routing.product, routing.line, week)
         firm = data.firm_lots.get(index)
-        wanted = wanted / routing.yield_rate + routing.startup_scrap + self._burn(routing)
+        wanted = wanted / routing.yield_rate + routing.startup_scrap + self._paying_burn(routing)
         wanted = max(wanted, least_lot(routing), firm.quantity if firm else 0.0)
         fits = fits / routing.yield_rate + routing.startup_scrap
         minutes = data.most_minutes(routing.line, week)
@@ -98,6 +142,8 @@ class UpperBounds:
             if index[:2] not in data.held_lots:
                 return
             wanted = data.held_lots[index[:2]].quantity
+        else:
+            wanted = self._unless_surplus_pays(wanted, fits)
         multiple = routing.lot_multiple
         upper = min(rounded_up(wanted, multiple), rounded_down(fits, multiple))
         least = self.least(routing, week)
@@ -114,10 +160,18 @@ class UpperBounds:
         fits = min(
             fits / usable if usable else math.inf, math.inf if capacity is None else capacity
         )
-        multiple = offer.order_multiple
+        multiple, wanted = offer.order_multiple, self._unless_surplus_pays(wanted, fits)
         upper = min(rounded_up(wanted, multiple), rounded_down(fits, multiple))
         if upper > 0 and upper >= offer.min_order * (1 - 1e-12):
             self.purchase[offer.supplier, offer.material, week] = max(upper, offer.min_order)
+
+    def _unless_surplus_pays(self, wanted: float, fits: float) -> float:
+        if not self.surplus_may_pay:
+            return wanted
+        if fits < math.inf:
+            return fits
+        self.proven = False
+        return FAR_BEYOND * (wanted + 1)
 
     def _tempting_order(self, offer: Offer) -> float:
         """The largest order that could pay although none of it is needed."""
@@ -130,6 +184,17 @@ class UpperBounds:
         """The lot that would use up all that can be left over of any one ingredient."""
         recipe = self.data.recipes[routing.product, routing.line]
         return max((self._surplus[m] / quantity for m, quantity in recipe.items()), default=0.0)
+
+    def _paying_burn(self, routing: Routing) -> float:
+        """The same, or 0 if a unit started for nothing saves neither money nor room."""
+        data = self.data
+        recipe = data.recipes[routing.product, routing.line]
+        saved = sum(quantity * data.items[m].holding_cost for m, quantity in recipe.items())
+        kept = routing.yield_rate * data.items[routing.product].holding_cost
+        by_unit = (saved - kept) * len(data.weeks) - routing.unit_cost
+        by_scrap = (saved * len(data.weeks) - routing.unit_cost) * routing.startup_scrap
+        pays = by_unit > 0 or by_scrap > routing.setup_cost or not self._cramped.isdisjoint(recipe)
+        return self._burn(routing) if pays else 0.0
 
     def _most_left_over(self, item: str) -> float:
         data = self.data

@@ -1,7 +1,7 @@
 """A first-order solver for relaxations too large for the simplex method.
 
 It is the primal-dual hybrid gradient method with Halpern's anchor, reflection and restarts. It
-starts from any earlier answer, and whenever it is stopped, its prices prove a bound.
+starts from any earlier answer, and whenever it is stopped, its duals prove a bound.
 """
 
 import math
@@ -11,14 +11,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lotsched_model.mip.highs import Deadline
+from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.program import Program, Vector
+from lotsched_model.tolerances import FEASIBILITY
 
 STEPS_PER_CHECK = 50
+SHORTEST_EPOCH, LONGEST_EPOCH = 100, 500
+# The primal weight, as a multiple of the median cost; and how far it may stray from that.
+FIRST_WEIGHT, WEIGHT_RANGE = 30, 1000
 
 
 def bound_from_duals(program: Program, cost: Vector, duals: Vector) -> float:
-    """Weak duality: the least cost once each row is paid for at its price instead of enforced."""
+    """Weak duality: the least cost once each row is priced at its dual instead of enforced."""
     sides = np.where(duals > 0, program.row_lower, program.row_upper)
     priced = (duals != 0) & np.isfinite(sides)
     reduced = cost - program.rows.T @ (duals * priced)
@@ -28,22 +32,24 @@ def bound_from_duals(program: Program, cost: Vector, duals: Vector) -> float:
 
 @dataclass(frozen=True)
 class Point:
-    """Nearly feasible quantities, nearly optimal prices, and how their steps are balanced."""
+    """Nearly feasible quantities, nearly optimal duals, and how their steps are balanced."""
 
     x: Vector
     duals: Vector
     weight: float | None = None
 
 
-def descend(program: Program, cost: Vector, start: Point, steps: int, deadline: Deadline) -> Point:
-    """The point that so many steps lead to."""
+def descend(
+    program: Program, cost: Vector, typical: Vector, start: Point, steps: int, deadline: Deadline
+) -> Point:
+    """The point that so many steps lead to. `typical` is each column's usual size."""
     free = program.lower < program.upper
     piece, kept = program.around_with_rows(program.lower, free)
     x, duals = np.clip(start.x, program.lower, program.upper), np.zeros(len(start.duals))
     if not (kept.any() and cost[free].any() and deadline.left):
         return Point(x, start.duals, start.weight)
     inner = Point(x[free], start.duals[kept], start.weight)
-    inner = _Scaled(piece, cost[free]).run(inner, steps, deadline)
+    inner = _Scaled(piece, cost[free], typical[free]).run(inner, steps, deadline)
     x[free], duals[kept] = inner.x, inner.duals
     return Point(x, duals, inner.weight)
 
@@ -51,8 +57,9 @@ def descend(program: Program, cost: Vector, start: Point, steps: int, deadline: 
 class _Scaled:
     """The program in single precision, scaled so that its matrix stretches no vector."""
 
-    def __init__(self, program: Program, cost: Vector) -> None:
-        size, span = abs(program.rows), np.maximum(program.upper, 1e-6)
+    def __init__(self, program: Program, cost: Vector, typical: Vector) -> None:
+        # Steps suit the usual sizes, but the bound pays for errors at the upper bounds.
+        size, span = abs(program.rows), np.maximum(np.sqrt(typical * program.upper), FEASIBILITY)
         self.down = 1 / (size @ span)
         weights = span * (size.T @ self.down)
         self.across = span / np.sqrt(np.where(weights > 0, weights, 1.0))
@@ -65,19 +72,25 @@ class _Scaled:
 
     def run(self, start: Point, steps: int, deadline: Deadline) -> Point:
         x, y = _single(start.x / self.across), _single(start.duals / self.down)
-        usual = 10 * float(np.median(np.abs(self.cost[self.cost != 0])))
-        weight = start.weight or usual
-        done = 0
+        usual = FIRST_WEIGHT * float(np.median(np.abs(self.cost[self.cost != 0])))
+        weight, done = start.weight or usual, 0
         while done < steps and deadline.left:
-            most = max(done // 2, 100 if start.weight is None else steps // 3)
-            new_x, new_y, taken = self._epoch(x, y, weight, min(most, steps - done), deadline)
-            moved_x, moved_y = _length(new_x - x), _length(new_y - y)
-            if moved_x > 1e-9 and moved_y > 1e-9:
-                weight *= float(np.clip(math.sqrt(moved_y / moved_x / weight), 0.25, 4))
-            # With no solution, prices and weight would drive each other up without end.
-            weight = min(weight, 1000 * usual)
-            x, y, done = new_x, new_y, done + taken
+            most = max(done // 2, SHORTEST_EPOCH if start.weight is None else steps // 3)
+            x, y, taken = self._epoch(
+                x, y, weight, min(most, LONGEST_EPOCH, steps - done), deadline
+            )
+            weight *= float(np.clip(self._imbalance(x, y) ** 0.3, 0.5, 2))
+            # With no solution, duals and weight would drive each other up without end.
+            weight = min(max(weight, usual / WEIGHT_RANGE), WEIGHT_RANGE * usual)
+            done += taken
         return Point(x * self.across, y * self.down, weight)
+
+    def _imbalance(self, x: Any, y: Any) -> float:
+        """What broken rows are worth at their duals, over what reduced costs take off the bound."""
+        load, reduced = self.rows @ x, self.cost - self.columns @ y
+        primal = np.abs((load - np.clip(load, *self.sides)) * y).sum(dtype=float)
+        dual = (reduced * (x - np.where(reduced >= 0, *self.box))).sum(dtype=float)
+        return float(primal / dual) if primal > 0 and dual > 0 else 1.0
 
     def _epoch(
         self, x0: Any, y0: Any, weight: float, most: int, deadline: Deadline

@@ -1,8 +1,6 @@
 """HiGHS on one thread, stopped by a deadline or on request."""
 
 import math
-import threading
-import time
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -11,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from lotsched_model.errors import SolveError
+from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.program import Places, Program, Vector
 
 Status = highspy.HighsModelStatus
@@ -24,34 +23,6 @@ LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
 }
-
-
-@dataclass(frozen=True)
-class Deadline:
-    """A moment on the monotonic clock, and the events that bring it forward to now."""
-
-    at: float
-    stops: tuple[threading.Event, ...] = ()
-
-    @property
-    def left(self) -> float:
-        if any(stop.is_set() for stop in self.stops):
-            return 0.0
-        return max(self.at - time.monotonic(), 0.0)
-
-    def within(self, seconds: float) -> "Deadline":
-        return Deadline(min(self.at, time.monotonic() + seconds), self.stops)
-
-    def share(self, part: float) -> "Deadline":
-        """The deadline that leaves the rest of the time for later."""
-        return self.within(self.left * part)
-
-    def or_when(self, stop: threading.Event) -> "Deadline":
-        return Deadline(self.at, (*self.stops, stop))
-
-    def unhurried(self) -> "Deadline":
-        """For work without which there is no plan: only a request stops it."""
-        return Deadline(math.inf, self.stops)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.paths import line_weeks
 from lotsched_model.mip.program import Mask, Places, Vector
 
-SEQUENCE = ("visit", "starts_on", "change", "position", "idle_visit")
+SEQUENCE = ("visit", "starts_on", "change", "position", "idle_visit", "changed", "changes_over")
 
 
 class Layout:
@@ -23,16 +23,17 @@ class Layout:
         self.line_weeks = line_weeks(matrix)
         self.setups = matrix.places("setup")
         self.in_sequence = matrix.mask(*SEQUENCE)
-        # The visit that each setup needs, and the two that each changeover joins.
+        # The visit that each lot and its setup need, and the two that each changeover joins.
         visit, products = matrix.columns["visit"], matrix.data.products
         self.visit_of = np.full(matrix.size, -1)
         self.from_visit = np.full(matrix.size, -1)
         for (product, line, week), column in matrix.columns["setup"].items():
-            self.visit_of[column] = visit.get((line, products[product].family, week), -1)
+            stop = visit.get((line, products[product].family, week), -1)
+            self.visit_of[[column, matrix.columns["lot"][product, line, week]]] = stop
         for (line, old, new, week), column in matrix.columns["change"].items():
             self.visit_of[column] = visit[line, new, week]
             self.from_visit[column] = visit[line, old, week]
-        for name in ("starts_on", "position"):
+        for name in ("starts_on", "position", "changed"):
             for stop, column in matrix.columns[name].items():
                 self.visit_of[column] = visit.get(stop, -1)
 
@@ -44,6 +45,27 @@ class Layout:
         pairs = [(number[m], number[product]) for (product, _), uses in recipes for m in uses]
         cells = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
         return sparse.csr_array((np.ones(len(pairs)), tuple(cells)), (len(number), len(number)))
+
+    def typical(self, x: Vector) -> Vector:
+        """Each column's usual size: its upper bound, unless that is far beyond its item's flows."""
+        matrix, upper = self.matrix, self.matrix.program.upper
+        flows, items = matrix.mask("lot", "bought", "accepted"), len(matrix.numbers["item"]) + 1
+        seen, most = np.zeros(items), np.ones(items)
+        np.maximum.at(seen, self.item[flows], x[flows])
+        np.maximum.at(most, self.item[flows], upper[flows])
+        seen, most = seen[self.item], most[self.item]
+        sizes = np.where(matrix.program.integer, np.maximum(upper * seen / most, 1.0), seen)
+        sizes = np.where(matrix.mask("trips"), x + 2, np.where(seen > 0, sizes, upper))
+        return np.minimum(sizes, upper)
+
+    def with_unknown(self, free: Mask) -> Mask:
+        """The free columns, and those of unknown variables that some row ties to them."""
+        if not self.matrix.unknown.any():
+            return free
+        rows = abs(self.matrix.program.rows)
+        while ((more := free | (self.matrix.unknown & (rows.T @ (rows @ free) > 0))) != free).any():
+            free = more
+        return free
 
     def with_ingredients(self, items: Mask) -> Mask:
         while ((more := items | (self.recipes @ items > 0)) != items).any():

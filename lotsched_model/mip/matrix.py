@@ -11,20 +11,31 @@ from scipy import sparse
 from lotsched_model.formulation import formulate
 from lotsched_model.formulation.model import Index, Objective, total
 from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.mip.assumptions import (
+    KNOWN_VARIABLES,
+    RULES_ALLOWED_FOR,
+    SUPPLY_VARIABLES,
+    wants_more,
+)
 from lotsched_model.mip.program import Mask, Places, Program, Vector
 from lotsched_model.preprocess.indexed import IndexedProblem
 
 
 class Matrix:
-    """A plant's program, one objective per objective, and what each column stands for.
+    """A plant's program, its objectives by rank, and what each column stands for.
 
     `labels[axis]` numbers each column's item, line, family, supplier or week; -1 means none.
     """
 
     def __init__(self, data: IndexedProblem, *, loose: bool = False) -> None:
         self.data = data
-        self.upper_bounds = UpperBounds(data, loose=loose)
-        model = formulate(self.upper_bounds)
+        self._compile(UpperBounds(data, loose=loose))
+        if self._surplus_may_pay():
+            self._compile(UpperBounds(data, loose=loose, surplus_may_pay=True))
+
+    def _compile(self, upper_bounds: UpperBounds) -> None:
+        self.upper_bounds = upper_bounds
+        model = formulate(upper_bounds)
         variables: list[Any] = []
         self.columns: dict[str, dict[Index, int]] = {}
         for name, members in model.variables.items():
@@ -61,6 +72,19 @@ class Matrix:
         for k, row in enumerate(form.rows):
             self.rules[row.constraint.parent_component().local_name][row.constraint.index()] = k
         self._label(model.axes)
+        self.unknown = ~self.mask(*KNOWN_VARIABLES)
+
+    def _surplus_may_pay(self) -> bool:
+        """Whether a rule gives supply a use, or a worth, that the upper bounds do not allow for."""
+        supplies = self.mask(*SUPPLY_VARIABLES)
+        balances = abs(self.program.rows[self.row_mask("stock_balance")])
+        holds_stock = abs(self.program.rows) @ self.mask("closing") > 0
+        sensitive = holds_stock | wants_more(self.program, supplies)
+        return bool(
+            (self.objectives[:, supplies] < 0).any()
+            or (sensitive & ~self.row_mask(*RULES_ALLOWED_FOR)).any()
+            or (balances @ self.unknown).any()
+        )
 
     def _label(self, axes: dict[str, tuple[str, ...]]) -> None:
         self.numbers: defaultdict[str, dict[Any, int]] = defaultdict(dict)

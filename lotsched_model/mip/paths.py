@@ -11,7 +11,10 @@ from lotsched_model.mip.program import Places, Vector
 
 @dataclass(frozen=True)
 class PathColumns:
-    """Columns by family, and by pair of families; -1 is a changeover that cannot happen."""
+    """Columns by family, and by pair of families; -1 is a changeover that cannot happen.
+
+    On a pairless line `change` is empty, and `change_minutes` has each family's longest.
+    """
 
     week: int
     is_held: bool
@@ -23,7 +26,15 @@ class PathColumns:
     position: Places
     change: Places
 
+    @property
+    def is_pairless(self) -> bool:
+        return not self.change.size
+
     def path(self, x: Vector) -> list[int]:
+        if self.is_pairless:
+            rank = x[self.ends_on] - 2 * x[self.starts_on]
+            visited = [f for f in np.argsort(rank).tolist() if x[self.visit[f]] > 0.5]
+            return visited or [int(x[self.starts_on].argmax())]
         made = (self.change >= 0) & (x[self.change] > 0.5)
         path = [int(x[self.starts_on].argmax())]
         while made[path[-1]].any() and len(path) < len(self.visit):
@@ -34,7 +45,8 @@ class PathColumns:
         for columns in (self.visit, self.starts_on, self.ends_on, self.change[self.change >= 0]):
             x[columns] = 0.0
         x[self.visit[path]] = x[self.starts_on[path[0]]] = x[self.ends_on[path[-1]]] = 1.0
-        x[self.change[path[:-1], path[1:]]] = 1.0
+        if not self.is_pairless:
+            x[self.change[path[:-1], path[1:]]] = 1.0
         if len(self.position):
             x[self.position] = 0.0
             x[self.position[path]] = np.arange(len(path))
@@ -50,11 +62,17 @@ def line_weeks(matrix: Matrix) -> list[PathColumns]:
 
     def by_pair(line: str, week: int) -> Places:
         families, change = data.families[line], columns["change"]
+        if line in data.pairless_lines:
+            return np.empty((0, 0), dtype=np.intp)
         return np.array([[change.get((line, a, b, week), -1) for b in families] for a in families])
 
     @cache
     def change_minutes(line: str) -> Vector:
         families = data.families[line]
+        if line in data.pairless_lines:
+            pairs = [(family, families[place - 1]) for place, family in enumerate(families)]
+            both = [[data.changeover(line, *way).minutes for way in (p, p[::-1])] for p in pairs]
+            return np.max(both, axis=1)
         return np.array([[data.changeover(line, a, b).minutes for b in families] for a in families])
 
     return [

@@ -1,12 +1,17 @@
 """The best quantities for a solution's integer choices, objective by objective."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from lotsched_model.mip.highs import Deadline, Solver
-from lotsched_model.mip.program import Program, Vector
-from lotsched_model.tolerances import DUAL
+from lotsched_model.formulation.model import Objective
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import Solver
+from lotsched_model.mip.matrix import Matrix
+from lotsched_model.mip.program import Mask, Program, Vector
+from lotsched_model.tolerances import DUAL, doubt_in
 
 
 def fix_and_resolve(
@@ -17,14 +22,20 @@ def fix_and_resolve(
     What has a shadow price under one objective is held for the next, so no tolerance leaks from a
     shortfall into profit. `None` if the rounded choices leave no solution.
     """
-    x = np.where(program.integer, np.round(x), x)
-    free = ~program.integer
-    piece = program.around(x, free)
-    solver = Solver(piece, np.zeros(len(piece.lower)))
-    resolved = None
-    for objective in objectives:
-        if resolved is not None and not objective[free].any():
-            continue
+    x, free = np.where(program.integer, np.round(x), x), ~program.integer
+    piece, objectives = program.around(x, free), list(objectives)
+    # Most plans have no shortfall, and one presolved solve is far quicker than a chain of them.
+    short = np.any(objectives[: Objective.COST], axis=0)[free]
+    none = replace(piece, upper=np.where(short, piece.lower, piece.upper))
+    resolved = _minimised(none, x, free, objectives[Objective.COST :], deadline)
+    return _minimised(piece, x, free, objectives, deadline) if resolved is None else resolved
+
+
+def _minimised(
+    piece: Program, x: Vector, free: Mask, objectives: list[Vector], deadline: Deadline
+) -> Vector | None:
+    solver, resolved = Solver(piece, np.zeros(len(piece.lower))), None
+    for objective in [o for o in objectives if o[free].any()] or objectives[:1]:
         solver.set_cost(objective[free])
         result = solver.solve(deadline)
         if result.x is None:
@@ -38,3 +49,20 @@ def fix_and_resolve(
         rows, sides = rows[np.isfinite(sides)], sides[np.isfinite(sides)]
         solver.set_row_bounds(rows, sides, sides)
     return resolved
+
+
+def completed(matrix: Matrix, program: Program, x: Vector, deadline: Deadline) -> Vector | None:
+    """The best solution with the integers of `x`. Those of unknown variables are solved for."""
+    if (matrix.unknown & program.integer).any():
+        free = matrix.unknown | ~program.integer
+        piece, x = program.around(x, free), x.copy()
+        for objective in matrix.objectives[:, free]:
+            found = Solver(piece, objective, mip_rel_gap=0.0).solve(deadline).x
+            if found is None:
+                return None
+            x[free], level = found, float(objective @ found)
+            piece = piece.with_rows(
+                sparse.csr_array(objective[None]), np.array([level + doubt_in(level)])
+            )
+    found = fix_and_resolve(program, x, matrix.objectives, deadline)
+    return found if found is not None and program.allows(found) else None

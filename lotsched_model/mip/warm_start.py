@@ -32,7 +32,7 @@ def hint_of(matrix: Matrix, plan: Plan) -> Vector:
 
 
 def choices_of(matrix: Matrix, plan: Plan) -> Vector:
-    """A value for every whole column: the plan's own where it has one, and otherwise none."""
+    """A value for every integer column: the plan's own where it has one, and otherwise 0."""
     data = matrix.data
     x = np.nan_to_num(hint_of(matrix, plan))
     known = {(s.line, s.week): s.families for s in plan.sequences}
@@ -53,6 +53,12 @@ def choices_of(matrix: Matrix, plan: Plan) -> Vector:
         carried = level.closing > FEASIBILITY and inherited.get((level.item, level.week + 1))
         inherited[index] = float(bool(index in overflows or carried))
     _put(matrix, x, "inherited", inherited)
+    if data.hold:
+        _put(matrix, x, "overfilled", dict.fromkeys(overflows, 1.0))
+        lots = [lot for lot in plan.lots if lot.week == 0 and lot.product in data.products]
+        busy = {(lot.line, data.products[lot.product].family) for lot in lots}
+        entered = [(line, f) for line, path in data.held_paths.items() for f in path[1:]]
+        _put(matrix, x, "idle_visit", {(*stop, 0): 1.0 for stop in entered if stop not in busy})
     return x
 
 

@@ -22,10 +22,13 @@ class Task:
     held: bool
     time_limit: float
     gap: float
+    patience: float = 30.0
+    seed: int = 0
 
     def digest(self) -> str:
         """Equal for tasks on one base plan that have the same answer."""
-        text = repr((own_version(), self.problem, self.held, self.time_limit, self.gap))
+        options = self.held, self.time_limit, self.gap, self.patience, self.seed
+        text = repr((own_version(), self.problem, *options))
         return hashlib.sha256(text.encode()).hexdigest()
 
     def run(self, tick: Callable[[], None]) -> Answer:
@@ -38,6 +41,8 @@ class Task:
                 self.problem,
                 time_limit=self.time_limit,
                 gap=self.gap,
+                patience=self.patience,
+                seed=self.seed,
                 threads=1,
                 on_progress=lambda _progress: tick(),
                 start=self.base,

@@ -12,12 +12,13 @@ def decisions_of(matrix: Matrix, x: Vector) -> Decisions:
         return {index: max(clean(value), 0.0) for index, value in matrix.values(name, x).items()}
 
     data = matrix.data
+    # A count has been rounded, so it is more exact than its quantity.
     started = read("lot") | {
-        index: clean(round(count) * data.routing(*index).lot_multiple)
+        index: clean(count * data.routing(*index).lot_multiple)
         for index, count in read("batches").items()
     }
     bought = read("bought") | {
-        index: clean(round(count) * data.offers[index[:2]].order_multiple)
+        index: clean(count * data.offers[index[:2]].order_multiple)
         for index, count in read("packs").items()
     }
     owed = totals([*read("backlog").items(), *read("overdue").items()])
@@ -40,6 +41,14 @@ def _paths(matrix: Matrix, x: Vector) -> dict[tuple[str, int], list[str]]:
             paths[line, week] = path = [family]
             while (line, path[-1], week) in after:
                 path.append(after.pop((line, path[-1], week)))
+    # Where the pair does not matter, neither does the order between a week's two ends.
+    data, ends_on = matrix.data, matrix.columns["starts_on"]
+    for line, week in matrix.columns["changes_over"]:
+        visit, path = matrix.columns["visit"], paths[line, week]
+        others = [f for f in data.families[line] if x[visit[line, f, week]] > 0.5 and f != path[0]]
+        path += sorted(others, key=lambda family: x[ends_on[line, family, week + 1]] > 0.5)
+        if data.is_held(week) and data.held_paths.get(line):
+            path[:] = data.held_paths[line]
     return paths
 
 

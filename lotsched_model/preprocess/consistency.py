@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import Any, get_args, get_type_hints
 
 from lotsched_model.errors import ProblemError
-from lotsched_model.preprocess.precedence import LineChangeovers
+from lotsched_model.preprocess.precedence import LineChangeovers, TooManyFamiliesError
 from lotsched_model.records import ANY_FAMILY, Tables
 
 _MOST_SHOWN = 50
@@ -177,6 +177,10 @@ def _changeover_gaps(problem: Tables) -> Iterator[str]:
             routed[routing.line].add(family[routing.product])
     for line, made in routed.items():
         starts = {row.family for row in problem.line_setup if row.line == line}
-        changeovers = LineChangeovers(problem.changeovers, line, sorted(made | starts, key=str))
+        try:
+            changeovers = LineChangeovers(problem.changeovers, line, sorted(made | starts, key=str))
+        except TooManyFamiliesError as error:
+            yield f"changeovers: {error}"
+            continue
         for before, after in islice(changeovers.gaps(sorted(made, key=str)), _MOST_GAPS):
             yield f"changeovers: no row for {before!r} to {after!r}, on line {line!r}"

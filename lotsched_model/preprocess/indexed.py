@@ -64,6 +64,11 @@ def least_lot(routing: Routing) -> float:
     return rounded_up(max(routing.min_lot, routing.startup_scrap), routing.lot_multiple)
 
 
+def landed_price(offer: Offer) -> float:
+    """A unit's list price with its expected defect penalty."""
+    return offer.price + offer.defect_rate * offer.defect_penalty
+
+
 class IndexedProblem:
     """The problem, indexed. With `hold`, the first week of that plan is already under way."""
 
@@ -124,6 +129,12 @@ class IndexedProblem:
         return [line for line, changeovers in self.changeovers.items() if changeovers.matter]
 
     @cached_property
+    def pairless_lines(self) -> list[str]:
+        """Those of them with several families, whose changeovers do not depend on the pair."""
+        several = (line for line in self.sequenced_lines if len(self.families[line]) > 2)
+        return [line for line in several if self.changeovers[line].side]
+
+    @cached_property
     def lines_with_bans(self) -> set[str]:
         return {
             line
@@ -133,6 +144,18 @@ class IndexedProblem:
             )
             if not changeovers.rows[number].allowed
         }
+
+    @cached_property
+    def levels(self) -> dict[str, int]:
+        """Each item's low-level code: 0 if no recipe uses it, else one more than any parent's."""
+        levels: dict[str, int] = {}
+        for item in self.parents_first():
+            levels[item] = max((levels[r.product] + 1 for r in self.users[item]), default=0)
+        return levels
+
+    @property
+    def depth(self) -> int:
+        return 1 + max(self.levels.values(), default=0)
 
     def is_held(self, week: int) -> bool:
         return self.hold is not None and week == 0
@@ -183,6 +206,14 @@ class IndexedProblem:
     def given_by(self, item: str, week: int) -> float:
         """Opening stock and all that is given up to the week's end."""
         return self.opening.get(item, 0.0) + sum(self.given(item, t) for t in range(week + 1))
+
+    def unready(self, item: str, week: int) -> float:
+        """The opening stock that recipes may not use yet."""
+        return sum(count.quantity for count in self.counts[item] if count.ready_week > week)
+
+    def wait(self, item: str) -> int:
+        """The weeks from an item's arrival until recipes may use it."""
+        return self.products[item].lead_weeks if item in self.products and self.users[item] else 0
 
     def lead(self, offer: Offer) -> int:
         return offer_lead(offer.lead_weeks, self.suppliers[offer.supplier].lead_weeks)

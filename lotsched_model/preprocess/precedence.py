@@ -5,9 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
+from lotsched_model.errors import ProblemError
 from lotsched_model.records import ANY_FAMILY, Changeover
 
 NO_ROW = -1
+# Of one line's families, the most that changeover rows may name. Their pairs must fit in memory.
+MOST_NAMED_FAMILIES = 2_000
+
+
+class TooManyFamiliesError(ProblemError):
+    def __init__(self, line: str, named: int) -> None:
+        super().__init__(line, named)
+        self.line, self.named = line, named
+
+    def __str__(self) -> str:
+        return (
+            f"names {self.named:,} of the families on line {self.line}, and the limit is "
+            f"{MOST_NAMED_FAMILIES:,}: group products into fewer families, or leave families with "
+            "the usual changeover to a row from * to *"
+        )
 
 
 def offer_lead(own: int | None, suppliers: int) -> int:
@@ -37,6 +53,8 @@ class LineChangeovers:
         ]
         named = {name for _, row in own for name in (row.from_family, row.to_family)}
         self._kinds = [family for family in families if family in named]
+        if len(self._kinds) > MOST_NAMED_FAMILIES:
+            raise TooManyFamiliesError(line, len(self._kinds))
         unnamed = [family for family in families if family not in named]
         self.kind = dict.fromkeys(unnamed, len(self._kinds))
         self.kind |= {family: kind for kind, family in enumerate(self._kinds)}

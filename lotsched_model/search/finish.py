@@ -6,12 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from lotsched_model.formulation.model import Objective
-from lotsched_model.mip.highs import LEAN, Deadline, Solver
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import LEAN, Solver
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.state import SearchState, capped
-
-NODES = 100
 
 
 def nearest_choices(state: SearchState, program: Program, hint: Vector, deadline: Deadline) -> None:
@@ -31,8 +30,10 @@ def nearest_choices(state: SearchState, program: Program, hint: Vector, deadline
         lower=np.where(pull > 0, np.maximum(hint, equal.lower), equal.lower),
         upper=np.where(pull < 0, np.minimum(hint, equal.upper), equal.upper),
     )
-    free = differs | ~program.integer
-    solver = Solver(equal.around(best.x, free), pull[free], **LEAN, mip_max_nodes=NODES)
+    free = differs | ~program.integer | matrix.unknown
+    solver = Solver(
+        equal.around(best.x, free), pull[free], **LEAN, mip_max_nodes=state.params.tie_nodes
+    )
     solver.start_from(best.x[free])
     if (found := solver.solve(deadline).x) is None:
         return

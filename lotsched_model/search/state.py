@@ -1,4 +1,4 @@
-"""Where a search stands: its best solution, and the bounds that it has proven."""
+"""Where a search stands: its incumbent, and the bounds that it has proven."""
 
 import threading
 from dataclasses import dataclass, replace
@@ -10,10 +10,9 @@ from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.first_order import bound_from_duals
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Program, Vector
-from lotsched_model.tolerances import FEASIBILITY
-
-# The share within which a shortfall counts as the least possible.
-SHORTFALL_GAP = 1e-8
+from lotsched_model.search.alarm import Alarm
+from lotsched_model.search.params import SearchParams
+from lotsched_model.tolerances import FEASIBILITY, ROUNDING
 
 
 def with_objective_rows(matrix: Matrix) -> Program:
@@ -62,7 +61,7 @@ class Solution:
 
     def beats(self, other: "Solution") -> bool:
         """Less under the first objective in which they really differ."""
-        margin = np.maximum(1e-9 * np.abs(other.score), 1e-7)
+        margin = np.maximum(ROUNDING * np.abs(other.score), FEASIBILITY / 10)
         margin[Objective.COST] = max(1e-11 * abs(other.score[Objective.COST]), FEASIBILITY)
         lead = other.score - self.score
         clear = lead[np.abs(lead) > margin]
@@ -72,10 +71,12 @@ class Solution:
 class SearchState:
     """Shared by every thread of a search."""
 
-    def __init__(self, matrix: Matrix, x: Vector, gap: float) -> None:
-        self.matrix, self.gap = matrix, gap
+    def __init__(self, matrix: Matrix, x: Vector, params: SearchParams, alarm: Alarm) -> None:
+        self.matrix, self.params, self.gap, self.alarm = matrix, params, params.gap, alarm
         self.short = matrix.objectives[: Objective.COST].any(axis=0)
-        self.first = self.incumbent = self.solution(x)
+        self.incumbent = self.solution(x)
+        # What progress has last shown. The search does not go back on it.
+        self.promised: Solution | None = None
         # An earlier plan's solution, which stays if it can be proven optimal.
         self.start: Solution | None = None
         self._lock = threading.Lock()
@@ -83,7 +84,10 @@ class SearchState:
         self._bounds: dict[tuple[float, ...], float] = {}
         no_duals = np.zeros(len(matrix.program.row_upper))
         loosest = bound_from_duals(matrix.program, matrix.objectives[Objective.COST], no_duals)
-        self.prove(np.full(Objective.COST, np.inf), loosest + matrix.offsets[Objective.COST])
+        # It rests on the columns' bounds alone, so it outlives the alarm.
+        self._loosest = loosest + matrix.offsets[Objective.COST]
+        if not matrix.upper_bounds.proven:
+            alarm.withdraw("a rule rewards surplus, and nothing limits what is made or bought")
 
     def solution(self, x: Vector) -> Solution:
         x = np.where(self.short & (x < FEASIBILITY), 0.0, x)
@@ -97,10 +101,14 @@ class SearchState:
         with self._lock:
             if better := solution.beats(self.incumbent):
                 self.incumbent = solution
+        if better:
+            self._check_bounds()
         return better
 
     def prefer(self, solution: Solution, objective: Objective) -> None:
         """Keep this solution rather than the best, if it too is proven under `objective`."""
+        if self.promised and self.promised.beats(solution):
+            return
         best, self.incumbent = self.incumbent, solution
         if (
             not self.is_proven(objective)
@@ -113,6 +121,22 @@ class SearchState:
         with self._lock:
             key = tuple(caps.tolist())
             self._bounds[key] = max(bound, self._bounds.get(key, -np.inf))
+        self._check_bounds()
+
+    def promise(self) -> Solution:
+        """The solution to show as progress: the start, while it may yet be kept."""
+        best, start = self.incumbent, self.start
+        if start and (start.score <= best.score + FEASIBILITY)[: Objective.COST].all():
+            behind = (start.score - best.score)[Objective.COST]
+            best = start if behind <= self.allowance(Objective.COST, start) else best
+        if not self.promised or best.beats(self.promised):
+            self.promised = best
+        return self.promised
+
+    def doubt(self, objective: Objective) -> float:
+        """How far the solver's tolerances could put the incumbent's value out."""
+        rates = np.abs(self.matrix.objectives[objective])
+        return FEASIBILITY * (1 + abs(self.incumbent.score[objective]) + float(rates.sum()))
 
     def inherit(self, looser: "SearchState") -> None:
         """Take over the bounds of a search that had fewer rules to keep."""
@@ -120,15 +144,31 @@ class SearchState:
             self.prove(np.array(caps), bound)
 
     def bound(self, objective: Objective) -> float:
-        short = self.incumbent.score[:objective] * (1 - 1e-9) - 1e-7
+        """The best that holds among plans as good as the incumbent under the earlier objectives."""
+        least = self._loosest if objective == Objective.COST else 0.0
+        return float(
+            least if self.alarm.warning else max(least, self._proven(objective, self.incumbent))
+        )
+
+    def _proven(self, objective: Objective, solution: Solution) -> float:
+        short = solution.score[:objective] * (1 - ROUNDING) - FEASIBILITY / 10
         with self._lock:
-            bounds = [
-                b for c, b in self._bounds.items() if len(c) == objective and (short <= c).all()
-            ]
-        return float(max(bounds if objective == Objective.COST else [*bounds, 0.0]))
+            bounds = self._bounds.items()
+            return max(
+                (b for c, b in bounds if len(c) == objective and (short <= c).all()),
+                default=-np.inf,
+            )
+
+    def _check_bounds(self) -> None:
+        best = self.incumbent
+        for objective in Objective:
+            excess = self._proven(objective, best) - best.score[objective]
+            if excess > FEASIBILITY and excess > self.doubt(objective):
+                what = objective.name.lower().replace("_", " ")
+                self.alarm.ring(f"a known plan beats the bound on {what} by {excess:,.6g}")
 
     def tolerance(self, objective: Objective) -> float:
-        return max(self.gap, 1e-10) if objective == Objective.COST else SHORTFALL_GAP
+        return max(self.gap, 1e-10) if objective == Objective.COST else self.params.shortfall_gap
 
     def lag(self, objective: Objective, solution: Solution) -> float:
         """The share by which the start trails a solution, if it may yet be proven; otherwise 0."""

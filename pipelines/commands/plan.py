@@ -8,9 +8,15 @@ from lotsched.pipelines.execution import Execution, execution
 from lotsched.pipelines.terminal import Terminal
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import published_rows
+from lotsched_data.week.shortfalls import MANY, proof, summed_up
 from lotsched_data.wording import count, number
 
 _MOST_ROWS = 40
+_ENDINGS = {
+    "proven": "optimal",
+    "time_limit": "the best found in the time allowed",
+    "stalled": "the best found before the search stopped making progress",
+}
 
 
 def plan(terminal: Terminal, plant: Path, **options: Any) -> None:
@@ -23,16 +29,15 @@ def plan(terminal: Terminal, plant: Path, **options: Any) -> None:
         _sequences(terminal, run)
         _orders(terminal, run)
         _where(work, run, report_error)
-        _attention(work, run)
+        _attention(work, run, summary)
 
 
 def _headline(terminal: Terminal, summary: dict[str, Any]) -> None:
     weeks = count(summary["horizon_weeks"], "week")
     profit = f"{number(summary['profit'])} {summary['currency']}".strip()
-    proof = "optimal" if summary["status"] == "optimal" else "the best found in the time allowed"
     terminal.say(f"Plan for {weeks} from Monday {summary['plan_week']}", "bold")
     terminal.say(
-        f"Profit {profit}: {proof}, gap {summary['gap']:.4%}, "
+        f"Profit {profit}: {_ENDINGS[summary['stop_reason']]}, gap {summary['gap']:.4%}, "
         f"solved in {summary['solve_seconds']:.1f} s"
     )
 
@@ -89,14 +94,29 @@ def _where(work: Execution, run: Run, report_error: str | None) -> None:
         (terminal.note if terminal.as_json else terminal.say)(f"Report    {out.report(run.week)}")
 
 
-def _attention(work: Execution, run: Run) -> None:
+def _attention(work: Execution, run: Run, summary: dict[str, Any]) -> None:
     """Last, where the eye lands."""
     shortfalls = published_rows(run, "plan_shortfalls")
     shortfalls.sort(key=lambda row: (row["week"], -row["quantity"]))
     if shortfalls:
-        lines = [f"  {row['explanation']}" for row in shortfalls[:_MOST_ROWS]]
-        if len(shortfalls) > _MOST_ROWS:
+        lines = [f"the plan has {count(len(shortfalls), 'shortfall')}:"]
+        if len(shortfalls) > MANY:
+            lines += [*_by_cause(shortfalls), "The first of them:"]
+        lines += [f"  {row['explanation']}" for row in shortfalls[:MANY]]
+        if len(shortfalls) > MANY:
             lines.append("  The report and plan_shortfalls have the rest.")
-        heading = f"the plan has {count(len(shortfalls), 'shortfall')}:"
-        work.terminal.warn("\n".join([heading, *lines]))
+        work.terminal.warn("\n".join(filter(None, [*lines, proof(summary)])))
     work.warn_of_stale_weeks()
+
+
+def _by_cause(shortfalls: list[dict[str, Any]]) -> list[str]:
+    sums = summed_up(shortfalls)
+    lines = [
+        f"  {row['what']}, {count(row['quantity'], 'unit')} of {count(row['items'], 'item')} "
+        f"from {row['first_week']}: {row['why']} ({row['cause']})."
+        for row in sums[:MANY]
+    ]
+    if rest := sums[MANY:]:
+        units = count(sum(row["quantity"] for row in rest), "unit")
+        lines.append(f"  {units} more have {count(len(rest), 'other cause')}.")
+    return lines

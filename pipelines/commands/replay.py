@@ -35,12 +35,16 @@ def replay(
             week_problem.problem,
             time_limit=time_limit or criteria.time_limit,
             gap=criteria.gap if gap is None else gap,
+            patience=criteria.patience,
+            seed=criteria.seed,
             start=start,
             on_progress=lambda progress: show(progress_line(progress), progress.seconds),
         )
     if broken := audit(week_problem.problem, now):
         raise SolveError(f"The replayed plan failed its audit: {broken[0].message}")
 
+    for warning in now.warnings:
+        terminal.warn(warning)
     result = {"run_id": run.run_id, "plan_week": run.week, "status": now.status}
     figures = {"profit": now.profit, "bound": now.bound, "gap": now.gap}
     terminal.say(f"Run {run.run_id}, week of {run.week}", "bold")

@@ -43,3 +43,8 @@ left join next_breaks using (run_id, week, supplier, material)
 order by purchases.rowid;
 
 drop table next_breaks;
+
+alter table planned.summary add column stop_reason varchar;
+alter table planned.summary add column unmet_value_bound double;
+alter table planned.summary add column missing_stock_bound double;
+alter table planned.shortfalls add column bottleneck varchar;

@@ -5,5 +5,6 @@
 -- quantity: Units short; for storage, units over.
 -- cause: no_routing, no_supplier, lead_time, line_capacity, supplier_capacity, storage, lot_size, opening_stock, several or time_limit.
 -- explanation: The same in a sentence.
-select run_id, week, item, kind, quantity, cause, explanation
+-- bottleneck: The line, supplier or item behind the cause; null where none can be named.
+select run_id, week, item, kind, quantity, cause, explanation, bottleneck
 from planned.shortfalls

@@ -1,5 +1,5 @@
 -- One row per plan: what it earns and how sure that is.
--- status: optimal when the gap asked for is proven; feasible when the time limit came first.
+-- status: optimal when the gap asked for is proven; feasible when the search stopped first.
 -- profit: Profit over the horizon, in the plant's currency.
 -- bound: No plan with as little shortfall earns more than this.
 -- gap: (bound - profit) / max(|profit|, 1).
@@ -10,6 +10,11 @@
 -- horizon_weeks: Weeks that the plan covers.
 -- currency: The plant's currency; empty if it names none.
 -- previous_run_id: The plan that plan_changes compares this one with; null if there was none.
+-- stop_reason: proven, time_limit, or stalled when neither plan nor bound was moving any more.
+-- unmet_value: Least demand and opening backlog left unmet, at its price; at 1 where it has none.
+-- unmet_value_bound: No plan has a lower unmet_value. Null for plans of format 1.
+-- missing_stock: Units of safety stock missing, over all items and weeks.
+-- missing_stock_bound: No plan with as low an unmet_value has less missing_stock. Null for plans of format 1.
 select
     run_id,
     summary.status,
@@ -25,7 +30,21 @@ select
     coalesce(is_stale, false) as is_stale,
     weeks as horizon_weeks,
     currency,
-    run_log.compared_with as previous_run_id
+    run_log.compared_with as previous_run_id,
+    coalesce(stop_reason, if(summary.status = 'optimal', 'proven', 'time_limit')) as stop_reason,
+    neat((
+        select coalesce(sum(quantity * if(price = 0, 1, price)), 0)
+        from planned.shortfalls as shortfalls
+        join planned.sales as sales
+            on sales.run_id = shortfalls.run_id and sales.week = shortfalls.week and product = item
+        where shortfalls.run_id = summary.run_id and kind = 'demand'
+    )) as unmet_value,
+    neat(unmet_value_bound) as unmet_value_bound,
+    neat((
+        select coalesce(sum(quantity), 0) from planned.shortfalls as shortfalls
+        where shortfalls.run_id = summary.run_id and kind = 'safety_stock'
+    )) as missing_stock,
+    neat(missing_stock_bound) as missing_stock_bound
 from planned.summary as summary
 join run_log using (run_id)
 left join current_plans using (run_id)

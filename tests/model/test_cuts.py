@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from lotsched_model.mip.highs import Deadline, Solver
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.preprocess.indexed import IndexedProblem

@@ -11,8 +11,9 @@ from scipy.optimize import linprog
 
 from lotsched_model import Changeover, LineSetup, Routing, SolveError
 from lotsched_model.formulation.model import Objective
+from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.first_order import Point, bound_from_duals, descend
-from lotsched_model.mip.highs import Deadline, Solver
+from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Program

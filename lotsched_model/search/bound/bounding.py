@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from lotsched_model.formulation.model import Objective
-from lotsched_model.mip.highs import LEAN, Deadline, Solver
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import LEAN, Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.search.bound.branching import Branching
@@ -14,11 +15,6 @@ from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.state import SearchState, Solution, capped
 
 log = logging.getLogger(__name__)
-# Cutting ends when so many rounds have closed less than this share of the gap.
-PATIENCE = 4
-WORTHWHILE = 0.01
-MOST_ROUNDS = 200
-ISOLATED_NODES = 50
 
 
 class Bounding:
@@ -52,7 +48,8 @@ class Bounding:
         items = layout.with_ingredients(layout.labelled("item", cost * self.start.x > 0))
         free = layout.about("item", items)
         piece = capped(matrix, self.program, caps).alone(free)
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_max_nodes": ISOLATED_NODES}
+        nodes = self.state.params.isolation_nodes
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_max_nodes": nodes}
         result = Solver(piece, cost[free], **LEAN, **options).solve(deadline)
         if result.x is None:
             return None
@@ -64,8 +61,10 @@ class Bounding:
     def cut(self, deadline: Deadline, after_round: Callable[[], None]) -> None:
         state, relaxation, objective = self.state, self.relaxation, self.objective
         bounds: list[float] = []
-        for rounds in range(MOST_ROUNDS * self._worth_cutting):
-            if not relaxation.solve(min(800 + 200 * rounds, 3000), deadline):
+        params = state.params
+        for rounds in range(params.most_cut_rounds * self._worth_cutting):
+            steps = min(params.round_steps + params.more_steps * rounds, params.most_steps)
+            if not relaxation.solve(steps, deadline):
                 return
             bounds.append(relaxation.bound + state.matrix.offsets[objective])
             state.prove(self.start.score[:objective], bounds[-1])
@@ -78,11 +77,13 @@ class Bounding:
             left = best.score[objective] - bounds[-1]
             if left <= state.allowance(objective, best):
                 return
-            patience = 1 if relaxation.uses_simplex else PATIENCE
-            stalls = rounds >= patience and bounds[-1] - bounds[-1 - patience] < WORTHWHILE * left
+            idle = 1 if relaxation.uses_simplex else params.idle_cut_rounds
+            stalls = (
+                rounds >= idle and bounds[-1] - bounds[-1 - idle] < params.least_progress * left
+            )
             if stalls and not relaxation.uses_simplex:
                 return
-            # The model's own rule against loops is weak, so a tree wants all of these cuts.
+            # The model's own rule against subtours is weak, so a tree wants all of these cuts.
             if not relaxation.separate(only_subtours=stalls) and relaxation.uses_simplex:
                 return
 
@@ -90,7 +91,7 @@ class Bounding:
         relaxation, start = self.relaxation, self.start
         if not relaxation.uses_simplex:
             # HiGHS starts from scratch, in a time that grows with the square of the size.
-            needed = 100 * (self.program.rows.nnz / 50_000) ** 2
+            needed = self.state.params.root_seconds * self.program.rows.nnz**2
             if deadline.left < needed or self.state.is_proven(self.objective):
                 return
             start = self.state.incumbent

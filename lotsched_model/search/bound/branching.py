@@ -1,19 +1,19 @@
 """Branch and bound on the whole program: the proof for small plants, a better bound for others."""
 
+import math
 import threading
 from collections.abc import Callable
 
 import numpy as np
 
 from lotsched_model.formulation.model import Objective
-from lotsched_model.mip.highs import LEAN, Deadline, Solver, SolverResult
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import LEAN, Solver, SolverResult
 from lotsched_model.mip.program import Cuts, Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.state import SearchState, Solution, capped
 from lotsched_model.tolerances import FEASIBILITY
 
-# Nodes times coefficients. So far the tree takes nothing from other threads, whose timing varies.
-REPEATABLE_WORK = 1e7
 TREE = LEAN | {"mip_allow_restart": True, "mip_pscost_minreliable": 2}
 # With binaries alone, many cheap nodes beat few dear ones.
 FOR_BINARIES = {
@@ -53,14 +53,14 @@ class Branching:
         self.deadline, self.pause = deadline, pause
         state, objective = self.state, self.objective
         lag = state.lag(objective, self.known)
-        if not self._search(nodes, 1e-6, lag).finished:
+        if not self._search(nodes, FEASIBILITY, lag).finished:
             return
         if not state.is_proven(objective):
             # At the usual tolerance, a binary at 1e-6 times a large big-M can make a free lot.
             self._search(nodes, 1e-9, lag)
         elif self.verdict and state.lag(objective, self.verdict) > lag:
             self.known = self.verdict
-            self._search(nodes, 1e-6, state.lag(objective, self.known))
+            self._search(nodes, FEASIBILITY, state.lag(objective, self.known))
 
     def _search(self, nodes: int, tolerance: float, lag: float) -> SolverResult:
         state, objective = self.state, self.objective
@@ -101,7 +101,9 @@ class Branching:
 
     def saw(self, bound: float, nodes: int) -> None:
         self._prove(bound)
-        self.is_alone = self.is_alone and nodes * self.program.rows.nnz < REPEATABLE_WORK
+        self.is_alone = (
+            self.is_alone and nodes * self.program.rows.nnz < self.state.params.repeatable_work
+        )
         if not self.is_alone and self.state.is_proven(self.objective):
             self._proven.set()
         elif self.pause:
@@ -119,9 +121,8 @@ class Branching:
         return self.known.x
 
     def _prove(self, bound: float) -> None:
-        # A bound that a known plan beats is the solver's mistake.
-        value = float(self.known.score[self.objective])
-        if bound <= value + 1e-6 * max(abs(value), 1.0):
+        # HiGHS reports an infinite bound, and not the optimum, once it has pruned every node.
+        if bound < math.inf:
             self.state.prove(self.caps, bound)
 
     def _resolved(self, x: Vector) -> Vector | None:

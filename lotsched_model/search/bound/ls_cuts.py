@@ -6,12 +6,14 @@ supply can serve more of that demand than is still to come, and none at all with
 
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
-from lotsched_model.mip.program import Cuts, Mask, Places, Vector
+from lotsched_model.mip.program import Cuts, Mask, Vector
+from lotsched_model.search.bound.flows import Supplies
 from lotsched_model.search.bound.sums import Sums
 
 # Of the demand in the run.
@@ -27,6 +29,9 @@ class Requirement:
     due: Sums
     due_cap: Vector
 
+    def mixed(self, shares: sparse.csr_array) -> "Requirement":
+        return Requirement(*_mixed(self, shares))
+
 
 @dataclass(frozen=True)
 class Cover:
@@ -35,24 +40,18 @@ class Cover:
     stock: Sums  # As the week starts.
     opening: Vector  # The part of `stock` that is known.
     relief: Sums  # Lessens the week's need.
+    given: Vector  # The part of `relief` that is known.
     backlog: Sums
     carried: Sums  # Last week's backlog.
     most_carried: Vector
 
+    def mixed(self, shares: sparse.csr_array) -> "Cover":
+        return Cover(*_mixed(self, shares))
 
-@dataclass(frozen=True)
-class Supplies:
-    """The flows into each `item`, and the binaries without which there is none.
 
-    A flow `in_sequence` also needs a `visit` in the run's first week, or an `entry` since.
-    """
-
-    item: Places
-    flow: Sums
-    binary: Sums
-    visit: Sums
-    entry: Sums
-    in_sequence: Mask
+def _mixed(tables: Requirement | Cover, shares: sparse.csr_array) -> list[Any]:
+    own = vars(tables).values()
+    return [table.mixed(shares) if isinstance(table, Sums) else shares @ table for table in own]
 
 
 def ls_cuts(
@@ -64,10 +63,11 @@ def ls_cuts(
         return cuts
     supplied = np.isin(np.arange(len(cover.opening)), supplies.item)
     values: dict[int, Vector] = {}
+    binary = supplies.weakest_binary(x)
     either = (False, True) if cover.most_carried.any() else (False,)
     for length in range(1, min(longest, cover.stock.weeks) + 1):
         kinds = [
-            _Runs(demand, cover, supplies, length, carries=carries, on_time=on_time)
+            _Runs(demand, cover, supplies, binary, length, carries=carries, on_time=on_time)
             for demand, carries, on_time in product(demands, either, either)
         ]
         violations = np.array([kind.violation(x, values) for kind in kinds])
@@ -91,12 +91,13 @@ class _Runs:
         demand: Requirement,
         cover: Cover,
         supplies: Supplies,
+        binary: Sums,
         length: int,
         *,
         carries: bool,
         on_time: bool,
     ) -> None:
-        self.supplies, self.length = supplies, length
+        self.supplies, self.binary, self.length = supplies, binary, length
         self.is_first = first = 1.0 * (np.arange(length) == 0)
         last = first[::-1]
         self.needs = [
@@ -113,7 +114,10 @@ class _Runs:
         to_come[..., 1:] += late[..., :-1]
         to_come[..., 0] += self._runs(cover.most_carried)[..., 0] * carries
         self.total = to_come[..., 0]
-        uncovered = np.maximum(self.total - self._runs(cover.opening)[..., 0], 0.0)
+        uncovered = (
+            self.total - self._runs(cover.opening)[..., 0] - self._runs(cover.given).sum(axis=-1)
+        )
+        self.total = uncovered = np.maximum(uncovered, 0.0)
         self.reach = np.minimum(to_come, uncovered[..., None])[supplies.item]
 
     def violation(self, x: Vector, values: dict[int, Vector]) -> Vector:
@@ -125,7 +129,7 @@ class _Runs:
             return self._runs(values[id(sums)])
 
         supplies, reach = self.supplies, self.reach
-        flow, by_setup = at(supplies.flow), reach * at(supplies.binary)
+        flow, by_setup = at(supplies.flow), reach * at(self.binary)
         by_week = np.minimum(flow, by_setup).sum(axis=-1)
         entries = np.where(self.is_first, at(supplies.visit), at(supplies.entry))
         by_entry = np.where(supplies.in_sequence[:, None], (reach * entries).sum(axis=-1), np.inf)
@@ -141,7 +145,7 @@ class _Runs:
         supplies, reach, by_entry = self.supplies, self.reach, self.by_entry
         served = [
             (supplies.flow, -1.0 * (~by_entry & ~self.by_binary)),
-            (supplies.binary, -reach * (~by_entry & self.by_binary)),
+            (self.binary, -reach * (~by_entry & self.by_binary)),
             (supplies.visit, -reach * by_entry * self.is_first),
             (supplies.entry, -reach * by_entry * (1 - self.is_first)),
         ]
@@ -155,9 +159,7 @@ class _Runs:
                     cells = number[item[key], first], key * sums.weeks + first + offset
                     shape = rows.shape[0], sums.terms.shape[0]
                     rows += sparse.csr_array((wanted[places], cells), shape=shape) @ sums.terms
-        rows.data[np.abs(rows.data) < 1e-9] = 0.0
-        rows.eliminate_zeros()
-        return Cuts(rows[:, :-1], -rows[:, [-1]].toarray().ravel())
+        return Sums(rows, 1).as_cuts()
 
     def _runs(self, weekly: Vector) -> Vector:
         return sliding_window_view(weekly, self.length, axis=1)

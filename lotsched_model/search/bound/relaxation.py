@@ -6,30 +6,32 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.first_order import Point, bound_from_duals, descend
-from lotsched_model.mip.highs import Deadline, Solver
+from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Cuts, Mask, Program, Vector
 from lotsched_model.search.bound.separator import Separator
-
-# Beyond this many rows the simplex method loses to the first-order one.
-SIMPLEX_SIZE = 3_200
-FIRST_STEPS = 2000
+from lotsched_model.search.params import SearchParams
 
 
 class Relaxation:
-    """A program with fractions allowed. Cuts stand in for its rule against loops."""
+    """A program with fractions allowed. Cuts stand in for its rule against subtours."""
 
     program: Program
     cost: Vector
     bound: float
     _simplex: Solver | None
 
-    def __init__(self, layout: Layout, program: Program, cost: Vector) -> None:
-        self.separator = Separator(layout)
+    def __init__(
+        self, layout: Layout, program: Program, cost: Vector, known: Vector, params: SearchParams
+    ) -> None:
+        """`known` is any solution, to tell the columns' usual sizes by."""
+        self.separator, self.params = Separator(layout, params), params
+        self._typical = layout.typical(known)
         self._rows = np.ones(len(program.row_upper), dtype=bool)
         self._rows[np.flatnonzero(layout.matrix.row_mask("no_loop"))] = False
-        self.uses_simplex = bool(self._rows.sum() <= SIMPLEX_SIZE)
+        self.uses_simplex = bool(self._rows.sum() <= params.simplex_rows)
         self.cuts = Cuts.none(len(cost))
         self.point = Point(np.zeros(len(cost)), np.zeros(self._rows.sum()))
         self._aim(program, cost)
@@ -45,7 +47,7 @@ class Relaxation:
         return other
 
     def forget_duals(self) -> None:
-        """Under quite another objective, old prices are a worse start than none."""
+        """Under quite another objective, old duals are a worse start than none."""
         self.point = Point(self.x, np.zeros(len(self.point.duals)))
 
     def useful_cuts(self) -> Cuts:
@@ -69,8 +71,8 @@ class Relaxation:
             self.point, bound = Point(result.x, result.row_duals), result.bound
         else:
             program = self.program.with_cuts(self.cuts)
-            steps = steps if self.point.weight else FIRST_STEPS
-            self.point = descend(program, self.cost, self.point, steps, deadline)
+            steps = steps if self.point.weight else self.params.cold_steps
+            self.point = descend(program, self.cost, self._typical, self.point, steps, deadline)
             bound = bound_from_duals(program, self.cost, self.point.duals)
         self.bound = max(self.bound, bound)
         return True
@@ -93,7 +95,7 @@ class Relaxation:
         self._simplex = None
 
     def _near(self, share: float) -> Mask:
-        """The cuts that have a price, or less slack than this share of their terms."""
+        """The cuts that have a dual, or less slack than this share of their terms."""
         cuts, point = self.cuts, self.point
         priced = point.duals[len(point.duals) - len(cuts) :] != 0
         return priced | (cuts.upper - cuts.rows @ point.x <= share * (abs(cuts.rows) @ point.x))

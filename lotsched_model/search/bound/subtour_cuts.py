@@ -1,4 +1,4 @@
-"""Cuts against loops: every family visited is reached from where the line's week starts."""
+"""Subtour elimination: every family visited is reached from where the line's week starts."""
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,8 @@ def subtour_cuts(line_weeks: list[PathColumns], x: Vector) -> Cuts:
     rows: list[np.ndarray] = []
     rates: list[np.ndarray] = []
     for week in line_weeks:
+        if week.is_pairless:
+            continue
         for inside, family in _cut_off_sets(week, x):
             # Entries are visits less the changeovers within, which takes fewer terms.
             within = week.change[np.ix_(inside, inside)]

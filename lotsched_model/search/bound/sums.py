@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from lotsched_model.mip.matrix import Matrix
-from lotsched_model.mip.program import Vector
+from lotsched_model.mip.program import Cuts, Vector
+from lotsched_model.tolerances import ROUNDING
 
 
 @dataclass(frozen=True)
@@ -22,14 +23,19 @@ class Sums:
         """A variable, `lag` weeks earlier. Where the model has none, or the key is `None`, 0."""
         known, weeks = matrix.columns[name], matrix.data.weeks
         found = [known.get((*key, t - lag), -1) if key else -1 for key in keys for t in weeks]
-        return Sums.of_columns(matrix, np.array(found, dtype=np.intp))
+        return Sums.of_columns(matrix, found)
 
     @staticmethod
-    def of_columns(matrix: Matrix, columns: np.ndarray) -> "Sums":
+    def of_columns(matrix: Matrix, found: Sequence[int]) -> "Sums":
+        columns = np.array(found, dtype=np.intp)
         there = columns >= 0
         entries = np.ones(there.sum()), columns[there], np.append(0, np.cumsum(there))
         terms = sparse.csr_array(entries, shape=(len(columns), matrix.size + 1))
         return Sums(terms, len(matrix.data.weeks))
+
+    @staticmethod
+    def stacked(first: "Sums", second: "Sums") -> "Sums":
+        return Sums(sparse.vstack([first.terms, second.terms], format="csr"), first.weeks)
 
     def __add__(self, other: "Sums | Vector") -> "Sums":
         if isinstance(other, Sums):
@@ -45,6 +51,31 @@ class Sums:
         terms = self.terms.copy()
         terms.data *= np.repeat(self._each(factor), np.diff(terms.indptr))
         return Sums(terms, self.weeks)
+
+    def only(self, keys: np.ndarray) -> "Sums":
+        return Sums(self.terms[np.repeat(keys, self.weeks)], self.weeks)
+
+    def weighted(self, by_column: Vector) -> "Sums":
+        terms = self.terms.copy()
+        terms.data *= np.append(by_column, 1.0)[terms.indices]
+        return Sums(terms, self.weeks)
+
+    def cumulative(self) -> "Sums":
+        keys = sparse.eye_array(self.terms.shape[0] // self.weeks)
+        running = sparse.kron(keys, sparse.csr_array(np.tri(self.weeks)), format="csr")
+        return Sums(sparse.csr_array(running @ self.terms), self.weeks)
+
+    def taken_from(self, weeks: np.ndarray) -> "Sums":
+        """For each key and week, the key's sum of the week given."""
+        rows = np.arange(len(weeks))[:, None] * self.weeks + weeks
+        return Sums(self.terms[rows.ravel()], self.weeks)
+
+    def as_cuts(self) -> Cuts:
+        """Every sum is at most 0."""
+        terms = self.terms.copy()
+        terms.data[np.abs(terms.data) < ROUNDING] = 0.0
+        terms.eliminate_zeros()
+        return Cuts(terms[:, :-1], -terms[:, [-1]].toarray().ravel())
 
     def mixed(self, shares: sparse.csr_array) -> "Sums":
         """For each row of `shares`, that blend of the keys, week by week."""

@@ -1,33 +1,29 @@
-"""From wished whole numbers to a solution that keeps every rule."""
+"""Repair: from rounded integers to a solution that keeps every rule."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from lotsched_model.mip.highs import Deadline, Solver
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Mask, Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
-
-# A count that can reach this many batches or packs is fine: nearly as good as divisible.
-FINE = 200
-# A tree copes with so many fine counts. More are first treated as divisible.
-FEW_COUNTS = 20
-REACH = 30
-COUNT_NODES = 300
+from lotsched_model.search.params import SearchParams
+from lotsched_model.tolerances import FEASIBILITY
 
 
-def fine_counts(program: Program) -> Mask:
-    return program.integer & (program.upper >= FINE)
+def fine_counts(program: Program, params: SearchParams) -> Mask:
+    return program.integer & (program.upper >= params.fine_count)
 
 
 def repair(
     layout: Layout, program: Program, cost: Vector, target: Vector, deadline: Deadline
 ) -> Vector | None:
-    """A solution with the wished sequences, and as many of the other wishes as can be granted.
+    """A solution with the target's sequences, and as many of its other integers as can be reached.
 
-    A linear program is paid to grant each wish. What it grants only in part is rounded down.
+    A linear program is paid to reach each. What it reaches only in part is rounded down.
     """
     matrix = layout.matrix
     rigid = layout.in_sequence | matrix.mask("inherited", "overfilled")
@@ -49,32 +45,37 @@ def repair(
     return None
 
 
-def counts_near(program: Program, x: Vector) -> Program:
+def counts_near(program: Program, x: Vector, params: SearchParams) -> Program:
     """The program with each fine count kept close to `x`: HiGHS is slow on wide ranges."""
-    fine = fine_counts(program)
+    fine, reach = fine_counts(program, params), params.count_reach
     return replace(
         program,
-        lower=np.where(fine, np.maximum(np.floor(x) - REACH, program.lower), program.lower),
-        upper=np.where(fine, np.minimum(np.ceil(x) + REACH, program.upper), program.upper),
+        lower=np.where(fine, np.maximum(np.floor(x) - reach, program.lower), program.lower),
+        upper=np.where(fine, np.minimum(np.ceil(x) + reach, program.upper), program.upper),
     )
 
 
 def with_integer_counts(
-    layout: Layout, program: Program, cost: Vector, x: Vector, deadline: Deadline
+    layout: Layout,
+    program: Program,
+    cost: Vector,
+    x: Vector,
+    params: SearchParams,
+    deadline: Deadline,
 ) -> Iterator[Vector | None]:
     """Solutions near `x`, whose counts are fractions: a quick one, and then a better one."""
-    quick = repair(layout, program, cost, np.ceil(x - 1e-6), deadline)
+    quick = repair(layout, program, cost, np.ceil(x - FEASIBILITY), deadline)
     yield quick
     counts = layout.matrix.mask("batches", "packs", "trips")
     free = (counts | ~program.integer) & (
         layout.shut(np.where(program.integer & ~counts, x, program.upper)) > 0
     )
     solver = Solver(
-        counts_near(program, x).around(x, free),
+        counts_near(program, x, params).around(x, free),
         cost[free],
         float((cost * x)[~free].sum()),
         mip_rel_gap=1e-6,
-        mip_max_nodes=COUNT_NODES,
+        mip_max_nodes=params.count_nodes,
     )
     if (found := solver.solve(deadline.share(0.5)).x) is not None:
         x = x.copy()

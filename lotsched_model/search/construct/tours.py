@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lotsched_model.mip.highs import Deadline
+from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.paths import PathColumns
 from lotsched_model.mip.program import Places, Program, Vector
 
@@ -26,6 +26,9 @@ def write_paths(
             start = int(known.argmax()) if known.any() else None
         if week.is_held:
             path = week.path(program.lower)
+        elif week.is_pairless:
+            ahead = wanted[following.visit] if following and following.week else wanted[week.visit]
+            path = _pairless_path(week, wanted[week.visit], ahead, start)
         else:
             steps = _step_costs(week, costs)
             onward = np.zeros(len(steps))
@@ -34,6 +37,19 @@ def write_paths(
             path = _path(week, steps, onward, wanted, start, deadline)
         week.write(path, x)
         start = path[-1]
+
+
+def _pairless_path(
+    week: PathColumns, wanted: Vector, ahead: Vector, start: int | None
+) -> list[int]:
+    """The most wanted families that fit, ending on the one that next week wants most."""
+    first = int(wanted.argmax()) if start is None else start
+    stops = np.argsort(-wanted, kind="stable")
+    stops = stops[(wanted[stops] > 0.5) & (stops != first)]
+    stops = stops[
+        np.cumsum(week.change_minutes[stops]) + week.change_minutes[first] <= week.minutes
+    ]
+    return [first, *stops[np.argsort(ahead[stops], kind="stable")].tolist()]
 
 
 def _step_costs(week: PathColumns, costs: Vector) -> Vector:

@@ -8,24 +8,17 @@ from statistics import median
 import numpy as np
 
 from lotsched_model.formulation.model import Objective
-from lotsched_model.mip.highs import LEAN, Deadline, Solver
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import LEAN, Solver
 from lotsched_model.mip.program import Mask, Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.bound.relaxation import Relaxation
-from lotsched_model.search.construct.repair import FEW_COUNTS, counts_near, fine_counts
+from lotsched_model.search.construct.repair import counts_near, fine_counts
 from lotsched_model.search.improve.neighbourhoods import Move, Neighbourhoods
 from lotsched_model.search.state import SearchState, Solution, capped
 from lotsched_model.tolerances import FEASIBILITY
 
 log = logging.getLogger(__name__)
-FIRST_SIZE = 50.0
-# Effort is counted in simplex iterations, not seconds, so that a run can be repeated.
-FIRST_EFFORT = 1500.0
-EFFORT_PER_NODE = 50.0
-# What is remembered of a move's record each time that it is tried.
-MEMORY = 0.85
-# How much more a shortfall counts while it is the objective.
-URGENCY = 30
 QUICK = LEAN | {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_detect_symmetry": False,
@@ -38,7 +31,7 @@ QUICK = LEAN | {
 class Record:
     """How a move has done lately."""
 
-    size: float = FIRST_SIZE
+    size: float
     gain: float = 0.0
     effort: float = 0.0
 
@@ -50,10 +43,11 @@ class Improver:
         self, state: SearchState, around: Neighbourhoods, cost: Vector, root: Relaxation
     ) -> None:
         self.state, self.around, self.cost = state, around, cost
+        self.params = params = state.params
         self.moves = around.moves()
-        self.records: defaultdict[str, Record] = defaultdict(Record)
+        self.records: defaultdict[str, Record] = defaultdict(lambda: Record(params.first_size))
         self.gains: deque[float] = deque(maxlen=10)
-        self.effort = FIRST_EFFORT
+        self.effort = params.first_effort
         self.failures = 0
         self.follow(root)
 
@@ -63,14 +57,14 @@ class Improver:
 
     def step(self, objective: Objective, deadline: Deadline) -> None:
         """Try one move. No shortfall up to `objective` may grow."""
-        before = self.state.incumbent
+        before, params = self.state.incumbent, self.params
         # A shortfall that is not proven least still outranks profit after its own turn.
         urgent = next(
             (g for g in Objective if g == objective or not self.state.is_proven(g)), objective
         )
         name, move = self._choose(before, urgent)
         record = self.records[name]
-        free = move(before.x, record.size)
+        free = self.around.layout.with_unknown(move(before.x, record.size))
         caps = before.score[: min(objective + 1, Objective.COST)]
         program = capped(self.state.matrix, self.around.program, caps)
         x, effort, finished = self._solve(program, before, free, urgent, deadline)
@@ -82,13 +76,15 @@ class Improver:
             self._merge(before.x, x, free, deadline)
         log.debug("%s of %d columns: %d iterations gain %.1f", name, free.sum(), effort, gain)
         easy = finished and effort < self.effort
-        record.size = min(max(record.size * (1.15 if easy else 0.85), 5.0), 1e5)
+        record.size = min(
+            max(record.size * (1 + (params.size_step if easy else -params.size_step)), 5.0), 1e5
+        )
         # Gains dwindle as the plan improves, so each is measured against the last few.
-        record.gain = MEMORY * record.gain + (gain and min(gain / median(self.gains), 5.0))
-        record.effort = MEMORY * record.effort + effort + free.sum() + 300
+        record.gain = params.memory * record.gain + (gain and min(gain / median(self.gains), 5.0))
+        record.effort = params.memory * record.effort + effort + free.sum() + 300
         self.failures = 0 if gain else self.failures + 1
-        if self.failures and self.failures % 10 == 0:
-            self.effort = min(self.effort * 1.4, 1e6)
+        if self.failures and self.failures % params.effort_failures == 0:
+            self.effort = min(self.effort * params.effort_growth, 1e6)
 
     def _choose(self, best: Solution, objective: Objective) -> tuple[str, Move]:
         rng = self.around.rng
@@ -102,26 +98,29 @@ class Improver:
             odds = 1.0 * np.isinf(rates)
         else:
             efforts = np.array([r.effort for r in records])
-            odds = (rates + 0.15 * rates.max() + 1e-12) / efforts
+            odds = (rates + self.params.curiosity * rates.max() + 1e-12) / efforts
         name = list(self.moves)[rng.choice(len(odds), p=odds / odds.sum())]
         return name, self.moves[name]
 
     def _solve(
         self, program: Program, best: Solution, free: Mask, objective: Objective, deadline: Deadline
     ) -> tuple[Vector | None, int, bool]:
-        if (fine_counts(program) & free).sum() > FEW_COUNTS:
-            program = counts_near(program, best.x)
+        params = self.params
+        if (fine_counts(program, params) & free).sum() > params.few_counts:
+            program = counts_near(program, best.x, params)
         free = free & (program.lower < program.upper)
         choices = (free & program.integer).astype(float)
         piece = program.with_cuts(self.cuts[abs(self.cuts.rows) @ choices > 0]).around(best.x, free)
         cost = self.cost
         if objective < Objective.COST:
-            cost = np.where(self.state.matrix.objectives[objective] > 0, URGENCY * cost, cost)
+            cost = np.where(
+                self.state.matrix.objectives[objective] > 0, params.urgency * cost, cost
+            )
         solver = Solver(
             piece,
             cost[free],
             **QUICK,
-            mip_max_nodes=int(self.effort / EFFORT_PER_NODE),
+            mip_max_nodes=int(self.effort / params.effort_per_node),
             mip_abs_gap=5e-7 * abs(best.score[Objective.COST]) + FEASIBILITY,
         )
         if solver.is_mip:

@@ -6,11 +6,7 @@ import numpy as np
 
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Mask, Places, Program, Vector
-
-# In a week of many families, only so many may change their successor, and more as moves grow.
-REROUTED = 12
-# Quantities may shift this many weeks either side of the choices that are freed.
-SPILL = 3
+from lotsched_model.search.params import SearchParams
 
 Move = Callable[[Vector, float], Mask]
 
@@ -18,11 +14,11 @@ Move = Callable[[Vector, float], Mask]
 class Neighbourhoods:
     """Each move takes a solution and a size, about the number of choices to free."""
 
-    def __init__(self, layout: Layout, program: Program, seed: int) -> None:
-        self.layout, self.program = layout, program
+    def __init__(self, layout: Layout, program: Program, params: SearchParams, thread: int) -> None:
+        self.layout, self.program, self.params = layout, program, params
         # The relaxation's solution, once there is one.
         self.root = np.zeros(len(program.integer))
-        self.rng = np.random.default_rng(seed)
+        self.rng = np.random.default_rng([thread, params.seed])
         matrix = layout.matrix
         self.weeks = len(matrix.data.weeks)
         self.setups = setups = layout.setups
@@ -133,10 +129,14 @@ class Neighbourhoods:
         sellers = layout.about("supplier", layout.labelled("supplier", layout.about("item", core)))
         free |= sellers & ((counts & (layout.item < 0)) | (self.terms & (buy is not None)))
         if buy is None:
-            free &= layout.about("week", _widened(weeks, SPILL)) | (layout.week < 0)
+            free &= layout.about("week", _widened(weeks, self.params.spill_weeks)) | (
+                layout.week < 0
+            )
         free[columns] = True
         if reorder:
-            free |= self._sequences(x, columns, lines, weeks, REROUTED + int(reorder / 10))
+            free |= self._sequences(
+                x, columns, lines, weeks, self.params.rerouted + int(reorder / 10)
+            )
         return self._opened(x, free)
 
     def _sequences(self, x: Vector, setups: Places, lines: Mask, weeks: Mask, most: int) -> Mask:
@@ -149,7 +149,7 @@ class Neighbourhoods:
         free &= visits | ~self.is_visit
         for week in layout.line_weeks:
             stops = np.flatnonzero(free[week.visit])
-            if len(stops) > most:
+            if len(stops) > most and not week.is_pairless:
                 kept = self.rng.permutation(stops[x[week.visit[stops]] > 0.5])[most:]
                 free[week.change[kept][week.change[kept] >= 0]] = False
         return free

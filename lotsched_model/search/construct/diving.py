@@ -1,60 +1,42 @@
-"""A first plan: round the relaxation a few choices at a time, then fit the quantities to them."""
+"""Diving: round the relaxation a few binaries at a time, and solve it again after each."""
 
 import numpy as np
 
-from lotsched_model.mip.highs import Deadline
+from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Mask, Places, Program, Vector
-from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.tours import write_paths
-
-# A fraction this near to 0 or 1 needs no more rounding.
-SETTLED = 0.05
-ROUNDS = 10
-# Of the fractions, the share that one round decides.
-SHARE = 0.2
-STEPS = 300
-# A fraction below this is sooner dropped than raised.
-SLIGHT = 0.3
-
-
-def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | None:
-    """The solution with no new setup and no new order. Every plant has it."""
-    matrix = layout.matrix
-    x = np.where(matrix.mask("inherited", "overfilled", "idle_visit"), 1.0, program.lower)
-    write_paths(
-        layout.line_weeks, program, matrix.objectives[-1], np.zeros(matrix.size), x, deadline
-    )
-    return fix_and_resolve(program, x, matrix.objectives, deadline)
+from lotsched_model.search.params import SearchParams
 
 
 def dive(layout: Layout, program: Program, root: Relaxation, deadline: Deadline) -> Vector:
     """Round the families first, then put them in order, then round the lots and orders."""
-    matrix = layout.matrix
+    matrix, params = layout.matrix, root.params
+    fixed = layout.in_sequence & program.integer
     relaxation = root.fork(program, root.cost)
     _round(layout, relaxation, matrix.mask("visit"), matrix.labels["family"], deadline.share(0.5))
 
     paths = np.zeros(matrix.size)
     costs = root.cost + _time_costs(layout, root)
     wanted = np.where(
-        matrix.mask("visit") & (relaxation.x > SLIGHT), 0.5 + relaxation.x, relaxation.x
+        matrix.mask("visit") & (relaxation.x > params.slight), 0.5 + relaxation.x, relaxation.x
     )
     write_paths(layout.line_weeks, program, costs, wanted, paths, deadline.share(0.3))
-    lower = np.where(layout.in_sequence, paths, relaxation.program.lower)
-    upper = np.where(layout.in_sequence, paths, relaxation.program.upper)
+    lower = np.where(fixed, paths, relaxation.program.lower)
+    upper = np.where(fixed, paths, relaxation.program.upper)
     relaxation.limit(lower, layout.shut(upper))
-    if not relaxation.solve(STEPS, deadline):
-        relaxation.limit(np.where(layout.in_sequence, paths, program.lower), layout.shut(upper))
-        relaxation.solve(STEPS, deadline)
+    if not relaxation.solve(params.dive_steps, deadline):
+        relaxation.limit(np.where(fixed, paths, program.lower), layout.shut(upper))
+        relaxation.solve(params.dive_steps, deadline)
 
     rest = matrix.mask("setup", "ordered", "band_reached")
     _round(layout, relaxation, rest, layout.item, deadline.share(0.7))
-    return np.where(layout.in_sequence, paths, relaxation.x)
+    return np.where(fixed, paths, relaxation.x)
 
 
 def _time_costs(layout: Layout, root: Relaxation) -> Vector:
-    """The worth of the line time that each column takes, at the relaxation's prices."""
+    """The worth of the line time that each column takes, at the relaxation's duals."""
     rows = layout.matrix.row_mask("line_time")[~layout.matrix.row_mask("no_loop")]
     places = np.flatnonzero(rows)
     return root.program.rows[places].T @ np.abs(root.point.duals[places])
@@ -67,15 +49,15 @@ def _round(
 
     Price breaks are only ever dropped: one that was forced on would buy too much.
     """
-    tiers = layout.matrix.mask("tier")
-    for left in range(ROUNDS, 0, -1):
+    tiers, params = layout.matrix.mask("tier"), relaxation.params
+    for left in range(params.dive_rounds, 0, -1):
         x, lower, upper = relaxation.x, relaxation.program.lower, relaxation.program.upper
-        fraction = (lower < upper) & (x > SETTLED) & (x < 1 - SETTLED)
-        share = max(SHARE, 0.5 / left)
+        fraction = (lower < upper) & (x > params.nearly_integer) & (x < 1 - params.nearly_integer)
+        share = max(params.fixed_share, 0.5 / left)
         many = 1 + int(share * (fraction & columns).sum())
         rising = _foremost(fraction & columns, -x, groups, layout.week)[:many]
         rising = rising[: max((x[rising] > 0.5).sum(), 1)]
-        slight = fraction & columns & (x < SLIGHT)
+        slight = fraction & columns & (x < params.slight)
         slight[rising] = False
         breaks = _foremost(fraction & tiers, x, layout.supplier, layout.week)
         falling = np.append(
@@ -84,16 +66,19 @@ def _round(
         )
         if not len(rising) and not len(falling):
             return
-        raised, lowered = np.where(columns & (x >= 1 - SETTLED), upper, lower), upper.copy()
+        raised, lowered = (
+            np.where(columns & (x >= 1 - params.nearly_integer), upper, lower),
+            upper.copy(),
+        )
         raised[rising], lowered[falling] = 1.0, 0.0
         relaxation.limit(raised, layout.shut(lowered))
         if left % 3 == 2 and not relaxation.uses_simplex:
             relaxation.separate()
-        if not relaxation.solve(STEPS, deadline):
+        if not relaxation.solve(params.dive_steps, deadline):
             # Too many at once: rule out the least of them instead.
             lowered[rising[-1:]] = 0.0
             relaxation.limit(lower, layout.shut(lowered))
-            if not relaxation.solve(STEPS, deadline):
+            if not relaxation.solve(params.dive_steps, deadline):
                 return
 
 
@@ -106,11 +91,11 @@ def _foremost(among: Mask, rank: Vector, groups: Places, weeks: Places) -> Place
     return columns[firsts]
 
 
-def rounded(layout: Layout, program: Program, x: Vector) -> Vector:
-    """The whole numbers that a nearly whole solution points to."""
+def rounded(layout: Layout, program: Program, x: Vector, params: SearchParams) -> Vector:
+    """The integers that a nearly integer solution points to."""
     matrix = layout.matrix
     ignored = np.select(
-        [matrix.mask("tier"), matrix.mask("setup", "band_reached")], [0.8, SLIGHT], 0.01
+        [matrix.mask("tier"), matrix.mask("setup", "band_reached")], [0.8, params.slight], 0.01
     )
     target = np.ceil(x - ignored)
     target = np.where(matrix.mask("overfilled", "idle_visit"), 1.0, target)

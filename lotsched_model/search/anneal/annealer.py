@@ -1,0 +1,148 @@
+"""Rounds of cooling, taken a short step at a time so that a thread can do other work between."""
+
+import logging
+import math
+import random
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotsched_model.formulation.model import Objective
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.search.anneal.agenda import NOISE, OCTAVES, blank_agenda
+from lotsched_model.search.anneal.loader import loop_if_ready
+from lotsched_model.search.anneal.memory import Struct
+from lotsched_model.search.draft.network import COST, DEMAND, SAFETY_STOCK, SCORE, VIOLATIONS, Draft
+from lotsched_model.search.params import SearchParams
+from lotsched_model.tolerances import FEASIBILITY
+
+log = logging.getLogger(__name__)
+PARTS = {Objective.DEMAND: DEMAND, Objective.SAFETY_STOCK: SAFETY_STOCK}
+# Moves that sample the rises, for each slot and at most.
+SAMPLES, MOST_SAMPLES = 20, 10_000
+
+Score = tuple[float, ...]
+
+
+def score_of(state: np.ndarray | list[list[float]]) -> Score:
+    """Rounded, so that drift in a shortfall does not outrank the cost."""
+    *short, cost = state[SCORE][: COST + 1]
+    return *(float(f"{part:.9g}") if part > FEASIBILITY else 0.0 for part in short), float(cost)
+
+
+@dataclass
+class _Round:
+    part: int
+    seconds: float
+    hot: float
+    cold: float
+    spent: float = 0.0
+
+
+class Annealer:
+    """Each round starts from the best draft, and is longer than the last, up to a limit."""
+
+    def __init__(self, draft: Draft, params: SearchParams) -> None:
+        self.params, self._tables, self._rng = params, draft, random.Random(params.seed)
+        agenda = blank_agenda(draft, [0.0] * (COST + 1))
+        self._slots = agenda.candidate_count
+        self._draft, self._agenda = Struct(draft), Struct(agenda)
+        self._state = self._draft.arrays["state"]
+        self._best = self._state.copy()
+        self._round: _Round | None = None
+        self._moves = 100
+        self._seconds = params.seconds_per_slot * self._slots
+        self.is_outclassed = False
+        # Seconds of the last round, and the rounds finished on each part of the score.
+        self.last_round = 0.0
+        self.rounds = [0] * (COST + 1)
+
+    @property
+    def score(self) -> Score:
+        return score_of(self._best)
+
+    @property
+    def is_between_rounds(self) -> bool:
+        return self._round is None
+
+    def is_ready(self) -> bool:
+        return self._slots > 0 and loop_if_ready() is not None
+
+    def best(self) -> list[list[float]]:
+        return self._best.tolist()
+
+    def adopt(self, draft: Draft) -> None:
+        """Go on from another draft of the same problem."""
+        self._round, self._best = None, np.array(draft.state, dtype=float)
+
+    def step(self, objective: Objective, deadline: Deadline) -> bool:
+        """Anneal for a moment. True if that ends a round, which is timed to end by the deadline."""
+        part, began = PARTS.get(objective, COST), time.monotonic()
+        if self._round is None or self._round.part != part:
+            self._round = self._begin(part)
+        now = self._round
+        done = now.spent / now.seconds
+        # If the deadline has come nearer, cool faster from where the temperature is.
+        if deadline.left < now.seconds - now.spent:
+            now.seconds = max(deadline.left, FEASIBILITY) / (1 - done)
+            now.spent = done * now.seconds
+        self._walk(self._moves, part, now.hot * (now.cold / now.hot) ** done)
+        took = time.monotonic() - began
+        wanted = min(self.params.step_seconds, now.seconds / 50)
+        self._moves = math.ceil(self._moves * min(max(wanted / max(took, FEASIBILITY), 0.5), 2))
+        now.spent += took
+
+        if score_of(self._state) < self.score:
+            self._best = self._state.copy()
+        is_solved = part < COST and not any(self.score[: part + 1])
+        if now.spent < now.seconds and not is_solved:
+            return False
+        log.debug("annealed for %.1f s: %s, best %s", now.spent, score_of(self._state), self.score)
+        self._round, self.last_round = None, now.spent
+        self.rounds[part] += 1
+        if not self.is_outclassed and not is_solved:
+            self._seconds *= self.params.round_growth
+        return True
+
+    def _begin(self, part: int) -> _Round:
+        params, rises = self.params, self._agenda.arrays["rises"]
+        self._state[:] = self._best
+        self._agenda.arrays["weights"][:] = self._weights(part)
+        rises[:] = 0
+        self._walk(min(SAMPLES * self._slots, MOST_SAMPLES), part, 0.0)
+        octave = np.interp(rises.sum() / 2, np.cumsum(rises), np.arange(1, OCTAVES + 1))
+        rise = NOISE * 2 ** float(octave) if rises.any() else 1.0
+        rise *= 1.0 if part == COST else params.shortfall_chill
+
+        longest = params.longest_round * (params.patience or SearchParams.patience)
+        longest *= 1.0 if part == COST else params.shortfall_share
+        heat = params.hot
+        if self.is_outclassed:
+            heat = params.warm
+        elif self._seconds > params.round_growth * longest:
+            # The long rounds have been had, so vary how much of the best draft survives.
+            heat = params.warm * (params.hot / params.warm) ** self._rng.random()
+        return _Round(part, min(self._seconds, longest), heat * rise, params.cold * rise)
+
+    def _weights(self, part: int) -> list[float]:
+        """Against a shortfall, later parts break ties. They are scaled by a usual price."""
+        prices = [bucket.price for bucket in self._tables.buckets if bucket.price]
+        price = float(np.median(prices)) if prices else 1.0
+        weights = [0.0] * (COST + 1)
+        weights[VIOLATIONS] = weights[DEMAND] = 1.0
+        weights[SAFETY_STOCK] = self.params.rank_weight * price
+        weights[COST] = self.params.rank_weight * self.params.cost_weight
+        return [weight / weights[part] for weight in weights]
+
+    def _walk(self, moves: int, part: int, temperature: float) -> None:
+        loop: Callable[..., int] | None = loop_if_ready()
+        assert loop
+        seed = self._rng.getrandbits(31)
+        try:
+            loop(self._draft.address, self._agenda.address, moves, part, temperature, seed)
+        except OverflowError:
+            # One move touched too much of the plant to be undone.
+            self._state[:] = self._best
+            self._draft.arrays["journal"][0] = self._agenda.arrays["queued"][:] = 0

@@ -1,0 +1,175 @@
+"""A problem as flat tables, in which making and buying are the same kind of thing.
+
+A *source* is a routing, or an offer by one carrier. A *slot* is a source in one week of arrival,
+and holds a quantity. Slots draw on *accounts*, such as a line's week or a supplier's trips.
+Rows refer to each other by number; `first_x` and `end_x` bound a run of rows in table `x`.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+KERNELS: list[Callable[..., Any]] = []
+NONE = -1
+# Edits that one move may make.
+JOURNAL = 200_000
+# The share by which a running sum may be out.
+DRIFT = 1e-12
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function for compilation, without importing Numba."""
+    KERNELS.append(function)
+    return function
+
+
+class Item(NamedTuple):
+    """A product or material. Items are in order of `level`: parents before their ingredients."""
+
+    level: int
+    first_in_level: int
+    first_source: int
+    end_source: int
+    holding_cost: float
+    backlog_cost: float
+    safety_stock: float
+    lead: int  # Weeks that it waits before a recipe may use it.
+    owed: float
+    owed_weight: float
+    tolerance: float
+
+
+class Bucket(NamedTuple):
+    """An item's week, at `item * weeks + week`."""
+
+    given: float  # Receipts, and in week 0 the opening stock.
+    unready: float
+    room: float
+    min_demand: float
+    max_demand: float
+    price: float
+    late_share: float
+
+
+class Source(NamedTuple):
+    item: int
+    group: int
+    lead: int
+    yield_rate: float
+    scrap: float
+    unit_cost: float
+    setup_cost: float
+    first_input: int
+    end_input: int
+
+
+class Input(NamedTuple):
+    item: int
+    quantity: float
+
+
+class Slot(NamedTuple):
+    """At `source * weeks + week`. It holds 0, or from `lower` to `upper`; never 0 if firm."""
+
+    lower: float
+    upper: float
+    multiple: float
+    is_firm: int
+    stop: int
+    first_draw: int
+    end_draw: int
+
+
+class Draw(NamedTuple):
+    """What a slot adds to an account's load, and the list price that a discount applies to."""
+
+    account: int
+    slot: int
+    per_unit: float
+    per_lot: float
+    price: float
+
+
+# What an account's `rate` is paid for: load beyond `size`; any use; each `size` of load begun.
+OVERTIME, ORDER, TRIPS = 0, 1, 2
+# Accounts whose price breaks give money back.
+TIERS, BANDS = 3, 4
+
+
+class Account(NamedTuple):
+    kind: int
+    capacity: float
+    size: float
+    rate: float
+    first_break: int
+    end_break: int
+    first_user: int
+    end_user: int
+
+
+class Break(NamedTuple):
+    volume: float
+    discount: float
+
+
+class Group(NamedTuple):
+    """Sources that share a fixed cost: a family on a line, or a supplier's offers."""
+
+    first_member: int
+    end_member: int
+
+
+class Stop(NamedTuple):
+    """A family in a line's week, or the `anchor` at both ends of that week's circular path."""
+
+    anchor: int
+    kind: int
+    account: int
+    next_week: int  # The same family's stop, or the next anchor.
+    is_held: int
+    first_cell: int  # The line's changeovers are `governing[first_cell + old * kinds + new]`.
+    kinds: int
+
+
+class Step(NamedTuple):
+    """A changeover. A banned one takes more minutes than any line has."""
+
+    minutes: float
+    cost: float
+
+
+# Rows of `Draft.state`, each indexed by the rows of one table.
+QUANTITY = 0  # By slot.
+SUPPLY, USE, ACCEPTED, OWED, MISSING = range(1, 6)  # By bucket.
+LOAD, LIST_VALUE, LOTS, CHARGE = range(6, 10)  # By account.
+NEXT, PREVIOUS, VISITS = range(10, 13)  # By stop. An anchor's VISITS is the stop it starts on.
+ITEM_SCORE = 13  # By item, a row for each part of the score.
+SCORE = 17  # By part.
+FIELDS = 18
+# The parts of a score, by priority. A draft with no violation keeps every hard rule.
+VIOLATIONS, DEMAND, SAFETY_STOCK, COST = range(4)
+
+
+class Draft(NamedTuple):
+    """The tables, which never change, and the state, which does."""
+
+    weeks: int
+    items: list[Item]
+    buckets: list[Bucket]
+    sources: list[Source]
+    inputs: list[Input]
+    slots: list[Slot]
+    draws: list[Draw]
+    accounts: list[Account]
+    breaks: list[Break]
+    groups: list[Group]
+    stops: list[Stop]
+    steps: list[Step]
+    governing: list[int]
+    # Groups' sources, and the slots that draw on each account.
+    members: list[int]
+    state: list[list[float]]
+    # The number of edits logged, and then the field, index and old value of each.
+    journal: list[float]
+    # Rows of working space, by week.
+    scratch: list[list[float]]

@@ -1,0 +1,174 @@
+"""The search on drafts, and its trade with the MILP's: each takes over the other's better plans."""
+
+import logging
+import time
+from functools import cached_property
+
+from lotsched_model.formulation.model import Objective
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.program import Program, Vector
+from lotsched_model.mip.resolve import completed
+from lotsched_model.mip.warm_start import choices_of
+from lotsched_model.plan import Plan
+from lotsched_model.postprocess.extraction import decisions_of
+from lotsched_model.postprocess.ledger import draw_up
+from lotsched_model.search.anneal.annealer import PARTS, Annealer, Score, score_of
+from lotsched_model.search.anneal.loader import has_failed
+from lotsched_model.search.construct.lot_rounding import rounded_draft
+from lotsched_model.search.draft.flatten import Flattened
+from lotsched_model.search.draft.network import COST, DEMAND, SAFETY_STOCK, VIOLATIONS, Draft
+from lotsched_model.search.draft.readout import decisions_in
+from lotsched_model.search.params import SearchParams
+from lotsched_model.search.state import SearchState, Solution
+from lotsched_model.tolerances import doubt_in
+
+log = logging.getLogger(__name__)
+# The MILP refuses drafts that break a rule which drafts do not know. So many end the annealing.
+REFUSALS = 3
+
+
+class LocalSearch:
+    """`plan` is the best draft that has been drawn up. One thread at a time may step."""
+
+    def __init__(self, flat: Flattened, first: Draft, params: SearchParams) -> None:
+        self.flat, self.params, self._first = flat, params, first
+        began = time.monotonic()
+        self.plan = self._first_plan = self._drawn_up(first.state)
+        self._score = score_of(first.state)
+        self._state: SearchState | None = None
+        self._seen: Solution | None = None
+        self._rests_until, self._reporting = 0.0, 3 * (time.monotonic() - began)
+        self._failures = self._refusals = 0
+        # Annealing is good at lumps, and linear programs at choosing what to sell.
+        demand = flat.data.problem.demand
+        least, most = sum(d.min_quantity for d in demand), sum(d.max_quantity for d in demand)
+        self.has_firm_demand = least >= params.firm_demand * most
+        self.is_suited = (
+            self.has_firm_demand or sum(bool(s.multiple) for s in first.slots) > params.few_counts
+        )
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        return Annealer(self._first, self.params)
+
+    def attach(self, state: SearchState, program: Program, deadline: Deadline) -> None:
+        """From now on, trade with this search."""
+        self._program, self._state = program, state
+        if self.plan is not self._first_plan:
+            self._offer(state, self.plan, deadline)
+
+    def run_alone(self, deadline: Deadline) -> bool:
+        """Anneal with no MILP beside it. True if it stalls before the deadline."""
+        params, moved, mark = self.params, time.monotonic(), self._score
+        sooner = deadline.less(self._reporting)
+        while sooner.left and not has_failed():
+            if not self.step(self._in_turn(), sooner):
+                time.sleep(min(params.step_seconds, sooner.left))
+                moved = time.monotonic()
+            # With no bound, progress is measured against the gap of a good plan.
+            least = abs(mark[COST]) * params.least_progress**2
+            if _leads(self._score, (*mark[:COST], mark[COST] - least)):
+                moved, mark = time.monotonic(), self._score
+            if params.patience and time.monotonic() > moved + params.patience:
+                break
+        self.report(deadline)
+        return bool(sooner.left)
+
+    def _in_turn(self) -> Objective:
+        """A shortfall has some rounds to itself, and then every other one."""
+        rounds = self.annealer.rounds
+        has_had_its_turn = sum(rounds[:COST]) > rounds[COST] + self.params.fair_rounds
+        return Objective.COST if has_had_its_turn else self.objective()
+
+    def objective(self) -> Objective:
+        """The first under which the best draft could be better."""
+        score = self.annealer.score
+        if score[DEMAND]:
+            return Objective.DEMAND
+        return Objective.SAFETY_STOCK if score[SAFETY_STOCK] else Objective.COST
+
+    def rounds_at(self, objective: Objective) -> int:
+        return self.annealer.rounds[PARTS[objective]] if "annealer" in vars(self) else 0
+
+    def step(self, objective: Objective, deadline: Deadline) -> bool:
+        """Anneal for a moment. False if it is not annealing's turn, or it cannot run yet."""
+        if time.monotonic() < self._rests_until or self._refusals >= REFUSALS:
+            return False
+        annealer, sooner = self.annealer, deadline.less(self._reporting)
+        if not annealer.is_ready() or (annealer.is_between_rounds and not sooner.left):
+            return False
+        self._catch_up()
+        if annealer.step(objective, sooner):
+            self._failures = 0 if self.report(deadline) else self._failures + 1
+            rest = annealer.last_round * self.params.rest * self._failures
+            self._rests_until = time.monotonic() + rest * (self._state is not None)
+        return True
+
+    def report(self, deadline: Deadline) -> bool:
+        """Draw up the best draft if it is news, and offer it. True if it is taken."""
+        if "annealer" not in vars(self):
+            return False
+        began, score, state = time.monotonic(), self.annealer.score, self._state
+        if score[VIOLATIONS] or not _leads(score, self._score):
+            return False
+        self._score, self.plan = score, self._drawn_up(self.annealer.best())
+        is_taken = state is None or self._offer(state, self.plan, deadline)
+        self._reporting = 1.5 * (time.monotonic() - began)
+        return is_taken
+
+    def round(self, x: Vector, deadline: Deadline) -> None:
+        """Offer a solution with fractional counts in whole ones, and anneal on from there."""
+        assert self._state
+        draft = rounded_draft(self.flat, decisions_of(self._state.matrix, x), self.params)
+        if draft:
+            score = score_of(draft.state)
+            log.debug("rounded parents first: %s", score)
+            if not score[VIOLATIONS]:
+                self._offer(self._state, self._drawn_up(draft.state), deadline)
+            if _leads((0.0, *score[DEMAND:]), self.annealer.score):
+                self.annealer.adopt(draft)
+                self.annealer.is_outclassed, self._seen = True, self._state.incumbent
+                self._rests_until = 0.0
+
+    def _offer(self, state: SearchState, plan: Plan, deadline: Deadline) -> bool:
+        choices = choices_of(state.matrix, plan)
+        x = completed(state.matrix, self._program, choices, deadline.unhurried())
+        if x is None:
+            log.debug("the model refuses the draft")
+            self._refusals += 1
+        return state.offer(x)
+
+    def _catch_up(self) -> None:
+        """Take over a better incumbent: between rounds, or at once if it is far ahead."""
+        state, annealer = self._state, self.annealer
+        if state is None or state.incumbent is self._seen:
+            return
+        best, own = state.incumbent, annealer.score
+        theirs = (
+            0.0,
+            *best.score[[Objective.DEMAND, Objective.SAFETY_STOCK, Objective.COST]].tolist(),
+        )
+        handicap = self.params.outclassed * abs(theirs[COST])
+        is_far_ahead = (
+            theirs[:COST] <= own[:COST]
+            and theirs[COST] + handicap < own[COST]
+            and not any(own[:COST])
+        )
+        if is_far_ahead or (annealer.is_between_rounds and _leads(theirs, own)):
+            self._seen = best
+            annealer.is_outclassed |= is_far_ahead and annealer.rounds[COST] > 0
+            draft = rounded_draft(self.flat, decisions_of(state.matrix, best.x), self.params)
+            if draft and _leads(score_of(draft.state), own):
+                annealer.adopt(draft)
+                self._score = min(self._score, annealer.score)
+
+    def _drawn_up(self, state: list[list[float]]) -> Plan:
+        return draw_up(self.flat.data, decisions_in(self.flat, state))
+
+
+def _leads(score: Score, other: Score) -> bool:
+    """Less in the first part in which they really differ."""
+    for own, theirs in zip(score, other, strict=True):
+        if abs(own - theirs) > doubt_in(theirs):
+            return own < theirs
+    return False

@@ -1,0 +1,203 @@
+"""Every figure that steers the search. None of them can make a plan or a bound wrong.
+
+A share of time is a share of what is left when that step begins. Tolerances are in
+`lotsched_model.tolerances`, and HiGHS's own options stand beside the calls that use them.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchParams:
+    """The first four are `solve`'s arguments. The rest were tuned on the benchmark plants."""
+
+    gap: float = 1e-6
+    threads: int = 1
+    seed: int = 0
+    patience: float = 30.0
+
+    # Stopping.
+    # Progress is a step that closes this share of the gap.
+    least_progress: float = 0.01
+    # The relative gap within which a shortfall counts as the least possible.
+    shortfall_gap: float = 1e-8
+    # Of the time, and of the patience, for each kind of shortfall.
+    shortfall_share: float = 0.5
+    # Without its firm lots there is no plan at all, so they get this long whatever the limit.
+    firm_lot_seconds: float = 2.0
+    # What the last linear programs get whatever the limit.
+    grace_seconds: float = 1.0
+
+    # Which methods suit the plant's size.
+    # With no more integer columns than this, a short tree is tried before anything else.
+    tiny_integers: int = 70
+    tiny_nodes: int = 200
+    # Beyond this many rows the simplex method loses to the first-order one.
+    simplex_rows: int = 3_200
+    # Beyond about this many columns, annealing starts while the model is being built.
+    early_annealing_columns: int = 4_000
+    # The MILP is left out if it would be larger, or take more than this share of the time to build.
+    most_columns: int = 500_000
+    building_share: float = 0.5
+    seconds_per_column: float = 8e-5
+    # Seconds that HiGHS needs for the root of a large tree: so many times the nonzeros squared.
+    root_seconds: float = 4e-8
+    # Seconds that a small plant's tree has to itself. Most end sooner, and moves would slow them.
+    head_start: float = 2.5
+    # Nodes times nonzeros. So far a tree takes nothing from other threads, whose timing varies.
+    repeatable_work: float = 1e7
+
+    # The constructive heuristic.
+    # A requirement is brought forward by at most so many weeks, which keeps the effort linear.
+    mrp_weeks: int = 13
+    # How often a lot is cut back to its ingredients before it is given up.
+    mrp_cutbacks: int = 5
+
+    # The relaxation and its cuts.
+    start_share: float = 0.2
+    root_share: float = 0.25
+    root_cut_rounds: int = 4
+    # First-order steps: from cold; after a root round; after a later one, growing to the most.
+    cold_steps: int = 2000
+    root_steps: int = 600
+    round_steps: int = 800
+    more_steps: int = 200
+    most_steps: int = 3000
+    # Cutting ends when so many rounds have made no progress.
+    idle_cut_rounds: int = 4
+    most_cut_rounds: int = 200
+    # The longest runs of weeks in an (l,S) inequality, for lots and for orders.
+    lot_weeks: int = 10
+    order_weeks: int = 3
+    # For the bound on a shortfall from the short items alone.
+    isolation_share: float = 0.15
+    isolation_nodes: int = 50
+
+    # Diving.
+    dive_share: float = 0.5
+    dive_rounds: int = 10
+    dive_steps: int = 300
+    # Of the fractions, the share that one round fixes.
+    fixed_share: float = 0.2
+    # A fraction this near to 0 or 1 needs no rounding; one below `slight` is sooner dropped.
+    nearly_integer: float = 0.05
+    slight: float = 0.3
+
+    # Counts of batches and packs.
+    # One that can reach so many is fine: nearly as good as divisible.
+    fine_count: int = 200
+    # A tree copes with so many fine counts. More are first treated as divisible.
+    few_counts: int = 20
+    # A large plant skips that if at least this share of its demand is not optional.
+    firm_demand: float = 0.9
+    divisible_share: float = 0.6
+    # HiGHS is slow on wide ranges, so a fine count stays this near to where it was.
+    count_reach: int = 30
+    count_nodes: int = 300
+
+    # Simulated annealing. Temperatures are multiples of the median rise of a bad move.
+    hot: float = 0.5
+    warm: float = 0.05
+    cold: float = 0.004
+    # While a shortfall is the objective, every temperature is this much lower.
+    shortfall_chill: float = 0.15
+    # What each part of the score weighs beside the one that outranks it.
+    rank_weight: float = 0.01
+    cost_weight: float = 0.002
+    # The first round's seconds for each slot. Each round is so much longer than the last.
+    seconds_per_slot: float = 2e-4
+    round_growth: float = 3.0
+    # Of the patience: a round shows no progress until it has cooled.
+    longest_round: float = 0.6
+    # After a round that gained nothing, fix-and-optimise has the thread for so many times as long.
+    rest: float = 2.0
+    # A round that ends this share behind the incumbent shows that other methods suit the plant.
+    outclassed: float = 0.003
+    step_seconds: float = 0.05
+
+    # Fix-and-optimise. Effort is counted in simplex iterations, so that a run can be repeated.
+    first_size: float = 50.0
+    size_step: float = 0.15
+    first_effort: float = 1500.0
+    effort_per_node: float = 50.0
+    # The effort grows by this factor after each run of so many failures.
+    effort_growth: float = 1.4
+    effort_failures: int = 10
+    # What is remembered of a move's record each time that it is tried.
+    memory: float = 0.85
+    # Each move is tried as if it had at least this share of the best one's rate of gain.
+    curiosity: float = 0.15
+    # How much more a shortfall counts while it is the objective.
+    urgency: float = 30.0
+    # The moves before a small plant's tree, unless so many fail in a row.
+    first_moves: int = 15
+    first_failures: int = 3
+    # In a week of many families, only so many may change their successor, and more as moves grow.
+    rerouted: int = 12
+    # Quantities may shift this many weeks either side of the setups that are freed.
+    spill_weeks: int = 3
+
+    # After the search.
+    tie_share: float = 0.3
+    tie_nodes: int = 100
+    # A plant with no more integer columns is solved again without each limit, to find causes.
+    exact_cause_integers: int = 600
+    causes_share: float = 0.2
+    causes_seconds: float = 40.0
+    # A shortfall is put down to the plant if its bound is this share of it, or annealing has had
+    # so many rounds at it.
+    nearly_proven: float = 0.9
+    fair_rounds: int = 3
+    # Time kept back, in multiples of the model's building time.
+    finishing: float = 0.6
+    pricing: float = 1.7
+
+
+class MoveOdds(NamedTuple):
+    """The chances with which annealing draws its moves. They are compiled into its loop."""
+
+    # The kind of move. What is left reorders a week's families.
+    shift_lot: float = 0.55
+    resize_lot: float = 0.2
+    shift_group: float = 0.12
+    # What the items moved aim for. What is left aims for least demand alone.
+    as_now: float = 0.3
+    all_demand: float = 0.5
+    safety_stock: float = 0.15
+    # Options of any move.
+    few_weeks: float = 0.5
+    partial_aim: float = 0.2
+    overtime: float = 0.3
+    may_open: float = 0.5
+    lazy: float = 0.4
+    # A lot is merged away, or split; otherwise it moves whole. Likewise a group.
+    merge: float = 0.2
+    split: float = 0.35
+    merge_group: float = 0.15
+    split_group: float = 0.25
+    partial_group: float = 0.4
+    # Where it moves to: another source; and if so, another week too.
+    other_source: float = 0.5
+    other_week: float = 0.4
+    # A resize starts from any slot, and not from a lot; it pins a random size.
+    any_slot: float = 0.3
+    pin: float = 0.4
+    # On a full account a rival gives way; it is shut, not just sized later; it takes the old place.
+    eject: float = 0.65
+    shut_rival: float = 0.3
+    swap: float = 0.6
+    # Families are moved to the week's end.
+    to_the_end: float = 0.4
+    # The head start, in a draw from 0 to 1, of a source whose fixed cost is paid already.
+    under_way: float = 0.6
+    # An account with less than this share to spare counts as full.
+    full: float = 0.15
+    # Draws to find a lot; places tried for a family; weeks back for a new slot, and for a shift.
+    tries: int = 12
+    places: int = 16
+    open_weeks: int = 4
+    shift_weeks: int = 5
+
+
+ODDS = MoveOdds()

@@ -1,0 +1,54 @@
+"""What a plan may claim: its bounds and its status, once the ledger has agreed with the model."""
+
+from dataclasses import replace
+
+from lotsched_model.formulation.model import Objective
+from lotsched_model.mip.program import Vector
+from lotsched_model.plan import Plan
+from lotsched_model.postprocess.decisions import clean
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.search.state import SearchState
+from lotsched_model.tolerances import FEASIBILITY
+
+
+def with_bounds(plan: Plan, state: SearchState, x: Vector, *, has_stalled: bool) -> Plan:
+    """`plan` is the ledger's account of the solution `x`."""
+    modelled, doubt = -state.matrix.score(x)[Objective.COST], state.doubt(Objective.COST)
+    # It may earn more, where the model pays for a detour or a trip that the plan leaves out.
+    if plan.profit < modelled - doubt:
+        state.alarm.ring(f"the plan earns {modelled - plan.profit:,.6g} less than the model says")
+    if plan.profit > doubt - state.bound(Objective.COST):
+        state.alarm.ring("the plan earns more than the model's bound allows")
+
+    bound, warning = -state.bound(Objective.COST), state.alarm.warning
+    # Only the solver's tolerance is left to put the bound below the profit.
+    is_above = bound > plan.profit + FEASIBILITY + 1e-12 * abs(plan.profit)
+    plan = replace(plan, bound=clean(bound) if is_above else plan.profit)
+    is_proven = not warning and (state.is_proven(Objective.COST) or plan.gap <= state.gap)
+    demand, safety_stock = (
+        clean(min(state.bound(objective), state.incumbent.score[objective]))
+        for objective in (Objective.DEMAND, Objective.SAFETY_STOCK)
+    )
+    return replace(
+        plan,
+        status="optimal" if is_proven else "feasible",
+        stop_reason="proven" if is_proven else "stalled" if has_stalled else "time_limit",
+        unmet_value_bound=demand,
+        missing_stock_bound=safety_stock,
+        warnings=(warning,) if warning else (),
+    )
+
+
+def with_plain_bound(data: IndexedProblem, plan: Plan, has_stalled: bool) -> Plan:
+    """With no model, all that is known is that no plan earns more than the most revenue."""
+    revenue = sum(d.max_quantity * data.price(d.product, d.week) for d in data.problem.demand)
+    warning = (
+        "the plant is too large for a bound on profit within this time limit, so the gap shown "
+        "says little. The plan itself can be used"
+    )
+    return replace(
+        plan,
+        bound=max(clean(revenue), plan.profit),
+        stop_reason="stalled" if has_stalled else "time_limit",
+        warnings=(warning,),
+    )
