@@ -8,6 +8,9 @@ from filelock import FileLock
 
 from tests.running import BAKERY, NOODLES, plan, write_plant
 
+# A false bound is an error here, and in every process that a test starts.
+os.environ["LOTSCHED_STRICT"] = "1"
+
 
 @pytest.fixture(autouse=True)
 def signals_as_on_a_terminal():

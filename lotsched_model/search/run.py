@@ -163,12 +163,11 @@ class Search:
         self._claim_threads()
         if self.local:
             self.local.round(looser.incumbent.x, deadline)
-        if root.uses_simplex or not self.local:
-            for x in with_integer_counts(
-                layout, self.program, self._cost, looser.incumbent.x, params, deadline
-            ):
-                state.offer(x)
-        log.debug("in whole counts: %s", state.incumbent.score.tolist())
+        for x in with_integer_counts(
+            layout, self.program, self._cost, looser.incumbent.x, params, deadline
+        ):
+            state.offer(x)
+            log.debug("rounded by HiGHS: %s", state.incumbent.score.tolist())
         return first._root or root
 
     def _pursue(self, objective: Objective, root: Relaxation, deadline: Deadline) -> None:

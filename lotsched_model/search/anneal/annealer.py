@@ -102,7 +102,7 @@ class Annealer:
         log.debug("annealed for %.1f s: %s, best %s", now.spent, score_of(self._state), self.score)
         self._round, self.last_round = None, now.spent
         self.rounds[part] += 1
-        if not self.is_outclassed and not is_solved:
+        if not is_solved:
             self._seconds *= self.params.round_growth
         return True
 
@@ -120,7 +120,7 @@ class Annealer:
         longest *= 1.0 if part == COST else params.shortfall_share
         heat = params.hot
         if self.is_outclassed:
-            heat = params.warm
+            heat, longest = params.warm, longest / params.round_growth**2
         elif self._seconds > params.round_growth * longest:
             # The long rounds have been had, so vary how much of the best draft survives.
             heat = params.warm * (params.hot / params.warm) ** self._rng.random()
