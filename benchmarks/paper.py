@@ -82,6 +82,7 @@ def _further_terms(problem: Problem) -> list[str]:
         "breaks on one material": any(row.material for row in problem.discounts),
         "trips": problem.carriers,
         "batches": any(row.lot_multiple for row in problem.routings),
+        "greatest lots": any(r.max_lot for r in problem.routings),
         "yield or scrap": any(r.yield_rate < 1 or r.startup_scrap for r in problem.routings),
         "products in recipes": any(row.material in products for row in problem.bom),
         "firm lots": problem.firm_lots,

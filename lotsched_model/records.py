@@ -67,6 +67,7 @@ class Routing:
     lot_multiple: float = 0.0
     yield_rate: float = 1.0
     startup_scrap: float = 0.0
+    max_lot: float | None = None
 
 
 @dataclass(frozen=True)

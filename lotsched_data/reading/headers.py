@@ -1,6 +1,7 @@
 """Finding a table's header row, and which of our columns each header is."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -42,13 +43,22 @@ class Header:
 
 
 class HeaderReader:
-    """`renamed` is the table's `[columns]` setting, where "" means a header to ignore."""
+    """`renamed` is the table's `[columns]` setting, where "" means a header to ignore.
 
-    def __init__(self, table: Table, renamed: dict[str, str]) -> None:
+    The columns in `unread` are passed over, without a word.
+    """
+
+    def __init__(self, table: Table, renamed: dict[str, str], unread: Collection[str] = ()) -> None:
         self.table = table
         self._renamed = renamed
         self._theirs = {squash(header): ours for header, ours in renamed.items()}
-        self._ours = {squash(column.name): column.name for column in table.columns}
+        self._ours = {squash(c.name): "" if c.name in unread else c.name for c in table.columns}
+        # Unless the settings name one, these may be the user's own, from before we had them.
+        self.newer = [c for c in table.columns if c.since > 1 and c.name not in renamed.values()]
+
+    def without(self, name: str) -> "HeaderReader":
+        unread = [c.name for c in self.table.columns if not self._ours[squash(c.name)]]
+        return HeaderReader(self.table, self._renamed, [*unread, name])
 
     def score(self, row: Row) -> float:
         """How many of our columns a row names."""
@@ -128,8 +138,9 @@ class HeaderReader:
         for position in unknown:
             label = header.label(position)
             taken = {*header.columns, *(("week", *_QUANTITIES) if header.weeks else ())}
-            absent = [name for name in self._ours.values() if name not in taken]
-            if meant := misspelt(_split(label)[0], absent):
+            absent = [name for name in self._ours.values() if name and name not in taken]
+            newer = [column.name for column in self.newer if column.name in absent]
+            if meant := misspelt(_split(label)[0], [n for n in absent if n not in newer]):
                 # Read it as that column, so that this is the only fault it causes.
                 header.columns[meant] = position
                 unit = self.table[meant].unit
@@ -139,6 +150,9 @@ class HeaderReader:
                     f'"{label}" = "" under [columns.{self.table.name}] in the settings'
                 )
                 header.faults.append(place.fault(message, header.row, label))
+            elif meant := misspelt(_split(label)[0], newer):
+                message = f"is ignored: if it is {meant} ({self.table[meant].unit}), rename it"
+                header.faults.append(place.warning(message, header.row, label))
             else:
                 ignored.append(label)
         if ignored:

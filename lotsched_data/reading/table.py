@@ -13,7 +13,7 @@ from lotsched_data.reading.columns import Cells, choose, is_plain_csv
 from lotsched_data.reading.headers import Header, HeaderReader, says_percent
 from lotsched_data.reading.sheet import Place, Sheet, check_rows, shown
 from lotsched_data.schema.settings import Settings
-from lotsched_data.schema.tables import SOURCE_ROW, Table, typed
+from lotsched_data.schema.tables import SOURCE_ROW, Column, Table, typed
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,42 @@ class TableRead:
 
 
 def read_table(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableRead:
-    """Raises `UnreadableError` if there is no table to be had."""
+    """Raises `UnreadableError` if there is no table to be had.
+
+    A column that an earlier release ignored is still ignored, with a warning, if it does not fit.
+    """
+    read, warnings = _read_as_declared(sheet, reader, settings), []
+    for column in reader.newer:
+        if column.name not in read.source.headers:
+            continue
+        errors = errors_among(read.faults) + _out_of_range(read, reader.table, column)
+        if not errors:
+            continue
+        other = reader.without(column.name)
+        plain = _read_as_declared(sheet, other, settings)
+        if own := [error for error in errors if error not in plain.faults]:
+            message = (
+                f"{own[0].message}. So the whole of {column.name} is ignored: mend it if it is "
+                f"meant to count, in {column.unit}"
+            )
+            warnings.append(replace(own[0], message=message, severity="warning"))
+            read, reader = plain, other
+    return replace(read, faults=read.faults + warnings)
+
+
+def _out_of_range(read: TableRead, table: Table, column: Column) -> list[Fault]:
+    if not column.is_number:
+        return []
+    place = Place(table.name, read.source.file, read.source.sheet)
+    cells = read.frame[[SOURCE_ROW, column.name]].dropna().drop_duplicates(column.name)
+    return [
+        place.fault(f"should be {column.range}", row, read.source.headers[column.name], value)
+        for row, value in cells.itertuples(index=False)
+        if value not in column.range
+    ]
+
+
+def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableRead:
     table = reader.table
     place = Place(table.name, sheet.file, sheet.name)
     header = reader.read(sheet.top(), place)

@@ -7,7 +7,7 @@ from lotsched_data.faults import Fault, errors_among
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SMALLEST, SOURCE_ROW, TABLES, typed
 from lotsched_data.tidy import tidy
-from lotsched_data.validation import buying, changeovers, line_time, naming, recipes
+from lotsched_data.validation import buying, changeovers, line_time, lots, naming, recipes
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.engine import unexpected_rows
 from lotsched_data.validation.report import report, report_once
@@ -15,7 +15,14 @@ from lotsched_data.validation.suites import Suite
 
 __all__ = ["validate"]
 
-_RULES = (*naming.RULES, *recipes.RULES, *buying.RULES, *line_time.RULES, *changeovers.RULES)
+_RULES = (
+    *naming.RULES,
+    *recipes.RULES,
+    *buying.RULES,
+    *lots.RULES,
+    *line_time.RULES,
+    *changeovers.RULES,
+)
 
 
 def validate(

@@ -8,7 +8,7 @@ import pandas as pd
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import DAYS, SOURCE_ROW
-from lotsched_data.validation.buying import rounded_up
+from lotsched_data.validation.lots import routed_firm_lots, smallest_lots
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
 from lotsched_data.week.clock import clocks
@@ -74,15 +74,10 @@ def shifts_do_not_overlap(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
-def _smallest_lots(routings: pd.DataFrame, at_least: pd.Series | float) -> pd.Series:
-    least = np.maximum(routings[["min_lot", "lot_multiple", "startup_scrap"]].max(axis=1), at_least)
-    return rounded_up(least, routings["lot_multiple"])
-
-
 @rule(routings="", **_TIME)
 def lots_fit_some_week(plant: Plant, tables: Tables) -> list[Fault]:
     routings = tables["routings"]
-    lots = routings.assign(lot=_smallest_lots(routings, 0))
+    lots = routings.assign(lot=smallest_lots(routings, 0))
     lots["needs"] = lots["setup_minutes"] + lots["lot"] * lots["unit_minutes"]
     lots["has"] = lots["line"].map(_LineTime(tables).most())
     return report(
@@ -98,58 +93,11 @@ def lots_fit_some_week(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
-def _firm_lots(tables: Tables) -> pd.DataFrame:
-    """Firm lots with their routings. A lot of 0 asks for nothing to be made."""
-    routings = tables["routings"].rename(columns={SOURCE_ROW: "routing_row"})
-    lots = tables["firm_lots"]
-    return lots[lots["quantity"] > 0].merge(routings, on=["product", "line"], how="left")
-
-
-@rule("firm_lots", firm_lots="product line", routings="product line")
-def firm_lots_have_routings(plant: Plant, tables: Tables) -> list[Fault]:
-    routings = tables["routings"][["product", "line"]]
-    lots = tables["firm_lots"].merge(routings, how="left", indicator=True)
-    return report(
-        plant,
-        "firm_lots",
-        lots[lots["_merge"] == "left_only"],
-        "line",
-        lambda row: (
-            f"has no routing for {row['product']}, so it cannot make this lot in the week of "
-            f"{show(row['week'])}: add the routing, or move the lot"
-        ),
-    )
-
-
-@rule(
-    "firm_lots",
-    firm_lots="quantity exact",
-    routings="product line min_lot lot_multiple startup_scrap",
-)
-def exact_lots_keep_lot_rules(plant: Plant, tables: Tables) -> list[Fault]:
-    lots = _firm_lots(tables)
-    lots["allowed"] = _smallest_lots(lots, lots["quantity"])
-
-    def message(row: pd.Series) -> str:
-        term = next(
-            (name for name in ("min_lot", "startup_scrap") if row["quantity"] < row[name]),
-            "lot_multiple",
-        )
-        return (
-            f"is exact, but breaks the {term} of {show(row[term])} "
-            f"({cite(plant, 'routings', row['routing_row'])}) on line {row['line']} in the week "
-            f"of {show(row['week'])}: the next lot allowed is {show(row['allowed'])}"
-        )
-
-    broken = lots[lots["exact"] & (lots["allowed"] > lots["quantity"] * _SLACK)]
-    return report(plant, "firm_lots", broken, "quantity", message)
-
-
 @rule("firm_lots", firm_lots="line week", routings="", **_TIME)
 def firm_lots_fit(plant: Plant, tables: Tables) -> list[Fault]:
     """Changeovers depend on the plan, so the solver has the last word on lots that pass here."""
-    lots, time = _firm_lots(tables).dropna(subset="routing_row"), _LineTime(tables)
-    run = _smallest_lots(lots, lots["quantity"]) * lots["unit_minutes"]
+    lots, time = routed_firm_lots(tables).dropna(subset="routing_row"), _LineTime(tables)
+    run = smallest_lots(lots, lots["quantity"]) * lots["unit_minutes"]
     weeks = lots.assign(needs=run + lots["setup_minutes"]).groupby(["line", "week"], as_index=False)
     loads = weeks.agg(
         needs=("needs", "sum"),
@@ -218,8 +166,6 @@ RULES = (
     lines_have_time,
     shifts_do_not_overlap,
     lots_fit_some_week,
-    firm_lots_have_routings,
-    exact_lots_keep_lot_rules,
     firm_lots_fit,
     later_demand_fits,
 )

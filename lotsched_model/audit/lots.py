@@ -32,6 +32,10 @@ def _size(books: Books, lot: Lot) -> Iterator[Violation]:
     least = max(routing.min_lot, routing.startup_scrap)
     if exceeds(least, lot.quantity) and not books.is_held(lot.week):
         yield Violation("min_lot", f"{_place(lot)} is below the least lot, {figure(least)}")
+    if routing.max_lot and exceeds(lot.quantity, routing.max_lot):
+        yield Violation(
+            "max_lot", f"{_place(lot)} is above the greatest lot, {figure(routing.max_lot)}"
+        )
     if off_multiple(lot.quantity, routing.lot_multiple):
         yield Violation(
             "lot_multiple", f"{_place(lot)} is no multiple of {figure(routing.lot_multiple)}"

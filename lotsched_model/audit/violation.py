@@ -11,6 +11,7 @@ Rule = Literal[
     "service_level",
     "revenue",
     "min_lot",
+    "max_lot",
     "lot_multiple",
     "yield",
     "firm_lot",

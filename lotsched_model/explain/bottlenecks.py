@@ -9,6 +9,7 @@ from lotsched_model.plan import Cause, Plan
 from lotsched_model.preprocess.indexed import (
     IndexedProblem,
     good_output,
+    greatest_lot,
     least_lot,
     rounded_up,
     totals,
@@ -77,7 +78,7 @@ class Bottlenecks:
         minutes += more * routing.unit_minutes
         if self._worked.get((line, week), 0.0) + minutes > data.most_minutes(line, week):
             blocks.add(("line_capacity", line))
-        if not self._fits(
+        if (started or 0.0) + more > greatest_lot(routing) + _A_LITTLE / 2 or not self._fits(
             product, week, good_output(routing, more + routing.startup_scrap * bool(started))
         ):
             blocks.add(("lot_size", product))

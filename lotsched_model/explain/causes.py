@@ -86,6 +86,8 @@ def _without_storage(problem: Problem) -> Problem:
 def _without_lot_sizes(problem: Problem) -> Problem:
     return replace(
         problem,
-        routings=tuple(replace(r, min_lot=0.0, lot_multiple=0.0) for r in problem.routings),
+        routings=tuple(
+            replace(r, min_lot=0.0, max_lot=None, lot_multiple=0.0) for r in problem.routings
+        ),
         offers=tuple(replace(o, min_order=0.0, order_multiple=0.0) for o in problem.offers),
     )

@@ -2,7 +2,7 @@
 
 from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.formulation.model import Objective
-from lotsched_model.preprocess.indexed import least_lot
+from lotsched_model.preprocess.indexed import greatest_lot, least_lot
 from lotsched_model.search.state import SearchState
 
 
@@ -21,7 +21,10 @@ def insist_on_firm_lots(state: SearchState) -> None:
         for routing in [data.routing(*index)]
     )
     minutes = data.most_minutes(line, week)
-    if needed > minutes:
+    greatest = greatest_lot(data.routing(product, line, week))
+    if data.firm_lots[product, line, week].quantity > greatest:
+        reason = f"no lot of {product} may be above {greatest:,.6g}"
+    elif needed > minutes:
         reason = f"they take {needed:,.6g} minutes, and the line has {minutes:,.6g}"
     else:
         reason = (

@@ -1,4 +1,4 @@
-"""Lots: setups, least lots, batches, yield and start-up scrap."""
+"""Lots: setups, least and greatest lots, batches, yield and start-up scrap."""
 
 from lotsched_model.formulation.model import Model, Objective
 from lotsched_model.preprocess.indexed import least_lot
@@ -24,6 +24,7 @@ def add(model: Model) -> None:
     lot_needs_setup = model.rule("lot_needs_setup")
     min_lot = model.rule("min_lot")
     held_min_lot = model.rule("held_min_lot")
+    max_lot = model.rule("max_lot")
     lot_multiple = model.rule("lot_multiple")
     for index, started in lot.items():
         product, line, week = index
@@ -34,6 +35,8 @@ def add(model: Model) -> None:
         if index in under_least:
             held_min_lot[index] = started + under_least[index] >= least_lot(routing) * runs
             model.charge(1 / least_lot(routing), under_least[index], Objective.BENT_RULES)
+        if routing.max_lot:
+            max_lot[index] = started <= routing.max_lot
         if index in batches:
             lot_multiple[index] = started == routing.lot_multiple * batches[index]
 

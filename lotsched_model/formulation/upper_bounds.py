@@ -10,6 +10,7 @@ from collections import defaultdict
 from lotsched_model.preprocess.indexed import (
     IndexedProblem,
     good_output,
+    greatest_lot,
     least_lot,
     rounded_down,
     rounded_up,
@@ -128,7 +129,7 @@ class UpperBounds:
         firm = data.firm_lots.get(index)
         wanted = wanted / routing.yield_rate + routing.startup_scrap + self._paying_burn(routing)
         wanted = max(wanted, least_lot(routing), firm.quantity if firm else 0.0)
-        fits = fits / routing.yield_rate + routing.startup_scrap
+        fits = min(fits / routing.yield_rate + routing.startup_scrap, greatest_lot(routing))
         minutes = data.most_minutes(routing.line, week)
         if routing.setup_minutes > minutes:
             return

@@ -64,6 +64,11 @@ def least_lot(routing: Routing) -> float:
     return rounded_up(max(routing.min_lot, routing.startup_scrap), routing.lot_multiple)
 
 
+def greatest_lot(routing: Routing) -> float:
+    """The largest lot that the routing's own rules allow. A `max_lot` of 0 is no limit."""
+    return rounded_down(routing.max_lot or math.inf, routing.lot_multiple)
+
+
 def landed_price(offer: Offer) -> float:
     """A unit's list price with its expected defect penalty."""
     return offer.price + offer.defect_rate * offer.defect_penalty
@@ -164,7 +169,8 @@ class IndexedProblem:
         """The rules of one lot. An exact firm lot is made as given, whatever the usual sizes."""
         routing, firm = self.routings[product, line], self.firm_lots.get((product, line, week))
         if firm and firm.exact:
-            return replace(routing, min_lot=min(routing.min_lot, firm.quantity), lot_multiple=0.0)
+            least = min(routing.min_lot, firm.quantity)
+            return replace(routing, min_lot=least, max_lot=None, lot_multiple=0.0)
         return routing
 
     def demand(self, product: str, week: int) -> Demand:

@@ -48,3 +48,5 @@ alter table planned.summary add column stop_reason varchar;
 alter table planned.summary add column unmet_value_bound double;
 alter table planned.summary add column missing_stock_bound double;
 alter table planned.shortfalls add column bottleneck varchar;
+
+-- raw.routings gains max_lot, from its declaration.

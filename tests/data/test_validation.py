@@ -137,6 +137,16 @@ CASES = {
     "warning | routings.csv | 2 | min_lot | takes 101 minutes": {
         "routings": ROUTING + "setup_minutes,min_lot\nbun,oven,1,11,90"
     },
+    "error | routings.csv | 2 | max_lot | is below 12, the smallest lot": {
+        "routings": ROUTING + "min_lot,lot_multiple,max_lot\nbun,oven,1,10,4,11"
+    },
+    "warning | routings.csv | 2 | max_lot | is taken as no limit": {
+        "routings": ROUTING + "max_lot\nbun,oven,1,0"
+    },
+    "error | firm_lots.csv | 2 | quantity | above the max_lot of 20 (routings.csv, row 2)": {
+        "routings": ROUTING + "max_lot\nbun,oven,1,20",
+        "firm_lots": FIRM + "bun,oven,2027-W01,21,",
+    },
     "error | firm_lots.csv | 2 | line | has no routing for roll": {
         "products": TWO["products"],
         "firm_lots": FIRM + "roll,oven,2027-W01,5,",
@@ -153,7 +163,8 @@ CASES = {
         "firm_lots": FIRM + "bun,oven,2027-W02,1,",
     },
     "warning | demand.csv | 3 | - | 201 minutes of line time, but line oven has 200": {
-        "demand": DEMAND + "bun,2027-W01,10\nbun,2027-W02,191"
+        "demand": DEMAND + "bun,2027-W01,10\nbun,2027-W02,191",
+        "settings": "horizon_weeks = 1",
     },
     # Changeovers.
     "error | changeovers.csv | - | from_family | no row from roll to bun": TWO

@@ -2,6 +2,7 @@
 
 import os
 import random
+from dataclasses import replace
 from itertools import permutations
 
 from lotsched_model.problem import (
@@ -58,6 +59,7 @@ def random_plant(seed, *, core=False):
     tables |= _recipes(rng, tables)
     tables |= _weekly(rng, weeks, tables)
     closing = rng.maybe(0.3, "zero", otherwise="free")
+    tables["routings"] = _with_greatest_lots(rng, tables)
     return Problem(weeks=weeks, closing_stock=closing, **{k: tuple(v) for k, v in tables.items()})
 
 
@@ -255,6 +257,17 @@ def _weekly(rng, weeks, tables):
             if rng.further(0.07, True)
         ],
     }
+
+
+def _with_greatest_lots(rng, tables):
+    """Drawn last, so that a seed keeps the rest of its plant. Some are no multiple of the batch."""
+    firm = {(lot.product, lot.line): lot.quantity for lot in tables["firm_lots"]}
+    return [
+        replace(r, max_lot=_legal_lot(r, firm.get((r.product, r.line), 1)) + room)
+        if (room := rng.further(0.2, 3, 12, 30))
+        else r
+        for r in tables["routings"]
+    ]
 
 
 def _legal_lot(routing, quantity):

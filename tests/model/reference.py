@@ -196,6 +196,8 @@ class _Reference:
     def lot(self, routing, week):
         problem, product = self.problem, routing.product
         started, on = self.sized(max(routing.min_lot, routing.startup_scrap), routing.lot_multiple)
+        if routing.max_lot:
+            self.require(started <= routing.max_lot)
         self.added[product, week] += routing.yield_rate * (started - routing.startup_scrap * on)
         self.profit -= routing.unit_cost * started + routing.setup_cost * on
         special = _find(problem.bom, product=product, line=routing.line)

@@ -133,7 +133,8 @@ def test_a_plan_that_leaves_its_held_week_is_rejected(hold):
 
 
 def test_every_rule_has_a_plan_that_breaks_it():
-    assert {rule for rule, _ in SPOILT_PLANS} | {"hold"} == set(get_args(Rule))
+    assert broken(edit(PROBLEM, "routings", 0, max_lot=59)) == {"max_lot"}
+    assert {rule for rule, _ in SPOILT_PLANS} | {"hold", "max_lot"} == set(get_args(Rule))
 
 
 def test_a_message_says_where_and_by_how_much():

@@ -70,6 +70,7 @@ LOOSENINGS = {
     "dated stores": more("storage", "storage_capacity", 15),
     "closing stock": lambda problem: replace(problem, closing_stock="free"),
     "least lots": without("routings", min_lot=0),
+    "greatest lots": without("routings", max_lot=None),
     "batches": without("routings", lot_multiple=0),
     "setup time": without("routings", setup_minutes=0),
     "bans": without("changeovers", allowed=True),
@@ -122,7 +123,7 @@ def test_names_and_the_order_of_rows_do_not_matter(seed):
 PER_LOT = {"setup_cost", "order_cost", "trip_cost", "cost", "overtime_cost"}
 PER_UNIT = {"price", "unit_cost", "holding_cost", "backlog_cost", "defect_penalty"}
 UNITS = {"quantity", "min_quantity", "max_quantity", "from_quantity", "safety_stock", "capacity"}
-UNITS |= {"min_lot", "lot_multiple", "startup_scrap", "min_order", "order_multiple"}
+UNITS |= {"min_lot", "max_lot", "lot_multiple", "startup_scrap", "min_order", "order_multiple"}
 UNITS |= {"storage_capacity", "trip_capacity"}
 
 

@@ -47,6 +47,10 @@ class Range:
             return low
         return f"{low} and {'below' if self.open_high else 'at most'} {self.high:g}"
 
+    def __contains__(self, number: float) -> bool:
+        above = number > self.low if self.open_low else number >= self.low
+        return above and (number < self.high if self.open_high else number <= self.high)
+
 
 POSITIVE = Range(open_low=True)
 BELOW_ONE = Range(high=1, open_high=True)
@@ -55,7 +59,10 @@ WEEKS = Range(high=520)
 
 @dataclass(frozen=True)
 class Column:
-    """A blank cell takes `default`. Where that is `None`, `blank` says what a blank means."""
+    """A blank cell takes `default`. Where that is `None`, `blank` says what a blank means.
+
+    `since` is the format that added the column. Older plants may use its name for something else.
+    """
 
     name: str
     meaning: str
@@ -67,6 +74,7 @@ class Column:
     reference: Register | None = None
     choices: tuple[str, ...] = ()
     blank: str = ""
+    since: int = 1
 
     @property
     def sql_type(self) -> str:

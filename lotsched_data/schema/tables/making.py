@@ -92,6 +92,13 @@ ROUTINGS = Table(
         Column("setup_cost", "Setup cost, in each week it is made.", "money a lot", default=0),
         Column("min_lot", "Smallest lot.", "units started", default=0),
         Column(
+            "max_lot",
+            "Greatest lot, and so the most that the line starts of it in a week. 0 is no limit.",
+            "units started",
+            blank="no limit",
+            since=2,
+        ),
+        Column(
             "lot_multiple",
             "Lots are multiples of this: 1 for whole units, 0 for any amount.",
             "units started",
