@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Does nothing more than load it if it is compiled already.
+COMPILE := $(BIN)/python -m lotsched_model.search.anneal.loader
 OLD_DUCKDB := 1.1.3 1.4.1
 
 .PHONY: demo test lint wheel lowest bench soak docs constraints clean
@@ -9,6 +11,7 @@ demo: .venv/.runtime
 	$(BIN)/lotsched plan examples/noodles
 
 test: .venv/.dev $(OLD_DUCKDB:%=.venv/old-duckdb/%)
+	$(COMPILE)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # mypy and import-linter cannot follow the package mapping of an editable install.
@@ -30,9 +33,11 @@ lowest:
 	sed -nE 's/.*"([a-z_0-9-]+)(\[.*\])?>=([0-9.]+)".*/\1==\3/p' pyproject.toml \
 		| grep -v setuptools > .venv/lowest/floors.txt
 	.venv/lowest/bin/python -m pip install --quiet -c .venv/lowest/floors.txt -e '.[dev]'
+	.venv/lowest/bin/python -m lotsched_model.search.anneal.loader
 	.venv/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-bench: .venv/.runtime
+bench: .venv/.bench
+	$(COMPILE)
 	$(BIN)/python -m benchmarks.solve $(PLANTS) $(ARGS)
 
 soak: .venv/.dev
@@ -59,6 +64,11 @@ $(BIN)/python:
 .venv/.runtime: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing lotsched into .venv; the first time takes a few minutes."
 	$(INSTALL) -c constraints.txt -e .
+	$(COMPILE)
+	@touch $@
+
+.venv/.bench: .venv/.runtime
+	$(INSTALL) -c constraints.txt -e '.[bench]'
 	@touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python

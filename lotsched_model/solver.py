@@ -17,6 +17,7 @@ from lotsched_model.formulation.upper_bounds import UpperBounds
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
+from lotsched_model.mip.objective_rows import with_objective_rows
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of, hint_of
 from lotsched_model.parallel.cores import usable_cores
@@ -34,7 +35,7 @@ from lotsched_model.search.local import LocalSearch
 from lotsched_model.search.params import SearchParams
 from lotsched_model.search.proof import with_bounds, with_plain_bound
 from lotsched_model.search.run import Search
-from lotsched_model.search.state import SearchState, with_objective_rows
+from lotsched_model.search.state import SearchState
 from lotsched_model.search.threads import Background, supervised
 
 log = logging.getLogger("lotsched_model.search")

@@ -129,10 +129,10 @@ def stress(**options: Any) -> None:
 @click.option(
     "--format",
     "file_format",
-    type=click.Choice(["xlsx", "csv", "parquet"]),
+    type=click.Choice(["xlsx", "csv", "parquet", "mps", "lp"]),
     default="xlsx",
     show_default=True,
-    help="One workbook, or a folder with a file per view.",
+    help="One workbook; a folder with a file per view; or the model, for another solver.",
 )
 @week_option("the newest planned")
 @click.option("--scenario", default="base", show_default=True)
@@ -142,7 +142,7 @@ def stress(**options: Any) -> None:
 @out
 @as_json
 def export(**options: Any) -> None:
-    """Write the current plan to DEST, for buyers, lines or BI tools."""
+    """Write the current plan to DEST, for buyers, lines, BI tools or another solver."""
     _run("export", options)
 
 

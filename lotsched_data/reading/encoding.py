@@ -1,7 +1,8 @@
 """Which encoding a text file is in.
 
 Unicode shows itself. A Windows code page does not, so one is chosen for all of a plant's files
-together, and never without saying so.
+together, and never without saying so. charset-normalizer is not used: it wants running text, and
+mostly misreads a table that has a foreign name or two.
 """
 
 import codecs

@@ -4,20 +4,20 @@ import re
 from typing import Literal
 from zoneinfo import available_timezones
 
+from croniter import croniter
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 MAX_HORIZON_WEEKS = 104
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_WEEKDAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
 _CRON_FIELDS = (
-    ("minute", 0, 59, ()),
-    ("hour", 0, 23, ()),
-    ("day", 1, 31, ()),
-    ("month", 1, 12, _MONTHS),
-    ("weekday", 0, 7, _WEEKDAYS),
+    "a minute from 0 to 59",
+    "an hour from 0 to 23",
+    "a day from 1 to 31",
+    "a month from 1 to 12",
+    "a weekday from 0 to 7",
 )
-_CRON_PART = re.compile(r"(?:\*|(\w{1,3})(?:-(\w{1,3}))?)(?:/[1-9]\d?)?", re.ASCII)
+# Such as R for a random time. Dagster's own copy of croniter knows only some of these.
+_CRON_EXTENSION = re.compile(r"[#?]|(?<![a-z])[a-z]{1,2}(?![a-z])")
 
 
 class _Frozen(BaseModel):
@@ -116,14 +116,8 @@ class Settings(_Frozen):
                 "should be five cron fields (minute, hour, day, month, weekday), "
                 "such as 0 6 * * 5 for Fridays at 06:00"
             )
-        for field, (what, low, high, words) in zip(fields, _CRON_FIELDS, strict=True):
-            if not all(_is_cron_part(part, low, high, words) for part in field.split(",")):
-                raise ValueError(f"should have a {what} from {low} to {high}, not '{field}'")
+        for place, (field, wanted) in enumerate(zip(fields, _CRON_FIELDS, strict=True)):
+            alone = " ".join(field if n == place else "*" for n in range(len(fields)))
+            if _CRON_EXTENSION.search(field) or not croniter.is_valid(alone):
+                raise ValueError(f"should have {wanted}, not '{field}'")
         return " ".join(fields)
-
-
-def _is_cron_part(part: str, low: int, high: int, words: tuple[str, ...]) -> bool:
-    match = _CRON_PART.fullmatch(part)
-    return match is not None and all(
-        end in words or (end.isdigit() and low <= int(end) <= high) for end in match.groups() if end
-    )

@@ -2,6 +2,7 @@
 
 They are plain child processes. Those of `multiprocessing` would import the caller's main module
 again, cannot be started by a daemon, and in a pool cannot be stopped or lost one at a time.
+pebble is built on them, and loky breaks its whole pool when one worker dies, so neither is used.
 """
 
 import os

@@ -8,9 +8,10 @@ from scipy import sparse
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import LEAN, Solver
+from lotsched_model.mip.objective_rows import capped
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
-from lotsched_model.search.state import SearchState, capped
+from lotsched_model.search.state import SearchState
 
 
 def nearest_choices(state: SearchState, program: Program, hint: Vector, deadline: Deadline) -> None:

@@ -1,18 +1,21 @@
-"""`lotsched export`: the current plan as a workbook, or as a CSV or Parquet file per view."""
+"""`lotsched export`: the current plan as a workbook, as a file per view, or as its model."""
 
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
 import click
 
 from lotsched.pipelines.terminal import Terminal
-from lotsched_data.warehouse.database import open_plans
+from lotsched_data.warehouse.database import open_plans, open_warehouse
+from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.folder import OutFolder
+from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.dates import parse_week
 from lotsched_data.wording import count
 from lotsched_report.flat_files import export_views
 from lotsched_report.published import NoSuchPlanError, PublishedPlan
-from lotsched_report.staging import NotAnExportError
+from lotsched_report.staging import MARK, NotAnExportError, refuse_to_replace, staged
 from lotsched_report.workbook import export_workbook
 
 
@@ -25,15 +28,18 @@ def export(
     every_plan: bool,
     out: Path,
 ) -> None:
-    if every_plan and (file_format == "xlsx" or week or scenario != "base"):
+    is_one_file = file_format not in ("csv", "parquet")
+    if every_plan and (is_one_file or week or scenario != "base"):
         raise click.UsageError("--all needs --format csv or parquet, and no --week or --scenario.")
-    _check_destination(dest, file_format)
+    _check_destination(dest, file_format, is_one_file)
     try:
         with open_plans(OutFolder(out)) as db:
             plan = PublishedPlan(db, parse_week(week, date.today()) if week else None, scenario)
+            files = [dest / f"plan-{plan.week}.{file_format}" if _is_folder(dest) else dest]
             if file_format == "xlsx":
-                files = [dest / f"plan-{plan.week}.xlsx" if _is_folder(dest) else dest]
                 export_workbook(plan, files[0])
+            elif file_format == "mps" or file_format == "lp":
+                _export_model(terminal, OutFolder(out), plan, files[0], file_format)
             else:
                 run_id = None if every_plan else plan.summary["run_id"]
                 files = export_views(db, dest, file_format, run_id)
@@ -41,7 +47,7 @@ def export(
     except (NoSuchPlanError, NotAnExportError) as error:
         raise click.UsageError(str(error)) from error
 
-    where = files[0] if file_format == "xlsx" else f"{count(len(files), 'file')} in {dest}"
+    where = files[0] if is_one_file else f"{count(len(files), 'file')} in {dest}"
     if every_plan:
         terminal.result({"files": files})
         terminal.say(f"Wrote every current plan to {where}")
@@ -49,6 +55,7 @@ def export(
     about = {key: plan.summary[key] for key in ("plan_week", "scenario", "run_id", "is_stale")}
     terminal.result(about | {"files": files})
     which = "the plan" if scenario == "base" else f"scenario '{scenario}'"
+    which = f"the model of {which}" if file_format in ("mps", "lp") else which
     terminal.say(f"Wrote {which} for the week of {plan.week} to {where}")
     if plan.summary["is_stale"]:
         terminal.warn("this plan is stale: a plan that it started from has been replaced since.")
@@ -56,16 +63,36 @@ def export(
         terminal.warn(f"this plan has {count(shortfalls, 'shortfall')}.")
 
 
+def _export_model(
+    terminal: Terminal, out: OutFolder, plan: PublishedPlan, path: Path, form: Literal["mps", "lp"]
+) -> None:
+    # Imported late: the other formats need no solver.
+    from lotsched_model.mip.model_file import write_model
+
+    refuse_to_replace([path], _is_exported_model)
+    with out.locked("lotsched export", terminal.note), open_warehouse(out) as db:
+        run = Run(db, plan.summary["run_id"], plan.week)
+        problem, solved = run.get(PROBLEM).problem, run.get(SOLVED)
+    heading = f"{MARK}: run {run.run_id}, week of {run.week}, profit {solved.plan.profit:.15g}"
+    with staged(path.parent) as stage:
+        write_model(problem, solved.plan, stage / path.name, form, heading)
+
+
+def _is_exported_model(path: Path) -> bool:
+    with path.open("rb") as file:
+        return MARK.encode() in file.read(100)
+
+
 def _is_folder(dest: Path) -> bool:
     return dest.is_dir() or not (dest.suffix or dest.exists())
 
 
-def _check_destination(dest: Path, file_format: str) -> None:
-    if file_format == "xlsx":
-        if not _is_folder(dest) and dest.suffix.lower() != ".xlsx":
+def _check_destination(dest: Path, file_format: str, is_one_file: bool) -> None:
+    if is_one_file:
+        if not _is_folder(dest) and dest.suffix.lower() != f".{file_format}":
             raise click.UsageError(
-                f"{dest} is neither a folder nor a name ending in .xlsx. "
-                "For CSV or Parquet, give --format and a folder."
+                f"{dest} is neither a folder nor a name ending in .{file_format}. "
+                "Give --format for any other kind of file; CSV and Parquet take a folder."
             )
     elif not dest.is_dir() and (dest.exists() or dest.suffix.lower() == ".xlsx"):
         raise click.UsageError(

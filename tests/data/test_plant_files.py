@@ -105,6 +105,8 @@ def test_settings_read_alike_from_toml_and_from_a_sheet(tmp_path):
         ('closing_stock = "none"', "'free' or 'zero'"),
         ('timezone = "Mars"', "should be a time zone"),
         ('schedule = "0 25 * * 5"', "hour from 0 to 23"),
+        ('schedule = "R 6 * * 5"', "minute from 0 to 59"),
+        ('schedule = "0 6 * * friday"', "weekday from 0 to 7"),
         ('schedule = "Friday"', "five cron fields"),
         ('encoding = "ansi-ish"', "should be a code page"),
         ('Currency = "USD"', "is set twice"),
@@ -116,6 +118,11 @@ def test_a_bad_setting_is_named_and_the_others_kept(tmp_path, line, said):
     settings, faults = read_settings(write(tmp_path, {"settings": f'currency = "EUR"\n{line}'}))
     assert_only(faults, f"error | settings.toml | 2 | - | {said}")
     assert settings == Settings(currency="EUR")
+
+
+@pytest.mark.parametrize("cron", ["0 6 * * FRI-SUN", "*/15 6,18 1-7 jan-jun/2 7"])
+def test_a_schedule_may_use_ranges_lists_steps_and_names(cron):
+    assert Settings(schedule=cron).schedule == cron.lower()
 
 
 def test_broken_toml_names_its_line(tmp_path):

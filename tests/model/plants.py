@@ -17,6 +17,11 @@ from lotsched_model.problem import (
     Routing,
     Supplier,
 )
+from lotsched_model.search.params import SearchParams
+from lotsched_model.solver import Solve
+
+# Has a small plant treated as a large one is.
+AS_LARGE = {"tiny_integers": 0, "simplex_rows": 0, "exact_cause_integers": 0}
 
 
 def about(expected):
@@ -70,6 +75,13 @@ def planned(problem, **options):
     assert plan.status == "optimal"
     assert plan.gap <= 1e-6 + 1e-12 or plan.bound - plan.profit <= 1e-5
     assert dust(plan) == []
+    return plan
+
+
+def solved_with(problem, time_limit=300, on_progress=None, **params):
+    """Solve with any of the search's parameters set, and insist on the audit."""
+    plan = Solve(problem, SearchParams(**params)).run(time_limit, on_progress)
+    assert audit(problem, plan) == []
     return plan
 
 

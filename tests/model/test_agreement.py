@@ -10,7 +10,7 @@ from lotsched_model import FirmLotError, audit, solve
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.preprocess.indexed import IndexedProblem
-from tests.model.plants import planned
+from tests.model.plants import AS_LARGE, planned, solved_with
 from tests.model.random_plants import random_plant, seeds
 from tests.model.reference import compare, outcome
 
@@ -68,15 +68,14 @@ def test_on_plants_like_the_benchmark_s(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", seeds(16))
-def test_the_ways_of_a_large_plant_lead_to_the_same_optimum(seed, monkeypatch):
+def test_the_ways_of_a_large_plant_lead_to_the_same_optimum(seed):
     """Left to itself, a tiny plant is solved before any cut, rounding or move is tried."""
     problem = random_plant(seed)
     try:
         best = outcome(problem, planned(problem))
     except FirmLotError:
         return
-    monkeypatch.setattr("lotsched_model.search.run.TINY", 0)
-    if seed % 2:
-        monkeypatch.setattr("lotsched_model.search.bound.relaxation.SIMPLEX_SIZE", 0)
-    found = outcome(problem, planned(problem, time_limit=60))
+    plan = solved_with(problem, **AS_LARGE if seed % 2 else {"tiny_integers": 0})
+    found = outcome(problem, plan)
+    assert plan.status == "optimal"
     assert compare(found, best) == 0, (found, best)

@@ -48,9 +48,10 @@ def test_plan_says_what_to_do_and_what_falls_short(tmp_path):
     rows = [line.split() for line in result.stdout.splitlines()]
     assert ["mill", "flour", "8", "2027-01-04", "16"] in rows
     assert str(tmp_path / "out" / "reports" / "2027-01-04" / "index.html") in result.stdout
-    assert (
-        f"2 units of {name} short of demand in the week of 2027-01-04: the lines" in result.stderr
-    )
+    short = f"2 units of {name} short of demand in the week of 2027-01-04"
+    assert f"{short}: line oven has too few minutes." in result.stderr
+    assert "takes 20 minutes of line time, but line oven has 16" in result.stderr
+    assert "No plan could avoid any of the unmet demand" in result.stderr
     assert query(tmp_path / "out", "select distinct item, cause from plan_shortfalls") == [
         (name, "line_capacity")
     ]

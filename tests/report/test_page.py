@@ -87,7 +87,7 @@ def test_a_clean_first_plan_says_so(noodles):
 
 
 def test_shortfalls_and_warnings_are_explained(awkward):
-    why = "no line can make it, or a product that goes into it."
+    why = f"no line can make {a.CLOSER}."
     assert awkward.rows("#shortfalls") == [["4 Jan", a.CLOSER, "Demand not met", "5", why]]
     [warning] = [text for text in awkward.texts("#warnings td") if a.CLOSER in text]
     assert warning.startswith("demand.csv, row 2, column product")

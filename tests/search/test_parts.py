@@ -16,11 +16,13 @@ from lotsched_model.mip.first_order import Point, bound_from_duals, descend
 from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
+from lotsched_model.mip.objective_rows import capped, with_objective_rows
 from lotsched_model.mip.program import Program
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.tours import first_tour, shortened
-from lotsched_model.search.state import Solution, capped, with_objective_rows
+from lotsched_model.search.params import SearchParams
+from lotsched_model.search.state import Solution
 from tests.model.plants import about, family_plant, plant, wanted
 
 NEVER = Deadline(math.inf)
@@ -50,7 +52,7 @@ def test_the_first_order_bound_is_always_valid_and_ends_up_tight(seed):
     least = linprog(cost, rows[5:], sides[5:], rows[:5], sides[:5], box).fun
     point, bounds = Point(np.zeros(25), np.zeros(15)), []
     for steps in (1, 10, 100, 1000, 3000):
-        point = descend(program, cost, point, steps, NEVER)
+        point = descend(program, cost, program.upper, point, steps, NEVER)
         bounds.append(bound_from_duals(program, cost, point.duals))
     assert max(bounds) <= least + 1e-7
     assert bounds[-1] == pytest.approx(least, rel=1e-3)
@@ -59,7 +61,8 @@ def test_the_first_order_bound_is_always_valid_and_ends_up_tight(seed):
 def bounds_by_round(problem):
     matrix = Matrix(IndexedProblem(problem))
     strict = capped(matrix, with_objective_rows(matrix), np.zeros(Objective.COST))
-    relaxation = Relaxation(Layout(matrix), strict, matrix.objectives[Objective.COST])
+    cost, known = matrix.objectives[Objective.COST], np.zeros(matrix.size)
+    relaxation = Relaxation(Layout(matrix), strict, cost, known, SearchParams())
     profits = []
     while relaxation.solve(0, NEVER):
         profits.append(-relaxation.bound - matrix.offsets[Objective.COST])

@@ -5,6 +5,7 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -23,7 +24,9 @@ from lotsched_model import (
     audit,
     solve,
 )
+from lotsched_model.search.params import SearchParams
 from tests.model.plants import (
+    AS_LARGE,
     about,
     bought,
     buying_plant,
@@ -46,8 +49,7 @@ def small(tmp_path_factory):
 @pytest.fixture
 def large(tmp_path, monkeypatch):
     """Treated as too large for the simplex method, and far from proven to the default gap."""
-    monkeypatch.setattr("lotsched_model.search.bound.relaxation.SIMPLEX_SIZE", 0)
-    monkeypatch.setattr("lotsched_model.explain.diagnosis.SMALL", 0)
+    monkeypatch.setattr("lotsched_model.solver.SearchParams", partial(SearchParams, **AS_LARGE))
     return problem_of_folder(generate(tmp_path, 24, weeks=4, seed=1))
 
 
@@ -61,10 +63,10 @@ def test_a_large_plant_is_planned_to_a_loose_gap(large):
     assert 0 < plan.gap <= 0.03
 
 
-def test_a_search_cut_short_takes_the_blame_itself(large):
+def test_a_search_cut_short_still_meets_the_demand(large):
     plan = solve(large, time_limit=0.01)
-    assert (plan.status, audit(large, plan)) == ("feasible", [])
-    assert {row.cause for row in plan.shortfalls} == {"time_limit"}
+    assert (plan.status, plan.stop_reason) == ("feasible", "time_limit")
+    assert (plan.shortfalls, audit(large, plan)) == ((), [])
 
 
 def test_a_large_plant_s_own_shortfall_gets_its_cause(large):
@@ -181,7 +183,9 @@ def test_firm_lots_are_made_however_short_the_limit():
     assert audit(problem, solve(problem, time_limit=1e-6)) == []
 
 
-@pytest.mark.parametrize("options", [{"time_limit": 0}, {"gap": -1}, {"threads": 0}])
+@pytest.mark.parametrize(
+    "options", [{"time_limit": 0}, {"gap": -1}, {"threads": 0}, {"patience": -1}, {"seed": -1}]
+)
 def test_senseless_options_are_refused(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         solve(plant(wanted(10)), **options)

@@ -9,10 +9,11 @@ from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import LEAN, Solver
 from lotsched_model.mip.layout import Layout
+from lotsched_model.mip.objective_rows import capped
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.search.bound.branching import Branching
 from lotsched_model.search.bound.relaxation import Relaxation
-from lotsched_model.search.state import SearchState, Solution, capped
+from lotsched_model.search.state import SearchState, Solution
 
 log = logging.getLogger(__name__)
 

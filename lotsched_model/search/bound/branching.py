@@ -9,9 +9,10 @@ import numpy as np
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import LEAN, Solver, SolverResult
+from lotsched_model.mip.objective_rows import capped
 from lotsched_model.mip.program import Cuts, Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
-from lotsched_model.search.state import SearchState, Solution, capped
+from lotsched_model.search.state import SearchState, Solution
 from lotsched_model.tolerances import FEASIBILITY
 
 TREE = LEAN | {"mip_allow_restart": True, "mip_pscost_minreliable": 2}

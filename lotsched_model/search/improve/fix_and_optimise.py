@@ -10,12 +10,13 @@ import numpy as np
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import LEAN, Solver
+from lotsched_model.mip.objective_rows import capped
 from lotsched_model.mip.program import Mask, Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.repair import counts_near, fine_counts
 from lotsched_model.search.improve.neighbourhoods import Move, Neighbourhoods
-from lotsched_model.search.state import SearchState, Solution, capped
+from lotsched_model.search.state import SearchState, Solution
 from lotsched_model.tolerances import FEASIBILITY
 
 log = logging.getLogger(__name__)

@@ -1,0 +1,105 @@
+"""The model as an MPS or LP file, for any other solver."""
+
+import json
+import math
+import re
+import shutil
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal
+from uuid import uuid4
+
+import highspy
+import numpy as np
+
+from lotsched_model.errors import SolveError
+from lotsched_model.formulation.model import Index, Objective
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import Solver
+from lotsched_model.mip.matrix import Matrix
+from lotsched_model.mip.objective_rows import capped, with_objective_rows
+from lotsched_model.mip.program import Program
+from lotsched_model.mip.resolve import completed
+from lotsched_model.mip.warm_start import choices_of
+from lotsched_model.plan import Plan
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.problem import Problem
+
+ModelFormat = Literal["mps", "lp"]
+_COMMENT = {"mps": "*", "lp": "\\"}
+# Four of these must fit in the 255 characters that solvers allow a name.
+_LONGEST_PART = 40
+
+
+def write_model(problem: Problem, plan: Plan, path: Path, form: ModelFormat, heading: str) -> None:
+    """Maximise the profit, with no more of any shortfall than `plan` has."""
+    matrix = Matrix(IndexedProblem(problem))
+    program = with_objective_rows(matrix)
+    x = completed(matrix, program, choices_of(matrix, plan), Deadline(math.inf))
+    if x is None:
+        raise SolveError("the stored plan does not fit this release's model: plan the week again")
+    caps = matrix.score(x)[: Objective.COST]
+    bare, names = path.with_name(f"{uuid4().hex}.{form}"), _Names()
+    write_program(matrix, capped(matrix, program, caps), bare, names)
+    notes = [heading, "The objective is the profit. Week 0 is the planned week.", *names.legend()]
+    with path.open("w", encoding="ascii") as file, bare.open(encoding="ascii") as body:
+        file.writelines(f"{_COMMENT[form]} {note}\n" for note in notes)
+        shutil.copyfileobj(body, file)
+    bare.unlink()
+
+
+def write_program(
+    matrix: Matrix, program: Program, path: Path, names: "_Names | None" = None
+) -> None:
+    """`program` is the matrix's own, with objective rows. The path's ending picks the format."""
+    names = names or _Names()
+    rows = {k: (rule, index) for rule, own in matrix.rules.items() for index, k in own.items()}
+    row_names = [names.of(*rows[k]) for k in range(len(rows))]
+    row_names += [f"short_of_{Objective(k).name.lower()}" for k in range(Objective.COST)]
+    # An LP file has no way to write a row with no terms or no limit.
+    is_limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+    kept = is_limited & (np.diff(program.rows.indptr) > 0)
+    solver = Solver(program.only_rows(kept), np.zeros(matrix.size))
+    solver.set_cost(0.0 - matrix.objectives[Objective.COST])
+    highs = solver.highs
+    highs.changeObjectiveOffset(0.0 - matrix.offsets[Objective.COST])
+    highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    for variable, own in matrix.columns.items():
+        for index, column in own.items():
+            highs.passColName(column, names.of(variable, index))
+    for row, k in enumerate(np.flatnonzero(kept)):
+        highs.passRowName(row, row_names[k])
+    if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+        raise OSError(f"the model could not be written to {path}")
+
+
+class _Names:
+    """Such as `lot(Rye_loaf,Oven,0)`, in the few characters that every solver reads."""
+
+    def __init__(self) -> None:
+        self._plain: dict[str, str] = {}
+        self._taken: set[str] = set()
+
+    def of(self, component: str, index: Index | str) -> str:
+        parts = index if isinstance(index, tuple) else (index,)
+        return f"{component}({','.join(map(self._part, parts))})"
+
+    def legend(self) -> Iterator[str]:
+        for name, plain in self._plain.items():
+            if plain != name:
+                yield f"{plain} is {json.dumps(name)[:200]}"
+
+    def _part(self, part: str | float | None) -> str:
+        if part is None:
+            return "all"
+        if not isinstance(part, str):
+            return np.format_float_positional(float(part), trim="-")
+        if part not in self._plain:
+            letters = unicodedata.normalize("NFKD", part).encode("ascii", "ignore").decode()
+            plain = stem = re.sub(r"[^A-Za-z0-9.]+", "_", letters)[:_LONGEST_PART] or "_"
+            while plain in self._taken or plain == "all":
+                plain = f"{stem}_{len(self._taken)}" if plain == stem else f"{plain}_"
+            self._plain[part] = plain
+            self._taken.add(plain)
+        return self._plain[part]
