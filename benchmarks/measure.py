@@ -51,7 +51,7 @@ def machine() -> str:
     return (
         f"{platform.system()} {platform.machine()}, {usable_cores()} cores, "
         f"{psutil.virtual_memory().total / 1e9:.0f} GB; Python {platform.python_version()}, "
-        f"Pyomo {version('pyomo')}, HiGHS {version('highspy')}"
+        f"Pyomo {version('pyomo')}, HiGHS {version('highspy')}, Numba {version('numba')}"
     )
 
 

@@ -1,4 +1,4 @@
-"""Our search beside the paper's formulation, plant by plant, as a Markdown table."""
+"""Our search beside a planner's rule and plain solvers, plant by plant, as a Markdown table."""
 
 import math
 import statistics
@@ -6,16 +6,19 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import click
 
 from benchmarks.generate import generate
+from benchmarks.lot_for_lot import lot_for_lot
 from benchmarks.measure import apart, figure, heading, machine, row
 from lotsched_model import (
     Demand,
     Line,
+    Plan,
     Problem,
     Product,
     Progress,
@@ -25,10 +28,19 @@ from lotsched_model import (
     solve,
 )
 from lotsched_model.parallel.cores import usable_cores
+from lotsched_model.preprocess.indexed import IndexedProblem, totals
 
 NOODLES = Path(__file__).parents[1] / "examples" / "noodles"
-GENERATED_PRODUCTS = (40, 150, 600)
-# Solved first, so that neither planner is timed importing its libraries.
+# Kind, products, and how many times the usual horizon.
+GENERATED = (
+    *(("running", products, 1) for products in (40, 150, 600, 1000)),
+    ("running", 150, 3.25),
+    ("overloaded", 150, 1),
+    *(("paper", products, 1) for products in (40, 150, 600)),
+)
+BEYOND = "beyond the paper"
+STOPS = {"proven": "optimal", "time_limit": "feasible", "stalled": "stalled"}
+# Solved first, so that no planner is timed importing its libraries.
 WARM_UP = Problem(
     weeks=1,
     products=(Product("P", 1),),
@@ -40,7 +52,11 @@ WARM_UP = Problem(
 
 @dataclass(frozen=True)
 class Run:
-    """One solve. The baseline's figures are HiGHS's own: it draws up no plan to audit."""
+    """One solve. The paper's figures are HiGHS's own: it draws up no plan to audit.
+
+    `blamed` is the share of the shortfall that is put down to the time limit, and `unavoidable`
+    the share that is proven.
+    """
 
     status: str
     seconds: float | None = None
@@ -49,6 +65,9 @@ class Run:
     shortfall: float | None = None
     violations: int | None = None
     progress: tuple[Progress, ...] = ()
+    lost: float | None = None
+    unavoidable: float | None = None
+    blamed: float | None = None
 
     @property
     def gap(self) -> float | None:
@@ -64,6 +83,14 @@ class Run:
             seen.append((self.seconds, self.profit))
         return seen
 
+    @property
+    def whole_from(self) -> float | None:
+        """Seconds to the first plan with no shortfall."""
+        if self.shortfall != 0:
+            return None
+        seen = (p.seconds for p in self.progress if p.profit is not None and not p.shortfall)
+        return next(seen, self.seconds)
+
     def profit_at(self, moment: float) -> float | None:
         return next((profit for at, profit in reversed(self.plans) if at <= moment), None)
 
@@ -78,10 +105,46 @@ def run_ours(problem: Problem, time_limit: float, gap: float, threads: int) -> R
         )
     except SolveError:
         return Run("no plan", time.monotonic() - began)
-    seconds = time.monotonic() - began
-    shortfall = sum(short.quantity for short in plan.shortfalls)
+    run = _measured(problem, plan, time.monotonic() - began)
+    run = replace(run, status=STOPS[plan.stop_reason], bound=plan.bound, progress=(*progress,))
+    if not plan.shortfalls:
+        return run
+    data = IndexedProblem(problem)
+    units = totals((row.kind, row.quantity) for row in plan.shortfalls)
+    lost = [row for row in plan.shortfalls if row.kind == "demand"]
+    value = sum(row.quantity * (data.price(row.item, row.week) or 1) for row in lost)
+    least = plan.unmet_value_bound if value else plan.missing_stock_bound
+    return replace(
+        run,
+        unavoidable=(least or 0.0) / (value or units["safety_stock"] or 1.0),
+        blamed=sum(row.cause == "time_limit" for row in plan.shortfalls) / len(plan.shortfalls),
+    )
+
+
+def _measured(problem: Problem, plan: Plan, seconds: float) -> Run:
+    units = totals((row.kind, row.quantity) for row in plan.shortfalls)
     violations = len(audit(problem, plan))
-    return Run(plan.status, seconds, plan.profit, plan.bound, shortfall, violations, (*progress,))
+    shortfall = sum(units.values())
+    return Run("feasible", seconds, plan.profit, None, shortfall, violations, lost=units["demand"])
+
+
+def run_rule(problem: Problem, time_limit: float, gap: float, threads: int) -> Run:
+    began = time.monotonic()
+    plan = lot_for_lot(problem)
+    run = _measured(problem, plan, time.monotonic() - began)
+    return Run("does not fit", run.seconds) if run.violations else run
+
+
+def run_plain(solver: str, problem: Problem, time_limit: float, gap: float, threads: int) -> Run:
+    from benchmarks import plain
+
+    by = {"HiGHS": plain.by_highs, "SCIP": plain.by_scip}[solver]
+    plain.solve_plainly(by, WARM_UP, 10, gap, threads)
+    began = time.monotonic()
+    found = plain.solve_plainly(by, problem, time_limit, gap, threads)
+    seconds = time.monotonic() - began
+    run = _measured(problem, found.plan, seconds) if found.plan else Run(found.status, seconds)
+    return replace(run, status=found.status, bound=found.bound, progress=found.progress)
 
 
 def run_paper(problem: Problem, time_limit: float, gap: float, threads: int) -> Run:
@@ -91,15 +154,29 @@ def run_paper(problem: Problem, time_limit: float, gap: float, threads: int) -> 
     began = time.monotonic()
     try:
         found = solve_as_printed(problem, time_limit, gap, threads)
-    except BeyondThePaperError as error:
-        return Run(str(error))
+    except BeyondThePaperError:
+        return Run(BEYOND)
     shortfall = None if found.profit is None else 0.0
     seconds = time.monotonic() - began
     return Run(found.status, seconds, found.profit, found.bound, shortfall, None, found.progress)
 
 
-def cells(runs: list[tuple[Run, float]], checkpoints: list[float]) -> list[str]:
-    """Each figure's median over the runs. A run without the figure ranks as the worst."""
+PLANNERS: dict[str, Callable[[Problem, float, float, int], Run]] = {
+    "lot-for-lot": run_rule,
+    "paper": run_paper,
+    "HiGHS": partial(run_plain, "HiGHS"),
+    "SCIP": partial(run_plain, "SCIP"),
+    "lotsched": run_ours,
+}
+
+
+def cells(
+    runs: list[tuple[Run, float]], checkpoints: list[float], rule: float | None = None
+) -> list[str]:
+    """Each figure's median over the runs. A run without the figure ranks as the worst.
+
+    `rule` is lot-for-lot's profit.
+    """
 
     def median(of: Callable[[Run], float | None], form: str, worst: float = math.inf) -> str:
         middle = statistics.median(worst if (v := of(run)) is None else v for run, _ in runs)
@@ -108,15 +185,23 @@ def cells(runs: list[tuple[Run, float]], checkpoints: list[float]) -> list[str]:
     def median_at(moment: float) -> str:
         return median(lambda run: run.profit_at(moment), ",.0f", -math.inf)
 
+    def over_rule(run: Run) -> float | None:
+        return (run.profit - rule) / abs(rule) if rule and run.profit is not None else None
+
     audits = [run.violations for run, _ in runs if run.violations is not None]
     return [
         " / ".join(sorted({run.status for run, _ in runs})),
         median(lambda run: run.profit, ",.0f", -math.inf),
+        median(over_rule, "+.1%", -math.inf),
         median(lambda run: run.bound, ",.0f"),
         median(lambda run: run.gap, ".3%"),
-        median(lambda run: run.shortfall, ",.6g"),
+        median(lambda run: run.shortfall, ",.0f"),
+        median(lambda run: run.lost, ",.0f"),
+        median(lambda run: run.unavoidable, ".1%", -math.inf),
+        median(lambda run: run.blamed, ".1%"),
         "FAILED" if any(audits) else "passed" if audits else "-",
         median(lambda run: run.plans[0][0] if run.plans else None, ".1f"),
+        median(lambda run: run.whole_from, ".1f"),
         median(lambda run: run.seconds, ".1f"),
         f"{statistics.median(megabytes for _, megabytes in runs):,.0f}",
         *map(median_at, checkpoints),
@@ -141,7 +226,11 @@ def problems(folders: tuple[Path, ...], weeks: int) -> Iterator[tuple[str, Probl
     with tempfile.TemporaryDirectory() as scratch:
         plants = [plant for folder in folders for plant in plants_in(folder)] or [
             NOODLES,
-            *(generate(Path(scratch, f"made-up {n}"), n, weeks=weeks) for n in GENERATED_PRODUCTS),
+            *(
+                generate(Path(scratch, f"{kind} {n} x {span}"), n, weeks=span, kind=kind)
+                for kind, n, times in GENERATED
+                for span in [round(weeks * times)]
+            ),
         ]
         for plant in plants:
             try:
@@ -157,7 +246,10 @@ def problems(folders: tuple[Path, ...], weeks: int) -> Iterator[tuple[str, Probl
 @click.option("--gap", default=1e-6)
 @click.option("--threads", type=click.IntRange(1), default=usable_cores())
 @click.option("--repeats", type=click.IntRange(1), default=1, help="Figures are then medians.")
-@click.option("--baseline/--no-baseline", default=True, help="Run the paper's formulation too.")
+@click.option("--baseline/--no-baseline", default=True, help="Run the other planners too.")
+@click.option(
+    "--planner", "chosen", multiple=True, type=click.Choice(list(PLANNERS)), help="Only these."
+)
 @click.option("--weeks", type=click.IntRange(1), default=4, help="Horizon of the made-up plants.")
 def main(
     folders: tuple[Path, ...],
@@ -167,30 +259,37 @@ def main(
     threads: int,
     repeats: int,
     baseline: bool,
+    chosen: tuple[str, ...],
     weeks: int,
 ) -> None:
-    """Solve each plant in FOLDERS, or else the noodles and made-up plants of three sizes.
+    """Solve each plant in FOLDERS, or else the noodles and made-up plants of each kind.
 
     Exits with 1 if a plan of ours fails its audit or a process dies.
     """
-    planners = ({"paper": run_paper} if baseline else {}) | {"lotsched": run_ours}
+    chosen = chosen or (tuple(PLANNERS) if baseline else ("lotsched",))
+    planners = {name: work for name, work in PLANNERS.items() if name in chosen}
     checkpoints = sorted(moment for moment in moments if moment < max(limits))
-    names = ["plant", "limit, s", "planner", "status", "profit", "bound", "gap", "shortfall"]
-    names += ["audit", "first plan, s", "total, s", "peak, MB"]
+    names = ["plant", "limit, s", "planner", "status", "profit", "over lot-for-lot", "bound", "gap"]
+    names += ["shortfall", "demand lost", "proven unavoidable", "put down to time"]
+    names += ["audit", "first plan, s", "no shortfall, s", "total, s", "peak, MB"]
     click.echo(f"{machine()}; {threads} threads, median of {repeats}.\n")
     click.echo(heading(names + [f"profit at {moment:g} s" for moment in checkpoints]))
     has_failed = False
     for plant, problem in problems(folders, weeks):
         for limit in limits:
             runs: dict[str, list[tuple[Run, float]]] = {planner: [] for planner in planners}
-            # Taking turns spreads a busy spell of the machine over both.
+            # Taking turns spreads a busy spell of the machine over them all.
             for _ in range(repeats):
                 for planner, work in planners.items():
                     run, megabytes = apart(work, problem, limit, gap, threads)
                     runs[planner].append((run or Run("died"), megabytes))
-                    has_failed |= run is None or bool(run.violations)
+                    has_failed |= run is None or (planner == "lotsched" and bool(run.violations))
+            rule = runs["lot-for-lot"][0][0].profit if "lot-for-lot" in runs else None
             for planner, measured in runs.items():
-                click.echo(row([plant, f"{limit:g}", planner, *cells(measured, checkpoints)]))
+                if measured[0][0].status != BEYOND:
+                    click.echo(
+                        row([plant, f"{limit:g}", planner, *cells(measured, checkpoints, rule)])
+                    )
     sys.exit(int(has_failed))
 
 

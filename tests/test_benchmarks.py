@@ -8,13 +8,24 @@ from click.testing import CliRunner
 
 from benchmarks import growth, solve
 from benchmarks.generate import generate
+from benchmarks.lot_for_lot import lot_for_lot
 from benchmarks.measure import apart
 from benchmarks.paper import BeyondThePaperError, solve_as_printed
 from lotsched_data.reading import read_plant
 from lotsched_data.validation import validate
 from lotsched_data.week.assembly import problem_of_folder
-from lotsched_model import Changeover, Discount, LineSetup, Progress, Routing
-from tests.model.plants import about, buying_plant, family_plant, plant, wanted
+from lotsched_model import (
+    Changeover,
+    Discount,
+    Line,
+    LineSetup,
+    Offer,
+    Progress,
+    Routing,
+    Supplier,
+    audit,
+)
+from tests.model.plants import about, bought, buying_plant, family_plant, made, plant, wanted
 
 
 def files(folder):
@@ -83,9 +94,9 @@ def test_figures_are_medians_in_which_no_plan_ranks_worst():
         (solve.Run("feasible", 8, 105, 110, 0, 2, (Progress(1, 85, None),)), 100),
         (solve.Run("no plan", 10), 200),
     ]
-    assert solve.cells(runs, [1.5, 6, 60]) == [
-        *("feasible / no plan", "100", "110", "10.000%", "0", "FAILED"),
-        *("2.0", "9.0", "200", "-", "80", "100"),
+    assert solve.cells(runs, [1.5, 6, 60], rule=80) == [
+        *("feasible / no plan", "100", "+25.0%", "110", "10.000%", "0", "-", "-", "-", "FAILED"),
+        *("2.0", "2.0", "9.0", "200", "-", "80", "100"),
     ]
 
 
@@ -98,14 +109,45 @@ def test_a_process_that_dies_gives_no_result():
     assert apart(os._exit, 1)[0] is None
 
 
-def test_both_planners_are_run_on_each_plant_of_a_folder(tmp_path):
+def test_every_planner_is_run_on_each_plant_of_a_folder(tmp_path):
     generate(tmp_path / "plants" / "tiny", 3, weeks=1)
     result = CliRunner().invoke(solve.main, [str(tmp_path), "--threads", "1"])
     assert result.exit_code == 0, result.output
-    paper, ours = table(result.output)
-    assert (paper["plant"], paper["planner"], ours["planner"]) == ("tiny", "paper", "lotsched")
-    assert (paper["status"], ours["status"], ours["audit"]) == ("optimal", "optimal", "passed")
-    assert paper["profit"] == ours["profit"]
+    rule, *solvers = rows = table(result.output)
+    assert [row["planner"] for row in rows] == ["lot-for-lot", "paper", "HiGHS", "SCIP", "lotsched"]
+    assert len({(row["plant"], row["status"], row["profit"]) for row in solvers}) == 1
+    assert (rule["plant"], rows[-1]["status"], rows[-1]["audit"]) == ("tiny", "optimal", "passed")
+
+
+@pytest.mark.parametrize("solver", ["HiGHS", "SCIP"])
+def test_a_plain_solver_falls_short_only_where_it_must(solver):
+    run = solve.run_plain(solver, plant(wanted(130)), 60, 1e-6, 1)
+    assert (run.profit, run.lost, run.violations) == (about(1000), about(30), 0)
+
+
+def test_lot_for_lot_makes_whole_batches_as_late_as_it_can():
+    # Week 2 wants 130 of a line that makes 100. The 15 left from week 0 and a batch cover the rest.
+    problem = buying_plant(
+        wanted(10, 0, 130),
+        lines=[Line("L", 100)],
+        routings=[Routing("P", "L", 1, lot_multiple=25)],
+        suppliers=[Supplier("S"), Supplier("Slow", lead_weeks=2)],
+        offers=[Offer("S", "R", 2), Offer("Slow", "R", 1)],
+    )
+    plan = lot_for_lot(problem)
+    assert (made(plan), bought(plan, supplier="Slow")) == ([25, 25, 100], [100, 0, 0])
+    assert (plan.profit, audit(problem, plan)) == (1400 - 100 - 100 - (15 + 40 + 10), [])
+
+
+@pytest.mark.parametrize(("kind", "is_short"), [("running", False), ("overloaded", True)])
+def test_a_running_plant_is_valid_and_overloaded_only_if_asked(tmp_path, kind, is_short):
+    generated, faults = read_plant(generate(tmp_path, 40, kind=kind))
+    assert faults + validate(generated, faults) == []
+    problem = problem_of_folder(tmp_path)
+    plan = lot_for_lot(problem)
+    assert (audit(problem, plan), bool(plan.shortfalls)) == ([], is_short)
+    with pytest.raises(BeyondThePaperError, match=r"lead times.*packs.*batches.*in recipes"):
+        solve_as_printed(problem)
 
 
 def test_a_folder_with_no_plant_is_wrong_usage(tmp_path):

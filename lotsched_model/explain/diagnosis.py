@@ -3,6 +3,7 @@
 The plant is blamed only on evidence. Without any, the cause stays `time_limit`.
 """
 
+import math
 from dataclasses import replace
 from functools import cache
 
@@ -37,7 +38,10 @@ def explained(
         and unavoidable
         and search.program.integer.sum() <= search.params.exact_cause_integers
     ):
-        exact = tried(search.matrix, search.state.incumbent.x, unavoidable, deadline)
+        params = search.params
+        patience = max(params.patience or math.inf, 2 * params.grace_seconds)
+        soon = deadline.within(min(params.causes_seconds, patience))
+        exact = tried(search.matrix, search.state.incumbent.x, unavoidable, soon)
 
     told, certain = {}, set(unavoidable)
     for kind, rows in of_kind.items():

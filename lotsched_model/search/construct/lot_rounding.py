@@ -1,9 +1,10 @@
 """From any decisions to a draft in whole batches and packs: parents first, excess carried on."""
 
 from copy import deepcopy
-from itertools import accumulate
+from itertools import accumulate, product
 
 from lotsched_model.postprocess.decisions import Decisions
+from lotsched_model.preprocess.indexed import grouped
 from lotsched_model.problem import Routing
 from lotsched_model.search.construct.mrp import Mrp, Sweep
 from lotsched_model.search.draft.flatten import Flattened
@@ -33,14 +34,16 @@ def rounded_draft(flat: Flattened, decisions: Decisions, params: SearchParams) -
     draft, given = mrp.draft, _by_slot(flat, decisions)
     kept = _lay_paths(flat, draft, decisions)
     wanted = _rounded_up(flat, given, decisions)
-    # Ingredients go in first. Every lot gets its whole part before any is rounded up.
-    for is_final in (False, True):
-        for slot in sorted(wanted, key=lambda k: (-draft.sources[k // draft.weeks].item, k)):
+    by_level = grouped(
+        sorted(wanted), lambda k: draft.items[draft.sources[k // draft.weeks].item].level
+    )
+    # Ingredients go in first. In a level, every lot gets its whole part before any is rounded up.
+    for level, is_final in product(sorted(by_level, reverse=True), (False, True)):
+        for slot in by_level[level]:
             quantity = min(wanted[slot], headroom(draft, slot, True))
-            if not is_final and draft.sources[slot // draft.weeks].end_input:
-                quantity = min(
-                    quantity, rounded_up(draft, slot, rounded_down(draft, slot, given[slot]))
-                )
+            if not is_final:
+                whole = rounded_up(draft, slot, rounded_down(draft, slot, given[slot]))
+                quantity = min(quantity, whole)
             if quantity > draft.state[QUANTITY][slot]:
                 mrp.enlarge(slot, quantity)
                 commit(draft)
