@@ -64,6 +64,8 @@ class SearchParams:
     round_steps: int = 800
     more_steps: int = 200
     most_steps: int = 3000
+    # With a duality gap of this share after two rounds, the simplex method is tried after all.
+    unconverged: float = 0.1
     # Cutting ends when so many rounds have made no progress.
     idle_cut_rounds: int = 4
     most_cut_rounds: int = 200
@@ -91,6 +93,10 @@ class SearchParams:
     few_counts: int = 20
     # A large plant skips that if at least this share of its demand is not optional.
     firm_demand: float = 0.9
+    # It still dives if the relaxation loses this share of the demand that the incumbent loses.
+    overloaded: float = 0.05
+    # That dive's weights on lost demand and on missing safety stock, against the usual blend's.
+    overload_slant: tuple[float, float] = (5.0, 0.5)
     divisible_share: float = 0.6
     # HiGHS is slow on wide ranges, so a fine count stays this near to where it was.
     count_reach: int = 30

@@ -4,6 +4,8 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
@@ -126,18 +128,42 @@ class Search:
         is_warm = (
             state.start and root.uses_simplex and not state.incumbent.score[: Objective.COST].any()
         )
-        if not (is_warm or has_counts):
-            target = rounded(
-                layout,
-                program,
-                dive(layout, program, root, deadline.share(params.dive_share)),
-                params,
-            )
-            x = repair(layout, program, self._cost, target, deadline)
-            log.debug("dived: %s", None if x is None else self.matrix.score(x).tolist())
-            state.offer(x)
-            self._dived = x
+        # Where even the relaxation loses demand, its duals know best which to give up.
+        lost = self.matrix.score(root.x)[Objective.DEMAND]
+        is_overloaded = lost > params.overloaded * state.incumbent.score[Objective.DEMAND] > 0
+        if has_counts and is_overloaded and not is_warm:
+            self._dive_for_demand(self._divisible(counts), root, deadline)
+        elif not (is_warm or has_counts):
+            self._dived = self._dive(program, root, deadline)
+            state.offer(self._dived)
         return root
+
+    def _dive(self, program: Program, root: Relaxation, deadline: Deadline) -> Vector | None:
+        layout, params = self.layout, self.params
+        x = dive(layout, program, root, deadline.share(params.dive_share))
+        found = repair(layout, program, root.cost, rounded(layout, program, x, params), deadline)
+        log.debug("dived: %s", None if found is None else self.matrix.score(found).tolist())
+        return found
+
+    def _dive_for_demand(self, divisible: Program, root: Relaxation, deadline: Deadline) -> None:
+        """Under the root's blend, safety stock would take minutes from demand."""
+        params, objectives = self.params, self.matrix.objectives
+        kinds = [objectives[kind] > 0 for kind in (Objective.DEMAND, Objective.SAFETY_STOCK)]
+        slanted = root.fork(divisible, self._cost * np.select(kinds, params.overload_slant, 1.0))
+        for rounds in range(params.root_cut_rounds + 1):
+            if rounds and not slanted.separate():
+                break
+            slanted.solve(params.root_steps, deadline.share(params.root_share))
+        if (x := self._dive(divisible, slanted, deadline)) is not None:
+            self._round_counts(fix_and_resolve(divisible, x, objectives, deadline), deadline)
+
+    def _divisible(self, counts: Mask) -> Program:
+        return replace(self.program, integer=self.program.integer & ~counts)
+
+    def _round_counts(self, x: Vector | None, deadline: Deadline) -> None:
+        self._claim_threads()
+        if self.local and x is not None:
+            self.local.round(x, deadline)
 
     def _item_counts(self) -> Mask:
         return self.matrix.mask("batches", "packs") & self.program.integer
@@ -145,13 +171,12 @@ class Search:
     def _open_divisibly(self, counts: Mask, root: Relaxation, deadline: Deadline) -> Relaxation:
         """Counts slow every step: search with them divisible first, then round."""
         layout, state, params = self.layout, self.state, self.params
-        divisible = replace(self.program, integer=self.program.integer & ~counts)
         looser = SearchState(
             self.matrix, state.incumbent.x, replace(params, gap=params.gap / 4), state.alarm
         )
         first = Search(
             layout,
-            divisible,
+            self._divisible(counts),
             looser,
             deadline.share(params.divisible_share),
             None,
@@ -160,9 +185,7 @@ class Search:
         first.start_from(state.incumbent.x)
         first.run()
         state.inherit(looser)
-        self._claim_threads()
-        if self.local:
-            self.local.round(looser.incumbent.x, deadline)
+        self._round_counts(looser.incumbent.x, deadline)
         for x in with_integer_counts(
             layout, self.program, self._cost, looser.incumbent.x, params, deadline
         ):

@@ -24,7 +24,7 @@ from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.network import COST, VIOLATIONS
 from lotsched_model.search.draft.readout import decisions_in
 from lotsched_model.search.params import SearchParams
-from tests.model.plants import about, made, plant, solved_with, wanted
+from tests.model.plants import AS_LARGE, about, made, plant, solved_with, wanted
 from tests.model.random_plants import random_plant, seeds
 from tests.model.reference import compare, outcome
 
@@ -123,3 +123,11 @@ def test_a_plant_too_large_for_a_model_gets_a_plan_and_an_honest_bound(tmp_path)
     revenue = sum(line.amount for line in plan.profit_lines if line.component == "revenue")
     assert (plan.status, plan.shortfalls, plan.bound) == ("feasible", (), about(revenue))
     assert "too large for a bound" in plan.warnings[0]
+
+
+def test_an_overloaded_plant_loses_less_than_the_rule_and_blames_its_lines(tmp_path):
+    problem = problem_of_folder(generate(tmp_path, 30, kind="overloaded"))
+    plan = solved_with(problem, patience=0.5, threads=2, **AS_LARGE)
+    lost = outcome(problem, plan).unmet_demand
+    assert 0 < plan.unmet_value_bound <= lost < outcome(problem, lot_for_lot(problem)).unmet_demand
+    assert {row.cause for row in plan.shortfalls if row.kind == "demand"} == {"line_capacity"}

@@ -135,3 +135,17 @@ def test_figures_that_the_solver_refuses_are_an_error():
 def test_a_misspelt_option_is_an_error():
     with pytest.raises(ValueError, match="mip_rel_gapp"):
         Solver(*random_program(0), mip_rel_gapp=0.1)
+
+
+def test_a_relaxation_can_turn_to_the_simplex_method():
+    # Selling all 100 takes a whole setup, even in the relaxation.
+    problem = plant(wanted(100), routings=[Routing("P", "L", 0.1, setup_cost=50)])
+    matrix = Matrix(IndexedProblem(problem))
+    cost, known = matrix.objectives[Objective.COST], np.zeros(matrix.size)
+    params = SearchParams(simplex_rows=0, cold_steps=1)
+    relaxation = Relaxation(Layout(matrix), matrix.program, cost, known, params)
+    relaxation.solve(1, NEVER)
+    assert relaxation.bound < -951
+    assert not relaxation.turn_to_simplex(Deadline(0.0))
+    assert relaxation.turn_to_simplex(NEVER)
+    assert relaxation.bound == about(-950)

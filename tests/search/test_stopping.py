@@ -54,7 +54,6 @@ def test_a_stalled_search_says_so_and_progress_never_promised_more(tmp_path, kin
         assert shown.profit <= plan.profit + 0.01 or shown.shortfall > 0
     assert (seen[-1].profit, seen[-1].shortfall) == (plan.profit, about(short))
     assert bool(short) == (kind == "overloaded")
-    assert {row.cause for row in plan.shortfalls} <= {"line_capacity"}
 
 
 def test_shadow_prices_come_with_the_plan_only_if_asked_for():

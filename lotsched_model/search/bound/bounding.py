@@ -1,6 +1,7 @@
 """The bound on one objective: cuts while they pay, then branch and bound if there is time."""
 
 import logging
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -30,8 +31,12 @@ class Bounding:
         start: Solution,
     ) -> None:
         self.state, self.program, self.objective, self.start = state, program, objective, start
-        matrix, caps = state.matrix, start.score[:objective]
-        self.relaxation = root.fork(capped(matrix, program, caps), matrix.objectives[objective])
+        matrix, self.caps = state.matrix, start.score[:objective].copy()
+        if objective == Objective.COST and not state.is_proven(Objective.DEMAND):
+            # A plan that meets more demand may lack more safety stock, and must keep its bound.
+            self.caps[Objective.SAFETY_STOCK] = math.inf
+        cost = matrix.objectives[objective]
+        self.relaxation = root.fork(capped(matrix, program, self.caps), cost)
         if objective < Objective.COST:
             self.relaxation.forget_duals()
         # A shortfall that fractions of setups avoid gets no bound from them.
@@ -44,7 +49,7 @@ class Bounding:
 
         That is all of it when the cause is a lead time, a lot size or something missing.
         """
-        matrix, caps = layout.matrix, self.start.score[: self.objective]
+        matrix, caps = layout.matrix, self.caps
         cost = matrix.objectives[self.objective]
         items = layout.with_ingredients(layout.labelled("item", cost * self.start.x > 0))
         free = layout.about("item", items)
@@ -52,9 +57,10 @@ class Bounding:
         nodes = self.state.params.isolation_nodes
         options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_max_nodes": nodes}
         result = Solver(piece, cost[free], **LEAN, **options).solve(deadline)
+        if math.isfinite(result.bound):
+            self.state.prove(caps, result.bound)
         if result.x is None:
             return None
-        self.state.prove(caps, result.bound)
         x = np.zeros(matrix.size)
         x[free] = result.x
         return x
@@ -62,13 +68,16 @@ class Bounding:
     def cut(self, deadline: Deadline, after_round: Callable[[], None]) -> None:
         state, relaxation, objective = self.state, self.relaxation, self.objective
         bounds: list[float] = []
-        params = state.params
+        params, may_turn = state.params, not relaxation.uses_simplex
         for rounds in range(params.most_cut_rounds * self._worth_cutting):
             steps = min(params.round_steps + params.more_steps * rounds, params.most_steps)
             if not relaxation.solve(steps, deadline):
                 return
+            if may_turn and rounds and self._is_unconverged():
+                may_turn = False
+                relaxation.turn_to_simplex(deadline.share(params.dive_share))
             bounds.append(relaxation.bound + state.matrix.offsets[objective])
-            state.prove(self.start.score[:objective], bounds[-1])
+            state.prove(self.caps, bounds[-1])
             log.debug(
                 "%s: bound %.1f with %d cuts", objective.name, bounds[-1], len(relaxation.cuts)
             )
@@ -87,6 +96,11 @@ class Bounding:
             # The model's own rule against subtours is weak, so a tree wants all of these cuts.
             if not relaxation.separate(only_subtours=stalls) and relaxation.uses_simplex:
                 return
+
+    def _is_unconverged(self) -> bool:
+        relaxation, size = self.relaxation, max(abs(self.start.score[self.objective]), 1.0)
+        duality_gap = (relaxation.cost * relaxation.x).sum() - relaxation.bound
+        return bool(duality_gap > self.state.params.unconverged * size)
 
     def branch(self, deadline: Deadline, pause: Callable[[], None]) -> None:
         relaxation, start = self.relaxation, self.start

@@ -63,7 +63,7 @@ class Relaxation:
         """Move toward the optimum, and raise the bound. False if there is none, or no time."""
         if not deadline.left:
             return False
-        if self.uses_simplex:
+        if self.uses_simplex or self._simplex:
             self._simplex = self._simplex or Solver(self.program.with_cuts(self.cuts), self.cost)
             result = self._simplex.solve(deadline)
             if result.x is None:
@@ -76,6 +76,13 @@ class Relaxation:
             bound = bound_from_duals(program, self.cost, self.point.duals)
         self.bound = max(self.bound, bound)
         return True
+
+    def turn_to_simplex(self, deadline: Deadline) -> bool:
+        """For where the first-order method does not converge. False if it is too slow."""
+        self._simplex = Solver(self.program.with_cuts(self.cuts), self.cost)
+        if not self.solve(0, deadline):
+            self._simplex = None
+        return self._simplex is not None
 
     def separate(self, *, only_subtours: bool = False) -> int:
         """Add the cuts that the current solution breaks, and say how many."""
