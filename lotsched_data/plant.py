@@ -9,11 +9,11 @@ from lotsched_data.faults import Fault
 from lotsched_data.schema.settings import Settings
 from lotsched_data.schema.tables import SOURCE_ROW, typed
 
-__all__ = ["SOURCE_ROW", "Plant", "Source", "typed"]
+__all__ = ["SOURCE_ROW", "Plant", "TableFile", "typed"]
 
 
 @dataclass(frozen=True)
-class Source:
+class TableFile:
     """Where a table came from. `headers` maps our column names to the user's, for those given.
 
     Demand with a column a week has no `week` there, but each Monday (`2027-01-04`) instead.
@@ -33,7 +33,7 @@ class Plant:
     """
 
     frames: dict[str, pd.DataFrame]
-    sources: dict[str, Source]
+    sources: dict[str, TableFile]
     settings: Settings
 
     def fault(

@@ -164,8 +164,9 @@ class Plan:
     `sales`, `stock` and `sequences` hold every week of every product, item and line.
 
     No plan leaves less demand unmet, by value, than `unmet_value_bound`; and none that leaves as
-    little unmet misses fewer units of safety stock than `missing_stock_bound`. `limits` is `None`
-    unless shadow prices were asked for and found in time. `warnings` are about the search itself.
+    little unmet misses fewer units of safety stock than `missing_stock_bound`. They are `None` if
+    no model was built, and so is `limits` unless shadow prices were asked for and found in time.
+    `warnings` are about the search itself.
     """
 
     status: Literal["optimal", "feasible"]
@@ -182,8 +183,8 @@ class Plan:
     shortfalls: tuple[Shortfall, ...]
     profit_lines: tuple[ProfitLine, ...]
     stop_reason: StopReason | None = None
-    unmet_value_bound: float = 0.0
-    missing_stock_bound: float = 0.0
+    unmet_value_bound: float | None = None
+    missing_stock_bound: float | None = None
     limits: tuple[Limit, ...] | None = None
     warnings: tuple[str, ...] = ()
 

@@ -6,6 +6,10 @@ FEASIBILITY = 1e-6
 DUAL = 1e-7
 # Relative: what floating-point arithmetic may add to a figure.
 ROUNDING = 1e-9
+# Relative: the same, for a sum of very many terms, such as a row or the profit.
+SUMMING = 1e-11
+# Relative: the same, for a few operations, or a running sum between two checks.
+DRIFT = 1e-12
 
 
 def reaches(quantity: float, level: float) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from lotsched_data.faults import Fault
-from lotsched_data.plant import Plant, Source
+from lotsched_data.plant import Plant, TableFile
 from lotsched_data.reading.counts import count_faults
 from lotsched_data.reading.encoding import CodePage, choose_code_page
 from lotsched_data.reading.finding import SETTINGS, TEXTS, Entry, Found, find
@@ -81,4 +81,4 @@ def _read(name: str, entry: Entry, page: CodePage, settings: Settings) -> TableR
         faults = [place.fault(str(error))]
         if sheet and sheet.doubt:
             faults.append(replace(sheet.doubt, table=name, file=place.file))
-        return TableRead(typed(name, pd.DataFrame()), Source(place.file, place.sheet), faults)
+        return TableRead(typed(name, pd.DataFrame()), TableFile(place.file, place.sheet), faults)

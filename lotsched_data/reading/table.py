@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lotsched_data.faults import Fault, errors_among
-from lotsched_data.plant import Source
+from lotsched_data.plant import TableFile
 from lotsched_data.reading.body import Body, blanks, read_body
 from lotsched_data.reading.cells import Calendar
 from lotsched_data.reading.columns import Cells, choose, is_plain_csv
@@ -21,7 +21,7 @@ class TableRead:
     """`frame` still has the dates as given, not their Mondays."""
 
     frame: pd.DataFrame
-    source: Source
+    source: TableFile
     faults: list[Fault]
 
 
@@ -100,7 +100,7 @@ def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) ->
     frame = typed(table.name, frame)
     if sheet.doubt and (_has_foreign_names(frame) or errors_among(header.faults)):
         faults.append(replace(sheet.doubt, table=table.name, file=sheet.file))
-    return TableRead(frame, Source(sheet.file, sheet.name, headers), faults)
+    return TableRead(frame, TableFile(sheet.file, sheet.name, headers), faults)
 
 
 def _columns(table: Table, header: Header, body: Body, calendar: Calendar) -> list[Cells]:

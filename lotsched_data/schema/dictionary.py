@@ -74,7 +74,8 @@ def page() -> str:
         for name, table in TABLES.items()
     )
     settings = "\n".join(
-        f"| `{key}` | {f'`{json.dumps(default)}`' if default else 'none'} | {meaning} |"
+        f"| `{key}` | {'none' if default in (None, '') else f'`{json.dumps(default)}`'} |"
+        f" {meaning} |"
         for key, default, meaning in setting_defaults()
     )
     return "\n".join(

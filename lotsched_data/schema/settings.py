@@ -5,7 +5,7 @@ from typing import Literal
 from zoneinfo import available_timezones
 
 from croniter import croniter
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 MAX_HORIZON_WEEKS = 104
 
@@ -109,7 +109,7 @@ class Settings(_Frozen):
 
     @field_validator("schedule")
     @classmethod
-    def _cron(cls, text: str) -> str:
+    def _cron(cls, text: str, info: ValidationInfo) -> str:
         fields = text.lower().split()
         if len(fields) != len(_CRON_FIELDS):
             raise ValueError(
@@ -120,4 +120,7 @@ class Settings(_Frozen):
             alone = " ".join(field if n == place else "*" for n in range(len(fields)))
             if _CRON_EXTENSION.search(field) or not croniter.is_valid(alone):
                 raise ValueError(f"should have {wanted}, not '{field}'")
+        # Stored settings, which are JSON, must open whatever they hold.
+        if info.mode == "python" and not croniter.is_valid(" ".join(fields), strict=True):
+            raise ValueError("names a day that none of its months has, so it would never run")
         return " ".join(fields)

@@ -10,6 +10,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import report, show
 from lotsched_data.validation.rules import Tables, rule
+from lotsched_model.preprocess.precedence import governing_breaks
 from lotsched_model.tolerances import ROUNDING
 
 
@@ -102,7 +103,7 @@ def _least_material_costs(tables: Tables) -> dict[str, float]:
         best[key] = max(best.get(key, 0), tier.discount)
     costs: dict[str, float] = {}
     for offer in tables["offers"].itertuples():
-        discount = best.get((offer.supplier, offer.material), best.get((offer.supplier, None), 0))
+        discount = governing_breaks(best, offer.supplier, offer.material) or 0
         cost = offer.price * (1 - discount) / (1 - offer.defect_rate)
         costs[offer.material] = min(costs.get(offer.material, cost), cost)
 

@@ -6,12 +6,12 @@ from functools import cache
 import pandas as pd
 from pydantic import TypeAdapter
 
-from lotsched_data.plant import Plant, Source
+from lotsched_data.plant import Plant, TableFile
 from lotsched_data.schema.settings import Settings
 from lotsched_data.schema.tables import TABLES, typed
 from lotsched_data.warehouse.database import Connection, append, transaction
 
-_SOURCES = TypeAdapter(dict[str, Source])
+_SOURCES = TypeAdapter(dict[str, TableFile])
 
 
 def fingerprint_of(plant: Plant) -> str:

@@ -59,7 +59,7 @@ def overloads(data: IndexedProblem, needs: dict[str, np.ndarray]) -> list[Overlo
             pace = min(r.unit_minutes / r.yield_rate for r in routings)
             setup = min(r.setup_minutes for r in routings)
             loads[frozenset(r.line for r in routings)][product] = pace * need + setup * (need > 0)
-    sums = {lines: sum(own.values()) for lines, own in loads.items()}
+    sums = {lines: np.sum(list(own.values()), axis=0) for lines, own in loads.items()}
     minutes = {
         line: np.cumsum([data.most_minutes(line, t) for t in data.weeks]) for line in data.lines
     }

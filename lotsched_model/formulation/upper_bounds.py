@@ -17,6 +17,7 @@ from lotsched_model.preprocess.indexed import (
 )
 from lotsched_model.preprocess.terms import Terms
 from lotsched_model.problem import Offer, Routing
+from lotsched_model.tolerances import DRIFT
 
 FAR_BEYOND = 100
 
@@ -148,7 +149,7 @@ class UpperBounds:
         multiple = routing.lot_multiple
         upper = min(rounded_up(wanted, multiple), rounded_down(fits, multiple))
         least = self.least(routing, week)
-        if upper < least * (1 - 1e-12):
+        if upper < least * (1 - DRIFT):
             return
         self.lot[index] = upper = max(upper, least)
         for ingredient, quantity in data.recipes[index[:2]].items():
@@ -163,7 +164,7 @@ class UpperBounds:
         )
         multiple, wanted = offer.order_multiple, self._unless_surplus_pays(wanted, fits)
         upper = min(rounded_up(wanted, multiple), rounded_down(fits, multiple))
-        if upper > 0 and upper >= offer.min_order * (1 - 1e-12):
+        if upper > 0 and upper >= offer.min_order * (1 - DRIFT):
             self.purchase[offer.supplier, offer.material, week] = max(upper, offer.min_order)
 
     def _unless_surplus_pays(self, wanted: float, fits: float) -> float:

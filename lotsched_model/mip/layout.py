@@ -34,8 +34,8 @@ class Layout:
             self.visit_of[column] = visit[line, new, week]
             self.from_visit[column] = visit[line, old, week]
         for name in ("starts_on", "position", "changed"):
-            for stop, column in matrix.columns[name].items():
-                self.visit_of[column] = visit.get(stop, -1)
+            for index, column in matrix.columns[name].items():
+                self.visit_of[column] = visit.get(index, -1)
 
     @cached_property
     def recipes(self) -> sparse.csr_array:

@@ -21,7 +21,7 @@ from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.objective_rows import capped, with_objective_rows
 from lotsched_model.mip.program import Program
 from lotsched_model.mip.resolve import completed
-from lotsched_model.mip.warm_start import choices_of
+from lotsched_model.mip.warm_start import choices_of, solution_of
 from lotsched_model.plan import Plan
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
@@ -39,9 +39,11 @@ def write_model(problem: Problem, plan: Plan, path: Path, form: ModelFormat, hea
     x = completed(matrix, program, choices_of(matrix, plan), Deadline(math.inf))
     if x is None:
         raise SolveError("the stored plan does not fit this release's model: plan the week again")
-    caps = matrix.score(x)[: Objective.COST]
-    bare, names = path.with_name(f"{uuid4().hex}.{form}"), _Names()
-    write_program(matrix, capped(matrix, program, caps), bare, names)
+    # Its choices may allow less shortfall than the plan has, and the plan must stay feasible.
+    caps, own = matrix.score(x)[: Objective.COST], [Objective.DEMAND, Objective.SAFETY_STOCK]
+    caps[own] = matrix.score(solution_of(matrix, plan))[own]
+    bare, names = path.with_name(f"{uuid4().hex}.{form}"), _Labels()
+    _write_program(matrix, capped(matrix, program, caps), bare, names)
     notes = [heading, "The objective is the profit. Week 0 is the planned week.", *names.legend()]
     with path.open("w", encoding="ascii") as file, bare.open(encoding="ascii") as body:
         file.writelines(f"{_COMMENT[form]} {note}\n" for note in notes)
@@ -49,11 +51,8 @@ def write_model(problem: Problem, plan: Plan, path: Path, form: ModelFormat, hea
     bare.unlink()
 
 
-def write_program(
-    matrix: Matrix, program: Program, path: Path, names: "_Names | None" = None
-) -> None:
+def _write_program(matrix: Matrix, program: Program, path: Path, names: "_Labels") -> None:
     """`program` is the matrix's own, with objective rows. The path's ending picks the format."""
-    names = names or _Names()
     rows = {k: (rule, index) for rule, own in matrix.rules.items() for index, k in own.items()}
     row_names = [names.of(*rows[k]) for k in range(len(rows))]
     row_names += [f"short_of_{Objective(k).name.lower()}" for k in range(Objective.COST)]
@@ -74,7 +73,7 @@ def write_program(
         raise OSError(f"the model could not be written to {path}")
 
 
-class _Names:
+class _Labels:
     """Such as `lot(Rye_loaf,Oven,0)`, in the few characters that every solver reads."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from lotsched_model.tolerances import FEASIBILITY
+from lotsched_model.tolerances import FEASIBILITY, SUMMING
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -65,7 +65,7 @@ class Program:
         return self.with_rows(cuts.rows, cuts.upper)
 
     def allows(self, x: Vector) -> bool:
-        load, doubt = self.rows @ x, FEASIBILITY + 1e-11 * (abs(self.rows) @ np.abs(x))
+        load, doubt = self.rows @ x, FEASIBILITY + SUMMING * (abs(self.rows) @ np.abs(x))
         return bool(
             ((load >= self.row_lower - doubt) & (load <= self.row_upper + doubt)).all()
             and ((x >= self.lower - FEASIBILITY) & (x <= self.upper + FEASIBILITY)).all()

@@ -76,7 +76,7 @@ def _values(problem: Tables) -> Iterator[str]:
         yield f"closing_stock must be 'free' or 'zero', not {problem.closing_stock!r}"
     for table, index, row in _rows(problem):
         for column, value in vars(row).items():
-            if value is None and column in _optional_columns(type(row)):
+            if value is None and column in _optional_columns(row.__class__):
                 continue
             if wanted := _wanted(column, value, problem.weeks):
                 yield f"{table}[{index}]: {column} must be {wanted}, not {value!r}"

@@ -1,13 +1,15 @@
 """Which figure holds where a plant gives several. Input validation uses the same functions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from lotsched_model.errors import ProblemError
 from lotsched_model.records import ANY_FAMILY, Changeover
 
+Breaks = TypeVar("Breaks")
 NO_ROW = -1
 # Of one line's families, the most that changeover rows may name. Their pairs must fit in memory.
 MOST_NAMED_FAMILIES = 2_000
@@ -29,6 +31,13 @@ class TooManyFamiliesError(ProblemError):
 def offer_lead(own: int | None, suppliers: int) -> int:
     """An offer's lead time in weeks."""
     return suppliers if own is None else own
+
+
+def governing_breaks(
+    breaks: Mapping[tuple[str, str | None], Breaks], supplier: str, material: str
+) -> Breaks | None:
+    """A material's own price breaks, or else those that its supplier gives on everything."""
+    return breaks.get((supplier, material), breaks.get((supplier, None)))
 
 
 def line_minutes(usual: float, overtime: float, dated: float | None) -> tuple[float, float]:
@@ -85,7 +94,8 @@ class LineChangeovers:
         has_gap = (self.governing == NO_ROW)[:, kinds].any(axis=1)
         for old in self.families:
             if has_gap[self.kind[old]]:
-                for place in np.flatnonzero(self.governing[self.kind[old], kinds] == NO_ROW):
+                lacks = self.governing[self.kind[old], kinds] == NO_ROW
+                for place in np.flatnonzero(lacks).tolist():
                     if entered[place] != old:
                         yield old, entered[place]
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from lotsched_model.plan import Purchase, Trip
 from lotsched_model.preprocess.indexed import IndexedProblem, grouped, totals
+from lotsched_model.preprocess.precedence import governing_breaks
 from lotsched_model.problem import Discount
 from lotsched_model.tolerances import doubt_in, reaches
 
@@ -30,7 +31,7 @@ class Terms:
 
     def breaks(self, supplier: str, material: str) -> list[Discount]:
         """The breaks that govern an offer, lowest first."""
-        return self._breaks.get((supplier, material)) or self._breaks.get((supplier, None), [])
+        return governing_breaks(self._breaks, supplier, material) or []
 
     def pool(self, supplier: str, material: str) -> str:
         """The material if its volume counts on its own, and otherwise `TOGETHER`."""

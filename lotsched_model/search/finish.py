@@ -12,6 +12,7 @@ from lotsched_model.mip.objective_rows import capped
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.mip.resolve import fix_and_resolve
 from lotsched_model.search.state import SearchState
+from lotsched_model.tolerances import SUMMING
 
 
 def nearest_choices(state: SearchState, program: Program, hint: Vector, deadline: Deadline) -> None:
@@ -23,7 +24,7 @@ def nearest_choices(state: SearchState, program: Program, hint: Vector, deadline
     if not pull.any():
         return
     cost, value = matrix.objectives[Objective.COST], best.score[Objective.COST]
-    margin, size = 1e-11 * abs(value) + 1e-7, max(1e-6 * abs(value), 1.0)
+    margin, size = SUMMING * abs(value) + 1e-7, max(1e-6 * abs(value), 1.0)
     level = np.array([value - matrix.offsets[Objective.COST] + margin]) / size
     equal = capped(matrix, program, best.score[: Objective.COST])
     equal = replace(

@@ -23,8 +23,6 @@ from lotsched_model.search.state import SearchState, Solution
 from lotsched_model.tolerances import doubt_in
 
 log = logging.getLogger(__name__)
-# The MILP refuses drafts that break a rule which drafts do not know. So many end the annealing.
-REFUSALS = 3
 
 
 class LocalSearch:
@@ -92,7 +90,7 @@ class LocalSearch:
 
     def step(self, objective: Objective, deadline: Deadline) -> bool:
         """Anneal for a moment. False if it is not annealing's turn, or it cannot run yet."""
-        if time.monotonic() < self._rests_until or self._refusals >= REFUSALS:
+        if time.monotonic() < self._rests_until or self._refusals >= self.params.refusals:
             return False
         annealer, sooner = self.annealer, deadline.less(self._reporting)
         if not annealer.is_ready() or (annealer.is_between_rounds and not sooner.left):

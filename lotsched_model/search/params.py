@@ -1,7 +1,8 @@
-"""Every figure that steers the search. None of them can make a plan or a bound wrong.
+"""The figures that steer the search. None of them can make a plan or a bound wrong.
 
 A share of time is a share of what is left when that step begins. Tolerances are in
-`lotsched_model.tolerances`, and HiGHS's own options stand beside the calls that use them.
+`lotsched_model.tolerances`. HiGHS's options, and what counts as a violated cut, stand beside
+their use.
 """
 
 from dataclasses import dataclass
@@ -120,6 +121,8 @@ class SearchParams:
     rest: float = 2.0
     # A round that ends this share behind the incumbent shows that other methods suit the plant.
     outclassed: float = 0.003
+    # The MILP refuses drafts that break a rule which drafts do not know. So many end the annealing.
+    refusals: int = 3
     step_seconds: float = 0.05
 
     # Fix-and-optimise. Effort is counted in simplex iterations, so that a run can be repeated.

@@ -8,7 +8,7 @@ from lotsched_model.plan import Plan
 from lotsched_model.postprocess.decisions import clean
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.search.state import SearchState
-from lotsched_model.tolerances import FEASIBILITY
+from lotsched_model.tolerances import DRIFT, FEASIBILITY
 
 
 def with_bounds(plan: Plan, state: SearchState, x: Vector, *, has_stalled: bool) -> Plan:
@@ -22,7 +22,7 @@ def with_bounds(plan: Plan, state: SearchState, x: Vector, *, has_stalled: bool)
 
     bound, warning = -state.bound(Objective.COST), state.alarm.warning
     # Only the solver's tolerance is left to put the bound below the profit.
-    is_above = bound > plan.profit + FEASIBILITY + 1e-12 * abs(plan.profit)
+    is_above = bound > plan.profit + FEASIBILITY + DRIFT * abs(plan.profit)
     plan = replace(plan, bound=clean(bound) if is_above else plan.profit)
     is_proven = not warning and (state.is_proven(Objective.COST) or plan.gap <= state.gap)
     demand, safety_stock = (

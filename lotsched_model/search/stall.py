@@ -21,6 +21,7 @@ class Stall:
         self.state, self.objective, self.clock = state, objective, clock
         self.patience = patience or math.inf
         self.has_stalled = False
+        self._marked = self._next_look = 0.0
         self._mark()
 
     def is_set(self) -> bool:

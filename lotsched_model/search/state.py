@@ -11,7 +11,7 @@ from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
 from lotsched_model.search.alarm import Alarm
 from lotsched_model.search.params import SearchParams
-from lotsched_model.tolerances import FEASIBILITY, ROUNDING
+from lotsched_model.tolerances import FEASIBILITY, ROUNDING, SUMMING
 
 
 def blend(matrix: Matrix) -> Vector:
@@ -47,7 +47,7 @@ class Solution:
     def beats(self, other: "Solution") -> bool:
         """Less under the first objective in which they really differ."""
         margin = np.maximum(ROUNDING * np.abs(other.score), FEASIBILITY / 10)
-        margin[Objective.COST] = max(1e-11 * abs(other.score[Objective.COST]), FEASIBILITY)
+        margin[Objective.COST] = max(SUMMING * abs(other.score[Objective.COST]), FEASIBILITY)
         lead = other.score - self.score
         clear = lead[np.abs(lead) > margin]
         return bool(len(clear) and clear[0] > 0)

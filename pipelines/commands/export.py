@@ -38,8 +38,14 @@ def export(
             files = [dest / f"plan-{plan.week}.{file_format}" if _is_folder(dest) else dest]
             if file_format == "xlsx":
                 export_workbook(plan, files[0])
-            elif file_format == "mps" or file_format == "lp":
-                _export_model(terminal, OutFolder(out), plan, files[0], file_format)
+            elif is_one_file:
+                _export_model(
+                    terminal,
+                    OutFolder(out),
+                    plan,
+                    files[0],
+                    "mps" if file_format == "mps" else "lp",
+                )
             else:
                 run_id = None if every_plan else plan.summary["run_id"]
                 files = export_views(db, dest, file_format, run_id)
@@ -88,6 +94,8 @@ def _is_folder(dest: Path) -> bool:
 
 
 def _check_destination(dest: Path, file_format: str, is_one_file: bool) -> None:
+    if blocker := next((path for path in dest.parents if path.is_file()), None):
+        raise click.UsageError(f"{blocker} is a file, so nothing can be written inside it.")
     if is_one_file:
         if not _is_folder(dest) and dest.suffix.lower() != f".{file_format}":
             raise click.UsageError(

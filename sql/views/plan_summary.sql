@@ -12,9 +12,9 @@
 -- previous_run_id: The plan that plan_changes compares this one with; null if there was none.
 -- stop_reason: proven, time_limit, or stalled when neither plan nor bound was moving any more.
 -- unmet_value: Least demand and opening backlog left unmet, at its price; at 1 where it has none.
--- unmet_value_bound: No plan has a lower unmet_value. Null for plans of format 1.
+-- unmet_value_bound: No plan has a lower unmet_value. Null where no bound was sought.
 -- missing_stock: Units of safety stock missing, over all items and weeks.
--- missing_stock_bound: No plan with as low an unmet_value has less missing_stock. Null for plans of format 1.
+-- missing_stock_bound: No plan with as low an unmet_value has less missing_stock. Null where no bound was sought.
 select
     run_id,
     summary.status,

@@ -107,6 +107,7 @@ def test_settings_read_alike_from_toml_and_from_a_sheet(tmp_path):
         ('schedule = "0 25 * * 5"', "hour from 0 to 23"),
         ('schedule = "R 6 * * 5"', "minute from 0 to 59"),
         ('schedule = "0 6 * * friday"', "weekday from 0 to 7"),
+        ('schedule = "0 6 30 2 *"', "would never run"),
         ('schedule = "Friday"', "five cron fields"),
         ('encoding = "ansi-ish"', "should be a code page"),
         ('Currency = "USD"', "is set twice"),

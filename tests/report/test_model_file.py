@@ -5,6 +5,12 @@ import json
 import pyscipopt
 import pytest
 
+from lotsched_model import Product, Routing
+from lotsched_model.mip.model_file import write_model
+from lotsched_model.postprocess.decisions import Decisions
+from lotsched_model.postprocess.ledger import draw_up
+from lotsched_model.preprocess.indexed import IndexedProblem
+from tests.model.plants import plant, wanted
 from tests.report import awkward as a
 from tests.running import lotsched, plan, write_plant
 
@@ -48,6 +54,15 @@ def test_any_name_is_made_safe_and_explained(form, scenario, profit, awkward_out
     assert [file.name for file in tmp_path.iterdir()] == [path.name]
 
 
+def test_the_caps_are_the_plan_s_own_and_not_the_best_for_its_choices(tmp_path):
+    # This plan sells 60 of 100 although its setup would do for all. So 40 may be lost.
+    cheap = [Product("P", 1)], [Routing("P", "L", 1, unit_cost=2)]
+    problem = plant(wanted(100), products=cheap[0], routings=cheap[1])
+    decisions = Decisions({("P", 0): 60}, {}, {("P", 0): 0}, {("P", "L", 0): 60}, {}, {})
+    write_model(problem, draw_up(IndexedProblem(problem), decisions), tmp_path / "m.lp", "lp", "")
+    assert solved(tmp_path / "m.lp")[0] == pytest.approx(-60)
+
+
 def test_names_that_would_look_alike_stay_apart(tmp_path):
     names = ["a b", "a_b", "a-b", "米", "麦"]
     tables = {
@@ -65,6 +80,12 @@ def test_names_that_would_look_alike_stay_apart(tmp_path):
 def test_only_an_earlier_export_is_replaced(awkward_out, tmp_path):
     ours, theirs = tmp_path / "ours.lp", tmp_path / "theirs.lp"
     theirs.write_text("mine")
-    for path, code in ((ours, 0), (ours, 0), (theirs, 2), (tmp_path / "a.mps", 2)):
+    for path, code in (
+        (ours, 0),
+        (ours, 0),
+        (theirs, 2),
+        (tmp_path / "a.mps", 2),
+        (theirs / "a.lp", 2),
+    ):
         lotsched("export", path, "--format", "lp", "--out", awkward_out, exit=code)
     assert theirs.read_text() == "mine"

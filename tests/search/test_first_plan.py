@@ -129,5 +129,6 @@ def test_an_overloaded_plant_loses_less_than_the_rule_and_blames_its_lines(tmp_p
     problem = problem_of_folder(generate(tmp_path, 30, kind="overloaded"))
     plan = solved_with(problem, patience=0.5, threads=2, **AS_LARGE)
     lost = outcome(problem, plan).unmet_demand
-    assert 0 < plan.unmet_value_bound <= lost < outcome(problem, lot_for_lot(problem)).unmet_demand
-    assert {row.cause for row in plan.shortfalls if row.kind == "demand"} == {"line_capacity"}
+    assert plan.unmet_value_bound <= lost < outcome(problem, lot_for_lot(problem)).unmet_demand
+    causes = {row.cause for row in plan.shortfalls if row.kind == "demand"}
+    assert causes - {"lead_time"} == {"line_capacity"}

@@ -25,7 +25,6 @@ from lotsched_model.search.draft.journal import commit, undo
 from lotsched_model.search.draft.network import (
     COST,
     DEMAND,
-    DRIFT,
     SAFETY_STOCK,
     SCORE,
     VIOLATIONS,
@@ -33,7 +32,7 @@ from lotsched_model.search.draft.network import (
     kernel,
 )
 from lotsched_model.search.params import ODDS
-from lotsched_model.tolerances import FEASIBILITY
+from lotsched_model.tolerances import DRIFT, FEASIBILITY
 
 
 @kernel

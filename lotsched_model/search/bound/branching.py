@@ -97,7 +97,7 @@ class Branching:
 
     def is_final(self) -> bool:
         """Whether the tree is exhausted, and no plan with less shortfall has turned up since."""
-        shrunk = self.state.incumbent.score[: self.objective] < self.caps * (1 - 1e-6)
+        shrunk = self.state.incumbent.score[: self.objective] < self.caps * (1 - FEASIBILITY)
         return self._is_exhausted and not shrunk.any()
 
     def saw(self, bound: float, nodes: int) -> None:

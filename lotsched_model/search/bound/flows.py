@@ -6,6 +6,7 @@ in full against what they must cover, and any other outflow is left out. Both ke
 
 from collections.abc import Callable, Container
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -82,7 +83,7 @@ class Flows:
 
         supplies = is_own & matrix.mask("lot", "setup", "bought")[column]
         # By column: what a unit of it adds to its own item's stock.
-        self.gain = np.bincount(column[supplies], inflow[supplies], matrix.size)
+        self.gain = np.bincount(column[supplies], inflow[supplies], matrix.size).astype(float)
         known = supplies | (is_own & matrix.mask("closing", "backlog", "overdue")[column])
         other = ~known & (inflow > 0)
         cells = balance.row[other], column[other]
@@ -146,7 +147,9 @@ class Flows:
         flow = Sums.stacked(orders.flow - flow.mixed(own), flow)
         binary = Sums.stacked(orders.binaries[0] - binary.mixed(own), binary)
         item = np.append(orders.item, orders.item[cells[0]])
-        return Supplies(item, flow, (binary,), binary, binary, item < 0, binary, 0.0 * item)
+        return Supplies(
+            item, flow, (binary,), binary, binary, item < 0, binary, np.zeros(len(item))
+        )
 
     def _lots(self) -> Supplies:
         matrix, data, routings = self.matrix, self.data, self.data.problem.routings
@@ -176,7 +179,8 @@ class Flows:
         lines = [(o.supplier, o.material, t - data.lead(o)) for o in offers for t in data.weeks]
 
         def by_line(name: str, otherwise: int = -1, key: slice = slice(None)) -> Sums:
-            known, bought = columns[name], columns["bought"]
+            known: dict[Any, int] = columns[name]
+            bought = columns["bought"]
             found = [known.get(line[key], otherwise) if line in bought else -1 for line in lines]
             return Sums.of_columns(matrix, found)
 

@@ -172,7 +172,7 @@ class Mrp:
                 slots = [k * self.weeks + week for k in self._sources(item) if k not in starved]
                 offers = [(k, q) for k in slots if (q := self._size(k, amount - got, overtime))]
                 if len(offers) > 1 and not self._is_topped_up(offers, amount - got):
-                    offers.sort(key=lambda offer: self._price(*offer, amount - got))
+                    offers.sort(key=lambda offer: self._price(offer[0], offer[1], amount - got))
                 for rank, (slot, quantity) in enumerate(offers):
                     quantity = self._size(slot, amount - got, overtime) if rank else quantity
                     before = self.state[SUPPLY][item * self.weeks + week]

@@ -5,6 +5,7 @@ import numpy as np
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.paths import PathColumns
 from lotsched_model.mip.program import Places, Program, Vector
+from lotsched_model.tolerances import ROUNDING
 
 # Below this many stops, the first local optimum is seldom beaten.
 SHAKE_FROM = 10
@@ -32,8 +33,8 @@ def write_paths(
         else:
             steps = _step_costs(week, costs)
             onward = np.zeros(len(steps))
-            if following and following.week and (ahead := wanted[following.visit] > 0.5).any():
-                onward = _step_costs(following, costs)[:, ahead].min(axis=1)
+            if following and following.week and (due := wanted[following.visit] > 0.5).any():
+                onward = _step_costs(following, costs)[:, due].min(axis=1)
             path = _path(week, steps, onward, wanted, start, deadline)
         week.write(path, x)
         start = path[-1]
@@ -120,7 +121,7 @@ def _descend(costs: Vector, tour: Places) -> Places:
         turned = np.append(0.0, np.cumsum(costs[tour[1:], tour[:-1]] - steps))
         joins = costs[np.ix_(tour[:-1], tour[:-1])] + costs[np.ix_(tour[1:], tour[1:])]
         change = np.triu(joins - steps - steps[:, None] + turned[:-1] - turned[1:, None], 2)
-        if change.min() > -1e-9 * (1 + costs.max()):
+        if change.min() > -ROUNDING * (1 + costs.max()):
             return tour
         a, b, c = np.split(tour, 1 + np.array(np.unravel_index(change.argmin(), change.shape)))
         tour = np.concatenate([a, b[::-1], c])
@@ -134,7 +135,7 @@ def _swap_stretches(costs: Vector, tour: Places) -> Places:
         detour = costs[np.ix_(tour[:-1], tour[1:])] - costs[tour[:-1], tour[1:]][:, None]
         forward = np.where(later, detour, np.inf)
         change = forward[:, :, None] + forward[None, :, :] + detour.T[:, None, :]
-        if change.min() > -1e-9 * (1 + costs.max()):
+        if change.min() > -ROUNDING * (1 + costs.max()):
             return tour
         a, b, c, d = np.split(tour, 1 + np.array(np.unravel_index(change.argmin(), change.shape)))
         tour = np.concatenate([a, c, b, d])

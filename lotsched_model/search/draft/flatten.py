@@ -27,7 +27,7 @@ from lotsched_model.search.draft.network import (
     Stop,
 )
 from lotsched_model.search.draft.paths import carry_over, link
-from lotsched_model.tolerances import FEASIBILITY, ROUNDING
+from lotsched_model.tolerances import DRIFT, FEASIBILITY, ROUNDING
 
 
 class Flattened:
@@ -64,7 +64,9 @@ class Flattened:
     def empty(self) -> Draft:
         """The draft in which nothing is made or bought."""
         tables, data = self.tables, self.data
-        width = max(*map(len, (tables.slots, tables.buckets, tables.accounts, tables.stops)), 4)
+        width = max(
+            len(tables.slots), len(tables.buckets), len(tables.accounts), len(tables.stops), 4
+        )
         draft = tables._replace(
             state=[[0.0] * width for _ in range(network.FIELDS)],
             journal=[0.0] * (3 * network.JOURNAL + 1),
@@ -118,7 +120,7 @@ class Flattened:
                 lead=data.wait(name),
                 owed=data.owed.get(name, 0.0),
                 owed_weight=(product and product.price) or 1.0,
-                tolerance=min(FEASIBILITY / 100 + 10 * network.DRIFT * flow, FEASIBILITY / 2),
+                tolerance=min(FEASIBILITY / 100 + 10 * DRIFT * flow, FEASIBILITY / 2),
             )
         )
 

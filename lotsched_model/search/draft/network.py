@@ -13,8 +13,6 @@ KERNELS: list[Callable[..., Any]] = []
 NONE = -1
 # Edits that one move may make.
 JOURNAL = 200_000
-# The share by which a running sum may be out.
-DRIFT = 1e-12
 
 
 def kernel(function: Function) -> Function:

@@ -51,21 +51,21 @@ class Neighbourhoods:
         """Some products that share a line, within the sequences as they are."""
         visit = self.layout.visit_of[self.setups]
         open_ = ((visit < 0) | (x[visit] > 0.5)) & self._window()
-        near = open_ & (self.line == self.line[self._seed(open_)])
+        near = open_ & (self.line == self.line[self._any(open_)])
         return self.around(x, self._grown(self.item, near, open_, size), reorder=0)
 
     def families(self, x: Vector, size: float) -> Mask:
         """Some families that share a line, on every line that suits them."""
         open_ = self._window() & self._likely(x)
-        near = open_ & (self.line == self.line[self._seed(open_)])
+        near = open_ & (self.line == self.line[self._any(open_)])
         return self.around(x, self._grown(self.family, near, open_, size), reorder=size)
 
     def lines(self, x: Vector, size: float) -> Mask:
         """Two lines, and the families that they have in common."""
         open_ = self._window() & self._likely(x)
-        seed = self._seed(open_)
-        mates = open_ & (self.family == self.family[seed]) & (self.line != self.line[seed])
-        pair = self.line[[seed, self._seed(mates) if mates.any() else seed]]
+        first = self._any(open_)
+        mates = open_ & (self.family == self.family[first]) & (self.line != self.line[first])
+        pair = self.line[[first, self._any(mates) if mates.any() else first]]
         shared = np.intersect1d(*(self.family[open_ & (self.line == line)] for line in pair))
         open_ &= np.isin(self.line, pair)
         near = open_ & np.isin(self.family, shared)
@@ -73,7 +73,7 @@ class Neighbourhoods:
 
     def order(self, x: Vector, size: float) -> Mask:
         """One line, and the families that it runs: in which weeks, and in which order."""
-        open_ = self._window() & (self.line == self.line[self._seed(self.line >= 0)])
+        open_ = self._window() & (self.line == self.line[self._any(self.line >= 0)])
         open_ &= np.isin(self.family, self.family[open_ & (x[self.setups] > 0.5)])
         return self.around(x, self._grown(self.family, open_, open_, size), reorder=size)
 
@@ -175,7 +175,7 @@ class Neighbourhoods:
         lucky[pair[used]] = True
         return lucky[pair]
 
-    def _seed(self, among: Mask) -> int:
+    def _any(self, among: Mask) -> int:
         return int(self.rng.choice(np.flatnonzero(among) if among.any() else len(among)))
 
     def _grown(self, group: Places, near: Mask, open_: Mask, size: float) -> Mask:
