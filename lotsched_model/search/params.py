@@ -69,6 +69,8 @@ class SearchParams:
     unconverged: float = 0.1
     # Cutting ends when so many rounds have made no progress.
     idle_cut_rounds: int = 4
+    # Or when two close less than this share of the gap, where fix-and-optimise can use the thread.
+    slow_cuts: float = 0.05
     most_cut_rounds: int = 200
     # The longest runs of weeks in an (l,S) inequality, for lots and for orders.
     lot_weeks: int = 10

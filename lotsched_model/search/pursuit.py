@@ -70,7 +70,7 @@ class Pursuit:
             self.relaxed = bounding.isolate(layout, deadline.share(state.params.isolation_share))
             if state.is_proven(objective):
                 self._done.set()
-        bounding.cut(deadline, after_round)
+        bounding.cut(deadline, after_round, gives_way=not (self.local and self.local.is_suited))
         bounding.branch(deadline, self._take_turns)
         if not (bounding.tree and bounding.tree.is_final()):
             self._improve(self.improvers[0])

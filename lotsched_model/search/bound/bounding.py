@@ -65,7 +65,8 @@ class Bounding:
         x[free] = result.x
         return x
 
-    def cut(self, deadline: Deadline, after_round: Callable[[], None]) -> None:
+    def cut(self, deadline: Deadline, after_round: Callable[[], None], *, gives_way: bool) -> None:
+        """With `gives_way`, the thread has other work that pays."""
         state, relaxation, objective = self.state, self.relaxation, self.objective
         bounds: list[float] = []
         params, may_turn = state.params, not relaxation.uses_simplex
@@ -91,7 +92,8 @@ class Bounding:
             stalls = (
                 rounds >= idle and bounds[-1] - bounds[-1 - idle] < params.least_progress * left
             )
-            if stalls and not relaxation.uses_simplex:
+            is_slow = rounds > 2 and bounds[-1] - bounds[-3] < params.slow_cuts * left
+            if (stalls or (gives_way and is_slow)) and not relaxation.uses_simplex:
                 return
             # The model's own rule against subtours is weak, so a tree wants all of these cuts.
             if not relaxation.separate(only_subtours=stalls) and relaxation.uses_simplex:
