@@ -100,7 +100,7 @@ def _check_destination(dest: Path, file_format: str, is_one_file: bool) -> None:
         if not _is_folder(dest) and dest.suffix.lower() != f".{file_format}":
             raise click.UsageError(
                 f"{dest} is neither a folder nor a name ending in .{file_format}. "
-                "Give --format for any other kind of file; CSV and Parquet take a folder."
+                "For CSV or Parquet, give --format and a folder; for a model, --format mps or lp."
             )
     elif not dest.is_dir() and (dest.exists() or dest.suffix.lower() == ".xlsx"):
         raise click.UsageError(
