@@ -7,7 +7,6 @@ import shutil
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal
 from uuid import uuid4
 
 import highspy
@@ -26,14 +25,13 @@ from lotsched_model.plan import Plan
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
 
-ModelFormat = Literal["mps", "lp"]
 _COMMENT = {"mps": "*", "lp": "\\"}
 # Four of these must fit in the 255 characters that solvers allow a name.
 _LONGEST_PART = 40
 
 
-def write_model(problem: Problem, plan: Plan, path: Path, form: ModelFormat, heading: str) -> None:
-    """Maximise the profit, with no more of any shortfall than `plan` has."""
+def write_model(problem: Problem, plan: Plan, path: Path, form: str, heading: str) -> None:
+    """Maximise the profit, with no more of any shortfall than `plan` has. `form` is mps or lp."""
     matrix = Matrix(IndexedProblem(problem))
     program = with_objective_rows(matrix)
     x = completed(matrix, program, choices_of(matrix, plan), Deadline(math.inf))

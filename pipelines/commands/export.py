@@ -2,7 +2,6 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Literal
 
 import click
 
@@ -39,13 +38,7 @@ def export(
             if file_format == "xlsx":
                 export_workbook(plan, files[0])
             elif is_one_file:
-                _export_model(
-                    terminal,
-                    OutFolder(out),
-                    plan,
-                    files[0],
-                    "mps" if file_format == "mps" else "lp",
-                )
+                _export_model(terminal, OutFolder(out), plan, files[0], file_format)
             else:
                 run_id = None if every_plan else plan.summary["run_id"]
                 files = export_views(db, dest, file_format, run_id)
@@ -70,7 +63,7 @@ def export(
 
 
 def _export_model(
-    terminal: Terminal, out: OutFolder, plan: PublishedPlan, path: Path, form: Literal["mps", "lp"]
+    terminal: Terminal, out: OutFolder, plan: PublishedPlan, path: Path, form: str
 ) -> None:
     # Imported late: the other formats need no solver.
     from lotsched_model.mip.model_file import write_model
