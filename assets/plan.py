@@ -53,7 +53,7 @@ def plan(
         run.set_faults(SOLVED.name, [Fault(message=text, severity="warning") for text in warnings])
     for warning in warnings:
         context.log.warning(warning)
-    figures = ("status", "profit", "bound", "gap", "solve_seconds", "stop_reason")
+    figures = ("status", "profit", "objective", "bound", "gap", "solve_seconds", "stop_reason")
     return dg.MaterializeResult(metadata={name: getattr(found, name) for name in figures})
 
 

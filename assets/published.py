@@ -20,7 +20,7 @@ _KPI_SOURCES = {
     "kpi_service": ["plan_sales", "plan_stock"],
     "kpi_suppliers": ["plan_purchases", "plan_trips"],
 }
-_PLAN_VIEWS = [view for name, view in views().items() if name.startswith("plan_")]
+_PLAN_VIEWS = [view for name, view in views().items() if name.startswith(("plan_", "lookahead_"))]
 _KPI_VIEWS = [views()[name] for name in _KPI_SOURCES]
 
 

@@ -9,9 +9,10 @@ from lotsched.assets.raw import RAW, SETTINGS
 from lotsched.assets.run_context import RunContext
 from lotsched_data.faults import Fault
 from lotsched_data.warehouse.documents import PROBLEM, VALIDATED
-from lotsched_data.warehouse.history import handover_to
+from lotsched_data.warehouse.history import handover_to, past_of
 from lotsched_data.week.assembly import assemble
 from lotsched_data.week.handover import Handover
+from lotsched_data.week.past import has_past_rows, past_warnings
 
 _KEY = key("problem")
 _LAST_WEEK = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
@@ -29,8 +30,10 @@ def problem(
     """The horizon's data and opening state: from this week's counts, else from last week's plan."""
     with lotsched.step(context, PROBLEM.name) as run:
         run.get(VALIDATED)
-        handover = handover_to(run.db, run.week)
-        week_problem, warnings = assemble(run.plant(), run.week, handover)
+        plant, handover = run.plant(), handover_to(run.db, run.week)
+        week_problem, warnings = assemble(plant, run.week, handover)
+        if has_past_rows(plant, run.week):
+            warnings += past_warnings(plant, run.week, past_of(run.db, run.week, handover))
         if lotsched.week_is_default:
             warnings += _before_newest_plan(run.week, handover)
         run.set_faults(PROBLEM.name, warnings)
@@ -40,6 +43,7 @@ def problem(
     return dg.MaterializeResult(
         metadata={
             "weeks": week_problem.problem.weeks,
+            "look-ahead weeks": week_problem.problem.lookahead_weeks,
             "products": len(week_problem.problem.products),
             "counted": ", ".join(week_problem.opening.counted) or "nothing",
             "starts from": {

@@ -18,6 +18,8 @@ def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
     for name, table in TABLES.items():
         if name == "demand":
             frames[name] = _demand(frames[name], frames["products"])
+        elif name == "orders":
+            frames[name] = _orders(frames[name], frames["products"])
         elif table.adds_up and len(frames[name]):
             columns = list(frames[name].columns)
             frames[name] = _added_up(table, frames[name], ["quantity"])[columns]
@@ -59,6 +61,13 @@ def _demand(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
     mean = (weeks["worth"] / weeks["max_quantity"]).clip(weeks["lowest"], weeks["highest"])
     weeks["price"] = mean.fillna(weeks["highest"]).where(weeks["priced"] > 0)
     return weeks[["product", "week", "min_quantity", "max_quantity", "price", SOURCE_ROW]]
+
+
+def _orders(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
+    if rows.empty:
+        return rows
+    ranged = rows.assign(min_quantity=rows["quantity"], max_quantity=rows["quantity"])
+    return _demand(ranged, products).rename(columns={"max_quantity": "quantity"})[rows.columns]
 
 
 def offer_leads(offers: pd.DataFrame, suppliers_lead: pd.Series) -> pd.Series:

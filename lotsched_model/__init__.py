@@ -21,6 +21,7 @@ from lotsched_model.plan import (
 )
 from lotsched_model.problem import (
     ANY_FAMILY,
+    AnnouncedLot,
     Backlog,
     Carrier,
     Changeover,
@@ -34,11 +35,13 @@ from lotsched_model.problem import (
     LineWeek,
     Material,
     Offer,
+    Order,
     Problem,
     Product,
     Receipt,
     Routing,
     Stock,
+    StockTarget,
     StorageWeek,
     Supplier,
 )
@@ -46,6 +49,7 @@ from lotsched_model.problem import (
 __all__ = [
     "ANY_FAMILY",
     "Activity",
+    "AnnouncedLot",
     "Backlog",
     "Carrier",
     "Changeover",
@@ -62,6 +66,7 @@ __all__ = [
     "Lot",
     "Material",
     "Offer",
+    "Order",
     "Plan",
     "Problem",
     "ProblemError",
@@ -77,6 +82,7 @@ __all__ = [
     "SolveError",
     "Stock",
     "StockLevel",
+    "StockTarget",
     "StorageWeek",
     "Supplier",
     "Trip",

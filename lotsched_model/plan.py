@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from lotsched_model.records import AnnouncedLot
+
 Component = Literal[
     "revenue",
     "purchases",
@@ -26,6 +28,7 @@ Cause = Literal[
     "supplier_capacity",
     "storage",
     "lot_size",
+    "frozen_lot",
     "opening_stock",
     "several",
     "time_limit",
@@ -37,7 +40,8 @@ StopReason = Literal["proven", "time_limit", "stalled"]
 class Sale:
     """A product's week: `delivered` is last week's `backlog` plus `accepted` less this one's.
 
-    `backlog` includes opening backlog that is still owed.
+    `accepted` includes the `ordered` units that fall due. `backlog` includes opening backlog that
+    is still owed, and the orders that are `late`.
     """
 
     product: str
@@ -46,17 +50,20 @@ class Sale:
     delivered: float
     backlog: float
     revenue: float
+    ordered: float = 0.0
+    late: float = 0.0
 
 
 @dataclass(frozen=True)
 class Lot:
-    """One run of a product. `quantity` is what is started."""
+    """One run of a product. `quantity` is what is started, `for_later` of it for the look-ahead."""
 
     product: str
     line: str
     week: int
     quantity: float
     good_quantity: float
+    for_later: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -100,6 +107,7 @@ class Purchase:
     good_quantity: float
     discount: float
     cost: float
+    for_later: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -127,7 +135,9 @@ class StockLevel:
 class Shortfall:
     """What could not be met. Unmet opening backlog is `demand`, reported once, in week 0.
 
-    `bottleneck` is the line, supplier or item behind the cause, where one can be named.
+    `bottleneck` is the line, supplier or item behind the cause, where one can be named. `late`
+    of the quantity are orders that fall due in this week, and are delivered in a later one or stay
+    open.
     """
 
     item: str
@@ -136,6 +146,7 @@ class Shortfall:
     quantity: float
     cause: Cause
     bottleneck: str | None = None
+    late: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -157,16 +168,92 @@ class Limit:
     worth: float
 
 
+@dataclass(frozen=True)
+class SteeringCost:
+    """A cost that the search weighs, and that nobody pays within the horizon."""
+
+    week: int
+    component: Literal["changes", "buffers", "later_holding"]
+    amount: float
+
+
+@dataclass(frozen=True)
+class Buffer:
+    """Each unit by which stock less backlog is below `quantity` is charged at `cost`.
+
+    An item's week has a few of these, so that a thinner buffer costs more for each unit.
+    """
+
+    item: str
+    week: int
+    quantity: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Target:
+    """The stock that later weeks need from the horizon, beyond what waits for its own recipes.
+
+    After the horizon it counts the last closing stock and what has arrived since, of which the
+    store can take `most`.
+    """
+
+    item: str
+    week: int
+    quantity: float
+    most: float | None = None
+
+
+@dataclass(frozen=True)
+class RoughSupply:
+    """What a line starts or a supplier is asked for in a later week, and how much is usable."""
+
+    item: str
+    source: str
+    week: int
+    quantity: float
+    good_quantity: float
+
+
+@dataclass(frozen=True)
+class RoughLoad:
+    """A line in a later week. `setup_minutes` is an allowance, for changeovers too."""
+
+    line: str
+    week: int
+    capacity_minutes: float
+    run_minutes: float
+    setup_minutes: float
+    overtime_minutes: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lookahead:
+    """What the horizon set out to leave, and the rough plan of the `weeks` that follow it.
+
+    `weeks` is 0 if there was no time for that plan.
+    """
+
+    targets: tuple[Target, ...]
+    weeks: int = 0
+    lots: tuple[RoughSupply, ...] = ()
+    purchases: tuple[RoughSupply, ...] = ()
+    loads: tuple[RoughLoad, ...] = ()
+    shortfalls: tuple[Shortfall, ...] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """A plan and how good it is: no plan with as little shortfall earns more than `bound`.
+
+    With `steering` costs, none has an `objective` that is higher by more than `bound - profit`.
 
     `sales`, `stock` and `sequences` hold every week of every product, item and line.
 
     No plan leaves less demand unmet, by value, than `unmet_value_bound`; and none that leaves as
     little unmet misses fewer units of safety stock than `missing_stock_bound`. They are `None` if
     no model was built, and so is `limits` unless shadow prices were asked for and found in time.
-    `warnings` are about the search itself.
+    `warnings` are about the search itself. `thawed` are the frozen lots that had to give way.
     """
 
     status: Literal["optimal", "feasible"]
@@ -187,6 +274,15 @@ class Plan:
     missing_stock_bound: float | None = None
     limits: tuple[Limit, ...] | None = None
     warnings: tuple[str, ...] = ()
+    steering: tuple[SteeringCost, ...] = ()
+    buffers: tuple[Buffer, ...] = ()
+    thawed: tuple[AnnouncedLot, ...] = ()
+    lookahead: Lookahead | None = None
+
+    @property
+    def objective(self) -> float:
+        """What the search makes as large as it can: the profit less the steering costs."""
+        return self.profit - sum(cost.amount for cost in self.steering)
 
     @property
     def gap(self) -> float:
@@ -198,7 +294,8 @@ class Plan:
 class Progress:
     """A look at a running solve. `profit` and `gap` are `None` until there is one.
 
-    The final plan earns at least this `profit`, unless it gives some up to cut a shortfall.
+    The final plan earns at least this `profit`, unless it gives some up to cut a shortfall or a
+    steering cost.
     `shortfall` is the units of demand and safety stock that go with this profit.
     """
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from lotsched_model.preprocess.consistency import check_problem
 from lotsched_model.records import (
     ANY_FAMILY,
+    AnnouncedLot,
     Backlog,
     Carrier,
     Changeover,
@@ -18,10 +19,12 @@ from lotsched_model.records import (
     LineWeek,
     Material,
     Offer,
+    Order,
     Product,
     Receipt,
     Routing,
     Stock,
+    StockTarget,
     StorageWeek,
     Supplier,
     Tables,
@@ -29,6 +32,7 @@ from lotsched_model.records import (
 
 __all__ = [
     "ANY_FAMILY",
+    "AnnouncedLot",
     "Backlog",
     "Carrier",
     "Changeover",
@@ -42,11 +46,13 @@ __all__ = [
     "LineWeek",
     "Material",
     "Offer",
+    "Order",
     "Problem",
     "Product",
     "Receipt",
     "Routing",
     "Stock",
+    "StockTarget",
     "StorageWeek",
     "Supplier",
 ]
@@ -54,7 +60,11 @@ __all__ = [
 
 @dataclass(frozen=True, kw_only=True)
 class Problem(Tables):
-    """A plant over `weeks` weeks. Rows of `bom`, `stock`, `backlog` and `receipts` add up."""
+    """A plant over `weeks` weeks.
+
+    Rows of `bom`, `orders`, `stock`, `backlog` and `receipts` add up. Dated rows may lie in the
+    `lookahead_weeks` that follow, and further if an item has `cover_weeks`.
+    """
 
     def __post_init__(self) -> None:
         check_problem(self)

@@ -14,6 +14,7 @@ class Product:
     """Something the plant makes. `family` left out means a family of its own.
 
     `lead_weeks` matters only in another product's recipe: it must be made that long before.
+    `forecast_error` is the coefficient of variation of a week's demand.
     """
 
     name: str
@@ -26,6 +27,8 @@ class Product:
     storage_capacity: float | None = None
     safety_stock: float = 0.0
     lead_weeks: int = 1
+    cover_weeks: float = 0.0
+    forecast_error: float = 0.0
 
     def __post_init__(self) -> None:
         if not self.family:
@@ -41,16 +44,18 @@ class Material:
     space: float = 1.0
     storage_capacity: float | None = None
     safety_stock: float = 0.0
+    cover_weeks: float = 0.0
 
 
 @dataclass(frozen=True)
 class Line:
-    """A production line and its usual week."""
+    """A production line and its usual week. `change_cost` steers, and is no part of profit."""
 
     name: str
     capacity_minutes: float
     overtime_minutes: float = 0.0
     overtime_cost: float = 0.0
+    change_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -158,6 +163,41 @@ class Demand:
 
 
 @dataclass(frozen=True)
+class Order:
+    """An open customer order. It uses up its week's demand, unless it is overdue: `week` below 0.
+
+    `price` left out means the product's.
+    """
+
+    product: str
+    week: int
+    quantity: float
+    price: float | None = None
+
+
+@dataclass(frozen=True)
+class StockTarget:
+    """An item's safety stock in one week, in place of its usual one."""
+
+    item: str
+    week: int
+    quantity: float
+
+
+@dataclass(frozen=True)
+class AnnouncedLot:
+    """A lot of last week's plan, in today's count of weeks.
+
+    Give them in running order. If that plan had no lot at all, give one with a quantity of 0.
+    """
+
+    product: str
+    line: str
+    week: int
+    quantity: float
+
+
+@dataclass(frozen=True)
 class LineWeek:
     """A line's minutes in one week, in place of its usual ones. 0 closes it, overtime too."""
 
@@ -213,7 +253,7 @@ class LineSetup:
 
 @dataclass(frozen=True)
 class Receipt:
-    """Usable units already ordered and paid for, by week of arrival."""
+    """Usable units already paid for, by week of arrival. A product's are work in progress."""
 
     material: str
     week: int
@@ -245,3 +285,8 @@ class Tables:
     line_setup: tuple[LineSetup, ...] = ()
     receipts: tuple[Receipt, ...] = ()
     closing_stock: Literal["free", "zero"] = "free"
+    orders: tuple[Order, ...] = ()
+    stock_targets: tuple[StockTarget, ...] = ()
+    announced_lots: tuple[AnnouncedLot, ...] = ()
+    lookahead_weeks: int = 0
+    frozen_weeks: int = 0

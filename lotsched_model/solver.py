@@ -7,13 +7,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from lotsched_model.audit import audit
-from lotsched_model.errors import SolveError
+from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.explain.diagnosis import explained
 from lotsched_model.explain.firm_lots import insist_on_firm_lots
 from lotsched_model.explain.shadow_prices import shadow_prices
-from lotsched_model.formulation.model import Objective
+from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.formulation.size import columns_about
 from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.lookahead.allowances import Allowances
+from lotsched_model.lookahead.outlook import outlook
+from lotsched_model.lookahead.targets import targets_of
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
@@ -21,14 +24,15 @@ from lotsched_model.mip.objective_rows import with_objective_rows
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of, hint_of
 from lotsched_model.parallel.cores import usable_cores
-from lotsched_model.plan import Plan, Progress
+from lotsched_model.plan import Lookahead, Plan, Progress
 from lotsched_model.postprocess.extraction import decisions_of
 from lotsched_model.postprocess.ledger import draw_up
+from lotsched_model.postprocess.pegging import with_parts_for_later
 from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.problem import Problem
+from lotsched_model.problem import AnnouncedLot, Problem
 from lotsched_model.search.alarm import Alarm
+from lotsched_model.search.construct.first_plan import first_draft, thawed_lots
 from lotsched_model.search.construct.idle import idle_plan
-from lotsched_model.search.construct.mrp import first_draft
 from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.finish import final_quantities, nearest_choices
 from lotsched_model.search.local import LocalSearch
@@ -41,6 +45,14 @@ from lotsched_model.search.threads import Background, supervised
 log = logging.getLogger("lotsched_model.search")
 # More threads than this mostly wait for one another.
 MOST_THREADS = 8
+_BLIND = (
+    "there was no time to look ahead, so nothing is made or ordered for the weeks after the "
+    "horizon. Give a longer time limit, or fewer lookahead_weeks"
+)
+_NO_OUTLOOK = (
+    "there was no time left to work out the later weeks' load and shortfalls. The plan still "
+    "provides for those weeks"
+)
 
 
 def usual_threads() -> int:
@@ -85,7 +97,39 @@ class Solve:
         return plan
 
     def _work(self, deadline: Deadline) -> Plan:
-        params, data = self.params, IndexedProblem(self.problem, self.hold)
+        data = IndexedProblem(self.problem, self.hold)
+        thawed = self.hold.thawed if self.hold else thawed_lots(data, self.params)
+        try:
+            plan = self._looking_ahead(thawed, deadline)
+        except SolveError as error:
+            # Frozen lots may stand in the way of firm ones in ways that no draft shows.
+            if len(thawed) == len(data.frozen) or not isinstance(error, FirmLotError):
+                raise
+            self._local = self._state = None
+            plan = self._looking_ahead(tuple(data.frozen.values()), deadline)
+        return replace(plan, warnings=(*plan.warnings, *_gave_way(plan)))
+
+    def _looking_ahead(self, thawed: tuple[AnnouncedLot, ...], deadline: Deadline) -> Plan:
+        data = IndexedProblem(self.problem, self.hold, thawed)
+        if data.reach == len(data.weeks):
+            return self._horizon(data, deadline)
+        began, allowances = time.monotonic(), Allowances(data)
+        targets = targets_of(
+            data, allowances, self._at_least_grace(deadline.share(self.params.lookahead_share))
+        )
+        if targets is None:
+            plan = self._horizon(data, deadline)
+            return replace(plan, warnings=(*plan.warnings, _BLIND))
+        took = time.monotonic() - began
+        log.debug("looked ahead in %.1f s: %d targets", took, len(targets))
+        data = data.aiming_at(targets)
+        plan = with_parts_for_later(data, self._horizon(data, deadline.less(took)))
+        later = outlook(data, allowances, plan, self._at_least_grace(deadline))
+        warnings = plan.warnings if later.weeks else (*plan.warnings, _NO_OUTLOOK)
+        return replace(plan, lookahead=later, warnings=warnings)
+
+    def _horizon(self, data: IndexedProblem, deadline: Deadline) -> Plan:
+        params = self.params
         flat = Flattened(UpperBounds(data))
         columns, draft = columns_about(flat.upper_bounds), first_draft(flat, params)
         if draft:
@@ -119,7 +163,8 @@ class Solve:
         """Annealing alone. `None` if its plan breaks a rule that only the model knows."""
         data = local.flat.data
         has_stalled = local.run_alone(deadline)
-        if audit(self.problem, local.plan, hold=self.hold):
+        aims = Lookahead(targets=tuple(data.targets.values()))
+        if audit(self.problem, replace(local.plan, lookahead=aims), hold=self.hold):
             return None
         plan = with_plain_bound(data, local.plan, has_stalled)
         return replace(plan, shortfalls=explained(data, plan, local, None, deadline))
@@ -192,10 +237,23 @@ class Solve:
         ):
             return None, None, 0.0
         shown = state.promise()
-        cost = float(shown.score[Objective.COST])
-        gap = max(cost - state.bound(Objective.COST), 0.0) / max(abs(cost), 1.0)
-        short = state.matrix.objectives[Objective.DEMAND : Objective.BENT_RULES].any(axis=0)
-        return -cost, gap, float(shown.x[short].sum())
+        open_gap = max(shown.score[Objective.COST] - state.bound(Objective.COST), 0.0)
+        profit, short = state.profit(shown), state.matrix.objectives[SHORTFALLS].any(axis=0)
+        # What stays late is short only once.
+        waits = state.matrix.mask("late", "overdue") & (state.matrix.labels["week"] > 0)
+        units = float(shown.x[short & ~waits].sum())
+        return profit, float(open_gap) / max(abs(profit), 1.0), units
+
+
+def _gave_way(plan: Plan) -> list[str]:
+    made = {(x.product, x.line, x.week, x.quantity) for x in plan.lots}
+    lots = [x for x in plan.thawed if (x.product, x.line, x.week, x.quantity) not in made]
+    named = [f"{x.quantity:,.6g} {x.product} on line {x.line} in week {x.week + 1}" for x in lots]
+    more = f" and {len(named) - 5:,} more" if named[5:] else ""
+    return [
+        "some frozen lots cannot be made as announced, for want of line time, ingredients or room, "
+        f"and are planned afresh: {', '.join(named[:5])}{more}"
+    ] * bool(lots)
 
 
 def _units_short(plan: Plan) -> float:

@@ -18,6 +18,11 @@ _COMPONENTS = {
     "material_holding": "Holding materials",
     "backlog": "Backlog",
 }
+_STEERING = {
+    "changes": "lots added to or dropped from last week's plan",
+    "buffers": "margin at risk where a buffer is thin",
+    "later_holding": "holding what arrives after the horizon",
+}
 
 
 def demand(plan: PublishedPlan) -> list[Row]:
@@ -32,7 +37,7 @@ def demand(plan: PublishedPlan) -> list[Row]:
 
 def stock(plan: PublishedPlan) -> list[Row]:
     """Items outside their limits come first, then full stores, then those with any stock."""
-    columns = ("opening", "closing", "safety_stock")
+    columns = ("opening", "closing", "safety_stock", "buffer")
     if not any(level[column] for level in plan.rows("plan_stock") for column in columns):
         return []
     sales = {(row["product"], row["week"]): row for row in plan.rows("plan_sales")}
@@ -75,4 +80,13 @@ def profit(plan: PublishedPlan) -> list[Row]:
         }
         for component in sorted(found, key=list(_COMPONENTS).index)
         if component == "revenue" or any(row["amount"] for row in found[component])
+    ]
+
+
+def steering(plan: PublishedPlan) -> list[Row]:
+    found = grouped(plan.rows("plan_steering"), "component")
+    return [
+        {"label": label, "amount": total(found[component], "amount")}
+        for component, label in _STEERING.items()
+        if component in found
     ]

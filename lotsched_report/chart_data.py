@@ -18,7 +18,7 @@ def chart_data(content: Row) -> Row:
         ],
         "stock": [
             {"item": row["item"], "family": row["family"], "opening": row["opening"]}
-            | _series(row, "closing", "backlog", "safety_stock", "max_stock", "state")
+            | _series(row, "closing", "backlog", "safety_stock", "buffer", "max_stock", "state")
             for row in content["stock"]
         ],
         "profit": [

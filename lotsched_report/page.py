@@ -11,7 +11,7 @@ from lotsched_data.warehouse.database import open_plans
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.week.shortfalls import KINDS, MANY, proof, summed_up
 from lotsched_data.wording import count
-from lotsched_report import balances, figures, levers, outlook, overview, schedule
+from lotsched_report import balances, figures, later, levers, outlook, overview, schedule
 from lotsched_report.chart_data import chart_data
 from lotsched_report.orders import on_order, orders_by_week
 from lotsched_report.published import PublishedPlan, Row, total
@@ -67,6 +67,8 @@ def _content(plan: PublishedPlan) -> Row:
         "demand": balances.demand(plan),
         "stock": balances.stock(plan),
         "profit": profit,
+        "steering": balances.steering(plan),
+        "later": (rough := later.later_weeks(plan)),
         "previous": levers.previous_run(plan),
         "changes": levers.changes(plan),
         "limits": levers.limits(plan),
@@ -77,7 +79,7 @@ def _content(plan: PublishedPlan) -> Row:
         "risk": outlook.risk(plan),
         "families": plan.families,
     }
-    return content | {"charts": chart_data(content)}
+    return content | {"charts": chart_data(content) | {"later": rough and later.chart(plan, rough)}}
 
 
 @cache

@@ -24,7 +24,7 @@ def timetable(plan: PublishedPlan) -> list[Row]:
     for step in plan.rows("plan_schedule", "line", "week", "position"):
         made = lots.get((step["week"], step["line"], step["product"]))
         lot = made[0] if made and step["activity"] == "run" else {}
-        amounts = {column: lot.get(column) for column in ("quantity", "good_quantity")}
+        amounts = {column: lot.get(column) for column in ("quantity", "good_quantity", "for_later")}
         steps.append(step | amounts | {"minutes": step["end_minute"] - step["start_minute"]})
     return steps
 

@@ -43,7 +43,7 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
 
 def sheets(plan: PublishedPlan) -> list[ExportSheet]:
     buying = [_orders(plan), *_trips(plan), *_in_transit(plan)]
-    return [*buying, _run_lists(plan), *_balances(plan), *_kpis(plan)]
+    return [*buying, _run_lists(plan), *_balances(plan), *_later(plan), *_kpis(plan)]
 
 
 def _orders(plan: PublishedPlan) -> ExportSheet:
@@ -67,6 +67,7 @@ def _orders(plan: PublishedPlan) -> ExportSheet:
         ("Freight", "freight_cost", "money"),
         ("Units to next break", "to_next_break"),
         ("Next discount", "next_discount", "share"),
+        *_if_used(rows, "for_later"),
     ]
     return ExportSheet("Orders", [row | {"when": when(row)} for row in rows], columns, ("week",))
 
@@ -95,12 +96,13 @@ def _in_transit(plan: PublishedPlan) -> list[ExportSheet]:
 
 
 def _run_lists(plan: PublishedPlan) -> ExportSheet:
+    rows = ordered(schedule.timetable(plan), "week", "line", "position")
     columns = [
         _WEEK,
         *_plain("line", "position", "activity", "product", "family", "from_family"),
         *_plain("quantity", "good_quantity", "starts_at", "ends_at", "minutes"),
+        *_if_used(rows, "for_later"),
     ]
-    rows = ordered(schedule.timetable(plan), "week", "line", "position")
     return ExportSheet("Run lists", rows, columns, ("week", "line"))
 
 
@@ -121,6 +123,7 @@ def _balances(plan: PublishedPlan) -> list[ExportSheet]:
         ("Share accepted", "accepted_share", "share"),
         ("Share on time", "on_time_share", "share"),
         *_plain("weeks_of_cover"),
+        *_if_used(sales, "ordered", "late"),
     ]
     stock = _plain("item", "kind", "opening", "closing", "safety_stock")
     return [
@@ -128,17 +131,39 @@ def _balances(plan: PublishedPlan) -> list[ExportSheet]:
         ExportSheet(
             "Stock",
             plan.rows("plan_stock", "week", "kind", "item"),
-            [_WEEK, *stock, ("Storage limit", "max_stock")],
+            [
+                _WEEK,
+                *stock,
+                ("Storage limit", "max_stock"),
+                *_if_used(plan.rows("plan_stock"), "buffer"),
+            ],
         ),
         ExportSheet(
             "Shortfalls",
             overview.shortfalls(plan),
-            [_WEEK, *_plain("item", "kind", "quantity", "cause", "explanation", "bottleneck")],
+            _shortfall_columns(),
         ),
         ExportSheet(
             "Warnings", [{"warning": w} for w in overview.warnings(plan)], _plain("warning")
         ),
     ]
+
+
+def _later(plan: PublishedPlan) -> list[ExportSheet]:
+    minutes = (f"{kind}_minutes" for kind in ("capacity", "run", "setup", "overtime"))
+    found = [
+        ExportSheet(
+            "Later load",
+            plan.rows("lookahead_lines", "week", "line"),
+            [_WEEK, *_plain("line"), ("Load", "utilisation", "share"), *_plain(*minutes)],
+        ),
+        ExportSheet(
+            "Later shortfalls",
+            plan.rows("lookahead_shortfalls", "kind", "week", "item"),
+            _shortfall_columns(),
+        ),
+    ]
+    return [sheet for sheet in found if sheet.rows]
 
 
 def _kpis(plan: PublishedPlan) -> list[ExportSheet]:
@@ -171,6 +196,14 @@ def _kpis(plan: PublishedPlan) -> list[ExportSheet]:
         ExportSheet("Line KPIs", plan.rows("kpi_lines", "week", "line"), lines),
         ExportSheet("Supplier KPIs", plan.rows("kpi_suppliers", "week", "supplier"), suppliers),
     ]
+
+
+def _shortfall_columns() -> list[Column]:
+    return [_WEEK, *_plain("item", "kind", "quantity", "cause", "explanation", "bottleneck")]
+
+
+def _if_used(rows: list[Row], *keys: str) -> list[Column]:
+    return _plain(*(key for key in keys if any(row.get(key) for row in rows)))
 
 
 def _plain(*keys: str) -> list[Column]:

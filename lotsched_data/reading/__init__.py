@@ -11,7 +11,7 @@ from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant, TableFile
 from lotsched_data.reading.counts import count_faults
 from lotsched_data.reading.encoding import CodePage, choose_code_page
-from lotsched_data.reading.finding import SETTINGS, TEXTS, Entry, Found, find
+from lotsched_data.reading.finding import SETTINGS, TEXTS, Entry, Found, find, may_be_another
 from lotsched_data.reading.formats import open_sheet
 from lotsched_data.reading.headers import HeaderReader
 from lotsched_data.reading.references import respell
@@ -37,12 +37,18 @@ def read_plant(path: Path | str) -> tuple[Plant, list[Fault]]:
     page = choose_code_page(_texts(found), settings.encoding)
     frames, sources = {}, {}
     for name in TABLES:
-        if name in found.entries:
-            read = _read(name, found.entries[name], page, settings)
-            frames[name], sources[name] = read.frame, read.source
+        read = _read(name, found.entries[name], page, settings) if name in found.entries else None
+        if read and read.misfit and may_be_another(name, found) and name not in settings.columns:
+            message = (
+                f"{read.misfit.message}. So the whole table is ignored: mend it if it is meant as "
+                f"{name}, or start its name with _"
+            )
+            faults.append(replace(read.misfit, message=message, severity="warning"))
+            read = None
+        frames[name] = read.frame if read else typed(name, pd.DataFrame())
+        if read:
+            sources[name] = read.source
             faults += read.faults
-        else:
-            frames[name] = typed(name, pd.DataFrame())
     if (spare := found.spare_receipts) and len(_read("receipts", spare, page, settings).frame):
         message = "has rows, but is ignored: take the _ from its name to use them, or clear them"
         faults.append(spare.place("receipts").warning(message))
@@ -81,4 +87,5 @@ def _read(name: str, entry: Entry, page: CodePage, settings: Settings) -> TableR
         faults = [place.fault(str(error))]
         if sheet and sheet.doubt:
             faults.append(replace(sheet.doubt, table=name, file=place.file))
-        return TableRead(typed(name, pd.DataFrame()), TableFile(place.file, place.sheet), faults)
+        source = TableFile(place.file, place.sheet)
+        return TableRead(typed(name, pd.DataFrame()), source, faults, faults[0])

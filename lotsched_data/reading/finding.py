@@ -23,6 +23,7 @@ _FORMS = ".csv, .tsv, .xlsx or .parquet"
 _ENDINGS = re.compile(r"(?:\.(?:csv|tsv|txt|xlsx|toml))*\.\w+$", re.IGNORECASE)
 _NAMES = {squash(name): name for name in (*TABLES, SETTINGS)}
 _REQUIRED = {name for name, table in TABLES.items() if table.required}
+_NEWER = {name for name, table in TABLES.items() if table.since > 1}
 _SET_ASIDE = (".", "~", "_", "#")
 _ASIDES = ("readme", "notes", "help", "about")
 _SPARE_RECEIPTS = "_receipts"
@@ -86,6 +87,11 @@ def find(path: Path) -> Found:
     return found
 
 
+def may_be_another(name: str, found: Found) -> bool:
+    """Whether a file of this name may be the user's own, from before we had such a table."""
+    return name in _NEWER and "demand" in found.entries
+
+
 def _wanted(title: str) -> bool:
     if _ENDINGS.sub("", title) == _SPARE_RECEIPTS:
         return True
@@ -135,7 +141,10 @@ def _sort_out(entries: list[Entry], plant: Path) -> Found:
     for name, (first, *others) in claims.items():
         if others:
             message = f"holds {name}, and so does {others[0]}: keep just one"
-            found.faults.append(first.place(name).fault(message))
+            if name in _NEWER and "demand" in claims:
+                found.faults.append(first.place(name).warning(f"{message}. Both are ignored"))
+            else:
+                found.faults.append(first.place(name).fault(message))
         else:
             found.entries[name] = first
     absent = [name for name in _NAMES.values() if name not in claims]
@@ -144,7 +153,7 @@ def _sort_out(entries: list[Entry], plant: Path) -> Found:
             found.faults.append(fault)
     explained = {fault.table for fault in found.faults if fault.severity == "error"}
     for name in absent:
-        if name in _REQUIRED and name not in explained:
+        if name in _REQUIRED and name not in explained and (name != "demand" or "orders" in absent):
             how = f"{name}.csv or {name}.xlsx" if plant.is_dir() else f"a sheet named {name}"
             message = f"has no {name} table, which every plant needs: add {how}"
             found.faults.append(Place(name, file_name(plant)).fault(message))
@@ -159,7 +168,10 @@ def _stranger(entry: Entry, absent: list[str]) -> Fault | None:
         if _NAMES.get(squash(entry.title)) not in absent:
             return None
         return entry.place(None).warning(f"is ignored: a table's file ends in {_FORMS}")
-    meant = misspelt(entry.title, absent)
+    meant = misspelt(entry.title, [name for name in absent if name not in _NEWER])
+    if not meant and (newer := misspelt(entry.title, [name for name in absent if name in _NEWER])):
+        message = f"is ignored: if it is the table {newer}, save it under that name as {_FORMS}"
+        return entry.place(None).warning(message)
     if meant and entry.ending in _UNREADABLE:
         forms = "settings.toml" if meant == SETTINGS else _FORMS
         return entry.place(meant).fault(f"is in a format that cannot be read: save it as {forms}")

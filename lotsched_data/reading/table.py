@@ -18,11 +18,15 @@ from lotsched_data.schema.tables import SOURCE_ROW, Column, Table, typed
 
 @dataclass(frozen=True)
 class TableRead:
-    """`frame` still has the dates as given, not their Mondays."""
+    """`frame` still has the dates as given, not their Mondays.
+
+    `misfit` is the first fault that makes it doubtful whether the sheet is this table at all.
+    """
 
     frame: pd.DataFrame
     source: TableFile
     faults: list[Fault]
+    misfit: Fault | None = None
 
 
 def read_table(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableRead:
@@ -100,7 +104,8 @@ def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) ->
     frame = typed(table.name, frame)
     if sheet.doubt and (_has_foreign_names(frame) or errors_among(header.faults)):
         faults.append(replace(sheet.doubt, table=table.name, file=sheet.file))
-    return TableRead(frame, TableFile(sheet.file, sheet.name, headers), faults)
+    misfit = next(iter(errors_among(header.faults)), None)
+    return TableRead(frame, TableFile(sheet.file, sheet.name, headers), faults, misfit)
 
 
 def _columns(table: Table, header: Header, body: Body, calendar: Calendar) -> list[Cells]:

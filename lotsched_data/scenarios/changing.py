@@ -36,6 +36,11 @@ def apply_scenario(
         faults += validate(changed, changed={change.table for change in scenario.changes})
     if errors_among(faults):
         raise BadInputError(faults)
+    if not base.problem.lookahead_weeks:
+        # The base plan may be older than the look-ahead.
+        changed = replace(
+            changed, settings=plant.settings.model_copy(update={"lookahead_weeks": 0})
+        )
     week_problem, warnings = assemble(changed, base.week, base.handover)
     if week_problem.problem == base.problem:
         warnings.append(scenario.fault("it changes nothing in the weeks planned", "warning"))
@@ -96,7 +101,7 @@ def _effective(plant: Plant, table: str, rows: pd.DataFrame, column: str) -> pd.
     match table, column:
         case "products", "family":
             return families(rows)
-        case "demand", "price":
+        case "demand" | "orders", "price":
             return cells.fillna(_looked_up(plant, "products", "price", rows["product"]))
         case "demand", "min_quantity" | "max_quantity":
             return cells.fillna(rows["quantity"])

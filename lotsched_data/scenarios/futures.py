@@ -12,10 +12,14 @@ _WORST_DEFECT_RATE = 0.95
 
 
 def future(problem: Problem, spread: Uncertainty, seed: int, sample: int) -> Problem:
-    """Each figure times a factor of its own, but one price factor for all offers of a material."""
+    """Each figure times a factor of its own, but one price factor for all offers of a material.
+
+    A product's own forecast error takes the place of the spread of demand. Orders stay as they are.
+    """
+    errors = {product.name: product.forecast_error or spread.demand for product in problem.products}
 
     def demand(row: Demand) -> Demand:
-        by = factor(spread.demand, seed, sample, "demand", row.product, row.week)
+        by = factor(errors[row.product], seed, sample, "demand", row.product, row.week)
         return replace(row, min_quantity=row.min_quantity * by, max_quantity=row.max_quantity * by)
 
     def offer(row: Offer) -> Offer:

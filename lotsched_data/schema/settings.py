@@ -41,9 +41,22 @@ class Settings(_Frozen):
         le=MAX_HORIZON_WEEKS,
         description=f"Weeks in each plan, from 1 to {MAX_HORIZON_WEEKS}.",
     )
+    lookahead_weeks: int = Field(
+        default=22,
+        ge=0,
+        le=MAX_HORIZON_WEEKS,
+        description="Weeks after the horizon to plan roughly, as far as demand goes; 0 is none.",
+    )
+    frozen_weeks: int = Field(
+        default=0,
+        ge=0,
+        le=MAX_HORIZON_WEEKS,
+        description="Weeks in which lots are made as last week's plan announced them.",
+    )
     closing_stock: Literal["free", "zero"] = Field(
         default="free",
-        description="free allows stock at the horizon's end, at no value; zero leaves none.",
+        description="free allows stock at the horizon's end, at no value; zero leaves none, "
+        "and does not look ahead.",
     )
     currency: str = Field(default="", max_length=20, description="Label for money, such as EUR.")
     time_limit: float = Field(

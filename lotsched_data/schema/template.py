@@ -26,11 +26,15 @@ WORKBOOK = "plant.xlsx"
 
 # These two say something even with no rows, so the unused ones are set aside by their names.
 _MEAN_SOMETHING_EMPTY = ("changeovers", "receipts")
+# Tables and columns of later formats are left out, unless the plant uses them.
+_OFFERED_UP_TO = 2
 _READ_ME = (
     "Replace the rows with your own, then run lotsched check and lotsched plan.",
     "Only products, lines, routings and demand are required. Delete any other table that holds "
     "example rows and that you do not need. Empty tables and columns may stay or go.",
     "A table whose name starts with _ is ignored. Take the _ away to use it.",
+    "There are further tables and columns to add when you need them, such as open orders and "
+    "forecast errors. The manual's page Tables lists them all.",
 )
 
 
@@ -63,8 +67,13 @@ def _noodles(first_week: date) -> Plant:
 
 def _tables(plant: Plant) -> Iterator[tuple[str, Table, list[list[Any]]]]:
     """Each table's title and rows, with `None` for a blank."""
-    for name, table in TABLES.items():
-        frame = plant.frames[name][[column.name for column in table.columns]]
+    for name, whole in TABLES.items():
+        frame = plant.frames[name]
+        if whole.since > _OFFERED_UP_TO and frame.empty:
+            continue
+        shown = (c for c in whole.columns if c.since <= _OFFERED_UP_TO or frame[c.name].count())
+        table = replace(whole, columns=tuple(shown))
+        frame = frame[[column.name for column in table.columns]]
         rows = [[_cell(value) for value in row] for row in frame.astype(object).to_numpy()]
         unused = name in _MEAN_SOMETHING_EMPTY and name not in plant.sources
         yield "_" * unused + name, table, rows

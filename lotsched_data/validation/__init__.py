@@ -7,7 +7,15 @@ from lotsched_data.faults import Fault, errors_among
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SMALLEST, SOURCE_ROW, TABLES, typed
 from lotsched_data.tidy import tidy
-from lotsched_data.validation import buying, changeovers, line_time, lots, naming, recipes
+from lotsched_data.validation import (
+    buying,
+    changeovers,
+    line_time,
+    lots,
+    naming,
+    recipes,
+    stock_levels,
+)
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.engine import unexpected_rows
 from lotsched_data.validation.report import report, report_once
@@ -19,6 +27,7 @@ _RULES = (
     *naming.RULES,
     *recipes.RULES,
     *buying.RULES,
+    *stock_levels.RULES,
     *lots.RULES,
     *line_time.RULES,
     *changeovers.RULES,
@@ -61,7 +70,8 @@ def validate(
 
 def _empty_tables(plant: Plant, damage: Damage) -> Iterator[Fault]:
     for name, table in TABLES.items():
-        if table.required and plant.frames[name].empty and not damage.touches(name):
+        is_required = table.required and (name != "demand" or "orders" not in plant.sources)
+        if is_required and plant.frames[name].empty and not damage.touches(name):
             yield plant.fault(name, f"has no rows, but every plant needs {name}")
 
 

@@ -1,4 +1,4 @@
-"""Rules on suppliers' terms, and on storing what is bought and made."""
+"""Rules on suppliers' terms."""
 
 from collections.abc import Iterator
 
@@ -78,25 +78,4 @@ def terms_have_offers(plant: Plant, tables: Tables) -> Iterator[Fault]:
         )
 
 
-@rule(
-    products="safety_stock space storage_capacity", materials="safety_stock space storage_capacity"
-)
-def safety_stock_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
-    for table in ("products", "materials"):
-        items = tables[table]
-        yield from report(
-            plant,
-            table,
-            items[
-                items["safety_stock"] * items["space"] > items["storage_capacity"] * (1 + ROUNDING)
-            ],
-            "safety_stock",
-            lambda row: (
-                f"takes {show(row['safety_stock'] * row['space'])} of space, but storage_capacity "
-                f"is {show(row['storage_capacity'])}: the rest will be a shortfall"
-            ),
-            "warning",
-        )
-
-
-RULES = (orders_fit_capacity, breaks_within_capacity, terms_have_offers, safety_stock_fits)
+RULES = (orders_fit_capacity, breaks_within_capacity, terms_have_offers)

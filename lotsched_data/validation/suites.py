@@ -42,7 +42,12 @@ class Suite:
         self.checks = [check for column in table.columns for check in self._cells(column)]
         if not table.adds_up and len(self.frame) > 1:
             self.checks.append(self._key())
-        further = {"demand": self._demand, "bom": self._bom, "discounts": self._tiers}
+        further = {
+            "demand": self._demand,
+            "orders": self._orders,
+            "bom": self._bom,
+            "discounts": self._tiers,
+        }
         if table.name in further:
             self.checks += further[table.name]()
 
@@ -150,6 +155,9 @@ class Suite:
             )
         wanted = frame["max_quantity"].fillna(frame["quantity"]) > 0
         yield from self._supplied("product", wanted, "products")
+
+    def _orders(self) -> Iterator[Check]:
+        yield from self._supplied("product", self.frame["quantity"] > 0, "products")
 
     def _bom(self) -> Iterator[Check]:
         for table in ("materials", "products"):

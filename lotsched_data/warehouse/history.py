@@ -7,7 +7,8 @@ from typing import Any
 from lotsched_data.warehouse.database import Connection
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week
+from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week, announced_by
+from lotsched_data.week.past import Past
 from lotsched_model.plan import Plan
 
 
@@ -26,11 +27,47 @@ def handover_to(db: Connection, week: date) -> Handover:
     products = db.execute(
         "select distinct product from planned.sales where run_id = ? order by 1", [nearest.run_id]
     ).fetchall()
-    pieces = _orders_on_their_way(db, week)
+    pieces, announced = _orders_on_their_way(db, week), None
     if nearest.week == week - timedelta(weeks=1):
         last = Run(db, nearest.run_id, nearest.week)
-        pieces += after_first_week(last.get(PROBLEM).problem, last.get(SOLVED).plan, last.run_id)
-    return Handover(plans, tuple(name for (name,) in products), tuple(pieces))
+        problem, plan = last.get(PROBLEM).problem, last.get(SOLVED).plan
+        pieces += after_first_week(problem, plan, last.run_id)
+        announced = announced_by(problem, plan)
+    return Handover(plans, tuple(name for (name,) in products), tuple(pieces), announced)
+
+
+def past_of(db: Connection, week: date, handover: Handover) -> Past:
+    previous = next((plan for plan in reversed(handover.plans) if plan.week < week), None)
+    if previous is None:
+        return Past(None, {}, {}, {})
+    # Each week as the last plan to cover it had it.
+    newest = (
+        "(select arg_max(run_id, plan_week) as run_id, week from planned.sequences"
+        " join current_plans using (run_id) where scenario = 'base' and week < $1 group by week)"
+    )
+    done = {
+        "demand": "select product, week, accepted as met, (accepted < min_quantity - 1e-6)::int"
+        f" as fell_short from planned.sales join {newest} using (run_id, week)",
+        "firm_lots": "select product, line, week, quantity as met, 0 as fell_short"
+        f" from planned.lots join {newest} using (run_id, week)",
+    }
+    then = "where week < $1 and fingerprint = (select fingerprint from run_log where run_id = $2)"
+    seen = {
+        "demand": "select product, week, sum(coalesce(quantity, max_quantity)) as seen"
+        f" from raw.demand {then} group by all",
+        "firm_lots": "select product, line, week, sum(quantity) as seen"
+        f" from raw.firm_lots {then} group by all",
+    }
+    late = db.execute(
+        "select product, late from planned.sales where run_id = ? and week = ? and ordered > 0",
+        [previous.run_id, previous.week],
+    ).fetchall()
+    return Past(
+        previous.week,
+        {table: db.execute(query, [week]).df() for table, query in done.items()},
+        {t: db.execute(query, [previous.week, previous.run_id]).df() for t, query in seen.items()},
+        dict(late) if previous.week == week - timedelta(weeks=1) else {},
+    )
 
 
 def _orders_on_their_way(db: Connection, week: date) -> list[Piece]:

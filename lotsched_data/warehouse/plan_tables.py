@@ -11,8 +11,8 @@ from lotsched_data.warehouse.database import append, transaction
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.week.clock import clocks
-from lotsched_data.week.shortfalls import explanations
-from lotsched_model.plan import Plan
+from lotsched_data.week.shortfalls import explanation, explanations
+from lotsched_model.plan import Lookahead, Plan
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.preprocess.terms import Terms
 
@@ -26,6 +26,7 @@ def has_plan_tables(run: Run) -> bool:
 def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: Plan) -> None:
     problem = week_problem.problem
     data = IndexedProblem(problem)
+    later = plan.lookahead or Lookahead(targets=())
     family = {product.name: product.family for product in problem.products}
     tables: dict[str, Iterable[Row]] = {
         "summary": [_summary(plant, week_problem, plan)],
@@ -43,13 +44,19 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
         "trips": map(vars, plan.trips),
         "stock": _stock(data, plan),
         "shortfalls": (
-            vars(short) | {"explanation": explanation}
-            for short, explanation in zip(
+            vars(short) | {"explanation": sentence}
+            for short, sentence in zip(
                 plan.shortfalls, explanations(week_problem, plan), strict=True
             )
         ),
         "profit": map(vars, plan.profit_lines),
         "limits": map(vars, plan.limits or ()),
+        "steering": map(vars, plan.steering),
+        "later_loads": map(vars, later.loads),
+        "later_shortfalls": (
+            vars(short) | {"explanation": explanation(week_problem, short)}
+            for short in later.shortfalls
+        ),
     }
     with transaction(run.db):
         for name, rows in tables.items():
@@ -71,6 +78,7 @@ def _summary(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Row:
         "missing_stock_bound": plan.missing_stock_bound,
         "weeks": week_problem.problem.weeks,
         "currency": plant.settings.currency,
+        "lookahead_weeks": plan.lookahead.weeks if plan.lookahead else 0,
         "counted": list(week_problem.opening.counted),
     }
 
@@ -89,8 +97,8 @@ def _sales(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
         wanted = data.demand(sale.product, sale.week)
         yield vars(sale) | {
             "family": data.products[sale.product].family,
-            "min_quantity": wanted.min_quantity,
-            "max_quantity": wanted.max_quantity,
+            "min_quantity": wanted.min_quantity + sale.ordered,
+            "max_quantity": wanted.max_quantity + sale.ordered,
             "price": data.price(sale.product, sale.week),
         }
 
@@ -129,6 +137,7 @@ def _stock(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
         store = data.store(level.item, level.week)
         yield vars(level) | {
             "kind": "product" if level.item in data.products else "material",
-            "safety_stock": data.items[level.item].safety_stock,
+            "safety_stock": data.floor(level.item, level.week),
+            "buffer": data.buffer(level.item, level.week),
             "max_stock": store if store < math.inf else None,
         }

@@ -10,14 +10,17 @@ import pandas as pd
 from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.plant import Plant
 from lotsched_data.reading import read_plant
+from lotsched_data.schema.settings import Settings
 from lotsched_data.tidy import tidy
 from lotsched_data.week.clock import clocks
 from lotsched_data.week.handover import Handover
-from lotsched_data.week.horizon import first_demand_week, horizon
+from lotsched_data.week.horizon import Horizon, first_demand_week, horizon
+from lotsched_data.week.lead_times import lead_time_warnings
 from lotsched_data.week.opening import Opening, opening_state
 from lotsched_data.week.overload import overload_warnings
 from lotsched_model import problem as model
 from lotsched_model.errors import FirmLotError
+from lotsched_model.preprocess.indexed import IndexedProblem
 
 R = TypeVar("R")
 
@@ -38,13 +41,14 @@ class WeekProblem:
 def assemble(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem, list[Fault]]:
     """The problem and its warnings. Raises `BadInputError` if this week cannot be planned."""
     tables = tidy(plant)
-    weeks, faults = horizon(plant, tables, week, handover)
+    span, faults = horizon(plant, tables, week)
     opening, opening_faults = opening_state(plant, tables, week, handover)
     faults += opening_faults
     if errors_among(faults):
         raise BadInputError(faults)
-    problem = _problem(tables, week, weeks, opening, plant.settings.closing_stock)
-    faults += overload_warnings(plant, problem, week)
+    problem = _problem(tables, week, span, opening, plant.settings)
+    data = IndexedProblem(problem)
+    faults += lead_time_warnings(plant, data) + overload_warnings(plant, data, week)
     return WeekProblem(week, problem, opening, handover), faults
 
 
@@ -69,19 +73,23 @@ def problem_of_folder(path: Path | str) -> model.Problem:
 
 
 def _problem(
-    tables: dict[str, pd.DataFrame], week: date, weeks: int, opening: Opening, closing_stock: Any
+    tables: dict[str, pd.DataFrame], week: date, span: Horizon, opening: Opening, settings: Settings
 ) -> model.Problem:
     def rows(kind: type[R], table: str, **renamed: str) -> tuple[R, ...]:
         frame = tables[table].rename(columns={column: field for field, column in renamed.items()})
         if "week" in frame:
             index = (frame["week"] - pd.Timestamp(week)).dt.days // 7
-            frame = frame.assign(week=index)[index.between(0, weeks - 1)]
+            # However long an order is overdue, it is due now.
+            index = index.clip(lower=-1)
+            frame = frame.assign(week=index)[index.between(-(table == "orders"), span.read - 1)]
         return _records(kind, frame)
 
     clock = clocks(tables["shifts"])
     return model.Problem(
-        weeks=weeks,
-        closing_stock=closing_stock,
+        weeks=span.weeks,
+        lookahead_weeks=span.later,
+        frozen_weeks=settings.frozen_weeks,
+        closing_stock=settings.closing_stock,
         products=rows(model.Product, "products", name="product"),
         materials=rows(model.Material, "materials", name="material"),
         lines=tuple(
@@ -99,6 +107,9 @@ def _problem(
         freight=rows(model.Freight, "freight"),
         carriers=rows(model.Carrier, "carriers", name="carrier"),
         demand=rows(model.Demand, "demand"),
+        orders=rows(model.Order, "orders"),
+        stock_targets=rows(model.StockTarget, "stock_targets"),
+        announced_lots=opening.announced,
         calendar=rows(model.LineWeek, "calendar"),
         storage=rows(model.StorageWeek, "storage"),
         firm_lots=rows(model.FirmLot, "firm_lots"),
@@ -108,7 +119,7 @@ def _problem(
         receipts=tuple(
             model.Receipt(r.name, r.week, r.quantity)
             for r in opening.of("receipt")
-            if r.week < weeks
+            if r.week < span.read
         ),
     )
 

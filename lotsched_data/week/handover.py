@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal
 
 from lotsched_model.plan import Plan
-from lotsched_model.problem import Problem
+from lotsched_model.problem import AnnouncedLot, Problem
 
 Kind = Literal["stock", "backlog", "line_setup", "receipt"]
 
@@ -42,22 +42,27 @@ class Handover:
     """`pieces` is the end of last week's first week, and every committed order still on its way.
 
     `products` are those of the newest of `plans` before this week, or else of the next one.
+    `announced` are last week's lots for this week and after; `None` if it planned no such week.
     """
 
     plans: tuple[PlannedWeek, ...] = ()
     products: tuple[str, ...] = ()
     pieces: tuple[Piece, ...] = ()
+    announced: tuple[AnnouncedLot, ...] | None = None
 
     def of(self, kind: Kind) -> list[Piece]:
         return [piece for piece in self.pieces if piece.kind == kind]
 
 
 def after_first_week(problem: Problem, plan: Plan, run_id: str) -> list[Piece]:
-    """Stock, backlog and line setups as the plan's second week starts."""
+    """Stock, backlog and line setups as the plan's second week starts.
+
+    Late orders are no part of that backlog: the plant's own table still lists them.
+    """
     pieces = [
-        Piece("backlog", sale.product, sale.backlog, source_run_id=run_id)
+        Piece("backlog", sale.product, owed, source_run_id=run_id)
         for sale in plan.sales
-        if sale.week == 0 and sale.backlog > 0
+        if sale.week == 0 and (owed := round(sale.backlog - sale.late, 7)) > 0
     ]
     pieces += [
         Piece("line_setup", path.line, family=path.families[-1], source_run_id=run_id)
@@ -75,6 +80,12 @@ def after_first_week(problem: Problem, plan: Plan, run_id: str) -> list[Piece]:
                 if quantity > 0
             ]
     return pieces
+
+
+def announced_by(problem: Problem, plan: Plan) -> tuple[AnnouncedLot, ...] | None:
+    """The lots after the first week, in running order, as next week counts weeks."""
+    lots = (AnnouncedLot(x.product, x.line, x.week - 1, x.quantity) for x in plan.lots if x.week)
+    return tuple(lots) if problem.weeks > 1 else None
 
 
 def _still_waiting(problem: Problem, plan: Plan) -> dict[str, list[tuple[int, float]]]:

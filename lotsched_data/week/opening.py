@@ -12,6 +12,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.names import fold
 from lotsched_data.week.handover import Handover, Kind, Piece
 from lotsched_data.wording import number, some
+from lotsched_model.problem import AnnouncedLot
 
 _COUNTS: dict[Kind, str] = {"stock": "item", "backlog": "product", "line_setup": "line"}
 # People round when they type an order into receipts.
@@ -25,6 +26,7 @@ class Opening:
     pieces: tuple[Piece, ...]
     counted: tuple[str, ...]
     sources: dict[date, str | None]
+    announced: tuple[AnnouncedLot, ...] = ()
 
     def of(self, kind: Kind) -> list[Piece]:
         return [piece for piece in self.pieces if piece.kind == kind]
@@ -56,6 +58,7 @@ class _Builder:
         self._check_last_week(counted)
         pieces = [piece for kind in _COUNTS for piece in self._counted_or_carried(kind)]
         pieces += self._in_transit()
+        announced = self._announced()
 
         used = {piece.source_run_id for piece in pieces}
         plans = {plan.week: plan for plan in self.handover.plans}
@@ -64,7 +67,9 @@ class _Builder:
         }
         # "Last week left nothing" is taken from last week's plan too. Without a stock count,
         # so is "there was no plan last week".
-        if self.last_week in plans and (len(counted) < len(_COUNTS) or self._rolls_orders):
+        if self.last_week in plans and (
+            len(counted) < len(_COUNTS) or self._rolls_orders or announced
+        ):
             sources[self.last_week] = plans[self.last_week].run_id
         elif "stock" not in counted:
             sources[self.last_week] = None
@@ -72,11 +77,26 @@ class _Builder:
             self._warn(
                 None, f"this week starts from the stale plan of {stale.week}: plan that again"
             )
-        return Opening(tuple(pieces), counted, sources)
+        return Opening(tuple(pieces), counted, sources, announced)
 
     @property
     def _rolls_orders(self) -> bool:
         return "receipts" not in self.plant.sources and not self.tables["offers"].empty
+
+    def _announced(self) -> tuple[AnnouncedLot, ...]:
+        """Last week's lots, as far ahead as the plant wants to keep to them."""
+        weeks = max(self.plant.settings.frozen_weeks, self.tables["lines"]["change_cost"].any())
+        if self.handover.announced is None or not weeks:
+            return ()
+        products, lines = (_Names(self.tables[f"{name}s"][name]) for name in ("product", "line"))
+        lots = {
+            (product, line, lot.week): replace(lot, product=product, line=line)
+            for lot in self.handover.announced
+            if lot.week < weeks
+            if (product := products.find(lot.product)) and (line := lines.find(lot.line))
+        }
+        nothing = AnnouncedLot(min(products.exact), min(lines.exact), 0, 0.0)
+        return tuple(lots.values()) or (nothing,)
 
     def _warn(self, table: str | None, message: str, row: int | None = None) -> None:
         self.faults.append(

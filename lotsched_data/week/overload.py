@@ -8,14 +8,13 @@ from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.wording import some
 from lotsched_model.explain.overload import Overload, net_requirements, overloads
 from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.problem import Problem
 
 _SHOWN = 10
 
 
-def overload_warnings(plant: Plant, problem: Problem, week: date) -> list[Fault]:
+def overload_warnings(plant: Plant, data: IndexedProblem, week: date) -> list[Fault]:
     """One for each set of lines, leaving out those that contain a set already named."""
-    data, faults = IndexedProblem(problem), []
+    faults = []
     named: list[set[str]] = []
     for with_safety_stock in (False, True):
         for overload in overloads(

@@ -1,7 +1,7 @@
 """A plan's shortfalls in plain words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import floor, inf
 from typing import Any
 
@@ -24,6 +24,7 @@ _WHY = {
     "supplier_capacity": "the suppliers cannot deliver enough",
     "storage": "there is too little room to store what it takes",
     "lot_size": "the lot sizes or order sizes do not fit",
+    "frozen_lot": "a frozen lot is smaller than is now needed, or stands in the way",
     "opening_stock": "it was already in stock or on order",
     "several": "several limits bind at once, and lifting any one alone would not help",
     "time_limit": "the search ran out of time, so a longer --time-limit may remove it",
@@ -36,6 +37,7 @@ _WHY_WITH_NAME = {
     "supplier_capacity": "{} cannot deliver enough",
     "storage": "there is too little room to store {}",
     "lot_size": "the lot sizes or order sizes of {} do not fit",
+    "frozen_lot": "the lot of {} is frozen",
     "several": "several limits bind at once, among them that of {}",
 }
 KINDS = {
@@ -52,17 +54,16 @@ _ALL, _NONE = 0.9999, 0.01
 def explanations(week_problem: WeekProblem, plan: Plan) -> list[str]:
     """One sentence for each of the plan's shortfalls, in their order."""
     supply = _Supply(week_problem.problem, plan)
-    sentences = []
-    for short in plan.shortfalls:
-        what = _WHAT[short.kind].format(
-            amount=count(short.quantity, "unit"),
-            item=short.item,
-            week=week_problem.monday(short.week),
-        )
-        lacking = supply.lacking(short)
-        hint = f" Look at {some(lacking)}." if lacking else ""
-        sentences.append(f"{what}: {_why(short.cause, short.bottleneck, bool(lacking))}.{hint}")
-    return sentences
+    return [explanation(week_problem, short, supply.lacking(short)) for short in plan.shortfalls]
+
+
+def explanation(week_problem: WeekProblem, short: Shortfall, lacking: Sequence[str] = ()) -> str:
+    what = _WHAT[short.kind].format(
+        amount=count(short.quantity, "unit"), item=short.item, week=week_problem.monday(short.week)
+    )
+    hint = f" Look at {some(lacking)}." if lacking else ""
+    late = f" Orders for {count(short.late, 'unit')} are late, not lost." if short.late else ""
+    return f"{what}: {_why(short.cause, short.bottleneck, bool(lacking))}.{hint}{late}"
 
 
 def summed_up(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:

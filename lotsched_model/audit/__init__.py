@@ -6,12 +6,15 @@ Nothing here is shared with the formulation or the search, so that a mistake in 
 from lotsched_model.audit import (
     held,
     lines,
+    lookahead,
     lots,
+    orders,
     profit,
     purchases,
     records,
     sales,
     shortfalls,
+    steadiness,
     stock,
     timetable,
 )
@@ -22,7 +25,20 @@ from lotsched_model.problem import Problem
 
 __all__ = ["Violation", "audit"]
 
-_CHECKS = (sales, lots, lines, timetable, purchases, stock, shortfalls, profit, held)
+_CHECKS = (
+    orders,
+    sales,
+    lots,
+    lines,
+    timetable,
+    purchases,
+    stock,
+    shortfalls,
+    profit,
+    held,
+    steadiness,
+    lookahead,
+)
 
 
 def audit(problem: Problem, plan: Plan, *, hold: Plan | None = None) -> list[Violation]:

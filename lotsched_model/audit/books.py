@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from lotsched_model.audit.precision import Tally
@@ -16,6 +17,12 @@ class Books:
         self.problem, self.plan, self.hold = problem, plan, hold
         self.weeks = range(problem.weeks)
         self.last_week = problem.weeks - 1
+        # The weeks of demand given, and those of them that the look-ahead takes in.
+        self.known = 1 + max(
+            [self.last_week, *(x.week for x in (*problem.demand, *problem.orders))]
+        )
+        later = problem.lookahead_weeks if problem.closing_stock == "free" else 0
+        self.reach = min(self.known, problem.weeks + later)
 
         self.products = {product.name: product for product in problem.products}
         self.materials = {material.name: material for material in problem.materials}
@@ -24,7 +31,33 @@ class Books:
         self.suppliers = {supplier.name: supplier for supplier in problem.suppliers}
         self.offers = {(offer.supplier, offer.material): offer for offer in problem.offers}
         self.demand = {(row.product, row.week): row for row in problem.demand}
-        self.firm_lots = {(row.product, row.line, row.week): row for row in problem.firm_lots}
+        # Units, and what they are worth, by product and the week in which they fall due.
+        self.ordered: dict[tuple[str, int], Tally] = defaultdict(Tally)
+        self.order_value: dict[tuple[str, int], Tally] = defaultdict(Tally)
+        for order in problem.orders:
+            price = self.products[order.product].price if order.price is None else order.price
+            self.ordered[order.product, max(order.week, 0)].add(1.0, order.quantity)
+            self.order_value[order.product, max(order.week, 0)].add(price, order.quantity)
+            if row := self.demand.get((order.product, order.week)):
+                self.demand[order.product, order.week] = replace(
+                    row,
+                    min_quantity=max(row.min_quantity - order.quantity, 0.0),
+                    max_quantity=max(row.max_quantity - order.quantity, 0.0),
+                )
+        self.received: dict[tuple[str, int], float] = defaultdict(float)
+        for receipt in problem.receipts:
+            self.received[receipt.material, receipt.week] += receipt.quantity
+        self.firm_lots = {
+            (row.product, row.line, row.week): row
+            for row in problem.firm_lots
+            if row.week in self.weeks
+        }
+        self.frozen = {
+            key: row
+            for row in problem.announced_lots
+            if row.week < min(problem.frozen_weeks, problem.weeks)
+            if row.quantity and (key := (row.product, row.line, row.week)) not in self.firm_lots
+        }
         self._routings = {(row.product, row.line): row for row in problem.routings}
         self._changeovers = {(c.from_family, c.to_family, c.line): c for c in problem.changeovers}
 
@@ -41,6 +74,10 @@ class Books:
         self.lots_on: dict[tuple[str, int], list[Lot]] = defaultdict(list)
         for lot in plan.lots:
             self.lots_on[lot.line, lot.week].append(lot)
+        self._recipes: dict[tuple[str, str | None], dict[str, float]] = defaultdict(dict)
+        for part in problem.bom:
+            recipe = self._recipes[part.product, part.line]
+            recipe[part.material] = recipe.get(part.material, 0.0) + part.quantity
         self.recipe_use = self._recipe_use()
 
     def is_held(self, week: int) -> bool:
@@ -68,14 +105,16 @@ class Books:
             if row := self.changeover(path.line, before, after):
                 yield row
 
+    def recipe(self, product: str, line: str) -> dict[str, float]:
+        return self._recipes[product, None] | self._recipes[product, line]
+
+    def lead(self, supplier: str, material: str) -> int:
+        own = self.offers[supplier, material].lead_weeks
+        return self.suppliers[supplier].lead_weeks if own is None else own
+
     def _recipe_use(self) -> dict[tuple[str, int], Tally]:
-        recipes: dict[tuple[str, str | None], dict[str, float]] = defaultdict(dict)
-        for row in self.problem.bom:
-            recipe = recipes[row.product, row.line]
-            recipe[row.material] = recipe.get(row.material, 0.0) + row.quantity
         use: dict[tuple[str, int], Tally] = defaultdict(Tally)
         for lot in self.plan.lots:
-            recipe = recipes[lot.product, None] | recipes[lot.product, lot.line]
-            for item, per_unit in recipe.items():
+            for item, per_unit in self.recipe(lot.product, lot.line).items():
                 use[item, lot.week].add(per_unit, lot.quantity)
         return use

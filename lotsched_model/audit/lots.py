@@ -27,8 +27,9 @@ def _good_output(routing: Routing, started: float) -> float:
 def _size(books: Books, lot: Lot) -> Iterator[Violation]:
     routing = books.routing(lot)
     firm = books.firm_lots.get((lot.product, lot.line, lot.week))
-    if firm and firm.exact and not differs(lot.quantity, firm.quantity):
-        return  # An exact firm lot is made as given.
+    given = firm if firm and firm.exact else books.frozen.get((lot.product, lot.line, lot.week))
+    if given and not differs(lot.quantity, given.quantity):
+        return  # An exact firm lot, or a frozen one, is made as given.
     least = max(routing.min_lot, routing.startup_scrap)
     if exceeds(least, lot.quantity) and not books.is_held(lot.week):
         yield Violation("min_lot", f"{_place(lot)} is below the least lot, {figure(least)}")

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from lotsched_model.audit.books import Books
+from lotsched_model.audit.orders import order_weeks
 from lotsched_model.audit.precision import Tally, misstates
-from lotsched_model.audit.sales import price
+from lotsched_model.audit.sales import earnings
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Component
 
@@ -41,8 +42,10 @@ def check(books: Books) -> Iterator[Violation]:
 
 
 def _selling(books: Books) -> Iterator[Entry]:
+    served = {product: order_weeks(books, product) for product in books.products}
     for sale in books.plan.sales:
-        yield sale.week, "revenue", price(books, sale), sale.accepted
+        for rate, units in earnings(books, sale, served[sale.product][sale.week]):
+            yield sale.week, "revenue", rate, units
         yield sale.week, "backlog", -books.products[sale.product].backlog_cost, sale.backlog
 
 

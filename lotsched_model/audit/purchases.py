@@ -33,14 +33,13 @@ def _delivery(books: Books, purchase: Purchase) -> Iterator[Violation]:
         way = "no carrier" if purchase.carrier is None else f"carrier {purchase.carrier}"
         yield Violation("carrier", f"{_place(purchase)} cannot come by {way}")
 
-    lead = offer.lead_weeks
-    arrival = purchase.week + (books.suppliers[offer.supplier].lead_weeks if lead is None else lead)
+    arrival = purchase.week + books.lead(offer.supplier, offer.material)
     if purchase.arrival_week != arrival:
         yield Violation(
             "lead_time",
             f"{_place(purchase)} arrives in week {arrival}, not {purchase.arrival_week}",
         )
-    elif arrival > books.last_week and not books.is_held(purchase.week):
+    elif arrival >= books.reach and not books.is_held(purchase.week):
         yield Violation("lead_time", f"{_place(purchase)} arrives after the horizon")
 
     good = (1 - offer.defect_rate) * purchase.quantity

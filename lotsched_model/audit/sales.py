@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lotsched_model.audit.books import Books
+from lotsched_model.audit.orders import OrderWeek, order_weeks
 from lotsched_model.audit.precision import Tally, differs, exceeds, margin, misstates
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Sale
@@ -11,11 +12,11 @@ from lotsched_model.plan import Sale
 def check(books: Books) -> Iterator[Violation]:
     for product in books.products:
         owed = old_debt = books.opening_backlog[product]
-        for week in books.weeks:
+        for week, served in enumerate(order_weeks(books, product)):
             sale = books.sales[product, week]
             place = f"{product} in week {week}"
             demand = books.demand.get((product, week))
-            most = demand.max_quantity if demand else 0.0
+            most = sale.ordered + (demand.max_quantity if demand else 0.0)
             if exceeds(sale.accepted, most):
                 yield Violation(
                     "demand",
@@ -35,25 +36,27 @@ def check(books: Books) -> Iterator[Violation]:
                     f"{place}: a backlog of {figure(sale.backlog)} is "
                     f"{figure(overdue(books, sale) - old_debt)} more than is allowed",
                 )
-            earned = Tally().add(price(books, sale), sale.accepted)
+            earned = Tally()
+            for rate, units in earnings(books, sale, served):
+                earned.add(rate, units)
             if misstates(sale.revenue, earned):
                 yield Violation(
                     "revenue",
                     f"{place}: revenue is {figure(earned.total)}, not {figure(sale.revenue)}",
                 )
-            owed, old_debt = sale.backlog, min(old_debt, sale.backlog)
+            owed, old_debt = sale.backlog, min(old_debt, sale.backlog - sale.late)
 
 
-def price(books: Books, sale: Sale) -> float:
+def earnings(books: Books, sale: Sale, served: OrderWeek) -> list[tuple[float, float]]:
+    """Prices and units: demand earns when it is accepted, and an order when it is delivered."""
     demand = books.demand.get((sale.product, sale.week))
+    price = books.products[sale.product].price
     if demand and demand.price is not None:
-        return demand.price
-    return books.products[sale.product].price
+        price = demand.price
+    return [(price, sale.accepted - sale.ordered), *served.deliveries]
 
 
 def overdue(books: Books, sale: Sale) -> float:
-    """The backlog beyond what the service level lets wait for another week."""
-    if sale.week == books.last_week:
-        return sale.backlog
-    may_wait = (1 - books.products[sale.product].service_level) * sale.accepted
-    return max(sale.backlog - may_wait, 0.0)
+    """The backlog beyond late orders, and beyond what the service level lets wait a week."""
+    share = 0.0 if sale.week == books.last_week else 1 - books.products[sale.product].service_level
+    return max(sale.backlog - sale.late - share * (sale.accepted - sale.ordered), 0.0)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import get_args
 
 from lotsched_model.audit.books import Books
+from lotsched_model.audit.floors import floors
+from lotsched_model.audit.orders import order_weeks
 from lotsched_model.audit.precision import differs, margin
 from lotsched_model.audit.sales import overdue
 from lotsched_model.audit.stock import rooms
@@ -20,6 +22,11 @@ def check(books: Books) -> Iterator[Violation]:
                 "shortfall_cause",
                 f"{row.item} in week {row.week}: {row.cause} cannot cause a {row.kind} shortfall",
             )
+        late = 0.0
+        if row.kind == "demand" and row.item in books.products:
+            late = order_weeks(books, row.item)[row.week].still_open
+        if differs(row.late, late):
+            yield _misreported(row.item, row.week, "late", late, row.late)
 
     reported: dict[tuple[str, int, str], float] = {
         (row.item, row.week, row.kind): row.quantity for row in books.plan.shortfalls
@@ -34,18 +41,21 @@ def check(books: Books) -> Iterator[Violation]:
 
 def _actual(books: Books) -> Iterator[tuple[str, int, str, float, float]]:
     """Item, week, kind, how much is short (if positive), and the size of what it is part of."""
-    room = rooms(books)
-    for name, item in books.items.items():
+    room, floor = rooms(books), floors(books)
+    for name in books.items:
+        served = order_weeks(books, name) if name in books.products else []
         for week in books.weeks:
             closing = books.stock[name, week].closing
             sale = books.sales.get((name, week))
             yield name, week, "storage", closing - room[name, week], closing
-            if item.safety_stock:
+            if least := floor[name, week]:
                 net = closing - (sale.backlog if sale else 0.0)
-                yield name, week, "safety_stock", item.safety_stock - net, item.safety_stock
+                yield name, week, "safety_stock", least - net, least
             if sale:
                 demand = books.demand.get((name, week))
-                unmet = max(demand.min_quantity - sale.accepted, 0.0) if demand else 0.0
+                sold = sale.accepted - sale.ordered
+                unmet = max(demand.min_quantity - sold, 0.0) if demand else 0.0
+                unmet += served[week].still_open
                 if week == 0:
                     unmet += _late_opening_backlog(books, name)
                 yield name, week, "demand", unmet, sale.accepted + sale.backlog

@@ -3,8 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate
 
 from lotsched_model.audit.books import Books
+from lotsched_model.audit.floors import floors
 from lotsched_model.audit.precision import differs, exceeds, margin
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.problem import Stock
@@ -28,24 +30,21 @@ def check(books: Books) -> Iterator[Violation]:
 def rooms(books: Books) -> ByItemWeek:
     """The most units of each item that may be left as each week closes."""
     by_week = {(row.item, row.week): row.storage_capacity for row in books.problem.storage}
-    room = {}
+    room, floor = {}, floors(books) if books.problem.closing_stock == "zero" else {}
     for name, item in books.items.items():
         for week in books.weeks:
             capacity = by_week.get((name, week), item.storage_capacity)
             units = math.inf if capacity is None or not item.space else capacity / item.space
             if week == books.last_week and books.problem.closing_stock == "zero":
-                units = min(units, item.safety_stock)
+                units = min(units, floor[name, week])
             room[name, week] = units
     return room
 
 
 def _inflows(books: Books) -> tuple[ByItemWeek, ByItemWeek]:
     """All that comes into stock, and the part of it that was not the plan's to choose."""
-    arriving: ByItemWeek = defaultdict(float)
-    unasked: ByItemWeek = defaultdict(float)
-    for receipt in books.problem.receipts:
-        arriving[receipt.material, receipt.week] += receipt.quantity
-        unasked[receipt.material, receipt.week] += receipt.quantity
+    arriving: ByItemWeek = defaultdict(float, books.received)
+    unasked: ByItemWeek = defaultdict(float, books.received)
     for purchase in books.plan.purchases:
         arriving[purchase.material, purchase.arrival_week] += purchase.good_quantity
         if books.is_held(purchase.week):
@@ -86,10 +85,11 @@ def _readiness(
     if not lead and not any(count.ready_week for count in counts):
         return  # Then the balance says it all.
     use = [books.recipe_use[item, week] for week in books.weeks]
-    used = made = doubt = 0.0
+    received, used, made, doubt = books.received, 0.0, 0.0, 0.0
     for week in books.weeks:
         used, doubt = used + use[week].total, doubt + use[week].doubt
-        made += arriving[item, week - lead]
+        # Work in progress is ready when it is released.
+        made += arriving[item, week - lead] - received[item, week - lead] + received[item, week]
         ready = made + sum(count.quantity for count in counts if count.ready_week <= week)
         if exceeds(used, ready, doubt):
             yield Violation(
@@ -97,7 +97,8 @@ def _readiness(
                 f"recipes use {figure(used)} {item} by week {week}, when {figure(ready)} are ready",
             )
         waiting = use[week + 1 : week + 1 + lead]
-        needed, closing = sum(later.total for later in waiting), books.stock[item, week].closing
+        net = (later.total - received[item, week + k] for k, later in enumerate(waiting, 1))
+        needed, closing = max(accumulate(net), default=0.0), books.stock[item, week].closing
         if exceeds(needed, closing, sum(later.doubt for later in waiting)):
             yield Violation(
                 "recipe_lead",

@@ -41,6 +41,10 @@ Rule = Literal[
     "profit",
     "bound",
     "hold",
+    "orders",
+    "frozen_lot",
+    "steering",
+    "lookahead",
 ]
 
 

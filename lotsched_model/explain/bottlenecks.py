@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import get_args
 
 from lotsched_model.plan import Cause, Plan
+from lotsched_model.postprocess.steering import recipe_use
 from lotsched_model.preprocess.indexed import (
     IndexedProblem,
     good_output,
@@ -36,11 +37,7 @@ class Bottlenecks:
             ((x.supplier, x.material, x.week), x.quantity) for x in plan.purchases
         )
         self._volume = totals(((x.supplier, x.week), x.quantity) for x in plan.purchases)
-        self._used = totals(
-            ((ingredient, lot.week), quantity * lot.quantity)
-            for lot in plan.lots
-            for ingredient, quantity in data.recipes[lot.product, lot.line].items()
-        )
+        self._used = recipe_use(data, plan)
         self._free: dict[str, list[float]] = {}
         self._blocks: dict[str, list[Blocks]] = {}
 
@@ -82,6 +79,8 @@ class Bottlenecks:
             product, week, good_output(routing, more + routing.startup_scrap * bool(started))
         ):
             blocks.add(("lot_size", product))
+        if (product, line, week) in data.frozen and (product, line, week) in data.firm_lots:
+            blocks.add(("frozen_lot", product))
         for ingredient, quantity in data.recipes[product, line].items():
             if quantity * more > self._free_stock(ingredient, week):
                 blocks |= self.of(ingredient, week - data.wait(ingredient))
@@ -111,17 +110,24 @@ class Bottlenecks:
     def _fits(self, item: str, week: int, good: float) -> bool:
         """Whether a least lot has somewhere to go, beyond what could be sold or used of it."""
         data = self.data
-        outlet = data.demand(item, week).max_quantity + self._used[item, week] + _A_LITTLE
+        outlet = (
+            data.demand(item, week).max_quantity
+            + data.owed_by(item, week)
+            + self._used[item, week]
+            + _A_LITTLE
+        )
         return good <= outlet + data.room(item, week) - self._closing[item, week]
 
     def _free_stock(self, item: str, week: int) -> float:
         """What a recipe could take in a week, and leave no later week short."""
         if item not in self._free:
             data, wait = self.data, self.data.wait(item)
-            kept = data.items[item].safety_stock * self._spare_safety_stock
             spare = [
                 self._closing[item, t]
-                - max(kept, sum(self._used[item, t + k + 1] for k in range(wait)))
+                - max(
+                    data.floor(item, t) * self._spare_safety_stock,
+                    sum(self._used[item, t + k + 1] for k in range(wait)),
+                )
                 for t in data.weeks
             ]
             self._free[item] = list(accumulate(reversed(spare), min))[::-1]

@@ -28,6 +28,7 @@ def without_each_limit(data: IndexedProblem, items: set[str]) -> Iterator[tuple[
         "supplier_capacity": _without_supplier_capacity,
         "storage": _without_storage,
         "lot_size": _without_lot_sizes,
+        "frozen_lot": lambda problem: replace(problem, frozen_weeks=0) if data.frozen else problem,
     }
     for cause, remove in removals.items():
         if (eased := remove(data.problem)) != data.problem:

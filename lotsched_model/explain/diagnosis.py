@@ -13,11 +13,15 @@ from lotsched_model.explain.trials import RELIEF, VARIABLES, tried
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.plan import Cause, Plan, Shortfall
-from lotsched_model.preprocess.indexed import IndexedProblem, totals
+from lotsched_model.preprocess.indexed import IndexedProblem, grouped, totals
 from lotsched_model.search.local import LocalSearch
 from lotsched_model.search.run import Search
 
-OBJECTIVES = {"demand": Objective.DEMAND, "safety_stock": Objective.SAFETY_STOCK}
+
+def _objective(row: Shortfall) -> Objective:
+    if row.kind == "safety_stock":
+        return Objective.SAFETY_STOCK
+    return Objective.LATENESS if row.late else Objective.DEMAND
 
 
 def explained(
@@ -28,10 +32,8 @@ def explained(
     deadline: Deadline,
 ) -> tuple[Shortfall, ...]:
     """The plan's shortfalls with their causes. Only a small plant's take time to find."""
-    of_kind = {kind: [row for row in plan.shortfalls if row.kind == kind] for kind in OBJECTIVES}
-    unavoidable = [
-        row for rows in of_kind.values() if search and rows for row in _unavoidable(search, rows)
-    ]
+    of_kind = grouped((row for row in plan.shortfalls if row.kind != "storage"), _objective)
+    unavoidable = [row for rows in of_kind.values() if search for row in _unavoidable(search, rows)]
     exact: dict[Shortfall, Cause] = {}
     if (
         search
@@ -44,19 +46,18 @@ def explained(
         exact = tried(search.matrix, search.state.incumbent.x, unavoidable, soon)
 
     told, certain = {}, set(unavoidable)
-    for kind, rows in of_kind.items():
-        if rows:
-            finder = _Finder(data, plan, kind)
-            is_searched = _is_well_searched(OBJECTIVES[kind], local, search)
-            for row in rows:
-                cause, name = finder.cause(row, exact.get(row), is_searched or row in certain)
-                told[row] = replace(row, cause=cause, bottleneck=name)
+    for objective, rows in of_kind.items():
+        finder = _Finder(data, plan, rows[0].kind)
+        is_searched = _is_well_searched(objective, local, search)
+        for row in rows:
+            cause, name = finder.cause(row, exact.get(row), is_searched or row in certain)
+            told[row] = replace(row, cause=cause, bottleneck=name)
     return tuple(told.get(row, row) for row in plan.shortfalls)
 
 
 def _unavoidable(search: Search, rows: list[Shortfall]) -> list[Shortfall]:
     """Those of one kind that are proven least, or there in the relaxation as well."""
-    matrix, state, objective = search.matrix, search.state, OBJECTIVES[rows[0].kind]
+    matrix, state, objective = search.matrix, search.state, _objective(rows[0])
     bound, pursuit = state.bound(objective), search.pursuits.get(objective)
     if bound >= (1 - RELIEF) * state.incumbent.score[objective]:
         return rows
@@ -125,7 +126,7 @@ class _Finder:
             return cause, name
         if blocks:
             return "several", min(blocks)[1]
-        if self.data.room(row.item, row.week) < self.data.items[row.item].safety_stock:
+        if self.data.room(row.item, row.week) < self.data.floor(row.item, row.week):
             return "storage", row.item
         return "time_limit", None
 

@@ -36,12 +36,15 @@ def net_requirements(data: IndexedProblem, *, with_safety_stock: bool) -> dict[s
     needs = {}
     for item in data.parents_first():
         least = np.array([data.demand(item, t).min_quantity for t in data.weeks])
-        given = np.array([data.given(item, t) for t in data.weeks])
+        given = np.array([data.given(item, t) - data.orders.due_in(item, t) for t in data.weeks])
         net = np.cumsum(least - given) + data.owed.get(item, 0.0) - data.opening.get(item, 0.0)
         late = least * [item in data.products and data.late_share(item, t) for t in data.weeks]
-        need = net - late + used[item][np.minimum(weeks + data.wait(item), weeks[-1])]
-        if with_safety_stock and data.items[item].safety_stock:
-            need = np.maximum(need, net + used[item] + data.items[item].safety_stock)
+        waited = np.minimum(weeks + data.wait(item), weeks[-1])
+        released = np.cumsum([data.given(item, t) for t in data.weeks])
+        need = net - late + used[item][waited] - (released[waited] - released)
+        if with_safety_stock:
+            floor = np.array([data.floor(item, t) for t in data.weeks])
+            need = np.where(floor, np.maximum(need, net + used[item] + floor), need)
         needs[item] = need = np.maximum.accumulate(np.where(need > FEASIBILITY, need, 0.0))
         ways = [(data.recipes[item, r.line], r.yield_rate) for r in data.routings_of[item]]
         for ingredient in ways[0][0] if ways else ():

@@ -33,7 +33,9 @@ def worth_of_limits(problem: Problem, plan: Plan) -> tuple[Limit, ...]:
     stop = threading.Event()
     deadline = Deadline(np.inf, (stop,))
     limits = supervised(
-        lambda: shadow_prices(IndexedProblem(problem), plan, deadline), stop, lambda: None
+        lambda: shadow_prices(IndexedProblem.behind(plan, problem), plan, deadline),
+        stop,
+        lambda: None,
     )
     if limits is None:
         raise SolveError("the plan is not a plan of this problem")
@@ -80,7 +82,7 @@ def shadow_prices(data: IndexedProblem, plan: Plan, deadline: Deadline) -> tuple
                 if gain or _is_full(load[row], most):
                     limits.append(Limit(kind, name, week, clean(gain)))
     for (item, week), column in matrix.columns["closing"].items():
-        store = data.store(item, week)
+        store = data.store(item, week) if week in data.weeks else np.inf
         if store < np.inf and store == data.room(item, week):
             if (item, week) in matrix.rules["storage"]:
                 gain = worth(np.array([matrix.rules["storage"][item, week]]), is_row=True)

@@ -14,7 +14,7 @@ from lotsched_model.plan import Cause, Shortfall
 from lotsched_model.preprocess.indexed import IndexedProblem, grouped
 from lotsched_model.tolerances import FEASIBILITY
 
-VARIABLES = {"demand": ("unmet", "overdue"), "safety_stock": ("missing",)}
+VARIABLES = {"demand": ("unmet", "late", "overdue"), "safety_stock": ("missing",)}
 # The share of a shortfall that must go for it to count as relieved.
 RELIEF = 1e-4
 # Of the time left, for each limit.
@@ -31,7 +31,7 @@ def tried(
         if not untold:
             break
         if deadline.left:
-            trial = _Trial(matrix, x, Matrix(IndexedProblem(eased, data.hold)), cause)
+            trial = _Trial(matrix, x, Matrix(IndexedProblem(eased, data.hold, data.thawed)), cause)
             relieved, undecided = trial.run(untold, deadline.share(TRIAL_SHARE))
         else:
             relieved, undecided = [], untold
@@ -77,12 +77,12 @@ class _Trial:
         if not deadline.left:
             return [], False
         matrix, kind = self.matrix, rows[0].kind
-        held = matrix.mask("unmade", "unmet", "overdue", *VARIABLES[kind])
+        held = matrix.mask("unmade", *VARIABLES["demand"], *VARIABLES[kind])
         upper = np.where(held, np.minimum(self.x, self.program.upper), self.program.upper)
         columns = {
             row: [
                 matrix.columns[name][row.item, row.week]
-                for name in VARIABLES[kind][: 1 if row.week else 2]
+                for name in VARIABLES[kind][: 2 if row.week else 3]
                 if (row.item, row.week) in matrix.columns[name]
             ]
             for row in rows

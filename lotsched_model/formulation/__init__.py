@@ -1,9 +1,11 @@
 """The mixed-integer model, in Pyomo. Each module adds one concept: variables, rules and costs."""
 
 from lotsched_model.formulation import (
+    buffers,
     firm_lots,
     line_time,
     lots,
+    orders,
     pairless,
     price_breaks,
     purchases,
@@ -11,8 +13,10 @@ from lotsched_model.formulation import (
     safety_stock,
     sales,
     sequence,
+    steadiness,
     stock,
     storage,
+    targets,
     trips,
 )
 from lotsched_model.formulation.model import Model
@@ -21,8 +25,10 @@ from lotsched_model.formulation.upper_bounds import UpperBounds
 # A concept may use the variables of those before it.
 CONCEPTS = (
     sales,
+    orders,
     lots,
     firm_lots,
+    steadiness,
     sequence,
     pairless,
     line_time,
@@ -33,6 +39,8 @@ CONCEPTS = (
     storage,
     recipes,
     safety_stock,
+    buffers,
+    targets,
 )
 
 

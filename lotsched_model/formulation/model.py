@@ -19,10 +19,16 @@ class Objective(IntEnum):
     """What a plan keeps small, in order of priority."""
 
     FIRM_LOTS = 0
-    DEMAND = 1
-    SAFETY_STOCK = 2
-    BENT_RULES = 3  # Only for the sake of a held week, or of the objectives above.
-    COST = 4  # Less revenue: minus the profit.
+    LATENESS = 1
+    DEMAND = 2
+    SAFETY_STOCK = 3
+    LOOKAHEAD = 4
+    BENT_RULES = 5  # Only for the sake of a held week, or of the objectives above.
+    COST = 6  # Less revenue: minus the profit, and the steering costs.
+
+
+# The objectives whose slack a plan reports as shortfalls.
+SHORTFALLS = slice(Objective.LATENESS, Objective.LOOKAHEAD)
 
 
 class Model:
@@ -41,6 +47,7 @@ class Model:
         self.objectives: dict[Objective, list[Expression]] = {
             objective: [] for objective in Objective
         }
+        self.steering: list[Expression] = []
         # By item and week.
         self.added: defaultdict[Index, list[Expression]] = defaultdict(list)
         self.used: defaultdict[Index, list[Expression]] = defaultdict(list)
@@ -80,3 +87,9 @@ class Model:
         """Count `rate` for each unit of `amount` against an objective."""
         if rate:
             self.objectives[objective].append(rate * amount)
+
+    def steer(self, rate: float, amount: Expression) -> None:
+        """Charge a cost that is no part of the profit."""
+        self.charge(rate, amount)
+        if rate:
+            self.steering.append(rate * amount)

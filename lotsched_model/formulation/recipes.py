@@ -11,9 +11,13 @@ def add(model: Model) -> None:
             continue
         lead = data.wait(item)
         for week in data.weeks:
-            waiting = [use for t in range(1, lead + 1) for use in model.used[item, week + t]]
-            if waiting:
-                waits_in_stock[item, week] = closing[item, week] >= total(waiting)
+            coming = data.weeks[week + 1 : week + 1 + lead]
+            # Work in progress is ready when it is released, but of no help before that.
+            for until in (t for t in coming if t == coming[-1] or data.given(item, t + 1)):
+                span = range(week + 1, until + 1)
+                if waiting := [use for t in span for use in model.used[item, t]]:
+                    at_hand = closing[item, week] + sum(data.given(item, t) for t in span)
+                    waits_in_stock[item, week, until] = at_hand >= total(waiting)
 
             unready = data.unready(item, week)
             if model.used[item, week] and (week < lead or unready):

@@ -4,15 +4,15 @@ from lotsched_model.formulation.model import Model, Objective, total
 
 
 def add(model: Model) -> None:
-    items, closing = model.data.items, model.variables["closing"]
-    guarded = {
-        index: floor + sum(late.ub for late in model.owed[index])
-        for index in closing
-        if (floor := items[index[0]].safety_stock)
-    }
-    missing = model.quantities("missing", "item week", guarded)
+    data, closing = model.data, model.variables["closing"]
+    floors = {(i, t): floor for i in data.items for t in data.weeks if (floor := data.floor(i, t))}
+    missing = model.quantities(
+        "missing",
+        "item week",
+        {i: floor + sum(late.ub for late in model.owed[i]) for i, floor in floors.items()},
+    )
     safety_stock = model.rule("safety_stock")
     for index, short in missing.items():
         cover = closing[index] - total(model.owed[index])
-        safety_stock[index] = cover + short >= items[index[0]].safety_stock
+        safety_stock[index] = cover + short >= floors[index]
         model.charge(1, short, Objective.SAFETY_STOCK)

@@ -1,14 +1,14 @@
 """Sales: accepted demand, backlog under the service level, and what was owed at the start."""
 
-from lotsched_model.formulation.model import Model, Objective
+from lotsched_model.formulation.model import Expression, Model, Objective
 
 
 def add(model: Model) -> None:
     data = model.data
     upper = {
-        (d.product, d.week): d.max_quantity
+        (d.product, d.week): most
         for d in data.problem.demand
-        if d.max_quantity > 0 and d.week in data.weeks
+        if (most := data.demand(d.product, d.week).max_quantity) > 0
     }
     least = {index: data.demand(*index).min_quantity for index in upper}
     accepted = model.quantities("accepted", "item week", upper)
@@ -41,12 +41,19 @@ def add(model: Model) -> None:
     for (product, week), late in overdue.items():
         if week:
             overdue_shrinks[product, week] = late <= overdue[product, week - 1]
+            model.charge(data.lateness(product), late, Objective.LATENESS)
         else:
             model.delivered[product, 0].append(data.owed[product])
             model.charge(data.products[product].price or 1.0, late, Objective.DEMAND)
 
     for (product, week), late in [*backlog.items(), *overdue.items()]:
-        model.charge(data.products[product].backlog_cost, late)
-        model.owed[product, week].append(late)
-        model.delivered[product, week].append(-late)
+        owe(model, product, week, late)
+
+
+def owe(model: Model, product: str, week: int, late: Expression) -> None:
+    """Put off so much of a week's deliveries."""
+    model.charge(model.data.products[product].backlog_cost, late)
+    model.owed[product, week].append(late)
+    model.delivered[product, week].append(-late)
+    if week < model.data.last_week:
         model.delivered[product, week + 1].append(late)

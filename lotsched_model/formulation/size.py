@@ -10,4 +10,9 @@ def columns_about(upper_bounds: UpperBounds) -> int:
     for line in data.sequenced_lines:
         families = len(data.families[line])
         weekly += families * (3 if line in data.pairless_lines else families + 2)
-    return weekly * len(data.weeks) + 3 * len(upper_bounds.lot) + 5 * len(upper_bounds.purchase)
+    return (
+        weekly * len(data.weeks)
+        + 4 * len(data.targets)
+        + 3 * len(upper_bounds.lot)
+        + 5 * len(upper_bounds.purchase)
+    )

@@ -8,7 +8,7 @@ def add(model: Model) -> None:
     upper = {}
     for item in data.items:
         so_far = data.opening.get(item, 0.0)
-        for week in data.weeks:
+        for week in data.stock_weeks:
             so_far += data.given(item, week) + model.upper_bounds.inflow(item, week)
             upper[item, week] = so_far
     closing = model.quantities("closing", "item week", upper)
@@ -19,4 +19,5 @@ def add(model: Model) -> None:
         inflow = data.given(item, week) + total(model.added[index])
         outflow = total(model.used[index] + model.delivered[index])
         stock_balance[index] = stock + outflow == opening + inflow
-        model.charge(data.items[item].holding_cost, stock)
+        if week in data.weeks:
+            model.charge(data.items[item].holding_cost, stock)

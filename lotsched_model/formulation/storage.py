@@ -70,7 +70,7 @@ def _forbid_unwanted_product(model: Model, at_risk: dict[str, range]) -> None:
         "unwanted", "item", {(p,): closing[p, data.last_week].ub for p in users}
     )
     for product in users:
-        left = data.products[product].safety_stock + data.given_by(product, data.last_week)
+        left = model.upper_bounds.most_wanted(product) + data.given_by(product, data.last_week)
         last_lot = 0.0
         for routing in data.routings_of[product]:
             smallest = good_output(routing, least_lot(routing) + routing.lot_multiple)
@@ -78,6 +78,8 @@ def _forbid_unwanted_product(model: Model, at_risk: dict[str, range]) -> None:
             for week in data.weeks:
                 if firm := data.firm_lots.get((product, routing.line, week)):
                     left += firm.quantity + smallest
+                elif kept := data.least_kept(product, routing.line, week):
+                    left += kept + smallest
                 elif routing.line in data.lines_with_bans:
                     left += smallest
         excess = unwanted[product,]

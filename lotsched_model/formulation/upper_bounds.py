@@ -43,7 +43,9 @@ class UpperBounds:
         self._use_from: defaultdict[tuple[str, int], float] = defaultdict(float)
 
         order = data.parents_first()
-        self._cramped = {i for i in order if any(data.room(i, t) < math.inf for t in data.weeks)}
+        self._cramped = {
+            i for i in order if any(data.room(i, t) < math.inf for t in data.stock_weeks)
+        }
         self._surplus: dict[str, float] = {}
         for item in reversed(order):
             self._surplus[item] = self._most_left_over(item)
@@ -57,12 +59,17 @@ class UpperBounds:
         """The smallest lot that the model allows: a held lot may shrink below its usual least."""
         return routing.startup_scrap if self.data.is_held(week) else least_lot(routing)
 
+    def most_wanted(self, item: str, since: int = 0) -> float:
+        """The highest floor, target or buffer from a week on."""
+        weeks = self.data.stock_weeks[since:]
+        return max(max(self.data.levels_wanted(item, week)) for week in weeks)
+
     def outflow(self, item: str, week: int) -> float:
         """The most that can leave the store in a week."""
         data = self.data
         upper = self.use[item, week]
-        if item in data.products:
-            upper += data.demand(item, week).max_quantity + data.owed.get(item, 0.0)
+        if item in data.products and week in data.weeks:
+            upper += data.demand(item, week).max_quantity + data.owed_by(item, week)
             if week:
                 upper += data.late_share(item, week - 1) * data.demand(item, week - 1).max_quantity
         return upper
@@ -80,16 +87,17 @@ class UpperBounds:
     def _limit(self, item: str) -> None:
         data = self.data
         routings = data.routings_of[item]
-        later = sold_later = 0.0
-        for week in reversed(data.weeks):
-            outflow = self.outflow(item, week)
+        later = sold_later = level = 0.0
+        for week in range(data.last_arrival(item), -1, -1):
+            outflow, level = self.outflow(item, week), max(level, *data.levels_wanted(item, week))
             sold = sold_later + outflow - self.use[item, week]
-            wanted = sold + self._use_from[item, week] + data.items[item].safety_stock
-            fits = outflow + min(data.room(item, week), later + data.room(item, data.last_week))
+            wanted = sold + self._use_from[item, week] + level
+            at_the_end = data.room(item, max(week, data.last_week))
+            fits = outflow + min(data.room(item, week), later + at_the_end)
             if self.surplus_may_pay:
                 # Stock may have a way out that is unknown here.
                 fits = math.inf
-            sold_later += data.demand(item, week).max_quantity
+            sold_later += data.demand(item, week).max_quantity + data.orders.due_in(item, week)
             later = sold_later + self._use_from[item, week]
             for routing in routings:
                 self._limit_lot(data.routing(item, routing.line, week), week, wanted, fits)
@@ -115,6 +123,8 @@ class UpperBounds:
         for routing, t, upper in lots:
             if data.is_held(t) or (product, routing.line, t) in data.firm_lots:
                 total += upper
+            elif kept := data.least_kept(product, routing.line, t):
+                total += kept + least_lot(routing) + routing.lot_multiple
             elif routing.line in data.lines_with_bans:
                 total += least_lot(routing) + routing.lot_multiple
             else:
@@ -129,7 +139,9 @@ class UpperBounds:
         index = (routing.product, routing.line, week)
         firm = data.firm_lots.get(index)
         wanted = wanted / routing.yield_rate + routing.startup_scrap + self._paying_burn(routing)
-        wanted = max(wanted, least_lot(routing), firm.quantity if firm else 0.0)
+        wanted = max(
+            wanted, least_lot(routing), data.least_kept(*index), firm.quantity if firm else 0.0
+        )
         fits = min(fits / routing.yield_rate + routing.startup_scrap, greatest_lot(routing))
         minutes = data.most_minutes(routing.line, week)
         if routing.setup_minutes > minutes:
@@ -203,11 +215,12 @@ class UpperBounds:
         if not data.users[item]:
             return 0.0
         weekly = sum(self._tempting_order(o) + o.order_multiple for o in data.offers_of[item])
-        weekly += data.items[item].safety_stock
+        weekly += self.most_wanted(item)
         surplus = data.given_by(item, data.last_week) + weekly * len(data.weeks)
         for routing in data.routings_of[item]:
             unwanted = least_lot(routing) + routing.lot_multiple + self._burn(routing)
             for week in data.weeks:
                 firm = data.firm_lots.get((item, routing.line, week))
-                surplus += good_output(routing, unwanted + (firm.quantity if firm else 0.0))
+                forced = firm.quantity if firm else data.least_kept(item, routing.line, week)
+                surplus += good_output(routing, unwanted + forced)
         return surplus

@@ -9,7 +9,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from scipy import sparse
 
 from lotsched_model.formulation import formulate
-from lotsched_model.formulation.model import Index, Objective, total
+from lotsched_model.formulation.model import Index, total
 from lotsched_model.formulation.upper_bounds import UpperBounds
 from lotsched_model.mip.assumptions import (
     KNOWN_VARIABLES,
@@ -43,9 +43,8 @@ class Matrix:
             variables += members.values()
         self.size = len(variables)
 
-        model.pyomo.objectives = pyo.Objective(
-            list(Objective), rule=lambda _, g: total(model.objectives[g])
-        )
+        sums = [*model.objectives.values(), model.steering]
+        model.pyomo.objectives = pyo.Objective(range(len(sums)), rule=lambda _, k: total(sums[k]))
         mixed = StandardFormFormat.MIXED_STANDARD_FORM
         form = LinearStandardFormCompiler().write(model.pyomo, format=mixed)
         # The compiler drops unused columns and has an order of its own.
@@ -65,8 +64,11 @@ class Matrix:
             upper=bounds[:, 1].copy(),
             integer=np.array([variable.is_integer() for variable in variables], dtype=bool),
         )
-        self.objectives: Vector = (form.c @ to_ours).toarray()
-        self.offsets: Vector = np.asarray(form.c_offset, dtype=float)
+        rates, offsets = (form.c @ to_ours).toarray(), np.asarray(form.c_offset, dtype=float)
+        self.objectives: Vector = rates[:-1]
+        self.offsets: Vector = offsets[:-1]
+        steers = np.flatnonzero(rates[-1])
+        self._steering = steers, rates[-1][steers], offsets[-1]
 
         self.rules: defaultdict[str, dict[Index, int]] = defaultdict(dict)
         for k, row in enumerate(form.rows):
@@ -88,7 +90,7 @@ class Matrix:
 
     def _label(self, axes: dict[str, tuple[str, ...]]) -> None:
         self.numbers: defaultdict[str, dict[Any, int]] = defaultdict(dict)
-        self.numbers["week"] = {week: week for week in range(len(self.data.weeks) + 1)}
+        self.numbers["week"] = {week: week for week in range(len(self.data.stock_weeks) + 1)}
         self.labels: defaultdict[str, Places] = defaultdict(lambda: np.full(self.size, -1))
         for name, columns in self.columns.items():
             for k, axis in enumerate(axes[name]):
@@ -120,3 +122,8 @@ class Matrix:
     def score(self, x: Vector) -> Vector:
         """A solution's value under each objective."""
         return self.objectives @ x + self.offsets
+
+    def steering(self, x: Vector) -> float:
+        """The part of a solution's cost that is no part of its profit."""
+        columns, rates, offset = self._steering
+        return float((rates * x[columns]).sum() + offset)

@@ -32,17 +32,18 @@ _LONGEST_PART = 40
 
 def write_model(problem: Problem, plan: Plan, path: Path, form: str, heading: str) -> None:
     """Maximise the profit, with no more of any shortfall than `plan` has. `form` is mps or lp."""
-    matrix = Matrix(IndexedProblem(problem))
+    matrix = Matrix(IndexedProblem.behind(plan, problem))
     program = with_objective_rows(matrix)
     x = completed(matrix, program, choices_of(matrix, plan), Deadline(math.inf))
     if x is None:
         raise SolveError("the stored plan does not fit this release's model: plan the week again")
     # Its choices may allow less shortfall than the plan has, and the plan must stay feasible.
-    caps, own = matrix.score(x)[: Objective.COST], [Objective.DEMAND, Objective.SAFETY_STOCK]
+    caps, own = matrix.score(x)[: Objective.COST], slice(Objective.LATENESS, Objective.BENT_RULES)
     caps[own] = matrix.score(solution_of(matrix, plan))[own]
     bare, names = path.with_name(f"{uuid4().hex}.{form}"), _Labels()
     _write_program(matrix, capped(matrix, program, caps), bare, names)
-    notes = [heading, "The objective is the profit. Week 0 is the planned week.", *names.legend()]
+    goal = "the profit less the steering costs" if plan.steering else "the profit"
+    notes = [heading, f"The objective is {goal}. Week 0 is the planned week.", *names.legend()]
     with path.open("w", encoding="ascii") as file, bare.open(encoding="ascii") as body:
         file.writelines(f"{_COMMENT[form]} {note}\n" for note in notes)
         shutil.copyfileobj(body, file)

@@ -1,6 +1,6 @@
 """The best quantities for a solution's integer choices, objective by objective."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -34,21 +34,32 @@ def fix_and_resolve(
 def _minimised(
     piece: Program, x: Vector, free: Mask, objectives: list[Vector], deadline: Deadline
 ) -> Vector | None:
-    solver, resolved = Solver(piece, np.zeros(len(piece.lower))), None
-    for objective in [o for o in objectives if o[free].any()] or objectives[:1]:
-        solver.set_cost(objective[free])
+    resolved = None
+    for found in in_turn(piece, [o[free] for o in objectives], deadline):
+        if found is not None:
+            resolved = x.copy()
+            resolved[free] = found
+    return resolved
+
+
+def in_turn(
+    program: Program, objectives: list[Vector], deadline: Deadline
+) -> Iterator[Vector | None]:
+    """A linear program's solution after each objective. The last is `None` if one has none."""
+    solver = Solver(program, np.zeros(len(program.lower)))
+    for objective in [o for o in objectives if o.any()] or objectives[:1]:
+        solver.set_cost(objective)
         result = solver.solve(deadline)
         if result.x is None:
-            break
-        resolved = x.copy()
-        resolved[free] = np.clip(result.x, piece.lower, piece.upper)
+            yield None
+            return
+        yield np.clip(result.x, program.lower, program.upper)
         columns = np.flatnonzero(np.abs(result.column_duals) > DUAL)
         solver.set_bounds(columns, result.x[columns], result.x[columns])
         rows = np.flatnonzero(np.abs(result.row_duals) > DUAL)
-        sides = np.where(result.row_duals > 0, piece.row_lower, piece.row_upper)[rows]
+        sides = np.where(result.row_duals > 0, program.row_lower, program.row_upper)[rows]
         rows, sides = rows[np.isfinite(sides)], sides[np.isfinite(sides)]
         solver.set_row_bounds(rows, sides, sides)
-    return resolved
 
 
 def completed(matrix: Matrix, program: Program, x: Vector, deadline: Deadline) -> Vector | None:

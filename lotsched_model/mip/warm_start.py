@@ -8,6 +8,7 @@ from lotsched_model.formulation.model import Index
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
 from lotsched_model.plan import Plan
+from lotsched_model.postprocess.steering import beyond_targets
 from lotsched_model.preprocess.indexed import totals
 from lotsched_model.tolerances import FEASIBILITY, reaches
 
@@ -68,19 +69,27 @@ def solution_of(matrix: Matrix, plan: Plan) -> Vector:
     _put(matrix, x, "closing", {(s.item, s.week): s.closing for s in plan.stock})
     _put(matrix, x, "overtime", {(s.line, s.week): s.overtime_minutes for s in plan.sequences})
 
-    short = {(s.kind, s.item, s.week): s.quantity for s in plan.shortfalls}
+    short = {(s.kind, s.item, s.week): s.quantity - s.late for s in plan.shortfalls}
+    sales = {(s.product, s.week): s for s in plan.sales}
     unmet = {
-        (s.product, s.week): max(data.demand(s.product, s.week).min_quantity - s.accepted, 0.0)
-        for s in plan.sales
+        index: max(data.demand(*index).min_quantity + s.ordered - s.accepted, 0.0)
+        for index, s in sales.items()
     }
-    overdue = {
-        (p, t): max(short.get(("demand", p, 0), 0.0) - unmet[p, 0], 0.0)
-        for p, t in matrix.columns["overdue"]
-    }
+    overdue: dict[Index, float] = {}
+    for p, t in matrix.columns["overdue"]:
+        # What the service level lets wait is the first to do so, unless old debts wait on.
+        beyond = (
+            s.backlog - s.late - data.late_share(p, s.week) * (s.accepted - s.ordered)
+            for s in (sales[p, later] for later in data.weeks[t:])
+        )
+        overdue[p, t] = max(0.0, *beyond)
     missing = {
         (i, t): quantity for (kind, i, t), quantity in short.items() if kind == "safety_stock"
     }
-    for name, values in {"unmet": unmet, "overdue": overdue, "missing": missing}.items():
+    late = {index: s.late for index, s in sales.items()}
+    behind = {index: max(-units, 0.0) for index, units in beyond_targets(data, plan).items()}
+    slack = {"unmet": unmet, "overdue": overdue, "missing": missing, "late": late, "behind": behind}
+    for name, values in slack.items():
         _put(matrix, x, name, values)
     return x
 
@@ -98,6 +107,11 @@ def _making(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
     return {
         "lot": lots,
         "setup": dict.fromkeys(lots, 1.0),
+        "kept": {
+            index: 1.0
+            for index in matrix.columns["kept"]
+            if reaches(lots.get(index, 0.0), matrix.data.least_kept(*index))
+        },
         "batches": {
             index: round(quantity / matrix.data.routing(*index).lot_multiple)
             for index, quantity in lots.items()

@@ -1,6 +1,6 @@
 """What a solution decides, by name. Everything else in a plan follows from these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lotsched_model.preprocess.terms import OrderLine
 
@@ -10,6 +10,7 @@ class Decisions:
     """Quantities by item and week, lots by product, line and week, paths by line and week.
 
     A lot of 0 is a setup with nothing made. A line on which order is free has no path.
+    Open orders are no part of `accepted` and `backlog`: those not yet delivered are `late`.
     """
 
     accepted: dict[tuple[str, int], float]
@@ -18,6 +19,7 @@ class Decisions:
     lots: dict[tuple[str, str, int], float]
     paths: dict[tuple[str, int], list[str]]
     purchases: dict[OrderLine, float]
+    late: dict[tuple[str, int], float] = field(default_factory=dict)
 
 
 def clean(quantity: float) -> float:

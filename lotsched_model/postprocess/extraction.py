@@ -29,6 +29,7 @@ def decisions_of(matrix: Matrix, x: Vector) -> Decisions:
         lots={index: started[index] for index, runs in read("setup").items() if runs > 0.5},
         paths=_paths(matrix, x),
         purchases=_order_lines(matrix, bought, read("shipped")),
+        late=read("late"),
     )
 
 

@@ -19,12 +19,15 @@ from lotsched_model.plan import (
     Trip,
 )
 from lotsched_model.postprocess.decisions import Decisions, clean
+from lotsched_model.postprocess.steering import with_steering
 from lotsched_model.postprocess.timetable import timetable
 from lotsched_model.preprocess.indexed import IndexedProblem, totals
 from lotsched_model.preprocess.terms import Terms
 from lotsched_model.tolerances import FEASIBILITY
 
 Costs = Iterator[tuple[tuple[int, Component], float]]
+# By product and week: what orders earn, and how many units of that week's own stay open.
+Served = dict[tuple[str, int], tuple[float, float]]
 
 
 def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
@@ -38,7 +41,13 @@ def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
         for x in terms.purchases(decisions.purchases)
     ]
     trips = terms.trips(purchases)
-    sales, stock = _sales_and_stock(data, decisions)
+    served = {
+        (product, week): figures
+        for product in data.orders.due
+        for late in [[decisions.late.get((product, t), 0.0) for t in data.weeks]]
+        for week, figures in enumerate(data.orders.served(product, late))
+    }
+    sales, stock = _sales_and_stock(data, decisions, served)
     costs = totals(
         chain(
             _selling_costs(data, sales, stock),
@@ -52,7 +61,7 @@ def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
         for component in get_args(Component)
     ]
     profit = clean(math.fsum(line.amount for line in profit_lines))
-    return Plan(
+    plan = Plan(
         status="feasible",
         profit=profit,
         bound=profit,
@@ -64,9 +73,10 @@ def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
         purchases=tuple(purchases),
         trips=tuple(trips),
         stock=tuple(stock),
-        shortfalls=tuple(_shortfalls(data, sales, stock)),
+        shortfalls=tuple(_shortfalls(data, decisions, stock, served)),
         profit_lines=tuple(profit_lines),
     )
+    return with_steering(data, plan)
 
 
 def buying_costs(data: IndexedProblem, purchases: list[Purchase], trips: list[Trip]) -> Costs:
@@ -110,7 +120,7 @@ def _selling_costs(data: IndexedProblem, sales: list[Sale], stock: list[StockLev
 
 
 def _sales_and_stock(
-    data: IndexedProblem, decisions: Decisions
+    data: IndexedProblem, decisions: Decisions, served: Served
 ) -> tuple[list[Sale], list[StockLevel]]:
     sales, stock = [], []
     for item in sorted(data.items):
@@ -118,11 +128,13 @@ def _sales_and_stock(
         for week in data.weeks:
             closing = decisions.closing[item, week]
             if item in data.products:
-                accepted = decisions.accepted.get((item, week), 0.0)
-                backlog = decisions.backlog.get((item, week), 0.0)
+                index = item, week
+                sold, ordered = decisions.accepted.get(index, 0.0), data.orders.due_in(*index)
+                late, accepted = decisions.late.get(index, 0.0), clean(sold + ordered)
+                backlog = clean(decisions.backlog.get(index, 0.0) + late)
                 delivered = max(clean(owed + accepted - backlog), 0.0)
-                revenue = clean(accepted * data.price(item, week))
-                sales.append(Sale(item, week, accepted, delivered, backlog, revenue))
+                revenue = clean(sold * data.price(*index) + served.get(index, (0.0,))[0])
+                sales.append(Sale(*index, accepted, delivered, backlog, revenue, ordered, late))
                 owed = backlog
             stock.append(StockLevel(item, week, opening, closing))
             opening = closing
@@ -130,23 +142,23 @@ def _sales_and_stock(
 
 
 def _shortfalls(
-    data: IndexedProblem, sales: list[Sale], stock: list[StockLevel]
+    data: IndexedProblem, decisions: Decisions, stock: list[StockLevel], served: Served
 ) -> Iterator[Shortfall]:
-    sold = {(sale.product, sale.week): sale for sale in sales}
+    accepted, backlog = decisions.accepted, decisions.backlog
     for level in stock:
-        item, week = level.item, level.week
-        cover = level.closing
-        if sale := sold.get((item, week)):
-            cover -= sale.backlog
-            unmet = max(data.demand(item, week).min_quantity - sale.accepted, 0.0)
-            if week == 0 and data.owed.get(item):
-                unmet += max(
-                    sold[item, t].backlog - data.late_share(item, t) * sold[item, t].accepted
-                    for t in data.weeks
-                )
-            if unmet > FEASIBILITY:
-                yield Shortfall(item, week, "demand", clean(unmet), "time_limit")
-        safety = data.items[item].safety_stock
+        index = item, week = level.item, level.week
+        unmet = max(data.demand(*index).min_quantity - accepted.get(index, 0.0), 0.0)
+        if week == 0 and data.owed.get(item):
+            unmet += max(
+                backlog.get((item, t), 0.0)
+                - data.late_share(item, t) * accepted.get((item, t), 0.0)
+                for t in data.weeks
+            )
+        late = served[index][1] if index in served else 0.0
+        if unmet + late > FEASIBILITY:
+            yield Shortfall(*index, "demand", clean(unmet + late), "time_limit", late=clean(late))
+        cover = level.closing - backlog.get(index, 0.0) - decisions.late.get(index, 0.0)
+        safety = data.floor(item, week)
         if safety and safety - cover > FEASIBILITY:
             yield Shortfall(item, week, "safety_stock", clean(safety - cover), "time_limit")
         if (excess := level.closing - data.room(item, week)) > FEASIBILITY:

@@ -15,6 +15,7 @@ from lotsched_model.records import ANY_FAMILY, Tables
 
 _MOST_SHOWN = 50
 _MOST_GAPS = 10_000
+_ANY_WEEK = 10_000
 
 # Each table's key. Rows of a table without one add up.
 _KEYS = {
@@ -33,7 +34,10 @@ _KEYS = {
     "storage": ("item", "week"),
     "firm_lots": ("product", "line", "week"),
     "line_setup": ("line",),
+    "stock_targets": ("item", "week"),
+    "announced_lots": ("product", "line", "week"),
     "bom": (),
+    "orders": (),
     "stock": (),
     "backlog": (),
     "receipts": (),
@@ -57,6 +61,9 @@ def check_problem(problem: Tables) -> None:
     """Raise `ProblemError` with all that is wrong with `problem`, if anything is."""
     if not isinstance(problem.weeks, Integral) or problem.weeks < 1:
         raise ProblemError(f"weeks must be a whole number of 1 or more, not {problem.weeks!r}")
+    for name in ("lookahead_weeks", "frozen_weeks"):
+        if not isinstance(weeks := getattr(problem, name), Integral) or weeks < 0:
+            raise ProblemError(f"{name} must be a whole number of 0 or more, not {weeks!r}")
     checks = (_values, _keys, _references, _firm_routings, _recipe_loops, _changeover_gaps)
     findings = [finding for check in checks for finding in check(problem)]
     if len(findings) > _MOST_SHOWN:
@@ -74,11 +81,15 @@ def _rows(problem: Tables) -> Iterator[tuple[str, int, Any]]:
 def _values(problem: Tables) -> Iterator[str]:
     if problem.closing_stock not in ("free", "zero"):
         yield f"closing_stock must be 'free' or 'zero', not {problem.closing_stock!r}"
+    has_cover = any(item.cover_weeks for item in (*problem.products, *problem.materials))
+    end = _ANY_WEEK if has_cover else problem.weeks + problem.lookahead_weeks
+    weeks = {"orders": range(-_ANY_WEEK, end), "announced_lots": range(_ANY_WEEK)}
+    usual = range(end)
     for table, index, row in _rows(problem):
         for column, value in vars(row).items():
             if value is None and column in _optional_columns(row.__class__):
                 continue
-            if wanted := _wanted(column, value, problem.weeks):
+            if wanted := _wanted(column, value, weeks.get(table, usual)):
                 yield f"{table}[{index}]: {column} must be {wanted}, not {value!r}"
     for index, row in enumerate(problem.demand):
         least, most = row.min_quantity, row.max_quantity
@@ -96,7 +107,7 @@ def _is_number(value: object) -> bool:
     return isinstance(value, (float, int, Real)) and math.isfinite(value)
 
 
-def _wanted(column: str, value: Any, weeks: int) -> str | None:
+def _wanted(column: str, value: Any, weeks: range) -> str | None:
     """What the column takes, if `value` is not that."""
     if column in _NAMES:
         return None if isinstance(value, str) and value else "a name"
@@ -105,8 +116,8 @@ def _wanted(column: str, value: Any, weeks: int) -> str | None:
     if column == "discount_scheme":
         return None if value in ("all_units", "incremental") else "'all_units' or 'incremental'"
     if column == "week":
-        fits = isinstance(value, (int, Integral)) and 0 <= int(value) < weeks
-        return None if fits else f"a whole number from 0 to {weeks - 1}"
+        fits = isinstance(value, (int, Integral)) and int(value) in weeks
+        return None if fits else f"a whole number from {weeks[0]} to {weeks[-1]}"
     if column in _WEEK_COUNTS:
         fits = isinstance(value, (int, Integral)) and int(value) >= 0
         return None if fits else "a whole number of 0 or more"
@@ -145,7 +156,8 @@ def _references(problem: Tables) -> Iterator[str]:
     for table, index, row in _rows(problem):
         for column, name in vars(row).items():
             if column in known and name is not None:
-                among, names = known["item" if (table, column) == ("bom", "material") else column]
+                any_item = column == "material" and table in ("bom", "receipts")
+                among, names = known["item" if any_item else column]
                 if name not in names:
                     yield f"{table}[{index}]: {column} {name!r} is not among the {among}"
 

@@ -1,5 +1,6 @@
 """A problem's rows as look-ups, with the defaults and the rules of precedence applied."""
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
@@ -8,11 +9,16 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import TypeVar
 
-from lotsched_model.plan import Plan
+from lotsched_model.plan import Buffer, Plan, Target
+from lotsched_model.preprocess.buffers import chosen_buffers
+from lotsched_model.preprocess.floors import Needs, lot_for_lot_needs
+from lotsched_model.preprocess.order_book import OrderBook
 from lotsched_model.preprocess.precedence import LineChangeovers, line_minutes, offer_lead
 from lotsched_model.problem import (
+    AnnouncedLot,
     Changeover,
     Demand,
+    FirmLot,
     Freight,
     Material,
     Offer,
@@ -75,11 +81,19 @@ def landed_price(offer: Offer) -> float:
 
 
 class IndexedProblem:
-    """The problem, indexed. With `hold`, the first week of that plan is already under way."""
+    """The problem, indexed. With `hold`, the first week of that plan is already under way.
 
-    def __init__(self, problem: Problem, hold: Plan | None = None) -> None:
-        self.problem = problem
-        self.hold = hold
+    `weeks` is the horizon. `stock_weeks` goes on for as long as its orders may arrive for the
+    look-ahead's `targets`; nothing else happens in that tail. `reach` is where the look-ahead ends.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        hold: Plan | None = None,
+        thawed: tuple[AnnouncedLot, ...] = (),
+    ) -> None:
+        self.problem, self.hold, self.thawed = problem, hold, thawed
         self.weeks = range(problem.weeks)
         self.last_week = problem.weeks - 1
         self.products = {p.name: p for p in problem.products}
@@ -95,13 +109,35 @@ class IndexedProblem:
         self.offers_of = grouped(problem.offers, lambda o: o.material)
         self.offers_by = grouped(problem.offers, lambda o: o.supplier)
         self.freight = grouped(problem.freight, lambda f: (f.supplier, f.material))
-        self.firm_lots = {(f.product, f.line, f.week): f for f in problem.firm_lots}
+        firm = {(f.product, f.line, f.week): f for f in problem.firm_lots if f.week in self.weeks}
+        self.announced = {
+            (x.product, x.line): x.quantity for x in problem.announced_lots if x.week == 0
+        }
+        self.frozen = {
+            index: x
+            for x in sorted(problem.announced_lots, key=lambda x: x.week)
+            if x.quantity and x.week < min(problem.frozen_weeks, problem.weeks)
+            if (index := (x.product, x.line, x.week)) not in firm
+        }
+        self.firm_lots = {
+            index: FirmLot(*index, x.quantity, exact=True)
+            for index, x in self.frozen.items()
+            if x not in thawed and index[:2] in self.routings
+        } | firm
         self.first_family = {s.line: s.family for s in problem.line_setup}
         self.counts = grouped(problem.stock, lambda s: s.item)
         self.opening = totals((s.item, s.quantity) for s in problem.stock)
         self.owed = totals((b.product, b.quantity) for b in problem.backlog)
         self.receipts = totals(((r.material, r.week), r.quantity) for r in problem.receipts)
-        self._demand = {(d.product, d.week): d for d in problem.demand}
+        self.orders = OrderBook(problem)
+        self._demand = {(d.product, d.week): self.orders.rest_of(d) for d in problem.demand}
+        self._safety = {(s.item, s.week): s.quantity for s in problem.stock_targets}
+        self._has_cover = any(item.cover_weeks for item in self.items.values())
+        self.last_demand_week = max((x.week for x in (*problem.demand, *problem.orders)), default=0)
+        later = problem.lookahead_weeks * (problem.closing_stock == "free")
+        self.reach = max(min(problem.weeks + later, self.last_demand_week + 1), problem.weeks)
+        self.targets: dict[tuple[str, int], Target] = {}
+        self.stock_weeks = self.weeks
         self._calendar = {(c.line, c.week): c.capacity_minutes for c in problem.calendar}
         self._storage = {(s.item, s.week): s.storage_capacity for s in problem.storage}
 
@@ -122,6 +158,38 @@ class IndexedProblem:
             for x in self.held_purchases
             for offer in [self.offers[x.supplier, x.material]]
         )
+
+    @classmethod
+    def behind(cls, plan: Plan, problem: Problem) -> "IndexedProblem":
+        """The problem as the search saw it that made this plan."""
+        data = cls(problem, None, plan.thawed)
+        return data.aiming_at(plan.lookahead.targets) if plan.lookahead else data
+
+    def aiming_at(self, targets: tuple[Target, ...]) -> "IndexedProblem":
+        other = copy.copy(self)
+        other.targets = {(target.item, target.week): target for target in targets}
+        other.stock_weeks = range(1 + max([self.last_week, *(x.week for x in targets)]))
+        return other
+
+    @cached_property
+    def needs(self) -> dict[str, Needs]:
+        return lot_for_lot_needs(self)
+
+    @cached_property
+    def buffers(self) -> dict[tuple[str, int], list[Buffer]]:
+        return chosen_buffers(self)
+
+    @cached_property
+    def unit_costs(self) -> dict[str, float]:
+        """What a good unit of each item costs at least, at list prices and without setups."""
+        costs: dict[str, float] = {}
+        for item in reversed(self.parents_first()):
+            ways = [self.delivered_price(o) / (1 - o.defect_rate) for o in self.offers_of[item]]
+            for r in self.routings_of[item]:
+                parts = sum(costs[m] * q for m, q in self.recipes[item, r.line].items())
+                ways.append((r.unit_cost + parts) / r.yield_rate)
+            costs[item] = min(ways, default=0.0)
+        return costs
 
     @cached_property
     def changeovers(self) -> dict[str, LineChangeovers]:
@@ -158,7 +226,7 @@ class IndexedProblem:
             levels[item] = max((levels[r.product] + 1 for r in self.users[item]), default=0)
         return levels
 
-    @property
+    @cached_property
     def depth(self) -> int:
         return 1 + max(self.levels.values(), default=0)
 
@@ -173,16 +241,65 @@ class IndexedProblem:
             return replace(routing, min_lot=least, max_lot=None, lot_multiple=0.0)
         return routing
 
-    def demand(self, product: str, week: int) -> Demand:
+    def forecast(self, product: str, week: int) -> Demand:
+        """The demand that orders have not used up, in any week."""
         return self._demand.get((product, week)) or Demand(product, week, 0.0, 0.0)
 
+    def demand(self, product: str, week: int) -> Demand:
+        """The same within the horizon, and none after it."""
+        return self.forecast(product, week if week <= self.last_week else -1)
+
     def price(self, product: str, week: int) -> float:
-        price = self.demand(product, week).price
+        price = self.forecast(product, week).price
         return self.products[product].price if price is None else price
+
+    def owed_by(self, product: str, week: int) -> float:
+        """The opening backlog, and the orders that have fallen due."""
+        return self.owed.get(product, 0.0) + self.orders.due_by(product, week)
+
+    def lateness(self, product: str) -> float:
+        """What a unit owed weighs for each week that it is late."""
+        prices = [self.orders.price(product, t) for t in self.orders.due.get(product, ())]
+        return max([self.products[product].price, *prices]) or 1.0
+
+    def change_cost(self, line: str, week: int) -> float:
+        """What it costs to add or drop a lot, if last week's plan announced the week."""
+        return self.lines[line].change_cost if not week and self.problem.announced_lots else 0.0
+
+    def least_kept(self, product: str, line: str, week: int) -> float:
+        """The lot below which an announced one pays for being dropped; 0 if there is none."""
+        return self.change_cost(line, week) and self.announced.get((product, line), 0.0) / 2
+
+    def safety_stock(self, item: str, week: int) -> float:
+        return self._safety.get((item, week), self.items[item].safety_stock)
+
+    def floor(self, item: str, week: int) -> float:
+        """The safety stock, or the weeks of cover if these are more."""
+        return self.needs[item].floor[week] if self._has_cover else self.safety_stock(item, week)
+
+    def target(self, item: str, week: int) -> float:
+        return self.targets[item, week].quantity if (item, week) in self.targets else 0.0
+
+    def buffer(self, item: str, week: int) -> float:
+        return self.buffers[item, week][-1].quantity if (item, week) in self.buffers else 0.0
+
+    def levels_wanted(self, item: str, week: int) -> tuple[float, float, float]:
+        """The floor, the target and the buffer of one of the `stock_weeks`."""
+        if week > self.last_week:
+            return 0.0, self.target(item, week), 0.0
+        return self.floor(item, week), self.target(item, week), self.buffer(item, week)
+
+    def greatest_use(self, product: str) -> dict[str, float]:
+        """The most of each ingredient that a good unit takes, on any line."""
+        use: dict[str, float] = {}
+        for routing in self.routings_of[product]:
+            for name, quantity in self.recipes[product, routing.line].items():
+                use[name] = max(use.get(name, 0.0), quantity / routing.yield_rate)
+        return use
 
     def late_share(self, product: str, week: int) -> float:
         """The share of a week's accepted demand that may still be owed at its end."""
-        return 0.0 if week == self.last_week else 1 - self.products[product].service_level
+        return 0.0 if week >= self.last_week else 1 - self.products[product].service_level
 
     def minutes(self, line: str, week: int) -> float:
         return self._line_minutes(line, week)[0]
@@ -201,12 +318,20 @@ class IndexedProblem:
 
     def room(self, item: str, week: int) -> float:
         """The closing stock allowed, by the store and by the closing rule."""
+        if week > self.last_week:
+            most = self.targets[item, week].most if (item, week) in self.targets else None
+            # Whatever the horizon may close with must fit too.
+            closing = self.store(item, self.last_week), self.given_by(item, self.last_week)
+            return math.inf if most is None else max(most, *closing)
         if week == self.last_week and self.problem.closing_stock == "zero":
-            return min(self.store(item, week), self.items[item].safety_stock)
+            return min(self.store(item, week), self.floor(item, week))
         return self.store(item, week)
 
     def given(self, item: str, week: int) -> float:
-        """What arrives in a week whatever is decided."""
+        """What arrives in a week whatever is decided. The tail's targets are net of it."""
+        return self.arriving(item, week) if week <= self.last_week else 0.0
+
+    def arriving(self, item: str, week: int) -> float:
         return self.receipts.get((item, week), 0.0) + self.held_arrivals.get((item, week), 0.0)
 
     def given_by(self, item: str, week: int) -> float:
@@ -224,9 +349,25 @@ class IndexedProblem:
     def lead(self, offer: Offer) -> int:
         return offer_lead(offer.lead_weeks, self.suppliers[offer.supplier].lead_weeks)
 
+    def last_arrival(self, item: str) -> int:
+        """The last week in which an order for the item is of any use."""
+        tail = self.stock_weeks[self.problem.weeks :]
+        return max((t for t in tail if (item, t) in self.targets), default=self.last_week)
+
     def order_weeks(self, offer: Offer) -> range:
-        """The weeks in which an order can still be decided, and arrives within the horizon."""
-        return range(1 if self.hold else 0, self.problem.weeks - self.lead(offer))
+        """The weeks in which an order can still be decided, and arrives in time to be of use."""
+        last = min(self.last_arrival(offer.material) - self.lead(offer), self.last_week)
+        return range(1 if self.hold else 0, last + 1)
+
+    def delivered_price(self, offer: Offer) -> float:
+        """The landed price with the cheapest freight, were every trip full."""
+        space = self.items[offer.material].space
+        freight = (
+            way.unit_cost + (carrier.trip_cost * space / carrier.trip_capacity if carrier else 0.0)
+            for way in self.freight[offer.supplier, offer.material]
+            for carrier in [self.carriers.get(way.carrier)]
+        )
+        return landed_price(offer) + min(freight, default=0.0)
 
     def ways_to_ship(self, offer: Offer) -> list[Freight]:
         """The cheapest carrier that charges per unit only, and those by the trip that beat it."""

@@ -16,7 +16,7 @@ from lotsched_model.search.anneal.annealer import PARTS, Annealer, Score, score_
 from lotsched_model.search.anneal.loader import has_failed
 from lotsched_model.search.construct.lot_rounding import rounded_draft
 from lotsched_model.search.draft.flatten import Flattened
-from lotsched_model.search.draft.network import COST, DEMAND, SAFETY_STOCK, VIOLATIONS, Draft
+from lotsched_model.search.draft.network import COST, VIOLATIONS, Draft
 from lotsched_model.search.draft.readout import decisions_in
 from lotsched_model.search.params import SearchParams
 from lotsched_model.search.state import SearchState, Solution
@@ -38,8 +38,8 @@ class LocalSearch:
         self._rests_until, self._reporting = 0.0, 3 * (time.monotonic() - began)
         self._failures = self._refusals = 0
         # Annealing is good at lumps, and linear programs at choosing what to sell.
-        demand = flat.data.problem.demand
-        least, most = sum(d.min_quantity for d in demand), sum(d.max_quantity for d in demand)
+        least = sum(bucket.min_demand + bucket.due for bucket in first.buckets)
+        most = sum(bucket.max_demand + bucket.due for bucket in first.buckets)
         self.has_firm_demand = least >= params.firm_demand * most
         self.is_suited = (
             self.has_firm_demand or sum(bool(s.multiple) for s in first.slots) > params.few_counts
@@ -81,9 +81,7 @@ class LocalSearch:
     def objective(self) -> Objective:
         """The first under which the best draft could be better."""
         score = self.annealer.score
-        if score[DEMAND]:
-            return Objective.DEMAND
-        return Objective.SAFETY_STOCK if score[SAFETY_STOCK] else Objective.COST
+        return next((own for own, part in PARTS.items() if score[part]), Objective.COST)
 
     def rounds_at(self, objective: Objective) -> int:
         return self.annealer.rounds[PARTS[objective]] if "annealer" in vars(self) else 0
@@ -123,7 +121,7 @@ class LocalSearch:
             log.debug("rounded parents first: %s", score)
             if not score[VIOLATIONS]:
                 self._offer(self._state, self._drawn_up(draft.state), deadline)
-            if _leads((0.0, *score[DEMAND:]), self.annealer.score):
+            if _leads((0.0, *score[VIOLATIONS + 1 :]), self.annealer.score):
                 self.annealer.adopt(draft)
                 self.annealer.is_outclassed, self._seen = True, self._state.incumbent
                 self._rests_until = 0.0
@@ -142,10 +140,7 @@ class LocalSearch:
         if state is None or state.incumbent is self._seen:
             return
         best, own = state.incumbent, annealer.score
-        theirs = (
-            0.0,
-            *best.score[[Objective.DEMAND, Objective.SAFETY_STOCK, Objective.COST]].tolist(),
-        )
+        theirs = 0.0, *best.score[[*PARTS, Objective.COST]].tolist()
         handicap = self.params.outclassed * abs(theirs[COST])
         is_far_ahead = (
             theirs[:COST] <= own[:COST]

@@ -23,12 +23,15 @@ class SearchParams:
     least_progress: float = 0.01
     # The relative gap within which a shortfall counts as the least possible.
     shortfall_gap: float = 1e-8
-    # Of the time, and of the patience, for each kind of shortfall.
+    # Of the time, and of the patience, for each kind of shortfall; less if there are over two.
     shortfall_share: float = 0.5
     # Without its firm lots there is no plan at all, so they get this long whatever the limit.
     firm_lot_seconds: float = 2.0
     # What the last linear programs get whatever the limit.
     grace_seconds: float = 1.0
+
+    # For the rough plan that sets the look-ahead's targets.
+    lookahead_share: float = 0.3
 
     # Which methods suit the plant's size.
     # With no more integer columns than this, a short tree is tried before anything else.
@@ -114,6 +117,8 @@ class SearchParams:
     # What each part of the score weighs beside the one that outranks it.
     rank_weight: float = 0.01
     cost_weight: float = 0.002
+    # The same for demand beside lateness, and for the look-ahead beside safety stock.
+    near_weight: float = 0.2
     # The first round's seconds for each slot. Each round is so much longer than the last.
     seconds_per_slot: float = 2e-4
     round_growth: float = 3.0
@@ -182,6 +187,7 @@ class MoveOdds(NamedTuple):
     overtime: float = 0.3
     may_open: float = 0.5
     lazy: float = 0.4
+    keep: float = 0.7
     # A lot is merged away, or split; otherwise it moves whole. Likewise a group.
     merge: float = 0.2
     split: float = 0.35

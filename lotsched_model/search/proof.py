@@ -15,12 +15,15 @@ def with_bounds(plan: Plan, state: SearchState, x: Vector, *, has_stalled: bool)
     """`plan` is the ledger's account of the solution `x`."""
     modelled, doubt = -state.matrix.score(x)[Objective.COST], state.doubt(Objective.COST)
     # It may earn more, where the model pays for a detour or a trip that the plan leaves out.
-    if plan.profit < modelled - doubt:
-        state.alarm.ring(f"the plan earns {modelled - plan.profit:,.6g} less than the model says")
-    if plan.profit > doubt - state.bound(Objective.COST):
+    if plan.objective < modelled - doubt:
+        state.alarm.ring(
+            f"the plan earns {modelled - plan.objective:,.6g} less than the model says"
+        )
+    if plan.objective > doubt - state.bound(Objective.COST):
         state.alarm.ring("the plan earns more than the model's bound allows")
 
-    bound, warning = -state.bound(Objective.COST), state.alarm.warning
+    bound = plan.profit - plan.objective - state.bound(Objective.COST)
+    warning = state.alarm.warning
     # Only the solver's tolerance is left to put the bound below the profit.
     is_above = bound > plan.profit + FEASIBILITY + DRIFT * abs(plan.profit)
     plan = replace(plan, bound=clean(bound) if is_above else plan.profit)
@@ -41,14 +44,19 @@ def with_bounds(plan: Plan, state: SearchState, x: Vector, *, has_stalled: bool)
 
 def with_plain_bound(data: IndexedProblem, plan: Plan, has_stalled: bool) -> Plan:
     """With no model, all that is known is that no plan earns more than the most revenue."""
-    revenue = sum(d.max_quantity * data.price(d.product, d.week) for d in data.problem.demand)
+    revenue = sum(
+        data.demand(p, t).max_quantity * data.price(p, t) + (due and due * data.orders.price(p, t))
+        for p in data.products
+        for t in data.weeks
+        for due in [data.orders.due_in(p, t)]
+    )
     warning = (
         "the plant is too large for a bound on profit within this time limit, so the gap shown "
         "says little. The plan itself can be used"
     )
     return replace(
         plan,
-        bound=max(clean(revenue), plan.profit),
+        bound=max(clean(revenue + plan.profit - plan.objective), plan.profit),
         stop_reason="stalled" if has_stalled else "time_limit",
         warnings=(warning,),
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_model.formulation.model import Objective
+from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Cuts, Mask, Program, Vector
@@ -91,9 +91,10 @@ class Search:
         if in_all:
             return deadline
         if objective < Objective.COST:
-            return deadline.share(params.shortfall_share)
+            to_come = np.count_nonzero(self.state.incumbent.score[objective : Objective.COST])
+            return deadline.share(params.shortfall_share * min(2 / max(to_come, 1), 1.0))
         # Only a small plant's causes take time to find.
-        falls_short = self.state.incumbent.score[Objective.DEMAND : Objective.BENT_RULES].any()
+        falls_short = self.state.incumbent.score[SHORTFALLS].any()
         if falls_short and self.program.integer.sum() <= params.exact_cause_integers:
             return deadline.less(min(params.causes_share * deadline.left, params.causes_seconds))
         return deadline
@@ -148,7 +149,10 @@ class Search:
     def _dive_for_demand(self, divisible: Program, root: Relaxation, deadline: Deadline) -> None:
         """Under the root's blend, safety stock would take minutes from demand."""
         params, objectives = self.params, self.matrix.objectives
-        kinds = [objectives[kind] > 0 for kind in (Objective.DEMAND, Objective.SAFETY_STOCK)]
+        kinds = [
+            objectives[first : first + 2].any(axis=0)
+            for first in (Objective.LATENESS, Objective.SAFETY_STOCK)
+        ]
         slanted = root.fork(divisible, self._cost * np.select(kinds, params.overload_slant, 1.0))
         for rounds in range(params.root_cut_rounds + 1):
             if rounds and not slanted.separate():

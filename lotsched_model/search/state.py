@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsched_model.formulation.model import Objective
+from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.mip.first_order import bound_from_duals
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
@@ -17,21 +17,25 @@ from lotsched_model.tolerances import FEASIBILITY, ROUNDING, SUMMING
 def blend(matrix: Matrix) -> Vector:
     """One objective for heuristics: cost, plus shortfalls at more than it takes to avoid most."""
     objectives, upper, integer = matrix.objectives, matrix.program.upper, matrix.program.integer
-    cost, demand = objectives[Objective.COST], objectives[Objective.DEMAND]
+    cost = objectives[Objective.COST]
 
     def high(values: Vector) -> float:
         return float(np.quantile(values, 0.9)) if len(values) else 0.0
 
-    short = objectives[Objective.DEMAND : Objective.BENT_RULES].any(axis=0)
+    short = objectives[SHORTFALLS].any(axis=0)
     usual_need = np.median(upper[short]) if short.any() else 1.0
     outlay = 2 * high(cost[integer & (cost > 0)]) / usual_need + high(cost[~integer & (cost > 0)])
     per_unit = 1.5 * (outlay + high(-cost[cost < 0])) or 1.0
     blended = cost + per_unit * (
-        objectives[Objective.SAFETY_STOCK] + 0.5 * objectives[Objective.BENT_RULES]
+        objectives[Objective.SAFETY_STOCK]
+        + 0.7 * objectives[Objective.LOOKAHEAD]
+        + 0.5 * objectives[Objective.BENT_RULES]
     )
-    if demand.any():
-        rank = 3 if objectives[Objective.SAFETY_STOCK].any() else 1
-        blended += rank * per_unit / np.median(demand[demand > 0]) * demand
+    rank = 1
+    for kind in (Objective.DEMAND, Objective.LATENESS):
+        rank *= 3 if objectives[kind + 1 : Objective.BENT_RULES].any() else 1
+        if (rates := objectives[kind]).any():
+            blended += rank * per_unit / np.median(rates[rates > 0]) * rates
     return (
         blended + 10 * float((blended * upper).max(initial=1.0)) * objectives[Objective.FIRM_LOTS]
     )
@@ -153,7 +157,14 @@ class SearchState:
                 self.alarm.ring(f"a known plan beats the bound on {what} by {excess:,.6g}")
 
     def tolerance(self, objective: Objective) -> float:
-        return max(self.gap, 1e-10) if objective == Objective.COST else self.params.shortfall_gap
+        if objective < Objective.COST:
+            return self.params.shortfall_gap
+        # The gap is a share of the profit, which may lie nearer to 0 than the cost does.
+        cost, profit = self.incumbent.score[objective], self.profit(self.incumbent)
+        return max(self.gap * min(max(abs(profit), 1.0) / max(abs(cost), 1.0), 1.0), 1e-10)
+
+    def profit(self, solution: Solution) -> float:
+        return self.matrix.steering(solution.x) - float(solution.score[Objective.COST])
 
     def lag(self, objective: Objective, solution: Solution) -> float:
         """The share by which the start trails a solution, if it may yet be proven; otherwise 0."""

@@ -65,6 +65,7 @@ function drawStock(element) {
       marker: { color: colour("setup") },
     },
     row.safety_stock.some(Boolean) && levelTrace("Safety stock", row.safety_stock, { color: colour("red") }, 1),
+    row.buffer.some(Boolean) && levelTrace("Buffer", row.buffer, { color: colour("blue"), dash: "dash" }, 1),
     row.max_stock.some((room) => room !== null) &&
       levelTrace("Storage limit", row.max_stock, { color: colour("quiet"), dash: "dot" }, 1),
   ];

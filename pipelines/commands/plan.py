@@ -40,6 +40,8 @@ def _headline(terminal: Terminal, summary: dict[str, Any]) -> None:
         f"Profit {profit}: {_ENDINGS[summary['stop_reason']]}, gap {summary['gap']:.4%}, "
         f"solved in {summary['solve_seconds']:.1f} s"
     )
+    if summary["steering_costs"]:
+        terminal.say(f"Also weighed: {number(summary['steering_costs'])} of costs that only steer")
 
 
 def _sequences(terminal: Terminal, run: Run) -> None:
@@ -67,7 +69,16 @@ def _orders(terminal: Terminal, run: Run) -> None:
         return
     terminal.table(
         "Orders to place this week",
-        ["supplier", "material", "quantity>", "carrier", "arrives", "discount>", "cost>"],
+        [
+            "supplier",
+            "material",
+            "quantity>",
+            "carrier",
+            "arrives",
+            "discount>",
+            "cost>",
+            "for later>",
+        ],
         [
             [
                 order["supplier"],
@@ -77,6 +88,7 @@ def _orders(terminal: Terminal, run: Run) -> None:
                 str(order["arrival_week"]),
                 f"{order['discount']:.1%}" if order["discount"] else "",
                 order["cost"],
+                number(order["for_later"]) if order["for_later"] else "",
             ]
             for order in orders[:_MOST_ROWS]
         ],
@@ -106,6 +118,9 @@ def _attention(work: Execution, run: Run, summary: dict[str, Any]) -> None:
         if len(shortfalls) > MANY:
             lines.append("  The report and plan_shortfalls have the rest.")
         work.terminal.warn("\n".join(filter(None, [*lines, proof(summary)])))
+    if later := published_rows(run, "lookahead_shortfalls"):
+        heading = "after the horizon, by the rough plan, this will still fall short:"
+        work.terminal.warn("\n".join([heading, *_by_cause(later)]))
     work.warn_of_stale_weeks()
 
 

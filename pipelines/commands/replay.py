@@ -64,8 +64,9 @@ def _find(db: Connection, prefix: str) -> Run:
 
 def _compare(terminal: Terminal, then: Plan, now: Plan) -> dict[str, object]:
     difference = now.profit - then.profit
-    # Each profit is known to be best only to within its own gap.
-    matches = max(then.profit, now.profit) <= min(then.bound, now.bound) + 1e-9 * abs(then.profit)
+    # Each is known to be best only to within its own gap.
+    lowest_bound = min(plan.objective + plan.bound - plan.profit for plan in (then, now))
+    matches = max(then.objective, now.objective) <= lowest_bound + 1e-9 * abs(then.profit)
     before, after = _decisions(then), _decisions(now)
     changed = sum(
         not isclose(before.get(key, 0), after.get(key, 0), abs_tol=1e-3) for key in before | after

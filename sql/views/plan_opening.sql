@@ -1,6 +1,6 @@
 -- One row per piece of the state that the plan starts from, with where it came from.
 -- kind: stock, backlog, line_setup or receipt.
--- name: The item, product, line or material.
+-- name: The item, product or line.
 -- family: For line_setup, the family that the line starts on.
 -- available_week: For a receipt, when it arrives; for stock, from when recipes may use it.
 -- quantity: Units; null for line_setup.

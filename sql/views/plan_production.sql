@@ -6,8 +6,9 @@
 -- good_quantity: Units that come out usable.
 -- scrap_quantity: Units lost at start-up and to yield.
 -- family: The product's family.
+-- for_later: The part of quantity that is made for the weeks after the horizon.
 select
     run_id, week, line, product, quantity, good_quantity,
     neat(quantity - good_quantity) as scrap_quantity,
-    family
+    family, for_later
 from planned.lots

@@ -12,10 +12,11 @@
 -- freight_cost: Freight charged per unit; whole trips are in plan_trips.
 -- to_next_break: Further units that would reach the next price break; null past the last.
 -- next_discount: The discount at that break.
+-- for_later: The part of quantity that is ordered for the weeks after the horizon.
 select
     run_id, week, supplier, material, carrier, arrival_week, quantity, good_quantity,
     discount, cost, list_price,
     neat(freight_cost) as freight_cost,
     neat(to_next_break) as to_next_break,
-    next_discount
+    next_discount, for_later
 from planned.purchases

@@ -1,15 +1,17 @@
 -- One row per week and product: what is sold and when it ships.
 -- week: Monday of the week.
 -- product: The product.
--- accepted: Units of this week's demand that the plan takes on.
+-- accepted: Units of this week's demand that the plan takes on, orders included.
 -- delivered: Units shipped this week, earlier backlog included.
 -- backlog: Units still owed as the week ends.
--- revenue: Accepted units at this week's price.
+-- revenue: Accepted demand at this week's price, and the orders delivered at theirs.
 -- family: The product's family.
--- min_quantity: Least demand.
--- max_quantity: Most demand.
+-- min_quantity: Least demand, orders included.
+-- max_quantity: Most demand, orders included.
 -- price: This week's price per unit.
+-- ordered: Units of open orders that fall due; in the first week, overdue ones too.
+-- late: The part of backlog that is orders.
 select
     run_id, week, product, accepted, delivered, backlog, revenue,
-    family, min_quantity, max_quantity, price
+    family, min_quantity, max_quantity, price, ordered, late
 from planned.sales

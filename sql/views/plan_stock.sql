@@ -4,7 +4,10 @@
 -- kind: product or material.
 -- opening: Units on hand as the week starts.
 -- closing: Units on hand as the week ends.
--- safety_stock: The floor on closing stock less backlog.
+-- safety_stock: The floor on closing stock less backlog: the safety stock or that week's target, or the weeks of cover if more.
 -- max_stock: Units that fit in the item's store that week; null for no limit.
-select run_id, week, item, kind, opening, closing, safety_stock, neat(max_stock) as max_stock
+-- buffer: The stock that the plan would like against forecast error. Having less is no shortfall.
+select
+    run_id, week, item, kind, opening, closing, neat(safety_stock) as safety_stock,
+    neat(max_stock) as max_stock, neat(buffer) as buffer
 from planned.stock

@@ -1,7 +1,7 @@
 -- One row per plan: what it earns and how sure that is.
 -- status: optimal when the gap asked for is proven; feasible when the search stopped first.
 -- profit: Profit over the horizon, in the plant's currency.
--- bound: No plan with as little shortfall earns more than this.
+-- bound: No plan with as little shortfall earns more than this. With steering costs, none has an objective higher by more than bound - profit.
 -- gap: (bound - profit) / max(|profit|, 1).
 -- shortfall_quantity: Units over all of the plan's shortfalls.
 -- solve_seconds: Time taken to build and solve the model.
@@ -15,6 +15,9 @@
 -- unmet_value_bound: No plan has a lower unmet_value. Null where no bound was sought.
 -- missing_stock: Units of safety stock missing, over all items and weeks.
 -- missing_stock_bound: No plan with as low an unmet_value has less missing_stock. Null where no bound was sought.
+-- steering_costs: The costs in plan_steering, which are no part of profit.
+-- objective: profit - steering_costs, which is what the search makes as large as it can.
+-- lookahead_weeks: Weeks after the horizon that were planned roughly.
 select
     run_id,
     summary.status,
@@ -33,7 +36,7 @@ select
     run_log.compared_with as previous_run_id,
     coalesce(stop_reason, if(summary.status = 'optimal', 'proven', 'time_limit')) as stop_reason,
     neat((
-        select coalesce(sum(quantity * if(price = 0, 1, price)), 0)
+        select coalesce(sum((quantity - shortfalls.late) * if(price = 0, 1, price)), 0)
         from planned.shortfalls as shortfalls
         join planned.sales as sales
             on sales.run_id = shortfalls.run_id and sales.week = shortfalls.week and product = item
@@ -44,7 +47,11 @@ select
         select coalesce(sum(quantity), 0) from planned.shortfalls as shortfalls
         where shortfalls.run_id = summary.run_id and kind = 'safety_stock'
     )) as missing_stock,
-    neat(missing_stock_bound) as missing_stock_bound
+    neat(missing_stock_bound) as missing_stock_bound,
+    neat(coalesce(steering, 0)) as steering_costs,
+    coalesce(neat(profit - steering), profit) as objective,
+    lookahead_weeks
 from planned.summary as summary
 join run_log using (run_id)
 left join current_plans using (run_id)
+left join (select run_id, sum(amount) as steering from planned.steering group by all) using (run_id)

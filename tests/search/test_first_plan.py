@@ -18,8 +18,8 @@ from lotsched_model.search.anneal.agenda import blank_agenda
 from lotsched_model.search.anneal.annealer import Annealer, score_of
 from lotsched_model.search.anneal.loader import compile_now
 from lotsched_model.search.anneal.metropolis import walk
+from lotsched_model.search.construct.first_plan import first_draft
 from lotsched_model.search.construct.lot_rounding import rounded_draft
-from lotsched_model.search.construct.mrp import first_draft
 from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.network import COST, VIOLATIONS
 from lotsched_model.search.draft.readout import decisions_in

@@ -50,6 +50,8 @@ TABLES: dict[str, Table] = {
         weekly.FIRM_LOTS,
         buying.CARRIERS,
         making.SHIFTS,
+        weekly.ORDERS,
+        making.STOCK_TARGETS,
     )
 }
 

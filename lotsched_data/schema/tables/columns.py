@@ -91,7 +91,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows with the same `key` add up if `adds_up`, and are a fault otherwise."""
+    """Rows with the same `key` add up if `adds_up`, and are a fault otherwise.
+
+    `since` is the format that added the table. Older plants may use its name for something else.
+    """
 
     name: str
     group: Group
@@ -100,6 +103,7 @@ class Table:
     key: tuple[str, ...]
     adds_up: bool = False
     required: bool = False
+    since: int = 1
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]

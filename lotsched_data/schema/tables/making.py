@@ -7,6 +7,14 @@ _STORED = (
     Column("storage_capacity", "Room for this item at a week's end.", "space", blank="no limit"),
     Column("safety_stock", "Least stock to end each week with.", "units", default=0),
 )
+_COVER = Column(
+    "cover_weeks",
+    "End each week with at least so many weeks of what is needed next.",
+    "weeks",
+    default=0,
+    range=Range(high=52),
+    since=3,
+)
 _HOLDING_COST = Column(
     "holding_cost", "Cost of a unit in stock at a week's end.", "money a unit and week", default=0
 )
@@ -47,6 +55,17 @@ PRODUCTS = Table(
             kind="whole",
             range=WEEKS,
         ),
+        _COVER,
+        Column(
+            "forecast_error",
+            "How far a week's demand strays from its forecast: the standard deviation over the "
+            "mean. The plan then chooses its own buffer.",
+            "fraction",
+            default=0,
+            kind="rate",
+            range=Range(high=3),
+            since=3,
+        ),
     ),
     key=("product",),
     required=True,
@@ -56,7 +75,7 @@ MATERIALS = Table(
     "materials",
     "bom",
     "What the plant buys. Every quantity of a material is in that material's one unit.",
-    (name("material", "The material's name or code."), _HOLDING_COST, *_STORED),
+    (name("material", "The material's name or code."), _HOLDING_COST, *_STORED, _COVER),
     key=("material",),
 )
 
@@ -74,6 +93,14 @@ LINES = Table(
         ),
         Column("overtime_minutes", "Most extra time.", "minutes a week", default=0),
         Column("overtime_cost", "Cost of extra time.", "money a minute", default=0),
+        Column(
+            "change_cost",
+            "What it is worth to keep to last week's plan: counted for each lot that is added to "
+            "the planned week, or dropped from it.",
+            "money a lot",
+            default=0,
+            since=3,
+        ),
     ),
     key=("line",),
     required=True,
@@ -176,6 +203,19 @@ STORAGE = Table(
         Column("storage_capacity", "Room at that week's end.", "space", required=True),
     ),
     key=("item", "week"),
+)
+
+STOCK_TARGETS = Table(
+    "stock_targets",
+    "plant",
+    "Weeks in which an item's safety stock differs from the usual.",
+    (
+        name("item", "A product or a material.", "item"),
+        week("The week that differs."),
+        Column("quantity", "Least stock to end that week with.", "units", required=True),
+    ),
+    key=("item", "week"),
+    since=3,
 )
 
 SHIFTS = Table(

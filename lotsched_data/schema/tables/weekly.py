@@ -20,6 +20,22 @@ DEMAND = Table(
     required=True,
 )
 
+ORDERS = Table(
+    "orders",
+    "demand",
+    "All open customer orders. With this table, `demand` is a forecast, and optional. Orders use "
+    "up their own week's forecast, and overdue ones are due in the planned week.",
+    (
+        name("product", "The product ordered.", "product"),
+        week("The week in which it is due."),
+        Column("quantity", "Still to be delivered.", "units", required=True),
+        Column("price", "Price agreed.", "money a unit", blank="the product's"),
+    ),
+    key=("product", "week"),
+    adds_up=True,
+    since=3,
+)
+
 STOCK = Table(
     "stock",
     "state",
@@ -65,7 +81,7 @@ RECEIPTS = Table(
     "Orders on their way, already paid for. If this table exists it lists them all, so with no "
     "rows nothing is on order. Without it, the orders of earlier plans arrive as planned.",
     (
-        name("material", "The material on order.", "material"),
+        name("material", "The material on order, or a product that is work in progress.", "item"),
         week("The week in which it arrives."),
         Column("quantity", "Usable amount.", "units", required=True),
     ),

@@ -30,6 +30,7 @@ class Options(NamedTuple):
     overtime: int
     may_open: int  # Whether the items that were moved may open further slots.
     is_lazy: int  # Whether an ingredient that has enough is left alone.
+    keeps: int  # Whether an announced lot stays large enough to count as kept.
     turn: int  # Which of an item's sources in one week is filled first.
 
 
@@ -46,6 +47,7 @@ class Agenda(NamedTuple):
     candidate_count: int
     candidates: list[int]  # The slots that can hold a lot.
     weights: list[float]  # By part of the score: what a unit of it costs.
+    before: list[float]  # The score as the move began.
     rises: list[int]  # By octave above NOISE.
 
 
@@ -54,7 +56,7 @@ def blank_agenda(draft: Draft, weights: list[float]) -> Agenda:
     levels = sorted({item.first_in_level for item in draft.items})
     candidates = [number for number, slot in enumerate(draft.slots) if slot.upper]
     return Agenda(
-        options=[Options(0, AS_NOW, 0, 0, 0.0, 0, 0, 0, 0)],
+        options=[Options(0, AS_NOW, 0, 0, 0.0, 0, 0, 0, 0, 0)],
         marks=[0] * slots,
         tasks=[0] * items,
         queue=[0] * items,
@@ -66,6 +68,7 @@ def blank_agenda(draft: Draft, weights: list[float]) -> Agenda:
         candidate_count=len(candidates),
         candidates=candidates,
         weights=weights,
+        before=[0.0] * len(weights),
         rises=[0] * OCTAVES,
     )
 

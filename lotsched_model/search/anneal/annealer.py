@@ -14,12 +14,26 @@ from lotsched_model.mip.deadline import Deadline
 from lotsched_model.search.anneal.agenda import NOISE, OCTAVES, blank_agenda
 from lotsched_model.search.anneal.loader import loop_if_ready
 from lotsched_model.search.anneal.memory import Struct
-from lotsched_model.search.draft.network import COST, DEMAND, SAFETY_STOCK, SCORE, VIOLATIONS, Draft
+from lotsched_model.search.draft.network import (
+    COST,
+    DEMAND,
+    LATENESS,
+    LOOKAHEAD,
+    SAFETY_STOCK,
+    SCORE,
+    VIOLATIONS,
+    Draft,
+)
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY
 
 log = logging.getLogger(__name__)
-PARTS = {Objective.DEMAND: DEMAND, Objective.SAFETY_STOCK: SAFETY_STOCK}
+PARTS = {
+    Objective.LATENESS: LATENESS,
+    Objective.DEMAND: DEMAND,
+    Objective.SAFETY_STOCK: SAFETY_STOCK,
+    Objective.LOOKAHEAD: LOOKAHEAD,
+}
 # Moves that sample the rises, for each slot and at most.
 SAMPLES, MOST_SAMPLES = 20, 10_000
 
@@ -132,7 +146,9 @@ class Annealer:
         price = float(np.median(prices)) if prices else 1.0
         weights = [0.0] * (COST + 1)
         weights[VIOLATIONS] = weights[DEMAND] = 1.0
+        weights[LATENESS] = 1 / self.params.near_weight
         weights[SAFETY_STOCK] = self.params.rank_weight * price
+        weights[LOOKAHEAD] = self.params.near_weight * weights[SAFETY_STOCK]
         weights[COST] = self.params.rank_weight * self.params.cost_weight
         return [weight / weights[part] for weight in weights]
 

@@ -24,8 +24,6 @@ from lotsched_model.search.draft.balance import balance
 from lotsched_model.search.draft.journal import commit, undo
 from lotsched_model.search.draft.network import (
     COST,
-    DEMAND,
-    SAFETY_STOCK,
     SCORE,
     VIOLATIONS,
     Draft,
@@ -44,9 +42,10 @@ def walk(
     `agenda.rises` counts the moves that would make it worse, by the size of the rise.
     """
     random.seed(seed)
-    score, weights = draft.state[SCORE], agenda.weights
+    score, weights, before = draft.state[SCORE], agenda.weights, agenda.before
     for _ in range(moves):
-        before = score[VIOLATIONS], score[DEMAND], score[SAFETY_STOCK], score[COST]
+        for part in range(COST + 1):
+            before[part] = score[part]
         _propose(draft, agenda)
         for level in range(agenda.level_count):
             first = agenda.levels[level]
@@ -86,6 +85,7 @@ def _propose(draft: Draft, agenda: Agenda) -> None:
         overtime=int(chance(ODDS.overtime)),
         may_open=int(chance(ODDS.may_open)),
         is_lazy=int(chance(ODDS.lazy)),
+        keeps=int(chance(ODDS.keep)),
         turn=below(agenda.candidate_count),
     )
     kind = _one_of_four(ODDS.shift_lot, ODDS.resize_lot, ODDS.shift_group)

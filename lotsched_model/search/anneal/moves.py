@@ -171,9 +171,10 @@ def _near(draft: Draft, slot: int) -> int:
     if chance(ODDS.other_source):
         source = item.first_source + below(item.end_source - item.first_source)
     if source == slot // weeks or chance(ODDS.other_week):
-        step = 1 + int(min(weeks, ODDS.shift_weeks) * random.random() ** 3)
+        end = item.weeks
+        step = 1 + int(min(end, ODDS.shift_weeks) * random.random() ** 3)
         step = step if below(2) else -step
-        week = week + step if 0 <= week + step < weeks else min(max(week - step, 0), weeks - 1)
+        week = week + step if 0 <= week + step < end else min(max(week - step, 0), end - 1)
     return source * weeks + week
 
 

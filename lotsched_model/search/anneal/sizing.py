@@ -15,12 +15,12 @@ from lotsched_model.search.anneal.agenda import (
     change,
     mark_of,
 )
-from lotsched_model.search.draft.balance import waiting
+from lotsched_model.search.draft.balance import target_of, waiting
 from lotsched_model.search.draft.lots import headroom, rounded_up
 from lotsched_model.search.draft.network import (
     ACCEPTED,
+    LACKING,
     LOTS,
-    MISSING,
     NONE,
     OWED,
     QUANTITY,
@@ -48,8 +48,8 @@ def size_lots(draft: Draft, agenda: Agenda, number: int) -> None:
 
     # Backward: a lot lasts until the next one, and takes what does not fit there.
     count, scratch = item.end_source - item.first_source, draft.scratch
-    overflow, until, fits = 0.0, weeks - 1, math.inf
-    for week in range(weeks - 1, -1, -1):
+    overflow, until, fits = 0.0, item.weeks - 1, math.inf
+    for week in range(item.weeks - 1, -1, -1):
         fits = min(fits, scratch[FITS][week])
         for k in range(count - 1, -1, -1):
             slot = (item.first_source + (k + options.turn) % count) * weeks + week
@@ -63,7 +63,7 @@ def size_lots(draft: Draft, agenda: Agenda, number: int) -> None:
 
     # Forward: each is rounded up, and the excess carried on.
     made = lost = 0.0
-    for week in range(weeks):
+    for week in range(item.weeks):
         for k in range(count):
             source = item.first_source + (k + options.turn) % count
             slot, quantity = source * weeks + week, 0.0
@@ -74,6 +74,9 @@ def size_lots(draft: Draft, agenda: Agenda, number: int) -> None:
                 if more > item.tolerance:
                     started = more / draft.sources[source].yield_rate + draft.sources[source].scrap
                     quantity = min(rounded_up(draft, slot, started), agenda.room[slot])
+                if options.keeps and quantity < draft.slots[slot].least_kept:
+                    kept = rounded_up(draft, slot, draft.slots[slot].least_kept)
+                    quantity = kept if kept <= agenda.room[slot] else quantity
             if draft.slots[slot].is_firm:
                 quantity = max(quantity, draft.slots[slot].lower)
             change(draft, agenda, slot, quantity)
@@ -87,20 +90,22 @@ def _requirements(draft: Draft, agenda: Agenda, number: int, aims: bool) -> bool
     item, weeks, state, options = draft.items[number], draft.weeks, draft.state, agenda.options[0]
     first, scratch = number * weeks, draft.scratch
     out, wanted, supply, is_met = item.owed, 0.0, 0.0, True
-    for week in range(weeks):
+    for week in range(item.weeks):
         bucket = draft.buckets[first + week]
         sold, owed = state[ACCEPTED][first + week], state[OWED][first + week]
-        cover = item.safety_stock - state[MISSING][first + week]
+        level = max(bucket.floor, target_of(draft, number, week), bucket.buffer)
+        # What is owed of orders and old backlog is never lost.
+        cover, late = level - state[LACKING][first + week], owed if item.owes else 0.0
         if aims and options.aim != AS_NOW and options.first_week <= week <= options.last_week:
             most = bucket.max_demand if options.aim == ALL_DEMAND else bucket.min_demand
-            buffer = 0.0 if options.aim == LEAST_DEMAND else item.safety_stock
+            buffer = 0.0 if options.aim == LEAST_DEMAND else level
             sold += options.share * (most - sold)
             owed -= options.share * owed
             cover += options.share * (buffer - cover)
-        out += sold + state[USE][first + week] - bucket.given
+        out += sold + bucket.due + state[USE][first + week] - bucket.given
         floor = (waiting(draft, number, week) if item.lead else 0.0) - owed
-        wanted = max(wanted, out + (max(floor, cover) if item.safety_stock else floor))
-        late = max(owed, bucket.late_share * sold)
+        wanted = max(wanted, out + (max(floor, cover) if level else floor))
+        late = max(late, owed, bucket.late_share * sold)
         scratch[WANTED][week], scratch[NEEDED][week] = wanted, out - late
         scratch[FITS][week] = out - owed + bucket.room
         supply += state[SUPPLY][first + week]
@@ -113,7 +118,7 @@ def _find_room(draft: Draft, agenda: Agenda, number: int, may_open: bool) -> Non
     """Fill in what each open slot could hold, and open others where that is too little."""
     item, weeks, options = draft.items[number], draft.weeks, agenda.options[0]
     count, reach = item.end_source - item.first_source, 0.0
-    for week in range(weeks):
+    for week in range(item.weeks):
         for source in range(item.first_source, item.end_source):
             slot = source * weeks + week
             said, room = mark_of(agenda, slot), draft.state[QUANTITY][slot]

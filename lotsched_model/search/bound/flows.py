@@ -66,16 +66,18 @@ class Flows:
         self.matrix, self.data = matrix, matrix.data
         data = matrix.data
         self.number = {item: k for k, item in enumerate(data.items)}
-        self.shape = len(data.items), len(data.weeks)
-        rows = [matrix.rules["stock_balance"][item, t] for item in data.items for t in data.weeks]
+        self.shape = len(data.items), len(data.stock_weeks)
+        rows = [
+            matrix.rules["stock_balance"][item, t] for item in data.items for t in data.stock_weeks
+        ]
         balance = sparse.coo_array(matrix.program.rows[rows])
-        item, column = balance.row // len(data.weeks), balance.col
+        item, column = balance.row // len(data.stock_weeks), balance.col
         # An equation may come out of the compiler either way round.
         is_own = (
             np.array([matrix.numbers["item"][name] for name in data.items])[item]
             == matrix.labels["item"][column]
         )
-        in_week = balance.row % len(data.weeks) == matrix.labels["week"][column]
+        in_week = balance.row % len(data.stock_weeks) == matrix.labels["week"][column]
         sign = np.ones(len(rows))
         closes = matrix.mask("closing")[column] & is_own & in_week
         sign[balance.row[closes]] = balance.data[closes]
@@ -84,12 +86,12 @@ class Flows:
         supplies = is_own & matrix.mask("lot", "setup", "bought")[column]
         # By column: what a unit of it adds to its own item's stock.
         self.gain = np.bincount(column[supplies], inflow[supplies], matrix.size).astype(float)
-        known = supplies | (is_own & matrix.mask("closing", "backlog", "overdue")[column])
+        known = supplies | (is_own & matrix.mask("closing", "backlog", "overdue", "late")[column])
         other = ~known & (inflow > 0)
         cells = balance.row[other], column[other]
         terms = sparse.csr_array((inflow[other], cells), (len(rows), matrix.size + 1))
-        self.other_inflow = Sums(terms, len(data.weeks))
-        # In week 0 this has the opening stock, less the opening backlog.
+        self.other_inflow = Sums(terms, len(data.stock_weeks))
+        # This is less the orders due. In week 0 it has the opening stock, less the opening backlog.
         self.given: Vector = (sign * matrix.program.row_upper[rows]).reshape(self.shape)
 
         used = matrix.mask("lot")[column] & (inflow < 0) & in_week
@@ -101,12 +103,33 @@ class Flows:
     def variable(self, name: str, lag: int = 0) -> Sums:
         return Sums.of(self.matrix, name, [(item,) for item in self.data.items], lag)
 
+    def owed(self, lag: int = 0) -> Sums:
+        return sum(
+            (self.variable(n, lag) for n in ("overdue", "late")), self.variable("backlog", lag)
+        )
+
+    def levels(self) -> tuple[Vector, Sums]:
+        """Each week's highest level wanted, and the slack that lets stock fall below it."""
+        matrix, items = self.matrix, self.data.items
+        wanted = [[self.data.levels_wanted(i, t) for t in range(self.shape[1])] for i in items]
+        level, kind = np.max(wanted, axis=2), np.argmax(wanted, axis=2)
+        thin = self.variable("missing") * 0.0
+        for piece in sorted({index[2] for index in matrix.columns["thin"]}):
+            cells = ((i, t, piece) for i in items for t in range(self.shape[1]))
+            thin += Sums.of_columns(matrix, [matrix.columns["thin"].get(c, -1) for c in cells])
+        slack = self.owed() * (level <= 0)
+        for k, own in enumerate((self.variable("missing"), self.variable("behind"), thin)):
+            slack += own * ((kind == k) & (level > 0))
+        return level, slack
+
     def weekly(
         self, figure: Callable[[str, int], float], only: Container[str] | None = None
     ) -> Vector:
         data, only = self.data, self.data.items if only is None else only
         cells = [
-            figure(item, t) if item in only else 0.0 for item in data.items for t in data.weeks
+            figure(item, t) if item in only else 0.0
+            for item in data.items
+            for t in data.stock_weeks
         ]
         return np.reshape(cells, self.shape).astype(float)
 
@@ -136,7 +159,7 @@ class Flows:
             supplier, pool = offer.supplier, matrix.upper_bounds.terms.pool(*key)
             for k in sorted({index[3] for index in tiers[key]}):
                 parents.append(parent)
-                for t in (week - data.lead(offer) for week in data.weeks):
+                for t in (week - data.lead(offer) for week in data.stock_weeks):
                     flows.append(column := columns["at_tier"].get((*key, t, k), -1))
                     binaries.append(columns["tier"][supplier, pool, t, k] if column >= 0 else -1)
                     gains.append(self.gain[columns["bought"][*key, t]] if column >= 0 else 0.0)
@@ -176,7 +199,9 @@ class Flows:
     def _orders(self) -> Supplies:
         matrix, data, columns = self.matrix, self.data, self.matrix.columns
         offers = data.offers.values()
-        lines = [(o.supplier, o.material, t - data.lead(o)) for o in offers for t in data.weeks]
+        lines = [
+            (o.supplier, o.material, t - data.lead(o)) for o in offers for t in data.stock_weeks
+        ]
 
         def by_line(name: str, otherwise: int = -1, key: slice = slice(None)) -> Sums:
             known: dict[Any, int] = columns[name]
@@ -187,7 +212,9 @@ class Flows:
         # The last column is the constant: without a binary, the way is always open.
         always = matrix.size
         bought, order = by_line("bought"), by_line("order", always, slice(None, None, 2))
-        ways = [[way.carrier for way in data.ways_to_ship(o)] for o in offers for _ in data.weeks]
+        ways = [
+            [way.carrier for way in data.ways_to_ship(o)] for o in offers for _ in data.stock_weeks
+        ]
         trips = [
             [
                 columns["trips"].get((s, t, c), always) if data.items[m].space else always

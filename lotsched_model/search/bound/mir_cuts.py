@@ -34,7 +34,8 @@ class LeastSupply:
 
 def least_supply(flows: Flows) -> LeastSupply:
     data, weeks = flows.data, np.arange(flows.shape[1])
-    safety = np.array([[item.safety_stock] for item in data.items.values()])
+    level, slack = flows.levels()
+    debts = flows.variable("overdue") + flows.variable("late")
     waits = np.array([[data.wait(item)] for item in data.items])
     least = flows.weekly(lambda p, t: data.demand(p, t).min_quantity)
     late = least * flows.weekly(data.late_share, data.products)
@@ -42,15 +43,19 @@ def least_supply(flows: Flows) -> LeastSupply:
     lost = (flows.variable("unmet") + flows.other_inflow).cumulative()
     waited, recipes = np.minimum(weeks + waits, weeks[-1]), flows.recipes(per_good_unit=False)
 
+    # Work in progress needs no stock to wait for it.
+    released = np.cumsum(flows.weekly(data.given), axis=1)
+    late = late + np.take_along_axis(released, waited, axis=1) - released
+
     use = LeastSupply(np.zeros(flows.shape), lost * 0.0)
     # Each pass settles one more level of the recipes.
     for _ in range(data.depth):
-        # Stock covers the larger of the safety stock and what waits for later recipes.
-        guarded = net + safety + use.amount
+        # Stock covers the larger of the level wanted and what waits for later recipes.
+        guarded = net + level + use.amount
         waiting = net - late + np.take_along_axis(use.amount, waited, axis=1)
-        is_guarded = (safety > 0) & (guarded >= waiting)
-        relief = (flows.variable("missing") + use.relief) * is_guarded + lost
-        relief += (flows.variable("overdue") + use.relief.taken_from(waited)) * ~is_guarded
+        is_guarded = (level > 0) & (guarded >= waiting)
+        relief = (slack + use.relief) * is_guarded + lost
+        relief += (debts + use.relief.taken_from(waited)) * ~is_guarded
         supply = LeastSupply(np.where(is_guarded, guarded, waiting), relief)
         started = _least_started(flows, supply)
         use = LeastSupply(recipes @ started.amount, started.relief.mixed(recipes))

@@ -15,8 +15,9 @@ from lotsched_model.search.params import SearchParams
 class Separator:
     """Finds cuts on lots, on orders and on sequences. No plan breaks any of them.
 
-    An item with safety stock is reckoned by its cover above that floor, net of backlog. An
-    ingredient is reckoned by its echelon stock: with all that the products in stock contain of it.
+    An item with orders, or a level of stock to keep, is reckoned by its cover above that level, net
+    of backlog. An ingredient is reckoned by its echelon stock: with all that the products in stock
+    contain of it.
     """
 
     def __init__(self, layout: Layout, params: SearchParams) -> None:
@@ -35,22 +36,26 @@ class Separator:
         self.lumpy_orders = flows.orders.of_items(is_lumpy)
         variable, weekly = flows.variable, flows.weekly
 
-        floor = weekly(lambda item, _: data.items[item].safety_stock)
-        guarded, first = floor > 0, np.arange(len(data.weeks)) == 0
-        debt = weekly(lambda item, _: data.owed.get(item, 0.0))
-        opening = first * (flows.given - floor + ~guarded * debt)
-        spare, deficit = np.maximum(opening, 0.0), np.maximum(-opening, 0.0)
-        owed = (variable("backlog", 1) + variable("overdue", 1)) * guarded
+        level, slack = flows.levels()
+        has_orders = [[item in data.orders.due] for item in data.items]
+        guarded = np.broadcast_to(level.any(axis=1, keepdims=True) | has_orders, level.shape)
+        first = np.arange(level.shape[1]) == 0
+        debt = first * ~guarded * weekly(lambda item, _: data.owed.get(item, 0.0))
+        # A level that rises is so much demand, and one that falls is so much given.
+        known = flows.given + debt - np.diff(level, axis=1, prepend=0.0)
+        given, deficit = np.maximum(known, 0.0), np.maximum(-known, 0.0)
+        spare, given, slack = given * first, given * ~first, slack * guarded
+        surplus = variable("closing") + slack - flows.owed() * guarded + -level
+        last_week = np.broadcast_to(np.arange(level.shape[1]) - ~first, level.shape)
         self.on_time = 1 - weekly(data.late_share, data.products) * ~guarded
         self.least = weekly(lambda p, t: data.demand(p, t).min_quantity) + deficit
         self.most = weekly(lambda p, t: data.demand(p, t).max_quantity) + deficit
         self.accepted = variable("accepted") + deficit
         self.met = variable("unmet") * -1.0 + self.least
-        given = np.maximum(flows.given, 0.0) * ~first
         self.cover = Cover(
-            stock=variable("closing", 1) + variable("missing", 1) - owed + (spare - floor * ~first),
+            stock=surplus.taken_from(last_week) * ~first + spare,
             opening=spare,
-            relief=variable("missing") + flows.other_inflow + given,
+            relief=slack + flows.other_inflow + given,
             given=given,
             backlog=variable("backlog") * ~guarded,
             carried=variable("backlog", 1) * ~guarded,

@@ -12,10 +12,9 @@ from lotsched_model.search.draft.journal import add, commit
 from lotsched_model.search.draft.lots import headroom, rounded_down, rounded_up
 from lotsched_model.search.draft.network import (
     COST,
-    DEMAND,
+    LATENESS,
     PREVIOUS,
     QUANTITY,
-    SAFETY_STOCK,
     SCORE,
     VISITS,
     Draft,
@@ -26,7 +25,7 @@ from lotsched_model.tolerances import FEASIBILITY, doubt_in
 
 
 def rounded_draft(flat: Flattened, decisions: Decisions, params: SearchParams) -> Draft | None:
-    """The nearest draft, with any demand and safety stock that it then lacks made up as by MRP.
+    """The nearest draft, with any demand and stock that it then lacks made up as by MRP.
 
     It may overfill a store, which its score counts as a violation. `None` if a firm lot is lost.
     """
@@ -54,23 +53,23 @@ def rounded_draft(flat: Flattened, decisions: Decisions, params: SearchParams) -
         return None
 
     score = mrp.finished().state[SCORE]
-    if score[DEMAND] + score[SAFETY_STOCK] < FEASIBILITY:
+    if sum(score[LATENESS:COST]) < FEASIBILITY:
         return draft
     plain = draft._replace(state=deepcopy(draft.state))
-    mrp.sweep(Sweep.SAFETY_STOCK_TOO)
+    mrp.sweep(Sweep.TARGETS_TOO)
     return min(plain, mrp.finished(), key=lambda option: option.state[SCORE][: COST + 1])
 
 
 def _by_slot(flat: Flattened, decisions: Decisions) -> dict[int, float]:
     data, given = flat.data, {}
     for number, (origin, carrier) in enumerate(flat.origins):
-        for week in data.weeks:
+        for week in data.stock_weeks:
             if isinstance(origin, Routing):
                 quantity = decisions.lots.get((origin.product, origin.line, week))
             else:
                 line = origin.supplier, origin.material, carrier, week - data.lead(origin)
                 quantity = decisions.purchases.get(line)
-            if quantity and flat.tables.slots[slot := number * len(data.weeks) + week].upper:
+            if quantity and flat.tables.slots[slot := number * flat.tables.weeks + week].upper:
                 given[slot] = quantity
     return given
 
@@ -100,8 +99,9 @@ def _rounded_up(flat: Flattened, given: dict[int, float], decisions: Decisions) 
     for number, item in enumerate(tables.items):
         first, name = number * weeks, flat.item_names[number]
         closing = [decisions.closing[name, week] for week in range(weeks)]
+        levels = [max(b.floor, b.target) for b in tables.buckets[first : first + weeks]]
         more = list(accumulate(more_use[first : first + weeks]))
-        lacks = [more[t] - max(closing[t] - item.safety_stock, 0.0) for t in range(weeks)]
+        lacks = [more[t] - max(closing[t] - levels[t], 0.0) for t in range(weeks)]
         sources = range(item.first_source, item.end_source)
         slots = [k * weeks + t for t in range(weeks) for k in sources if k * weeks + t in given]
         ahead = 0.0

@@ -7,16 +7,15 @@ every hard rule at every step.
 """
 
 import math
-from enum import Enum, auto
+from enum import IntEnum, auto
 from itertools import accumulate
 
-from lotsched_model.search.draft.balance import balance, waiting
+from lotsched_model.search.draft.balance import balance, target_of, waiting
 from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.journal import commit, undo
 from lotsched_model.search.draft.lots import headroom, rounded_down, rounded_up, set_quantity
 from lotsched_model.search.draft.network import (
     COST,
-    DEMAND,
     OVERTIME,
     QUANTITY,
     SCORE,
@@ -29,43 +28,28 @@ from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY
 
 
-class Sweep(Enum):
-    """What one pass over the weeks tries to meet."""
+class Sweep(IntEnum):
+    """What one pass over the weeks tries to meet. All but the last include those before them."""
 
+    WHAT_IS_OWED = auto()
     LEAST_DEMAND = auto()
     SAFETY_STOCK_TOO = auto()
+    TARGETS_TOO = auto()
+    BUFFERS_TOO = auto()
     FURTHER_DEMAND = auto()
-
-
-def first_draft(flat: Flattened, params: SearchParams) -> Draft | None:
-    """A draft that keeps every hard rule, or `None` if the firm lots were not got in.
-
-    Safety stock is built along with demand. If demand then goes unmet, a second try serves all
-    demand first.
-    """
-    drafts = []
-    for first in (Sweep.SAFETY_STOCK_TOO, Sweep.LEAST_DEMAND):
-        mrp = Mrp(flat, params)
-        if not mrp.place_firm_lots():
-            return None
-        for sweep in (first, Sweep.SAFETY_STOCK_TOO, Sweep.FURTHER_DEMAND):
-            mrp.sweep(sweep)
-        drafts.append(mrp.finished())
-        if drafts[-1].state[SCORE][DEMAND] < FEASIBILITY:
-            break
-    best = min(drafts, key=lambda draft: draft.state[SCORE][: COST + 1])
-    return None if best.state[SCORE][VIOLATIONS] else best
 
 
 class Mrp:
     """A draft under construction."""
 
     def __init__(self, flat: Flattened, params: SearchParams) -> None:
-        self.params = params
+        self.flat, self.params = flat, params
         self.draft = draft = flat.empty()
         self.weeks, self.state = draft.weeks, draft.state
         # By bucket: what is given, less the deliveries promised so far.
         self.net = [bucket.given for bucket in draft.buckets]
+        # By bucket: the stock that recipes must leave alone.
+        self.kept = [0.0] * len(draft.buckets)
         self.has_limited_room = [
             any(bucket.room < math.inf for bucket in draft.buckets[self._span(item)])
             for item in range(len(draft.items))
@@ -84,41 +68,49 @@ class Mrp:
             self.least_costs[item] = min(costs, default=0.0)
         self.order = sorted(range(len(draft.items)), key=self._priority)
 
-    def place_firm_lots(self) -> bool:
-        draft = self.draft
-        firm = [number for number, slot in enumerate(draft.slots) if slot.is_firm]
-        for number in firm:
-            if not draft.slots[number].upper:
-                return False
-            set_quantity(draft, number, draft.slots[number].lower)
-            commit(draft)
-        for item in range(len(draft.items) if firm else 0):
-            if self._cover(item):
-                return False
-            balance(draft, item)
-            commit(draft)
-        return True
+    @property
+    def violations(self) -> float:
+        return self.state[SCORE][VIOLATIONS]
 
     def sweep(self, sweep: Sweep) -> None:
         draft = self.draft
-        carried = [item.owed for item in draft.items]
+        debts, carried = [item.owed for item in draft.items], [0.0] * len(draft.items)
         for week in range(self.weeks):
             for number in self.order:
-                item, at = draft.items[number], number * self.weeks + week
+                if week >= draft.items[number].weeks:
+                    continue
+                at = number * self.weeks + week
                 bucket = draft.buckets[at]
-                due = carried[number] + bucket.min_demand
+                debt = debts[number] + bucket.due
+                due = debt + carried[number] + bucket.min_demand * (sweep > Sweep.WHAT_IS_OWED)
                 wanted = due + self.net[at] - bucket.given
                 if sweep != Sweep.FURTHER_DEMAND:
-                    buffer = item.safety_stock if sweep == Sweep.SAFETY_STOCK_TOO else 0.0
-                    self._serve(number, week, max(wanted, 0.0), min(buffer, bucket.room), 0.0)
+                    level = min(self._level(number, week, sweep), bucket.room)
+                    self._serve(number, week, max(wanted, 0.0), level, Sweep.LEAST_DEMAND)
                 elif (
                     bucket.max_demand > bucket.min_demand
                     and bucket.price > self.least_costs[number]
                 ):
                     wanted += bucket.max_demand - bucket.min_demand
-                    self._serve(number, week, max(wanted, 0.0), 0.0, item.safety_stock)
-                missed = max(due + self.net[at] - bucket.given, 0.0)
-                carried[number] = min(missed, item.owed + bucket.late_share * bucket.min_demand)
+                    self._serve(number, week, max(wanted, 0.0), 0.0, Sweep.TARGETS_TOO)
+                promised = bucket.given - self.net[at]
+                debts[number] = max(debt - promised, 0.0)
+                missed = max(due - promised, 0.0) - debts[number]
+                carried[number] = min(missed, bucket.late_share * bucket.min_demand)
+
+    def keep_stock(self, sweep: Sweep) -> None:
+        """From now on, recipes may not eat into the stock that this sweep has built."""
+        for item, record in enumerate(self.draft.items):
+            for week, stock in enumerate(self._stock(item)[: record.weeks]):
+                level = self._level(item, week, min(sweep, Sweep.TARGETS_TOO))
+                self.kept[item * self.weeks + week] = max(min(level, stock), 0.0)
+
+    def _level(self, item: int, week: int, sweep: Sweep) -> float:
+        bucket = self.draft.buckets[item * self.weeks + week]
+        level = bucket.floor if sweep >= Sweep.SAFETY_STOCK_TOO else 0.0
+        if bucket.target and sweep >= Sweep.TARGETS_TOO:
+            level = max(level, target_of(self.draft, item, week))
+        return max(level, bucket.buffer) if sweep >= Sweep.BUFFERS_TOO else level
 
     def finished(self) -> Draft:
         for item in range(len(self.draft.items)):
@@ -126,17 +118,17 @@ class Mrp:
             commit(self.draft)
         return self.draft
 
-    def _serve(self, item: int, week: int, quantity: float, buffer: float, floor: float) -> None:
-        """Promise what can be had of a delivery with `floor` left in stock, and fill the buffer."""
-        if not (quantity or buffer):
+    def _serve(self, item: int, week: int, quantity: float, level: float, spared: Sweep) -> None:
+        """Promise what can be had of a delivery without the `spared` stock, and fill to `level`."""
+        if not (quantity or level):
             return
         draft, tolerance = self.draft, self.draft.items[item].tolerance
-        violations, got = self.state[SCORE][VIOLATIONS], 0.0
+        violations, got = self.violations, 0.0
         self.touched.clear()
         stock, lacks = self._stock(item), self._lacks(item, for_recipes=False)
-        for later in range(week, self.weeks):
-            lack = max(lacks[later], floor - stock[later])
-            wanted = max(lack, buffer - stock[later]) if later == week else lack
+        for later in range(week, draft.items[item].weeks):
+            lack = max(lacks[later], self._level(item, later, spared) - stock[later])
+            wanted = max(lack, level - stock[later]) if later == week else lack
             if wanted + quantity - got > tolerance:
                 got += self._provide(item, later, wanted + quantity - got)
                 quantity = max(min(quantity, got - lack), 0.0)
@@ -145,13 +137,13 @@ class Mrp:
         for touched in sorted(self.touched):
             if self.has_limited_room[touched]:
                 balance(draft, touched)
-        if self.state[SCORE][VIOLATIONS] > violations:
+        if self.violations > violations:
             undo(draft, 0)
         else:
             self.net[item * self.weeks + week] -= quantity
         commit(draft)
 
-    def _cover(self, item: int) -> float:
+    def cover(self, item: int) -> float:
         """Supply what recipes now lack of an item. Returns the first lack that remains, or 0."""
         self.touched.add(item)
         record, got = self.draft.items[item], 0.0
@@ -227,15 +219,15 @@ class Mrp:
         """Raise a lot toward `quantity`. False if its ingredients held it back."""
         draft, mark = self.draft, int(self.draft.journal[0])
         source, old = draft.sources[slot // self.weeks], self.state[QUANTITY][slot]
-        violations = self.state[SCORE][VIOLATIONS]
+        violations = self.violations
         for cutbacks in range(self.params.mrp_cutbacks):
             set_quantity(draft, slot, quantity)
-            if self.state[SCORE][VIOLATIONS] > violations:
+            if self.violations > violations:
                 # The new order of families does not fit next week.
                 undo(draft, mark)
                 return True
             inputs = draft.inputs[source.first_input : source.end_input]
-            excess = next((lack / i.quantity for i in inputs if (lack := self._cover(i.item))), 0.0)
+            excess = next((lack / i.quantity for i in inputs if (lack := self.cover(i.item))), 0.0)
             if not excess:
                 return not cutbacks
             undo(draft, mark)
@@ -256,7 +248,8 @@ class Mrp:
         lacks = [(waiting(draft, item, t) if lead else 0.0) - stock[t] for t in range(self.weeks)]
         if not for_recipes:
             return lacks
-        lacks.insert(0, 0.0)
+        kept = zip(lacks, self.kept[span], stock, strict=True)
+        lacks = [0.0, *(max(lack, least - left) for lack, least, left in kept)]
         if lead or draft.buckets[span.start].unready:
             ready, supply, use = 0.0, self.state[SUPPLY][span], self.state[USE][span]
             for week, bucket in enumerate(draft.buckets[span]):
@@ -277,7 +270,7 @@ class Mrp:
         for t, bucket in enumerate(buckets):
             stock += bucket.given + supply[t] - use[t]
             promised = bucket.given - self.net[span.start + t]
-            stock = stock - bucket.max_demand if t >= week else stock - promised
+            stock -= bucket.max_demand + bucket.due if t >= week else promised
             if t >= week:
                 room = min(room, bucket.room - stock)
         return room

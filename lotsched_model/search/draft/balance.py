@@ -6,7 +6,10 @@ from lotsched_model.search.draft.network import (
     COST,
     DEMAND,
     ITEM_SCORE,
-    MISSING,
+    LACKING,
+    LATE,
+    LATENESS,
+    LOOKAHEAD,
     OWED,
     SAFETY_STOCK,
     SCORE,
@@ -17,20 +20,22 @@ from lotsched_model.search.draft.network import (
     kernel,
 )
 
-# Rows of `Draft.scratch`. All but the first are cumulative.
-SOLD, STOCK, SELLABLE, SPARE, TAKEN = range(5)
-SCRATCH_ROWS = 5
+# Rows of `Draft.scratch`. All but the first two are cumulative.
+SOLD, DEBT, STOCK, SELLABLE, SPARE, TAKEN = range(6)
+SCRATCH_ROWS = 6
 
 
 @kernel
 def balance(draft: Draft, number: int) -> None:
-    """Greedily: old debts and least demand first, then safety stock, then further demand."""
-    item, weeks, state = draft.items[number], draft.weeks, draft.state
-    first, scratch = number * weeks, draft.scratch
+    """Greedily: what is owed, least demand, safety stock and targets, then further demand."""
+    item, state = draft.items[number], draft.state
+    first, weeks, scratch = number * draft.weeks, item.weeks, draft.scratch
     violations = _sellable(draft, number)
+    taken = unmet = cost = 0.0
+    if item.owes:
+        unmet, cost = _pay_debts(draft, number)
 
-    debt = item.owed - min(item.owed, scratch[SELLABLE][0])
-    taken, unmet, is_open = item.owed - debt, debt * item.owed_weight, debt > 0
+    is_open = False
     for week in range(weeks):
         bucket = draft.buckets[first + week]
         sold = min(bucket.min_demand, scratch[SELLABLE][min(week + 1, weeks - 1)] - taken)
@@ -46,15 +51,13 @@ def balance(draft: Draft, number: int) -> None:
     if is_open:
         _spare(draft, number)
 
-    taken, more, missing, cost = item.owed - debt, 0.0, 0.0, 0.0
-    closing, is_inherited = 0.0, True
+    taken = more = missing = behind = closing = 0.0
+    is_inherited = True
     for week in range(weeks):
         bucket, sold = draft.buckets[first + week], scratch[SOLD][week]
         if is_open:
-            spare = max(scratch[SPARE][week] - more, 0.0)
-            paid = min(debt, spare)
-            extra = min(bucket.max_demand - sold, spare - paid)
-            debt, sold, more, taken = debt - paid, sold + extra, more + paid + extra, taken + paid
+            extra = min(bucket.max_demand - sold, max(scratch[SPARE][week] - more, 0.0))
+            sold, more = sold + extra, more + extra
         taken += sold
         late = taken - scratch[SELLABLE][week]
         late = late if late > item.tolerance else 0.0
@@ -64,36 +67,87 @@ def balance(draft: Draft, number: int) -> None:
         closing = scratch[STOCK][week] - taken + late
         if closing > bucket.room + item.tolerance and not is_inherited:
             violations = 1.0
-        short = item.safety_stock - closing + late + debt if item.safety_stock else 0.0
-        short = short if short > item.tolerance else 0.0
-        missing += short
-        cost += (
-            item.holding_cost * closing + item.backlog_cost * (late + debt) - bucket.price * sold
-        )
+        owed = late + (scratch[DEBT][week] if item.owes else 0.0)
+        cover, target = closing - owed, target_of(draft, number, week)
+        missing += _lack(bucket.floor, cover, item.tolerance)
+        behind += _lack(target, cover, item.tolerance)
+        held = max(closing - target, 0.0) if bucket.is_after else closing
+        cost += item.holding_cost * held + item.backlog_cost * owed - bucket.price * sold
+        for k in range(bucket.first_piece, bucket.end_piece):
+            cost += draft.pieces[k].cost * max(draft.pieces[k].quantity - cover, 0.0)
         put(draft, ACCEPTED, first + week, sold)
-        put(draft, OWED, first + week, late + debt)
-        put(draft, MISSING, first + week, short)
+        put(draft, OWED, first + week, owed)
+        level = max(bucket.floor, target, bucket.buffer)
+        put(draft, LACKING, first + week, _lack(level, cover, item.tolerance))
 
     _score(draft, number, VIOLATIONS, violations)
     _score(draft, number, DEMAND, unmet)
     _score(draft, number, SAFETY_STOCK, missing)
+    _score(draft, number, LOOKAHEAD, behind)
     _score(draft, number, COST, cost)
 
 
 @kernel
 def waiting(draft: Draft, number: int, week: int) -> float:
     """What must be in stock as a week ends, for the recipes of the weeks within the item's lead."""
-    total = 0.0
-    for later in range(week + 1, min(week + 1 + draft.items[number].lead, draft.weeks)):
-        total += draft.state[USE][number * draft.weeks + later]
-    return total
+    item, first = draft.items[number], number * draft.weeks
+    total = most = 0.0
+    for later in range(first + week + 1, first + min(week + 1 + item.lead, item.weeks)):
+        total += draft.state[USE][later] - draft.buckets[later].given
+        most = max(most, total)
+    return most
+
+
+@kernel
+def target_of(draft: Draft, number: int, week: int) -> float:
+    """The look-ahead's target comes on top of what the horizon's recipes are about to use."""
+    item, first = draft.items[number], number * draft.weeks
+    target = draft.buckets[first + week].target
+    if target:
+        for later in range(first + week + 1, first + min(week + 1 + item.lead, item.weeks)):
+            target += draft.state[USE][later]
+    return target
+
+
+@kernel
+def _lack(level: float, cover: float, tolerance: float) -> float:
+    return level - cover if level and level - cover > tolerance else 0.0
+
+
+@kernel
+def _pay_debts(draft: Draft, number: int) -> tuple[float, float]:
+    """Deliver orders and old backlog at once, out of STOCK and SELLABLE, and fill the DEBT left.
+
+    Returns what that comes to as unmet demand, and as cost.
+    """
+    item, first, scratch = draft.items[number], number * draft.weeks, draft.scratch
+    debt, late, paid, unmet, lateness, cost = item.owed, 0.0, 0.0, 0.0, 0.0, 0.0
+    for week in range(item.weeks):
+        late += draft.buckets[first + week].due
+        free = max(scratch[SELLABLE][week] - paid, 0.0)
+        to_orders = late if free > late - item.tolerance else free
+        to_debt = debt if free - to_orders > debt - item.tolerance else max(free - to_orders, 0.0)
+        late, debt, paid = late - to_orders, debt - to_debt, paid + to_orders + to_debt
+        scratch[DEBT][week] = late + debt
+        scratch[STOCK][week] -= paid
+        scratch[SELLABLE][week] -= paid
+        put(draft, LATE, first + week, late)
+        unmet += 0.0 if week else debt * item.owed_weight
+        lateness += item.lateness * (late + debt if week else late)
+        cost -= item.order_price * to_orders
+    least = scratch[SELLABLE][item.weeks - 1]
+    for week in range(item.weeks - 1, -1, -1):
+        least = min(least, scratch[SELLABLE][week])
+        scratch[SELLABLE][week] = max(least, 0.0)
+    _score(draft, number, LATENESS, lateness)
+    return unmet, cost
 
 
 @kernel
 def _sellable(draft: Draft, number: int) -> float:
     """Fill STOCK, were nothing sold, and what is SELLABLE by each week. 1 if recipes lack any."""
-    item, weeks, state = draft.items[number], draft.weeks, draft.state
-    first, scratch = number * weeks, draft.scratch
+    item, state = draft.items[number], draft.state
+    first, weeks, scratch = number * draft.weeks, item.weeks, draft.scratch
     stock = ready = lack = 0.0
     for week in range(weeks):
         bucket = draft.buckets[first + week]
@@ -112,13 +166,14 @@ def _sellable(draft: Draft, number: int) -> float:
 
 @kernel
 def _spare(draft: Draft, number: int) -> None:
-    """Fill what is SPARE from each week on, beyond the least demand and the safety stock."""
-    item, weeks, scratch = draft.items[number], draft.weeks, draft.scratch
+    """Fill what is SPARE from each week on, beyond least demand, safety stock and targets."""
+    weeks, scratch = draft.items[number].weeks, draft.scratch
     least = scratch[STOCK][weeks - 1]
     for week in range(weeks - 1, -1, -1):
-        bucket, free = draft.buckets[number * weeks + week], scratch[SELLABLE][week]
-        if item.safety_stock:
-            free = min(free, scratch[STOCK][week] - min(item.safety_stock, bucket.room))
+        bucket, free = draft.buckets[number * draft.weeks + week], scratch[SELLABLE][week]
+        level = max(bucket.floor, target_of(draft, number, week))
+        if level:
+            free = min(free, scratch[STOCK][week] - min(level, bucket.room))
         else:
             free += bucket.late_share * scratch[SOLD][week]
         least = min(least, free - scratch[TAKEN][week])

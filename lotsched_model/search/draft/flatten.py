@@ -21,6 +21,7 @@ from lotsched_model.search.draft.network import (
     Group,
     Input,
     Item,
+    Piece,
     Slot,
     Source,
     Step,
@@ -43,9 +44,11 @@ class Flattened:
         self.origins: list[tuple[Routing | Offer, str | None]] = []
         # By line, family and week. The family of an anchor is `None`.
         self.stop_number: dict[tuple[str, str | None, int], int] = {}
+        # The slot of each product, line and week.
+        self.lot_number: dict[tuple[str, str, int], int] = {}
         self._account_number: dict[Hashable, int] = {}
         self._group_number: dict[Hashable, int] = {}
-        self.tables = tables = Draft(len(data.weeks), *([] for _ in Draft._fields[1:]))
+        self.tables = tables = Draft(len(data.stock_weeks), *([] for _ in Draft._fields[1:]))
 
         self._add_stops()
         first_in_level: dict[int, int] = {}
@@ -65,7 +68,8 @@ class Flattened:
         """The draft in which nothing is made or bought."""
         tables, data = self.tables, self.data
         width = max(
-            len(tables.slots), len(tables.buckets), len(tables.accounts), len(tables.stops), 4
+            *map(len, (tables.slots, tables.buckets, tables.accounts, tables.stops)),
+            network.COST + 1,
         )
         draft = tables._replace(
             state=[[0.0] * width for _ in range(network.FIELDS)],
@@ -73,6 +77,9 @@ class Flattened:
             scratch=[[0.0] * tables.weeks for _ in range(SCRATCH_ROWS)],
         )
         state = draft.state
+        state[network.SCORE][network.COST] = sum(
+            s.change_cost for s in tables.slots if s.least_kept
+        )
         for anchor in {stop.anchor for stop in tables.stops}:
             state[network.NEXT][anchor] = state[network.PREVIOUS][anchor] = anchor
             state[network.VISITS][anchor] = NONE
@@ -94,8 +101,11 @@ class Flattened:
     def _add_item(self, name: str, level: int, first_in_level: int, first_source: int) -> None:
         data, tables = self.data, self.tables
         record, product = data.items[name], data.products.get(name)
-        for week in data.weeks:
-            demand = data.demand(name, week)
+        for week in data.stock_weeks:
+            demand, is_after = data.demand(name, week), week > data.last_week
+            floor, target, buffer = data.levels_wanted(name, week)
+            pieces = data.buffers[name, week] if buffer else []
+            tables.pieces.extend(Piece(piece.quantity, piece.cost) for piece in pieces)
             tables.buckets.append(
                 Bucket(
                     given=data.given(name, week) + (0.0 if week else data.opening.get(name, 0.0)),
@@ -105,8 +115,17 @@ class Flattened:
                     max_demand=demand.max_quantity,
                     price=data.price(name, week) if product else 0.0,
                     late_share=data.late_share(name, week) if product else 0.0,
+                    due=0.0 if is_after else data.orders.due_in(name, week),
+                    floor=floor,
+                    target=target,
+                    buffer=buffer,
+                    first_piece=len(tables.pieces) - len(pieces),
+                    end_piece=len(tables.pieces),
+                    is_after=is_after,
                 )
             )
+        due = {t: units for t in data.weeks if (units := data.orders.due_in(name, t))}
+        worth = sum(units * data.orders.price(name, t) for t, units in due.items())
         flow = max(self.upper_bounds.outflow(name, week) for week in data.weeks)
         tables.items.append(
             Item(
@@ -114,12 +133,15 @@ class Flattened:
                 first_in_level,
                 first_source,
                 end_source=len(tables.sources),
+                weeks=data.last_arrival(name) + 1,
                 holding_cost=record.holding_cost,
                 backlog_cost=product.backlog_cost if product else 0.0,
-                safety_stock=record.safety_stock,
                 lead=data.wait(name),
                 owed=data.owed.get(name, 0.0),
+                owes=bool(due or data.owed.get(name)),
                 owed_weight=(product and product.price) or 1.0,
+                lateness=data.lateness(name) if product else 0.0,
+                order_price=worth / sum(due.values()) if due else 0.0,
                 tolerance=min(FEASIBILITY / 100 + 10 * DRIFT * flow, FEASIBILITY / 2),
             )
         )
@@ -158,7 +180,11 @@ class Flattened:
                 ],
                 stop=self.stop_number.get((line, family, week), NONE),
                 is_firm=firm_quantity > 0,
+                change=(data.change_cost(line, week), data.least_kept(product, line, week)),
             )
+            self.lot_number[product, line, week] = len(tables.slots) - 1
+        for _ in data.stock_weeks[len(data.weeks) :]:
+            self._add_slot(0.0, 0.0, 0.0, [])
 
     def _add_offer(self, offer: Offer, way: Freight | None) -> None:
         data, tables, supplier = self.data, self.tables, self.data.suppliers[offer.supplier]
@@ -178,7 +204,7 @@ class Flattened:
             )
         )
         capacity = math.inf if supplier.capacity is None else supplier.capacity
-        for arrival in data.weeks:
+        for arrival in data.stock_weeks:
             week = arrival - data.lead(offer)
             upper = self.upper_bounds.purchase.get((supplier.name, offer.material, week), 0.0)
             draws = []
@@ -204,11 +230,14 @@ class Flattened:
         draws: list[tuple[int, float, float, float]],
         stop: int = NONE,
         is_firm: bool = False,
+        change: tuple[float, float] = (0.0, 0.0),
     ) -> None:
         tables, first = self.tables, len(self.tables.draws)
         tables.draws.extend(Draw(account, len(tables.slots), *rest) for account, *rest in draws)
         upper = upper if upper >= lower * (1 - ROUNDING) else 0.0
-        tables.slots.append(Slot(lower, upper, multiple, is_firm, stop, first, len(tables.draws)))
+        tables.slots.append(
+            Slot(lower, upper, multiple, is_firm, stop, first, len(tables.draws), *change)
+        )
 
     def _account(self, key: Hashable, kind: int, capacity: float, size: float, rate: float) -> int:
         accounts = self.tables.accounts

@@ -30,6 +30,10 @@ def set_quantity(draft: Draft, number: int, quantity: float) -> None:
     lots = (1.0 if quantity else 0.0) - (1.0 if old else 0.0)
     put(draft, QUANTITY, number, quantity)
     add(draft, SCORE, COST, source.unit_cost * more + source.setup_cost * lots)
+    if slot.change_cost:
+        least = slot.least_kept * (1 - ROUNDING)
+        changes = 1.0 * (quantity < least) - 1.0 * (old < least) if least else lots
+        add(draft, SCORE, COST, slot.change_cost * changes)
     good = source.yield_rate * (more - source.scrap * lots)
     add(draft, SUPPLY, source.item * draft.weeks + week, good)
     for k in range(source.first_input, source.end_input):

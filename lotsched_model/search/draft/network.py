@@ -28,12 +28,15 @@ class Item(NamedTuple):
     first_in_level: int
     first_source: int
     end_source: int
+    weeks: int  # Those of the horizon, and any later ones in which its orders may arrive.
     holding_cost: float
     backlog_cost: float
-    safety_stock: float
     lead: int  # Weeks that it waits before a recipe may use it.
     owed: float
+    owes: int  # Whether it has a backlog or orders.
     owed_weight: float
+    lateness: float
+    order_price: float
     tolerance: float
 
 
@@ -47,6 +50,20 @@ class Bucket(NamedTuple):
     max_demand: float
     price: float
     late_share: float
+    due: float  # Orders.
+    floor: float
+    target: float
+    buffer: float
+    first_piece: int
+    end_piece: int
+    is_after: int  # Whether the horizon has ended, so that only a surplus pays for holding.
+
+
+class Piece(NamedTuple):
+    """Of a buffer: each unit below `quantity` is charged at `cost`."""
+
+    quantity: float
+    cost: float
 
 
 class Source(NamedTuple):
@@ -76,6 +93,8 @@ class Slot(NamedTuple):
     stop: int
     first_draw: int
     end_draw: int
+    change_cost: float  # For less than `least_kept`; where that is 0, for any lot.
+    least_kept: float
 
 
 class Draw(NamedTuple):
@@ -138,14 +157,15 @@ class Step(NamedTuple):
 
 # Rows of `Draft.state`, each indexed by the rows of one table.
 QUANTITY = 0  # By slot.
-SUPPLY, USE, ACCEPTED, OWED, MISSING = range(1, 6)  # By bucket.
-LOAD, LIST_VALUE, LOTS, CHARGE = range(6, 10)  # By account.
-NEXT, PREVIOUS, VISITS = range(10, 13)  # By stop. An anchor's VISITS is the stop it starts on.
-ITEM_SCORE = 13  # By item, a row for each part of the score.
-SCORE = 17  # By part.
-FIELDS = 18
+# By bucket. OWED includes the orders that are LATE. LACKING is against the highest level wanted.
+SUPPLY, USE, ACCEPTED, OWED, LATE, LACKING = range(1, 7)
+LOAD, LIST_VALUE, LOTS, CHARGE = range(7, 11)  # By account.
+NEXT, PREVIOUS, VISITS = range(11, 14)  # By stop. An anchor's VISITS is the stop it starts on.
+ITEM_SCORE = 14  # By item, a row for each part of the score.
+SCORE = 20  # By part.
+FIELDS = 21
 # The parts of a score, by priority. A draft with no violation keeps every hard rule.
-VIOLATIONS, DEMAND, SAFETY_STOCK, COST = range(4)
+VIOLATIONS, LATENESS, DEMAND, SAFETY_STOCK, LOOKAHEAD, COST = range(6)
 
 
 class Draft(NamedTuple):
@@ -154,6 +174,7 @@ class Draft(NamedTuple):
     weeks: int
     items: list[Item]
     buckets: list[Bucket]
+    pieces: list[Piece]
     sources: list[Source]
     inputs: list[Input]
     slots: list[Slot]

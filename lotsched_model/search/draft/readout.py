@@ -6,6 +6,7 @@ from lotsched_model.problem import Routing
 from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.network import (
     ACCEPTED,
+    LATE,
     NEXT,
     NONE,
     OWED,
@@ -22,7 +23,7 @@ def decisions_in(flat: Flattened, state: State) -> Decisions:
     data, tables, weeks = flat.data, flat.tables, flat.tables.weeks
     found = Decisions({}, {}, {}, {}, _paths(flat, state), order_lines(data.held_purchases))
     for number, (origin, carrier) in enumerate(flat.origins):
-        for week in data.weeks:
+        for week in data.stock_weeks:
             if not (quantity := clean(state[QUANTITY][number * weeks + week])):
                 continue
             if isinstance(origin, Routing):
@@ -32,12 +33,13 @@ def decisions_in(flat: Flattened, state: State) -> Decisions:
                 found.purchases[origin.supplier, origin.material, carrier, placed] = quantity
     for number, item in enumerate(flat.item_names):
         net = -tables.items[number].owed
-        for week, bucket in enumerate(range(number * weeks, (number + 1) * weeks)):
-            accepted, owed = state[ACCEPTED][bucket], state[OWED][bucket]
-            net += (
-                tables.buckets[bucket].given + state[SUPPLY][bucket] - state[USE][bucket] - accepted
-            )
-            found.accepted[item, week], found.backlog[item, week] = clean(accepted), clean(owed)
+        for week in data.weeks:
+            at = number * weeks + week
+            accepted, owed, late = state[ACCEPTED][at], state[OWED][at], state[LATE][at]
+            net += tables.buckets[at].given + state[SUPPLY][at] - state[USE][at]
+            net -= accepted + tables.buckets[at].due
+            found.accepted[item, week], found.late[item, week] = clean(accepted), clean(late)
+            found.backlog[item, week] = clean(owed - late)
             found.closing[item, week] = max(clean(net + owed), 0.0)
     return found
 

@@ -129,9 +129,10 @@ class Neighbourhoods:
         sellers = layout.about("supplier", layout.labelled("supplier", layout.about("item", core)))
         free |= sellers & ((counts & (layout.item < 0)) | (self.terms & (buy is not None)))
         if buy is None:
-            free &= layout.about("week", _widened(weeks, self.params.spill_weeks)) | (
-                layout.week < 0
-            )
+            near = _widened(weeks, self.params.spill_weeks)
+            # The tail's stock follows from the horizon's.
+            near[self.weeks :] = True
+            free &= layout.about("week", near) | (layout.week < 0)
         free[columns] = True
         if reorder:
             free |= self._sequences(
@@ -161,7 +162,7 @@ class Neighbourhoods:
         lengths = np.array([2, 3, 4, 4, 6, 8, 12, 20])
         length = min(self.weeks, self.rng.choice(lengths[lengths <= max(self.weeks, 4)]))
         first = np.clip(self.rng.integers(1 - length, self.weeks), 0, self.weeks - length)
-        weeks = np.arange(self.weeks + 1)
+        weeks = np.arange(len(self.layout.matrix.numbers["week"]))
         return (weeks >= first) & (weeks < first + length)
 
     def _window(self) -> Mask:

@@ -1,0 +1,84 @@
+"""The rough plan of the later weeks: it fits the lines and suppliers, and owns up to the rest."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lotsched_model.audit.books import Books
+from lotsched_model.audit.floors import floors
+from lotsched_model.audit.precision import SOLVER_ERROR, differs, exceeds, margin
+from lotsched_model.audit.violation import Violation, figure
+from lotsched_model.plan import Lookahead
+
+ByNameWeek = dict[tuple[str, int], float]
+
+
+def check(books: Books) -> Iterator[Violation]:
+    later = books.plan.lookahead
+    if later and later.weeks:
+        weeks = range(books.last_week + 1, books.reach)
+        findings = [*_capacity(books, later), *_stock(books, later, weeks)]
+        if later.weeks != len(weeks):
+            findings.append(f"it covers {later.weeks} weeks, not {len(weeks)}")
+        yield from (Violation("lookahead", finding) for finding in findings)
+
+
+def _capacity(books: Books, later: Lookahead) -> Iterator[str]:
+    pace = {(r.product, r.line): r.unit_minutes for r in books.problem.routings}
+    dated = {(row.line, row.week): row.capacity_minutes for row in books.problem.calendar}
+    running: ByNameWeek = defaultdict(float)
+    for lot in later.lots:
+        running[lot.source, lot.week] += lot.quantity * pace[lot.item, lot.source]
+    for load in later.loads:
+        line, place = books.lines[load.line], f"line {load.line} in week {load.week}"
+        minutes = dated.get((load.line, load.week), line.capacity_minutes)
+        overtime = 0.0 if dated.get((load.line, load.week)) == 0 else line.overtime_minutes
+        run = running[load.line, load.week]
+        if differs(load.run_minutes, run) or differs(load.capacity_minutes, minutes):
+            yield f"{place} runs for {figure(run)} of its {figure(minutes)} minutes"
+        if exceeds(run + load.setup_minutes, minutes + min(load.overtime_minutes, overtime)):
+            yield f"{place} works longer than it can"
+
+    volume: ByNameWeek = defaultdict(float)
+    for order in later.purchases:
+        volume[order.source, order.week] += order.quantity
+    for (supplier, week), units in volume.items():
+        capacity = books.suppliers[supplier].capacity
+        if capacity is not None and exceeds(units, capacity):
+            yield f"{supplier} is asked for {figure(units)} in week {week}, above its capacity"
+
+
+def _stock(books: Books, later: Lookahead, weeks: range) -> Iterator[str]:
+    flow, size = _flows(books, later)
+    short = {(row.item, row.week, row.kind): row for row in later.shortfalls}
+    floor = floors(books)
+    for item in books.items:
+        stock, doubt = books.stock[item, books.last_week].closing, 0.0
+        # It is not said when late orders are delivered, so they are taken never to be.
+        for week in weeks:
+            demand, lost = books.demand.get((item, week)), short.get((item, week, "demand"))
+            wanted = books.ordered[item, week].total + (demand.min_quantity if demand else 0.0)
+            stock += flow[item, week] - wanted + (lost.quantity if lost else 0.0)
+            doubt += margin(size[item, week], wanted) + SOLVER_ERROR * size[item, week]
+            missing = short.get((item, week, "safety_stock"))
+            least = floor[item, week] - (missing.quantity if missing else 0.0)
+            if exceeds(least, stock, doubt):
+                yield f"{item} in week {week} is {figure(least - stock)} shorter than is reported"
+                break
+
+
+def _flows(books: Books, later: Lookahead) -> tuple[ByNameWeek, ByNameWeek]:
+    """What comes in less what recipes use; and the two added up."""
+    entries = list(books.received.items())
+    entries += [((x.material, x.arrival_week), x.good_quantity) for x in books.plan.purchases]
+    for x in later.purchases:
+        usable = x.quantity * (1 - books.offers[x.source, x.item].defect_rate)
+        entries.append(((x.item, x.week + books.lead(x.source, x.item)), usable))
+    for x in later.lots:
+        entries.append(((x.item, x.week), min(x.good_quantity, x.quantity)))
+        recipe = books.recipe(x.item, x.source).items()
+        entries += [((item, x.week), -per_unit * x.quantity) for item, per_unit in recipe]
+    flow: ByNameWeek = defaultdict(float)
+    size: ByNameWeek = defaultdict(float)
+    for index, units in entries:
+        flow[index], size[index] = flow[index] + units, size[index] + abs(units)
+    return flow, size

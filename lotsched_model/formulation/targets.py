@@ -1,0 +1,26 @@
+"""Targets: the stock and the orders that the look-ahead needs from the horizon."""
+
+from lotsched_model.formulation.model import Model, Objective, total
+
+
+def add(model: Model) -> None:
+    data, closing = model.data, model.variables["closing"]
+    wanted = {index: target.quantity for index, target in data.targets.items()}
+    behind = model.quantities(
+        "behind",
+        "item week",
+        {i: units + sum(late.ub for late in model.owed[i]) for i, units in wanted.items()},
+    )
+    target = model.rule("target")
+    for index, units in wanted.items():
+        item, week = index
+        coming = range(week + 1, week + 1 + data.wait(item))
+        waiting = total(use for t in coming for use in model.used[item, t])
+        # Work in progress may serve recipes that no stock waits for.
+        behind[index].upper += sum(data.given(item, t) for t in coming)
+        surplus = closing[index] - total(model.owed[index]) - waiting + behind[index] - units
+        target[index] = surplus >= 0
+        model.charge(1, behind[index], Objective.LOOKAHEAD)
+        if week > data.last_week:
+            # What arrives before it is needed will have to be held.
+            model.steer(data.items[item].holding_cost, surplus)

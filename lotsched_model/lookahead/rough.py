@@ -1,0 +1,251 @@
+"""The rough model: a linear program with divisible lots and orders, and no sequence."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from enum import IntEnum, auto
+
+import numpy as np
+
+from lotsched_model.lookahead.allowances import Allowances
+from lotsched_model.lookahead.sheet import Sheet
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.program import Places, Vector
+from lotsched_model.mip.resolve import in_turn
+from lotsched_model.preprocess.buffers import T
+from lotsched_model.preprocess.indexed import IndexedProblem, greatest_lot
+from lotsched_model.problem import Offer, Routing
+
+
+class Rank(IntEnum):
+    """What the rough plan keeps small, in order of priority."""
+
+    FIRM_LOTS = auto()
+    DEMAND = auto()
+    SAFETY_STOCK = auto()
+    LATER_DEMAND = auto()
+    LATER_SAFETY_STOCK = auto()
+    BUFFERS = auto()
+    COST = auto()
+    # Among equals: the least left to later weeks, and that as late as can be; then the least held.
+    HANDOVER = auto()
+
+
+@dataclass(frozen=True)
+class Start:
+    """How things stand as the week `first` begins. `arriving` is by item and week."""
+
+    first: int
+    stock: Mapping[str, float]
+    owed: Mapping[str, float]
+    arriving: Mapping[tuple[str, int], float]
+
+
+class Rough:
+    """From `start` to the end of the look-ahead. Every table of columns is by week from the first.
+
+    If it takes in the horizon, only the horizon's costs count, and the later weeks start from the
+    part of its closing stock that is `handed` on. So they ask for nothing that they can do alone.
+    """
+
+    def __init__(self, data: IndexedProblem, allowances: Allowances, start: Start) -> None:
+        self.data, self.allowances, self.start = data, allowances, start
+        self.sheet, self.weeks = Sheet(), range(start.first, data.reach)
+        self.is_later = np.array(self.weeks) > data.last_week
+        # Where the later weeks begin in a table.
+        self.cut = len(data.weeks) - start.first
+        self._pays = ~self.is_later if self.cut else self.is_later
+        self._firm = {(f.product, f.line, f.week): f for f in data.problem.firm_lots}
+        self._firm |= data.firm_lots
+        self._firm_routings = {index[:2] for index in self._firm}
+        self.lots: dict[Routing, Places] = {}
+        self.orders: dict[Offer, Places] = {}
+        self.handed: dict[str, int] = {}
+        self.unmet: dict[str, Places] = {}
+        self.late: dict[str, Places] = {}
+        self.missing: dict[str, Places] = {}
+        # An item's closing stock is its `level`, plus these columns at these rates.
+        self.level: dict[str, Vector] = {}
+        self._closing: dict[str, list[tuple[Places, float]]] = {}
+        self._balance: dict[str, Places] = {}
+
+        self._minutes = {line: self._add_line(line) for line in data.lines}
+        self._volume = {
+            s.name: self.sheet.rows(-math.inf, np.full(len(self.weeks), s.capacity))
+            for s in data.problem.suppliers
+            if s.capacity is not None
+        }
+        for item in data.items:
+            self._add_stock(item)
+        for routing in data.problem.routings:
+            self._add_lots(routing)
+        for offer in data.problem.offers:
+            self._add_orders(offer)
+        for item in filter(data.wait, data.items):
+            self._add_wait(item)
+
+    def solve(self, deadline: Deadline) -> Vector | None:
+        """`None` if there is too little time."""
+        program, objectives = self.sheet.program(), [self.sheet.objective(rank) for rank in Rank]
+        shortfalls = Rank.BUFFERS - 1
+        # Most plants are short of nothing, and one presolved solve is far quicker than a chain.
+        short = np.any(objectives[:shortfalls], axis=0)
+        none = replace(program, upper=np.where(short, 0.0, program.upper))
+        *_, x = in_turn(none, objectives[shortfalls:], deadline)
+        if x is None:
+            *_, x = in_turn(program, objectives, deadline)
+        return x
+
+    def weekly(self, figure: Callable[[int], float]) -> Vector:
+        return np.array([figure(week) for week in self.weeks], dtype=float)
+
+    def closing(self, item: str, x: Vector) -> Vector:
+        return self.level[item] + sum(rate * x[own] for own, rate in self._closing[item])
+
+    def _add_line(self, line: str) -> Places:
+        data, sheet = self.data, self.sheet
+        usable = self.weekly(lambda t: data.minutes(line, t) - self.allowances.minutes(line, t))
+        rows, overtime = (
+            sheet.rows(-math.inf, usable),
+            self.weekly(lambda t: data.overtime(line, t)),
+        )
+        extra = sheet.columns(overtime)
+        sheet.put(rows, extra, -1.0)
+        sheet.charge(Rank.COST, extra, data.lines[line].overtime_cost * self._pays)
+        return rows
+
+    def _add_stock(self, item: str) -> None:
+        data, sheet, start, cut = self.data, self.sheet, self.start, self.cut
+        given = self.weekly(lambda t: start.arriving.get((item, t), 0.0))
+        given[0] += start.stock.get(item, 0.0)
+        # What the plant cannot help having may overflow.
+        room = np.maximum(self.weekly(lambda t: data.store(item, t)), np.cumsum(given))
+        floor = self.weekly(lambda t: data.floor(item, t))
+        self.level[item] = level = np.maximum(floor, self.weekly(lambda t: self._buffer(item, t)))
+        parts = self._closing[item] = [(sheet.columns(np.maximum(room - level, 0.0)), 1.0)]
+        if floor.any():
+            self.missing[item] = sheet.columns(floor)
+            self._charge_short(self.missing[item], 1.0, Rank.SAFETY_STOCK, Rank.LATER_SAFETY_STOCK)
+            parts.append((self.missing[item], -1.0))
+        if (level > floor).any():
+            parts.append((sheet.columns(level - floor), -1.0))
+            sheet.charge(Rank.BUFFERS, parts[-1][0], data.unit_costs[item] or 1.0)
+        if (level > room).any():
+            self._put_closing(sheet.rows(-math.inf, room - level), item, slice(None), 1.0)
+
+        least = self.weekly(lambda t: data.forecast(item, t).min_quantity)
+        due = self.weekly(lambda t: data.orders.due_in(item, t))
+        due[0] += start.owed.get(item, 0.0)
+        # Weeks that start from the last one's closing stock.
+        follows = np.array([k for k in range(1, len(self.weeks)) if k != cut], dtype=np.intp)
+        side = given - least - due - level
+        side[follows] += level[follows - 1]
+        self._balance[item] = rows = sheet.rows(side, side)
+        self._put_closing(rows, item, slice(None), 1.0)
+        self._put_closing(rows[follows], item, follows - 1, -1.0)
+        for own, rate in parts:
+            sheet.charge(Rank.COST, own, rate * data.items[item].holding_cost * self._pays)
+        if cut:
+            handed, row = sheet.columns([math.inf]), sheet.rows(-math.inf, level[[cut - 1]])
+            sheet.put(np.append(row, rows[cut]), np.repeat(handed, 2), [1.0, -1.0])
+            self._put_closing(row, item, slice(cut - 1, cut), -1.0)
+            sheet.charge(Rank.HANDOVER, handed, self._weight(item) * (len(self.weeks) + 1))
+            self.handed[item] = handed[0]
+        else:
+            sheet.charge(Rank.HANDOVER, parts[0][0], 1.0)
+        if item in data.products:
+            self._add_sales(item, least, due)
+
+    def _add_sales(self, product: str, least: Vector, due: Vector) -> None:
+        data, sheet, rows = self.data, self.sheet, self._balance[product]
+        price = self.weekly(lambda t: data.price(product, t))
+        if least.any():
+            self.unmet[product] = unmet = sheet.columns(least)
+            sheet.put(rows, unmet, -1.0)
+            self._charge_short(unmet, np.where(price, price, 1.0), Rank.DEMAND, Rank.LATER_DEMAND)
+        further = self.weekly(lambda t: data.demand(product, t).max_quantity) - least
+        if (further := np.maximum(further, 0.0)[: self.cut]).any():
+            sold = sheet.columns(further)
+            sheet.put(rows[: self.cut], sold, 1.0)
+            sheet.charge(Rank.COST, sold, -price[: self.cut])
+        if due.any():
+            self.late[product] = late = sheet.columns(np.cumsum(due))
+            once_due = sheet.rows(-math.inf, due)
+            for own, rate in ((rows, -1.0), (once_due, 1.0)):
+                sheet.put(own, late, rate)
+                sheet.put(own[1:], late[:-1], -rate)
+            # Twice the price, so that an order goes before its own product's forecast.
+            self._charge_short(late, 2 * data.lateness(product), Rank.DEMAND, Rank.LATER_DEMAND)
+
+    def _add_lots(self, routing: Routing) -> None:
+        data, sheet, key = self.data, self.sheet, (routing.product, routing.line)
+        lower, upper = np.zeros(len(self.weeks)), np.full(len(self.weeks), greatest_lot(routing))
+        upper[[not data.most_minutes(routing.line, t) for t in self.weeks]] = 0.0
+        for k, week in enumerate(self.weeks if key in self._firm_routings else ()):
+            if firm := self._firm.get((*key, week)):
+                lower[k], upper[k] = firm.quantity, firm.quantity if firm.exact else upper[k]
+        if data.hold and self.cut:
+            upper[0] = data.held_lots[key].quantity if key in data.held_lots else 0.0
+        self.lots[routing] = lots = sheet.columns(upper)
+        sheet.put(self._minutes[routing.line], lots, routing.unit_minutes)
+        sheet.put(self._balance[routing.product], lots, -self.allowances.yield_rate(routing))
+        for ingredient, quantity in data.recipes[key].items():
+            sheet.put(self._balance[ingredient], lots, quantity)
+        sheet.charge(Rank.COST, lots, routing.unit_cost * self._pays)
+        if lower.any():
+            rows, unmade = sheet.rows(lower, math.inf), sheet.columns(lower)
+            sheet.put(rows, lots, 1.0)
+            sheet.put(rows, unmade, 1.0)
+            sheet.charge(Rank.FIRM_LOTS, unmade, 1 / np.where(lower, lower, 1.0))
+
+    def _add_orders(self, offer: Offer) -> None:
+        data, sheet, lead = self.data, self.sheet, self.data.lead(offer)
+        placed = np.arange(max(len(self.weeks) - lead, 0))
+        is_closed = (placed == 0) & bool(data.hold and self.cut)
+        self.orders[offer] = orders = sheet.columns(np.where(is_closed, 0.0, math.inf))
+        sheet.put(self._balance[offer.material][placed + lead], orders, offer.defect_rate - 1)
+        if offer.supplier in self._volume:
+            sheet.put(self._volume[offer.supplier][placed], orders, 1.0)
+        sheet.charge(Rank.COST, orders, data.delivered_price(offer) * self._pays[placed])
+        # Arriving later is better, and any arrival better than stock at the horizon's end.
+        spans = (placed < self.cut) & (placed + lead >= self.cut)
+        early = 1 + len(self.weeks) - (placed + lead - self.cut + 1) / 2
+        rate = self._weight(offer.material) * (1 - offer.defect_rate)
+        sheet.charge(Rank.HANDOVER, orders, rate * early * spans)
+
+    def _add_wait(self, item: str) -> None:
+        """Row 0 is for what is there as the first week begins, and row `k + 1` for its end."""
+        data, sheet, count, wait = self.data, self.sheet, len(self.weeks), self.data.wait(item)
+        given = self.weekly(lambda t: self.start.arriving.get((item, t), 0.0))
+        coming = np.array([given[k : k + wait].sum() for k in range(count)])
+        at_hand = np.append(self.start.stock.get(item, 0.0), self.level[item][:-1])
+        ends = np.array([k for k in range(1, count) if k != self.cut], dtype=np.intp)
+        if self.cut:
+            at_hand[self.cut] = 0.0
+        rows = sheet.rows(-math.inf, at_hand + coming)
+        self._put_closing(rows[ends], item, ends - 1, -1.0)
+        if self.cut:
+            sheet.put(rows[[self.cut]], np.array([self.handed[item]]), -1.0)
+        for routing in data.users[item]:
+            quantity, lots = data.recipes[routing.product, routing.line][item], self.lots[routing]
+            for ahead in range(min(wait, count)):
+                sheet.put(rows[: count - ahead], lots[ahead:], quantity)
+            # Of what must wait, the horizon is asked for no more than it must be, and no sooner.
+            soon = lots[self.cut : self.cut + wait - 1] if self.cut else lots[:0]
+            sheet.charge(Rank.HANDOVER, soon, quantity * np.arange(len(soon), 0, -1) / wait)
+
+    def _put_closing(self, rows: Places, item: str, weeks: Places | slice, sign: float) -> None:
+        for own, rate in self._closing[item]:
+            self.sheet.put(rows, own[weeks], sign * rate)
+
+    def _charge_short(self, columns: Places, rate: Vector | float, now: Rank, later: Rank) -> None:
+        self.sheet.charge(now, columns, rate * ~self.is_later)
+        self.sheet.charge(later, columns, rate * self.is_later)
+
+    def _buffer(self, item: str, week: int) -> float:
+        pieces = self.data.buffers.get((item, week))
+        return pieces[T.get("rough", -1)].quantity if pieces else 0.0
+
+    def _weight(self, item: str) -> float:
+        """A product counts for more than its ingredients, so that these are handed on first."""
+        return self.data.unit_costs[item] + self.data.depth - self.data.levels[item]

@@ -1,0 +1,83 @@
+"""Buffers against forecast error: the newsvendor's, with its expected loss in a few straight pieces.
+
+A product's buffer covers one week's error, since next week's lots can still follow demand. An
+ingredient's covers its products' errors over the weeks that it takes to get more.
+"""
+
+import math
+from collections import defaultdict
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+from lotsched_model.plan import Buffer
+
+if TYPE_CHECKING:
+    from lotsched_model.preprocess.indexed import IndexedProblem
+
+import os
+
+T = eval(os.environ.get("TUNE", "{}"))
+# Where the pieces end, as shares of the whole buffer.
+PIECES = T.get("pieces", (0.45, 0.75, 1.0))
+# In standard deviations. It bounds the buffer of an item that costs nothing to hold.
+LARGEST = 3.0
+# Of a lack of an ingredient, the share that loses sales. Its products' buffers take the rest.
+PASSED_ON = T.get("passed", 0.25)
+_NORMAL = NormalDist()
+
+
+def chosen_buffers(data: "IndexedProblem") -> dict[tuple[str, int], list[Buffer]]:
+    """By item and week, for the look-ahead too; lowest first."""
+    if not any(product.forecast_error for product in data.products.values()):
+        return {}
+    weeks, costs, buffers = range(data.reach), data.unit_costs, {}
+    # By item and week: the variance of its use, and that times the margin behind a unit.
+    variance: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(weeks))
+    at_stake: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(weeks))
+    for item in data.parents_first():
+        product = data.products.get(item)
+        error = product.forecast_error if product else 0.0
+        lead = min(map(data.lead, data.offers_of[item]), default=data.wait(item))
+        use = data.greatest_use(item)
+        for t in weeks:
+            own = (error * data.forecast(item, t).max_quantity) ** 2
+            stake = own and own * max(data.price(item, t) - costs[item], 0.0)
+            span = range(max(t - lead, 0), t)
+            total = own + sum(variance[item][k] for k in span)
+            margin = stake + PASSED_ON * sum(at_stake[item][k] for k in span)
+            if margin:
+                spread = math.sqrt(total) * (T.get("later", 1.0) if t and own else 1.0)
+                buffers[item, t] = _pieces(data, item, t, spread, margin / total)
+            for ingredient, quantity in use.items():
+                variance[ingredient][t] += quantity**2 * (own + variance[item][t])
+                at_stake[ingredient][t] += quantity * (stake + at_stake[item][t])
+    return {index: pieces for index, pieces in buffers.items() if pieces}
+
+
+def _pieces(
+    data: "IndexedProblem", item: str, week: int, spread: float, margin: float
+) -> list[Buffer]:
+    margin *= T.get("margin", 1.0)
+    both = margin + data.items[item].holding_cost
+    size = _NORMAL.inv_cdf(min(margin / both, _NORMAL.cdf(LARGEST)))
+    if size <= 0:
+        return []
+    ends = [0.0, *(share * size for share in PIECES)]
+    slopes = [
+        both * (_loss(low) - _loss(high)) / (high - low)
+        for low, high in zip(ends, ends[1:], strict=False)
+    ]
+    if week == data.last_week and data.problem.closing_stock == "free":
+        # Stock is worth nothing after the horizon, but a thin buffer has to be made good.
+        slopes = [slope + data.unit_costs[item] * T.get("end", 1.0) for slope in slopes]
+    room = data.room(item, week) if week in data.weeks else data.store(item, week)
+    return [
+        Buffer(item, week, min(end * spread, room), slope - flatter)
+        for end, slope, flatter in zip(ends[1:], slopes, [*slopes[1:], 0.0], strict=True)
+        if room
+    ]
+
+
+def _loss(deviations: float) -> float:
+    """The mean of what a standard normal draw exceeds this by."""
+    return _NORMAL.pdf(deviations) - deviations * (1 - _NORMAL.cdf(deviations))

@@ -1,0 +1,21 @@
+-- Format 3.
+
+alter table planned.summary add column lookahead_weeks integer default 0;
+alter table planned.sales add column ordered double default 0;
+alter table planned.sales add column late double default 0;
+alter table planned.lots add column for_later double default 0;
+alter table planned.purchases add column for_later double default 0;
+alter table planned.stock add column buffer double default 0;
+alter table planned.shortfalls add column late double default 0;
+
+create table planned.steering (run_id varchar, week date, component varchar, amount double);
+create table planned.later_loads (
+    run_id varchar, week date, line varchar, capacity_minutes double, run_minutes double,
+    setup_minutes double, overtime_minutes double
+);
+create table planned.later_shortfalls (
+    run_id varchar, week date, item varchar, kind varchar, quantity double, cause varchar,
+    explanation varchar, bottleneck varchar, late double
+);
+
+-- The new raw tables and columns follow from their declarations.

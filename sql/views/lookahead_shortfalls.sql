@@ -1,0 +1,11 @@
+-- One row per week after the horizon, item and kind of thing that will still fall short, by the rough plan.
+-- week: Monday of the week.
+-- item: The product or material.
+-- kind: demand (least demand unmet, or orders late) or safety_stock (missing).
+-- quantity: Units short.
+-- cause: As in plan_shortfalls, from what is full in the rough plan.
+-- explanation: The same in a sentence.
+-- bottleneck: The line, supplier or item behind the cause; null where none can be named.
+-- late_quantity: The part of quantity that is orders, which are late and not lost.
+select run_id, week, item, kind, quantity, cause, explanation, bottleneck, late as late_quantity
+from planned.later_shortfalls
