@@ -8,22 +8,32 @@ from pathlib import Path
 import click
 
 from benchmarks.paper_plant import paper_plant
-from benchmarks.running_plant import OVERLOAD, USUAL_LOAD, running_plant
+from benchmarks.running_plant import OVERLOAD, SEASONAL_LOAD, USUAL_LOAD, running_plant
 
 KINDS = {
     "running": partial(running_plant, load=USUAL_LOAD),
     "overloaded": partial(running_plant, load=OVERLOAD),
+    "seasonal": partial(running_plant, load=SEASONAL_LOAD, family_size=4),
     "paper": partial(paper_plant),
 }
 
 
 def generate(
-    folder: Path, products: int, *, weeks: int = 4, seed: int = 0, kind: str = "paper"
+    folder: Path,
+    products: int,
+    *,
+    weeks: int = 4,
+    seed: int = 0,
+    kind: str = "paper",
+    later: int = 0,
 ) -> Path:
-    """Write a plant into `folder`, which must be new or empty, and return it."""
+    """Write a plant into `folder`, which must be new or empty, and return it.
+
+    Demand goes on for `later` weeks after the horizon.
+    """
     if folder.exists() and any(folder.iterdir()):
         raise FileExistsError(f"{folder} is not empty")
-    tables = KINDS[kind](random.Random(seed), products, weeks)
+    tables = KINDS[kind](random.Random(seed), products, weeks + later)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "settings.toml").write_text(f"horizon_weeks = {weeks}\n", encoding="utf-8")
     for name, rows in tables.items():
@@ -38,12 +48,13 @@ def generate(
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--products", type=click.IntRange(2), default=40, show_default=True)
 @click.option("--weeks", type=click.IntRange(1), default=4, show_default=True)
+@click.option("--later", type=click.IntRange(0), default=0, help="Further weeks of demand.")
 @click.option("--seed", default=0, show_default=True)
 @click.option("--kind", type=click.Choice(list(KINDS)), default="paper", show_default=True)
-def main(folder: Path, products: int, weeks: int, seed: int, kind: str) -> None:
+def main(folder: Path, products: int, weeks: int, later: int, seed: int, kind: str) -> None:
     """Write a made-up plant into FOLDER."""
     try:
-        generate(folder, products, weeks=weeks, seed=seed, kind=kind)
+        generate(folder, products, weeks=weeks, seed=seed, kind=kind, later=later)
     except FileExistsError as error:
         raise click.UsageError(str(error)) from error
 

@@ -86,6 +86,12 @@ def _further_terms(problem: Problem) -> list[str]:
         "yield or scrap": any(r.yield_rate < 1 or r.startup_scrap for r in problem.routings),
         "products in recipes": any(row.material in products for row in problem.bom),
         "firm lots": problem.firm_lots,
+        "orders, targets or announced lots": problem.orders
+        or problem.stock_targets
+        or problem.announced_lots,
+        "a look-ahead": problem.lookahead_weeks,
+        "weeks of cover": any(i.cover_weeks for i in problem.products + problem.materials),
+        "forecast errors": any(product.forecast_error for product in problem.products),
         "overtime": any(line.overtime_minutes for line in problem.lines),
         "forbidden changeovers": any(not row.allowed for row in problem.changeovers),
     }

@@ -12,15 +12,17 @@ from itertools import permutations
 from benchmarks.tables import FIRST_WEEK, LINE_MINUTES, Tables, add, names
 
 # Run minutes as a share of the lines' minutes. Setups and changeovers take about a quarter more.
-USUAL_LOAD, OVERLOAD = 0.55, 1.5
+USUAL_LOAD, SEASONAL_LOAD, OVERLOAD = 0.55, 0.7, 1.5
 KETTLE_LOAD = 0.45
 
 
-def running_plant(rng: random.Random, products: int, weeks: int, load: float) -> Tables:
+def running_plant(
+    rng: random.Random, products: int, weeks: int, load: float, family_size: int = 10
+) -> Tables:
     tables = Tables(list)
     fillers = names("Filler", max(2, products // 40))
     kettles = names("Kettle", max(1, products // 150))
-    families = names("F", max(2, products // 10))
+    families = names("F", max(2, products // family_size))
     prices = {name: rng.uniform(0.4, 4) for name in names("M", max(6, products // 4))}
     for line in fillers + kettles:
         overtime = {"overtime_minutes": 600, "overtime_cost": 5}

@@ -231,7 +231,7 @@ class RoughLoad:
 class Lookahead:
     """What the horizon set out to leave, and the rough plan of the `weeks` that follow it.
 
-    `weeks` is 0 if there was no time for that plan.
+    They are fewer than the problem has, if there was too little time.
     """
 
     targets: tuple[Target, ...]

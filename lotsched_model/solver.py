@@ -14,9 +14,9 @@ from lotsched_model.explain.shadow_prices import shadow_prices
 from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.formulation.size import columns_about
 from lotsched_model.formulation.upper_bounds import UpperBounds
-from lotsched_model.lookahead.allowances import Allowances
 from lotsched_model.lookahead.outlook import outlook
 from lotsched_model.lookahead.targets import targets_of
+from lotsched_model.lookahead.windows import Windows
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
@@ -49,9 +49,13 @@ _BLIND = (
     "there was no time to look ahead, so nothing is made or ordered for the weeks after the "
     "horizon. Give a longer time limit, or fewer lookahead_weeks"
 )
+_SHORT_SIGHTED = (
+    "there was time to look ahead only as far as lead times go, so nothing is built for a later "
+    "peak. Give a longer time limit, or fewer lookahead_weeks"
+)
 _NO_OUTLOOK = (
-    "there was no time left to work out the later weeks' load and shortfalls. The plan still "
-    "provides for those weeks"
+    "there was no time left to work out the load and shortfalls of all the later weeks. The plan "
+    "still provides for them"
 )
 
 
@@ -113,20 +117,21 @@ class Solve:
         data = IndexedProblem(self.problem, self.hold, thawed)
         if data.reach == len(data.weeks):
             return self._horizon(data, deadline)
-        began, allowances = time.monotonic(), Allowances(data)
-        targets = targets_of(
-            data, allowances, self._at_least_grace(deadline.share(self.params.lookahead_share))
-        )
-        if targets is None:
+        params, began = self.params, time.monotonic()
+        windows = Windows(data, params)
+        if not (solved := windows.from_the_start(deadline)):
             plan = self._horizon(data, deadline)
             return replace(plan, warnings=(*plan.warnings, _BLIND))
-        took = time.monotonic() - began
+        targets, took = targets_of(*solved), time.monotonic() - began
+        del solved
         log.debug("looked ahead in %.1f s: %d targets", took, len(targets))
         data = data.aiming_at(targets)
-        plan = with_parts_for_later(data, self._horizon(data, deadline.less(took)))
-        later = outlook(data, allowances, plan, self._at_least_grace(deadline))
-        warnings = plan.warnings if later.weeks else (*plan.warnings, _NO_OUTLOOK)
-        return replace(plan, lookahead=later, warnings=warnings)
+        plan = self._horizon(data, deadline.less(min(params.outlook * took, deadline.left / 3)))
+        later = outlook(windows, data, plan, self._at_least_grace(deadline))
+        warnings = [_SHORT_SIGHTED] * (windows.ends[-1] < data.reach)
+        warnings += [_NO_OUTLOOK] * (len(data.weeks) + later.weeks < windows.ends[-1])
+        plan = with_parts_for_later(data, plan)
+        return replace(plan, lookahead=later, warnings=(*plan.warnings, *warnings))
 
     def _horizon(self, data: IndexedProblem, deadline: Deadline) -> Plan:
         params = self.params

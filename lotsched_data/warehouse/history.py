@@ -1,13 +1,18 @@
 """What the published plans mean for the week being planned."""
 
-from dataclasses import replace
 from datetime import date, timedelta
-from typing import Any
 
 from lotsched_data.warehouse.database import Connection
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week, announced_by
+from lotsched_data.week.handover import (
+    Handover,
+    Piece,
+    PlannedWeek,
+    after_first_week,
+    announced_by,
+    shifted_plan,
+)
 from lotsched_data.week.past import Past
 from lotsched_model.plan import Plan
 
@@ -90,30 +95,7 @@ def previous_plan(db: Connection, week: date) -> Run | None:
 
 def as_start(previous: Run, week: date) -> Plan:
     """An earlier run's decisions with their weeks counted from `week`, to start a solve from."""
-    plan = previous.get(SOLVED).plan
-    passed = (week - previous.week).days // 7
-    if not passed:
-        return plan
-
-    def shifted(rows: tuple[Any, ...], *weeks: str) -> tuple[Any, ...]:
-        return tuple(
-            replace(row, **{name: getattr(row, name) - passed for name in ("week", *weeks)})
-            for row in rows
-            if row.week >= passed
-        )
-
-    return replace(
-        plan,
-        lots=shifted(plan.lots),
-        sequences=shifted(plan.sequences),
-        purchases=shifted(plan.purchases, "arrival_week"),
-        trips=shifted(plan.trips),
-        sales=shifted(plan.sales),
-        stock=shifted(plan.stock),
-        schedule=(),
-        shortfalls=(),
-        profit_lines=(),
-    )
+    return shifted_plan(previous.get(SOLVED).plan, (week - previous.week).days // 7)
 
 
 def stale_weeks(db: Connection) -> set[date]:

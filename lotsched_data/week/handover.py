@@ -1,9 +1,9 @@
 """What the plans of earlier weeks leave to this one."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 from lotsched_model.plan import Plan
 from lotsched_model.problem import AnnouncedLot, Problem
@@ -86,6 +86,32 @@ def announced_by(problem: Problem, plan: Plan) -> tuple[AnnouncedLot, ...] | Non
     """The lots after the first week, in running order, as next week counts weeks."""
     lots = (AnnouncedLot(x.product, x.line, x.week - 1, x.quantity) for x in plan.lots if x.week)
     return tuple(lots) if problem.weeks > 1 else None
+
+
+def shifted_plan(plan: Plan, passed: int) -> Plan:
+    """The decisions that are left when so many weeks have passed, to start a solve from."""
+    if not passed:
+        return plan
+
+    def shifted(rows: tuple[Any, ...], *weeks: str) -> tuple[Any, ...]:
+        return tuple(
+            replace(row, **{name: getattr(row, name) - passed for name in ("week", *weeks)})
+            for row in rows
+            if row.week >= passed
+        )
+
+    return replace(
+        plan,
+        lots=shifted(plan.lots),
+        sequences=shifted(plan.sequences),
+        purchases=shifted(plan.purchases, "arrival_week"),
+        trips=shifted(plan.trips),
+        sales=shifted(plan.sales),
+        stock=shifted(plan.stock),
+        schedule=(),
+        shortfalls=(),
+        profit_lines=(),
+    )
 
 
 def _still_waiting(problem: Problem, plan: Plan) -> dict[str, list[tuple[int, float]]]:

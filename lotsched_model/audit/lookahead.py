@@ -15,10 +15,10 @@ ByNameWeek = dict[tuple[str, int], float]
 def check(books: Books) -> Iterator[Violation]:
     later = books.plan.lookahead
     if later and later.weeks:
-        weeks = range(books.last_week + 1, books.reach)
+        weeks = range(books.reach)[books.last_week + 1 :][: later.weeks]
         findings = [*_capacity(books, later), *_stock(books, later, weeks)]
         if later.weeks != len(weeks):
-            findings.append(f"it covers {later.weeks} weeks, not {len(weeks)}")
+            findings.append(f"it covers {later.weeks} weeks, of at most {len(weeks)}")
         yield from (Violation("lookahead", finding) for finding in findings)
 
 

@@ -1,4 +1,4 @@
-"""What setups, changeovers and start-up scrap take from a week that is planned without them."""
+"""What setups, scrap and surprises take from a week that is planned without them."""
 
 import math
 from collections import defaultdict
@@ -9,6 +9,10 @@ from lotsched_model.problem import Routing
 
 # A busy line runs longer lots, sooner than lose more of its week than this.
 GREATEST_SHARE = 0.5
+from lotsched_model.preprocess.buffers import T
+
+# In standard deviations of the week's load, and at most as a share of the week.
+RESERVE, GREATEST_RESERVE = T.get("reserve", 0.5), 0.25
 # Changeovers into a family are averaged over so many others.
 SAMPLED_FAMILIES = 20
 
@@ -30,6 +34,7 @@ class Allowances:
                 lots /= len(data.routings_of[product])
                 setups[routing.line] += lots * routing.setup_minutes
                 visits[routing.line, record.family] += lots
+        self._variance = _variance_of_load(data)
         self._shares = {}
         for line in data.lines:
             own = {f: min(visits[line, f], 1.0) for f in data.families[line] if visits[line, f]}
@@ -40,6 +45,11 @@ class Allowances:
     def minutes(self, line: str, week: int) -> float:
         """Set aside from the week, if the line works all of it."""
         return self._shares[line] * self.data.minutes(line, week)
+
+    def reserve(self, line: str, week: int) -> float:
+        """The minutes that a week keeps in hand for demand above its forecast."""
+        spread = RESERVE * math.sqrt(self._variance.get((line, week), 0.0))
+        return min(spread, GREATEST_RESERVE * self.data.minutes(line, week))
 
     def yield_rate(self, routing: Routing) -> float:
         """With the start-up scrap spread over a usual lot."""
@@ -65,6 +75,18 @@ class Allowances:
             minutes += often * fmean(ways[: math.ceil(len(ways) / 2)])
         # Each week starts on the family that the last one ended on.
         return minutes * max(1 - 1 / sum(visits.values()), 0.0)
+
+
+def _variance_of_load(data: IndexedProblem) -> dict[tuple[str, int], float]:
+    """By line and week, with each product's forecast error shared evenly among its lines."""
+    variance: dict[tuple[str, int], float] = defaultdict(float)
+    for product in (p for p in data.products.values() if p.forecast_error):
+        routings = data.routings_of[product.name]
+        for routing in routings:
+            for week in range(data.reach):
+                error = product.forecast_error * data.forecast(product.name, week).max_quantity
+                variance[routing.line, week] += (error * routing.unit_minutes) ** 2 / len(routings)
+    return variance
 
 
 def _share_of_weeks(data: IndexedProblem, product: str) -> float:

@@ -1,9 +1,10 @@
 """What stands in the way of more of an item in a later week: a diagnosis, not a proof."""
 
+from dataclasses import replace
 from functools import cache
 from typing import get_args
 
-from lotsched_model.plan import Cause, RoughLoad, RoughSupply
+from lotsched_model.plan import Cause, RoughLoad, RoughSupply, Shortfall
 from lotsched_model.preprocess.indexed import IndexedProblem, greatest_lot, totals
 from lotsched_model.problem import Offer, Routing
 from lotsched_model.tolerances import reaches
@@ -14,14 +15,18 @@ _FULL = 1 - 1e-6
 
 class RoughCauses:
     def __init__(
-        self, data: IndexedProblem, loads: tuple[RoughLoad, ...], purchases: tuple[RoughSupply, ...]
+        self, data: IndexedProblem, loads: tuple[RoughLoad, ...], purchases: list[RoughSupply]
     ) -> None:
         self.data = data
         self._worked = {(x.line, x.week): x.run_minutes + x.setup_minutes for x in loads}
         self._volume = totals(((x.source, x.week), x.quantity) for x in purchases)
         self._block = cache(self._block_of)
 
-    def of(self, item: str, week: int) -> Block:
+    def explained(self, row: Shortfall) -> Shortfall:
+        cause, bottleneck = self._of(row.item, row.week)
+        return replace(row, cause=cause, bottleneck=bottleneck)
+
+    def _of(self, item: str, week: int) -> Block:
         if block := self._block(item, week):
             return block
         if self.data.store(item, week) < self.data.floor(item, week):

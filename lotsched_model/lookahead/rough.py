@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from enum import IntEnum, auto
+from typing import Any
 
 import numpy as np
 
 from lotsched_model.lookahead.allowances import Allowances
 from lotsched_model.lookahead.sheet import Sheet
 from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.program import Places, Vector
 from lotsched_model.mip.resolve import in_turn
 from lotsched_model.preprocess.buffers import T
 from lotsched_model.preprocess.indexed import IndexedProblem, greatest_lot
 from lotsched_model.problem import Offer, Routing
+from lotsched_model.search.params import SearchParams
 
 
 class Rank(IntEnum):
@@ -24,36 +27,56 @@ class Rank(IntEnum):
     DEMAND = auto()
     SAFETY_STOCK = auto()
     LATER_DEMAND = auto()
+    ASKED_FOR = auto()
     LATER_SAFETY_STOCK = auto()
     BUFFERS = auto()
+    ASKING = auto()
     COST = auto()
     # Among equals: the least left to later weeks, and that as late as can be; then the least held.
     HANDOVER = auto()
+    HOLDING = auto()
+
+
+# What each rank weighs in a large plant, whose ranks are solved for all at once.
+BLEND = (1e9, 3000.0, 300.0, 200.0, 100.0, 30.0, 10.0, 3.0, 1.0, 1e-3, 1e-5)
 
 
 @dataclass(frozen=True)
-class Start:
-    """How things stand as the week `first` begins. `arriving` is by item and week."""
+class Window:
+    """Some weeks, how things stand as they begin, and what the weeks after them have `asked` for.
 
-    first: int
-    stock: Mapping[str, float]
-    owed: Mapping[str, float]
+    `arriving` is by item and week. Without `stock`, they start as lot for lot would leave them,
+    and may ask the weeks before for more.
+    """
+
+    weeks: range
     arriving: Mapping[tuple[str, int], float]
+    asked: Mapping[str, float]
+    stock: Mapping[str, float] | None = None
+    owed: Mapping[str, float] = field(default_factory=dict)
+
+
+def ready_offer(data: IndexedProblem, item: str) -> Offer | None:
+    """An offer with no limit on its capacity, if there is one among the item's quickest."""
+    offers = data.offers_of[item]
+    soonest = min(map(data.lead, offers), default=0)
+    quickest = (offer for offer in offers if data.lead(offer) == soonest)
+    return next((o for o in quickest if data.suppliers[o.supplier].capacity is None), None)
 
 
 class Rough:
-    """From `start` to the end of the look-ahead. Every table of columns is by week from the first.
+    """The model of one window. Every table of columns is by week from its first.
 
     If it takes in the horizon, only the horizon's costs count, and the later weeks start from the
     part of its closing stock that is `handed` on. So they ask for nothing that they can do alone.
     """
 
-    def __init__(self, data: IndexedProblem, allowances: Allowances, start: Start) -> None:
-        self.data, self.allowances, self.start = data, allowances, start
-        self.sheet, self.weeks = Sheet(), range(start.first, data.reach)
+    def __init__(self, data: IndexedProblem, allowances: Allowances, window: Window) -> None:
+        self.data, self.allowances, self.window = data, allowances, window
+        self.sheet, self.weeks = Sheet(), window.weeks
         self.is_later = np.array(self.weeks) > data.last_week
         # Where the later weeks begin in a table.
-        self.cut = len(data.weeks) - start.first
+        self.cut = max(len(data.weeks) - self.weeks.start, 0)
         self._pays = ~self.is_later if self.cut else self.is_later
         self._firm = {(f.product, f.line, f.week): f for f in data.problem.firm_lots}
         self._firm |= data.firm_lots
@@ -61,6 +84,7 @@ class Rough:
         self.lots: dict[Routing, Places] = {}
         self.orders: dict[Offer, Places] = {}
         self.handed: dict[str, int] = {}
+        self.asking: dict[str, int] = {}
         self.unmet: dict[str, Places] = {}
         self.late: dict[str, Places] = {}
         self.missing: dict[str, Places] = {}
@@ -80,24 +104,30 @@ class Rough:
         for routing in data.problem.routings:
             self._add_lots(routing)
         for offer in data.problem.offers:
-            self._add_orders(offer)
+            if self.cut or not ready_offer(data, offer.material):
+                self._add_orders(offer)
         for item in filter(data.wait, data.items):
             self._add_wait(item)
 
-    def solve(self, deadline: Deadline) -> Vector | None:
-        """`None` if there is too little time."""
+    def solve(self, params: SearchParams, deadline: Deadline, **options: Any) -> Vector | None:
+        """`None` if there is too little time. `options` are HiGHS's, for a large model."""
         program, objectives = self.sheet.program(), [self.sheet.objective(rank) for rank in Rank]
-        shortfalls = Rank.BUFFERS - 1
-        # Most plants are short of nothing, and one presolved solve is far quicker than a chain.
-        short = np.any(objectives[:shortfalls], axis=0)
-        none = replace(program, upper=np.where(short, 0.0, program.upper))
-        *_, x = in_turn(none, objectives[shortfalls:], deadline)
-        if x is None:
-            *_, x = in_turn(program, objectives, deadline)
+        if self.sheet.height > params.exact_rough_rows:
+            # An objective that leaves most columns without a cost is many times slower to solve.
+            blend = np.array(BLEND) @ np.array(objectives)
+            x = Solver(program, blend, **options).solve(deadline).x
+            return None if x is None else np.clip(x, program.lower, program.upper)
+        *_, x = in_turn(program, objectives, deadline)
         return x
 
     def weekly(self, figure: Callable[[int], float]) -> Vector:
         return np.array([figure(week) for week in self.weeks], dtype=float)
+
+    def opening(self, item: str) -> float:
+        if self.window.stock is not None:
+            return self.window.stock.get(item, 0.0)
+        data, before = self.data, self.weeks.start - 1
+        return max(data.needs[item].closing[before], self._buffer(item, before))
 
     def closing(self, item: str, x: Vector) -> Vector:
         return self.level[item] + sum(rate * x[own] for own, rate in self._closing[item])
@@ -105,6 +135,8 @@ class Rough:
     def _add_line(self, line: str) -> Places:
         data, sheet = self.data, self.sheet
         usable = self.weekly(lambda t: data.minutes(line, t) - self.allowances.minutes(line, t))
+        if self.cut or self.window.stock is None:
+            usable -= self.weekly(lambda t: self.allowances.reserve(line, t))
         rows, overtime = (
             sheet.rows(-math.inf, usable),
             self.weekly(lambda t: data.overtime(line, t)),
@@ -115,32 +147,37 @@ class Rough:
         return rows
 
     def _add_stock(self, item: str) -> None:
-        data, sheet, start, cut = self.data, self.sheet, self.start, self.cut
-        given = self.weekly(lambda t: start.arriving.get((item, t), 0.0))
-        given[0] += start.stock.get(item, 0.0)
+        data, sheet, window, cut = self.data, self.sheet, self.window, self.cut
+        given = self.weekly(lambda t: window.arriving.get((item, t), 0.0))
+        given[0] += self.opening(item)
         # What the plant cannot help having may overflow.
         room = np.maximum(self.weekly(lambda t: data.store(item, t)), np.cumsum(given))
         floor = self.weekly(lambda t: data.floor(item, t))
         self.level[item] = level = np.maximum(floor, self.weekly(lambda t: self._buffer(item, t)))
         parts = self._closing[item] = [(sheet.columns(np.maximum(room - level, 0.0)), 1.0)]
+        worth = max(data.unit_costs[item], getattr(data.items[item], "price", 0.0)) or 1.0
+        sheet.charge(Rank.HOLDING, parts[0][0], worth)
         if floor.any():
             self.missing[item] = sheet.columns(floor)
-            self._charge_short(self.missing[item], 1.0, Rank.SAFETY_STOCK, Rank.LATER_SAFETY_STOCK)
+            self._charge_short(
+                self.missing[item], worth, Rank.SAFETY_STOCK, Rank.LATER_SAFETY_STOCK
+            )
             parts.append((self.missing[item], -1.0))
         if (level > floor).any():
             parts.append((sheet.columns(level - floor), -1.0))
-            sheet.charge(Rank.BUFFERS, parts[-1][0], data.unit_costs[item] or 1.0)
+            sheet.charge(Rank.BUFFERS, parts[-1][0], worth)
         if (level > room).any():
             self._put_closing(sheet.rows(-math.inf, room - level), item, slice(None), 1.0)
 
         least = self.weekly(lambda t: data.forecast(item, t).min_quantity)
         due = self.weekly(lambda t: data.orders.due_in(item, t))
-        due[0] += start.owed.get(item, 0.0)
+        due[0] += window.owed.get(item, 0.0)
         # Weeks that start from the last one's closing stock.
         follows = np.array([k for k in range(1, len(self.weeks)) if k != cut], dtype=np.intp)
         side = given - least - due - level
         side[follows] += level[follows - 1]
-        self._balance[item] = rows = sheet.rows(side, side)
+        loose = np.where(np.array(self.weeks) > self._last_week_in_doubt(item), math.inf, 0.0)
+        self._balance[item] = rows = sheet.rows(side - loose, side + loose)
         self._put_closing(rows, item, slice(None), 1.0)
         self._put_closing(rows[follows], item, follows - 1, -1.0)
         for own, rate in parts:
@@ -149,10 +186,19 @@ class Rough:
             handed, row = sheet.columns([math.inf]), sheet.rows(-math.inf, level[[cut - 1]])
             sheet.put(np.append(row, rows[cut]), np.repeat(handed, 2), [1.0, -1.0])
             self._put_closing(row, item, slice(cut - 1, cut), -1.0)
-            sheet.charge(Rank.HANDOVER, handed, self._weight(item) * (len(self.weeks) + 1))
+            sheet.charge(Rank.HANDOVER, handed, self._weight(item))
             self.handed[item] = handed[0]
-        else:
-            sheet.charge(Rank.HANDOVER, parts[0][0], 1.0)
+        if window.stock is None:
+            spare = data.store(item, self.weeks.start - 1) - self.opening(item)
+            asking = sheet.columns([max(spare, 0.0)])
+            sheet.put(rows[:1], asking, -1.0)
+            sheet.charge(Rank.ASKING, asking, worth + data.items[item].holding_cost)
+            self.asking[item] = asking[0]
+        if asked := window.asked.get(item):
+            row, lack = sheet.rows([asked - level[-1]], math.inf), sheet.columns([asked])
+            self._put_closing(row, item, slice(-1, None), 1.0)
+            sheet.put(row, lack, 1.0)
+            sheet.charge(Rank.ASKED_FOR, lack, worth)
         if item in data.products:
             self._add_sales(item, least, due)
 
@@ -199,7 +245,9 @@ class Rough:
             sheet.charge(Rank.FIRM_LOTS, unmade, 1 / np.where(lower, lower, 1.0))
 
     def _add_orders(self, offer: Offer) -> None:
-        data, sheet, lead = self.data, self.sheet, self.data.lead(offer)
+        data, sheet = self.data, self.sheet
+        # The weeks before an open start order in time, as far as the supplier's capacity goes.
+        lead = 0 if self.window.stock is None else data.lead(offer)
         placed = np.arange(max(len(self.weeks) - lead, 0))
         is_closed = (placed == 0) & bool(data.hold and self.cut)
         self.orders[offer] = orders = sheet.columns(np.where(is_closed, 0.0, math.inf))
@@ -209,16 +257,16 @@ class Rough:
         sheet.charge(Rank.COST, orders, data.delivered_price(offer) * self._pays[placed])
         # Arriving later is better, and any arrival better than stock at the horizon's end.
         spans = (placed < self.cut) & (placed + lead >= self.cut)
-        early = 1 + len(self.weeks) - (placed + lead - self.cut + 1) / 2
+        early = 1 - (placed + lead - self.cut + 1) / (2 * len(self.weeks))
         rate = self._weight(offer.material) * (1 - offer.defect_rate)
         sheet.charge(Rank.HANDOVER, orders, rate * early * spans)
 
     def _add_wait(self, item: str) -> None:
         """Row 0 is for what is there as the first week begins, and row `k + 1` for its end."""
         data, sheet, count, wait = self.data, self.sheet, len(self.weeks), self.data.wait(item)
-        given = self.weekly(lambda t: self.start.arriving.get((item, t), 0.0))
+        given = self.weekly(lambda t: self.window.arriving.get((item, t), 0.0))
         coming = np.array([given[k : k + wait].sum() for k in range(count)])
-        at_hand = np.append(self.start.stock.get(item, 0.0), self.level[item][:-1])
+        at_hand = np.append(self.opening(item), self.level[item][:-1])
         ends = np.array([k for k in range(1, count) if k != self.cut], dtype=np.intp)
         if self.cut:
             at_hand[self.cut] = 0.0
@@ -226,6 +274,8 @@ class Rough:
         self._put_closing(rows[ends], item, ends - 1, -1.0)
         if self.cut:
             sheet.put(rows[[self.cut]], np.array([self.handed[item]]), -1.0)
+        if item in self.asking:
+            sheet.put(rows[:1], np.array([self.asking[item]]), -1.0)
         for routing in data.users[item]:
             quantity, lots = data.recipes[routing.product, routing.line][item], self.lots[routing]
             for ahead in range(min(wait, count)):
@@ -233,6 +283,13 @@ class Rough:
             # Of what must wait, the horizon is asked for no more than it must be, and no sooner.
             soon = lots[self.cut : self.cut + wait - 1] if self.cut else lots[:0]
             sheet.charge(Rank.HANDOVER, soon, quantity * np.arange(len(soon), 0, -1) / wait)
+
+    def _last_week_in_doubt(self, item: str) -> float:
+        """After it, later weeks can buy all that they want, so it needs no stock balance."""
+        data, ready = self.data, ready_offer(self.data, item)
+        if ready is None:
+            return math.inf
+        return data.last_week + max(map(data.lead, data.offers_of[item] if self.cut else [ready]))
 
     def _put_closing(self, rows: Places, item: str, weeks: Places | slice, sign: float) -> None:
         for own, rate in self._closing[item]:

@@ -5,54 +5,57 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lotsched_model.lookahead.allowances import Allowances
-from lotsched_model.lookahead.rough import Rough, Start
-from lotsched_model.mip.deadline import Deadline
+from lotsched_model.lookahead.rough import Rough
 from lotsched_model.mip.program import Vector
 from lotsched_model.plan import Target
 from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.indexed import IndexedProblem, totals
+from lotsched_model.preprocess.buffers import T
 from lotsched_model.tolerances import doubt_in
 
 
-def targets_of(
-    data: IndexedProblem, allowances: Allowances, deadline: Deadline
-) -> tuple[Target, ...] | None:
-    """From one rough plan of the horizon and the weeks after it. `None` if time runs out."""
-    arriving = totals([*data.receipts.items(), *data.held_arrivals.items()])
-    rough = Rough(data, allowances, Start(0, data.opening, data.owed, arriving))
-    if (x := rough.solve(deadline)) is None:
-        return None
-    return tuple(
-        target
-        for item in data.items
-        for target in (_of_product if item in data.products else _of_material)(rough, x, item)
-    )
+def targets_of(rough: Rough, x: Vector) -> tuple[Target, ...]:
+    """From a rough plan of the horizon and the weeks after it."""
+    data = rough.data
+    handed = {name: _handed(rough, x, name) for name in data.products}
+    # Once anything is built ahead, no other product's buffer may be given up to make time for it.
+    is_tight = any(_exceeds(units, rough.level[p][data.last_week]) for p, units in handed.items())
+    targets = [own for item in data.materials for own in _of_material(rough, x, item)]
+    for product, units in handed.items():
+        early = dict(_ripening(rough, x, product))
+        for week in data.weeks[:-1]:
+            if is_tight and (pieces := data.buffers.get((product, week))):
+                early[week] = max(early.get(week, 0.0), pieces[T.get("guard", -2)].quantity)
+        targets += (Target(product, week, clean(early[week])) for week in sorted(early))
+        if is_tight and _exceeds(units, data.floor(product, data.last_week)):
+            targets.append(Target(product, data.last_week, clean(units)))
+    return tuple(targets)
 
 
-def _of_product(rough: Rough, x: Vector, item: str) -> Iterator[Target]:
+def _handed(rough: Rough, x: Vector, product: str) -> float:
+    late = x[rough.late[product][rough.data.last_week]] if product in rough.late else 0.0
+    return float(x[rough.handed[product]] - late)
+
+
+def _ripening(rough: Rough, x: Vector, item: str) -> Iterator[tuple[int, float]]:
+    """What must wait for several weeks has to be there before the last one."""
     data, last, wait = rough.data, rough.data.last_week, rough.data.wait(item)
-    # What must ripen for several weeks has to be there before the last one.
     for week in data.weeks[max(last + 1 - wait, 0) : last]:
-        later = range(last + 1, min(week + 1 + wait, data.reach))
+        later = range(last + 1, min(week + 1 + wait, rough.weeks.stop))
         used = sum(
             data.recipes[user.product, user.line][item] * x[rough.lots[user][t]]
             for user in data.users[item]
             for t in later
         )
         if _exceeds(units := used - sum(data.arriving(item, t) for t in later), 0.0):
-            yield Target(item, week, clean(units))
-    late = x[rough.late[item][last]] if item in rough.late else 0.0
-    if _exceeds(units := x[rough.handed[item]] - late, rough.level[item][last]):
-        yield Target(item, last, clean(units))
+            yield week, units
 
 
 def _of_material(rough: Rough, x: Vector, item: str) -> Iterator[Target]:
     """Stock and orders count together, by the week in which they are needed."""
     data, last = rough.data, rough.data.last_week
     leads = {offer: data.lead(offer) for offer in data.offers_of[item]}
-    end = min(last + max(leads.values(), default=0), data.reach - 1)
-    handed = np.full(data.reach, x[rough.handed[item]])
+    end = min(last + max(leads.values(), default=0), rough.weeks.stop - 1)
+    handed = np.full(rough.weeks.stop, x[rough.handed[item]])
     for offer, lead in leads.items():
         for week, column in enumerate(rough.orders[offer][: last + 1]):
             if week + lead > last:

@@ -13,7 +13,7 @@ from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.program import Places, Program, Vector
 
 Status = highspy.HighsModelStatus
-STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
+STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
 # Branching alone. The search has a solution to start from, and heuristics of its own.
 LEAN = {
     "mip_heuristic_effort": 0.0,
@@ -137,6 +137,7 @@ class Solver:
                 event.data_in.setSolution(x)
 
         hooks = [(highs.cbMipInterrupt if self.is_mip else highs.cbSimplexInterrupt, check)]
+        hooks += [] if self.is_mip else [(highs.cbIpmInterrupt, check)]
         if watcher and self.is_mip:
             hooks += [
                 (highs.cbMipUserSolution, suggest),

@@ -15,6 +15,7 @@ class Needs:
 
     floor: list[float]
     supply: list[float]
+    closing: list[float]
 
 
 def lot_for_lot_needs(data: "IndexedProblem") -> dict[str, Needs]:
@@ -31,11 +32,13 @@ def lot_for_lot_needs(data: "IndexedProblem") -> dict[str, Needs]:
         cover = data.items[item].cover_weeks
         floor = [max(data.safety_stock(item, t), _next_weeks(out, t, cover)) for t in weeks]
         short, supply = data.owed.get(item, 0.0) - data.opening.get(item, 0.0), []
+        closing = []
         for t in weeks:
             short += out[t] - data.receipts.get((item, t), 0.0)
             supply.append(max(short + max(floor[t], sum(use[t + 1 : t + 1 + wait])), 0.0))
             short -= supply[-1]
-        needs[item] = Needs(floor, supply)
+            closing.append(-short)
+        needs[item] = Needs(floor, supply, closing)
         for ingredient, quantity in data.greatest_use(item).items():
             used[ingredient] = [
                 old + quantity * new for old, new in zip(used[ingredient], supply, strict=True)

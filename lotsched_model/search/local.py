@@ -72,6 +72,12 @@ class LocalSearch:
         self.report(deadline)
         return bool(sooner.left)
 
+    def run_first(self, deadline: Deadline) -> None:
+        """Anneal until the deadline, or until a round gains nothing."""
+        while deadline.left and self.step(self._in_turn(), deadline):
+            pass
+        self.report(deadline)
+
     def _in_turn(self) -> Objective:
         """A shortfall has some rounds to itself, and then every other one."""
         rounds = self.annealer.rounds

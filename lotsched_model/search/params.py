@@ -30,8 +30,17 @@ class SearchParams:
     # What the last linear programs get whatever the limit.
     grace_seconds: float = 1.0
 
-    # For the rough plan that sets the look-ahead's targets.
+    # The look-ahead: for the rough plan that sets its targets.
     lookahead_share: float = 0.3
+    # Time kept back for the last rough plan, in multiples of what the first one took.
+    outlook: float = 1.3
+    # With more items times weeks, it is given up after so many simplex steps for each of these,
+    # and planned in windows of so many weeks.
+    whole_rough_rows: int = 6_000
+    rough_steps_per_row: float = 1.0
+    window_weeks: int = 4
+    # A rough model with more rows is solved for one blend of its objectives.
+    exact_rough_rows: int = 600
 
     # Which methods suit the plant's size.
     # With no more integer columns than this, a short tree is tried before anything else.
@@ -131,6 +140,9 @@ class SearchParams:
     # The MILP refuses drafts that break a rule which drafts do not know. So many end the annealing.
     refusals: int = 3
     step_seconds: float = 0.05
+    # With less time than this, it has a share of it before any relaxation is solved.
+    hurried_seconds: float = 5.0
+    hurried_share: float = 0.7
 
     # Fix-and-optimise. Effort is counted in simplex iterations, so that a run can be repeated.
     first_size: float = 50.0

@@ -61,6 +61,8 @@ class Search:
     def run(self) -> None:
         state, params = self.state, self.params
         is_tiny = self.program.integer.sum() <= params.tiny_integers
+        if not is_tiny:
+            self._anneal_first()
         for objective in Objective:
             if is_tiny and not state.is_proven(objective):
                 no_cuts = Cuts.none(self.matrix.size)
@@ -83,6 +85,15 @@ class Search:
                 return
         if state.start:
             state.prefer(state.start, Objective.COST)
+
+    def _anneal_first(self) -> None:
+        """Where lumps are many and time is short, a relaxation would use it all for little."""
+        local, params = self.local, self.params
+        has_counts = self._item_counts().sum() > params.few_counts
+        is_hurried = self.deadline.left < params.hurried_seconds
+        if local and local.has_firm_demand and has_counts and is_hurried:
+            self._claim_threads()
+            local.run_first(self.deadline.share(params.hurried_share))
 
     def _deadline_for(self, objective: Objective, *, in_all: bool = False) -> Deadline:
         params, deadline = self.params, self.deadline

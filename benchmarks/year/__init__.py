@@ -1,0 +1,1 @@
+"""A year in use: planners in a closed loop with demand that misses its forecast."""

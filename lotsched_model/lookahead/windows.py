@@ -1,0 +1,81 @@
+"""The look-ahead as one linear program; or, where that is too slow, in windows of a few weeks.
+
+Going backward, each window then says what it needs from the weeks before it.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+from lotsched_model.lookahead.allowances import Allowances
+from lotsched_model.lookahead.rough import Rough, Window, ready_offer
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.program import Vector
+from lotsched_model.preprocess.indexed import IndexedProblem, totals
+from lotsched_model.search.params import SearchParams
+from lotsched_model.tolerances import doubt_in
+
+# HiGHS's code for this way of pricing, which is the quickest on these programs.
+DEVEX = 1
+
+
+class Windows:
+    """`ends` are the weeks before which a window ends. The first takes in every lead time."""
+
+    def __init__(self, data: IndexedProblem, params: SearchParams) -> None:
+        self.data, self.params, self.allowances = data, params, Allowances(data)
+        self.arriving = totals([*data.receipts.items(), *data.held_arrivals.items()])
+        self.ends = [data.reach]
+        # By the week that a window starts with.
+        self.asked: dict[int, dict[str, float]] = {}
+        self._waits = max(map(data.wait, data.products), default=0)
+        # So far must a window see beyond its own weeks, to order and make in time for the next.
+        scarce = (o for o in data.problem.offers if not ready_offer(data, o.material))
+        self.overlap = max(self._waits + max(map(data.lead, scarce), default=0), 1)
+        self._options: dict[str, Any] = {"simplex_dual_edge_weight_strategy": DEVEX}
+
+    def from_the_start(self, deadline: Deadline) -> tuple[Rough, Vector] | None:
+        """The solved model that takes in the horizon. `None` if time runs out."""
+        data, params = self.data, self.params
+        rows = len(data.items) * data.reach
+        # Where no line is full for long, the simplex method takes about a step for each row.
+        steps = {"simplex_iteration_limit": int(params.rough_steps_per_row * rows)}
+        if rows <= params.whole_rough_rows:
+            steps = {}
+        if solved := self._solve_first(self._soon(deadline), **steps):
+            return solved
+        leads = max(map(data.lead, data.problem.offers), default=0)
+        first = len(data.weeks) + max(leads + self._waits, 1)
+        self.ends[:0] = range(first, data.reach, params.window_weeks)
+        self._options = {"solver": "ipm"}
+        self._ask(self._soon(deadline))
+        return self._solve_first(self._soon(deadline))
+
+    def solve(
+        self, window: Window, deadline: Deadline, **options: Any
+    ) -> tuple[Rough, Vector] | None:
+        rough = Rough(self.data, self.allowances, window)
+        x = rough.solve(self.params, deadline, **self._options, **options)
+        return None if x is None else (rough, x)
+
+    def _solve_first(self, deadline: Deadline, **options: Any) -> tuple[Rough, Vector] | None:
+        data, end = self.data, self.ends[0]
+        window = Window(range(end), self.arriving, self.asked.get(end, {}), data.opening, data.owed)
+        return self.solve(window, deadline, **options)
+
+    def _ask(self, deadline: Deadline) -> None:
+        """If time runs out, only the first window is left."""
+        for first, end in reversed(list(pairwise(self.ends))):
+            window = Window(range(first, end), self.arriving, self.asked.get(end, {}))
+            if not (solved := self.solve(window, deadline)):
+                del self.ends[1:]
+                return
+            rough, x = solved
+            self.asked[first] = {
+                item: rough.opening(item) + x[column]
+                for item, column in rough.asking.items()
+                if x[column] > 100 * doubt_in(rough.opening(item))
+            }
+
+    def _soon(self, deadline: Deadline) -> Deadline:
+        seconds = max(self.params.lookahead_share * deadline.left, self.params.grace_seconds)
+        return deadline.unhurried().within(seconds)
