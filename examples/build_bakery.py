@@ -20,24 +20,24 @@ gap = 0.005
 
 TABLES = {
     "products": """
-product,          price, family, holding_cost, backlog_cost, service_level, safety_stock
-Oatcakes,         14,    Plain,  0.15,         1.0,          90%,           80
-Shortbread,       24,    Butter, 0.25,         2.0,          95%,           60
-Almond biscotti,  32,    Nut,    0.30,         2.5,          80%,           30
-Gift tins,        58,    Tins,   0.50,         ,             ,
+product,          price, family, holding_cost, backlog_cost, service_level, safety_stock, forecast_error
+Oatcakes,         14,    Plain,  0.15,         1.0,          90%,           ,             10%
+Shortbread,       24,    Butter, 0.25,         2.0,          95%,           60,
+Almond biscotti,  32,    Nut,    0.30,         2.5,          80%,           30,
+Gift tins,        58,    Tins,   0.50,         ,             ,              ,
 """,
     "materials": """
-material, holding_cost, space, storage_capacity, safety_stock
-Flour,    0.01,         1,     ,                 200
-Oats,     0.01,         1,     ,
-Butter,   0.08,         1,     1200,             50
-Almonds,  0.06,         1,     ,
-Tin,      0.01,         0.2,   ,
+material, holding_cost, space, storage_capacity, safety_stock, cover_weeks
+Flour,    0.01,         1,     ,                 200,
+Oats,     0.01,         1,     ,                 ,             0.2
+Butter,   0.08,         1,     1200,             50,
+Almonds,  0.06,         1,     ,                 ,
+Tin,      0.01,         0.2,   ,                 ,
 """,
     "lines": """
-line,    capacity_minutes, overtime_minutes, overtime_cost
-Oven,    ,                 360,              1.6
-Packing, 900,              ,
+line,    capacity_minutes, overtime_minutes, overtime_cost, change_cost
+Oven,    ,                 360,              1.6,           80
+Packing, 900,              ,                 ,
 """,
     "shifts": """
 line, day, starts, ends
@@ -121,6 +121,15 @@ Butter,          2027-01-04, 120
 Almonds,         2027-01-04, 40
 Tin,             2027-01-04, 600
 """,
+    "stock_targets": """
+item,      week,       quantity
+Gift tins, 2027-02-01, 40
+""",
+    "orders": """
+product,   week,       quantity, price
+Oatcakes,  2027-01-06, 300,
+Gift tins, 2027-01-22, 60,       55
+""",
     "line_setup": """
 line, week,       family
 Oven, 2027-01-04, Plain
@@ -131,8 +140,8 @@ Shortbread, Oven, 2027-01-11, 400,      yes
 """,
 }
 
-# Firm orders for each of twelve weeks. The shops would take up to a fifth more.
-ORDERS = {
+# The forecast for each of twelve weeks. The shops would take up to a fifth more.
+FORECAST = {
     "Oatcakes": (820, 860, 850, 880, 840, 900, 870, 830, 860, 920, 890, 910),
     "Shortbread": (240, 250, 280, 260, 290, 320, 270, 260, 300, 310, 330, 340),
     "Almond biscotti": (90, 100, 100, 110, 120, 130, 100, 110, 120, 110, 120, 140),
@@ -143,8 +152,8 @@ ORDERS = {
 def bakery() -> Plant:
     demand = "product,week,min_quantity,max_quantity\n" + "\n".join(
         f"{product},2027-W{week:02},{least},{least * 6 // 5}"
-        for product, orders in ORDERS.items()
-        for week, least in enumerate(orders, 1)
+        for product, weekly in FORECAST.items()
+        for week, least in enumerate(weekly, 1)
     )
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "settings.toml").write_text(SETTINGS)

@@ -24,11 +24,11 @@ from lotsched_model import (
 class Terms:
     """With `deviations`, safety stock is fixed as the rival's is, in place of forecast errors."""
 
-    change_cost: float = 100.0
+    change_cost: float = 300.0
     deviations: float | None = None
     material_weeks: float = 0.0
     looks_ahead: bool = True
-    time_limit: float = 1.0
+    time_limit: float = 2.0
 
 
 class Ours:

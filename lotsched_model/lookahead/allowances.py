@@ -9,10 +9,9 @@ from lotsched_model.problem import Routing
 
 # A busy line runs longer lots, sooner than lose more of its week than this.
 GREATEST_SHARE = 0.5
-from lotsched_model.preprocess.buffers import T
 
 # In standard deviations of the week's load, and at most as a share of the week.
-RESERVE, GREATEST_RESERVE = T.get("reserve", 0.5), 0.25
+RESERVE, GREATEST_RESERVE = 0.5, 0.25
 # Changeovers into a family are averaged over so many others.
 SAMPLED_FAMILIES = 20
 

@@ -14,7 +14,6 @@ from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.program import Places, Vector
 from lotsched_model.mip.resolve import in_turn
-from lotsched_model.preprocess.buffers import T
 from lotsched_model.preprocess.indexed import IndexedProblem, greatest_lot
 from lotsched_model.problem import Offer, Routing
 from lotsched_model.search.params import SearchParams
@@ -127,7 +126,7 @@ class Rough:
         if self.window.stock is not None:
             return self.window.stock.get(item, 0.0)
         data, before = self.data, self.weeks.start - 1
-        return max(data.needs[item].closing[before], self._buffer(item, before))
+        return max(data.needs[item].closing[before], data.buffer(item, before))
 
     def closing(self, item: str, x: Vector) -> Vector:
         return self.level[item] + sum(rate * x[own] for own, rate in self._closing[item])
@@ -153,7 +152,7 @@ class Rough:
         # What the plant cannot help having may overflow.
         room = np.maximum(self.weekly(lambda t: data.store(item, t)), np.cumsum(given))
         floor = self.weekly(lambda t: data.floor(item, t))
-        self.level[item] = level = np.maximum(floor, self.weekly(lambda t: self._buffer(item, t)))
+        self.level[item] = level = np.maximum(floor, self.weekly(lambda t: data.buffer(item, t)))
         parts = self._closing[item] = [(sheet.columns(np.maximum(room - level, 0.0)), 1.0)]
         worth = max(data.unit_costs[item], getattr(data.items[item], "price", 0.0)) or 1.0
         sheet.charge(Rank.HOLDING, parts[0][0], worth)
@@ -298,10 +297,6 @@ class Rough:
     def _charge_short(self, columns: Places, rate: Vector | float, now: Rank, later: Rank) -> None:
         self.sheet.charge(now, columns, rate * ~self.is_later)
         self.sheet.charge(later, columns, rate * self.is_later)
-
-    def _buffer(self, item: str, week: int) -> float:
-        pieces = self.data.buffers.get((item, week))
-        return pieces[T.get("rough", -1)].quantity if pieces else 0.0
 
     def _weight(self, item: str) -> float:
         """A product counts for more than its ingredients, so that these are handed on first."""

@@ -9,7 +9,6 @@ from lotsched_model.lookahead.rough import Rough
 from lotsched_model.mip.program import Vector
 from lotsched_model.plan import Target
 from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.buffers import T
 from lotsched_model.tolerances import doubt_in
 
 
@@ -23,8 +22,9 @@ def targets_of(rough: Rough, x: Vector) -> tuple[Target, ...]:
     for product, units in handed.items():
         early = dict(_ripening(rough, x, product))
         for week in data.weeks[:-1]:
+            # All but the top piece, which is not worth a lot of its own.
             if is_tight and (pieces := data.buffers.get((product, week))):
-                early[week] = max(early.get(week, 0.0), pieces[T.get("guard", -2)].quantity)
+                early[week] = max(early.get(week, 0.0), pieces[-2].quantity)
         targets += (Target(product, week, clean(early[week])) for week in sorted(early))
         if is_tight and _exceeds(units, data.floor(product, data.last_week)):
             targets.append(Target(product, data.last_week, clean(units)))

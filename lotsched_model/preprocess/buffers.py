@@ -1,11 +1,12 @@
-"""Buffers against forecast error: the newsvendor's, with its expected loss in a few straight pieces.
+"""Buffers against forecast error: the newsvendor's, with its expected loss in straight pieces.
 
-A product's buffer covers one week's error, since next week's lots can still follow demand. An
-ingredient's covers its products' errors over the weeks that it takes to get more.
+A product's buffer covers the planned week's error, and in later weeks two weeks' errors: their lots
+are announced a week ahead. An ingredient's covers its products' errors while more is on its way.
 """
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
@@ -14,15 +15,10 @@ from lotsched_model.plan import Buffer
 if TYPE_CHECKING:
     from lotsched_model.preprocess.indexed import IndexedProblem
 
-import os
-
-T = eval(os.environ.get("TUNE", "{}"))
 # Where the pieces end, as shares of the whole buffer.
-PIECES = T.get("pieces", (0.45, 0.75, 1.0))
+PIECES = (0.45, 0.75, 1.0)
 # In standard deviations. It bounds the buffer of an item that costs nothing to hold.
 LARGEST = 3.0
-# Of a lack of an ingredient, the share that loses sales. Its products' buffers take the rest.
-PASSED_ON = T.get("passed", 0.25)
 _NORMAL = NormalDist()
 
 
@@ -44,9 +40,9 @@ def chosen_buffers(data: "IndexedProblem") -> dict[tuple[str, int], list[Buffer]
             stake = own and own * max(data.price(item, t) - costs[item], 0.0)
             span = range(max(t - lead, 0), t)
             total = own + sum(variance[item][k] for k in span)
-            margin = stake + PASSED_ON * sum(at_stake[item][k] for k in span)
+            margin = stake + sum(at_stake[item][k] for k in span)
             if margin:
-                spread = math.sqrt(total) * (T.get("later", 1.0) if t and own else 1.0)
+                spread = math.sqrt(total + own * (t > 0))
                 buffers[item, t] = _pieces(data, item, t, spread, margin / total)
             for ingredient, quantity in use.items():
                 variance[ingredient][t] += quantity**2 * (own + variance[item][t])
@@ -57,19 +53,15 @@ def chosen_buffers(data: "IndexedProblem") -> dict[tuple[str, int], list[Buffer]
 def _pieces(
     data: "IndexedProblem", item: str, week: int, spread: float, margin: float
 ) -> list[Buffer]:
-    margin *= T.get("margin", 1.0)
     both = margin + data.items[item].holding_cost
     size = _NORMAL.inv_cdf(min(margin / both, _NORMAL.cdf(LARGEST)))
     if size <= 0:
         return []
     ends = [0.0, *(share * size for share in PIECES)]
-    slopes = [
-        both * (_loss(low) - _loss(high)) / (high - low)
-        for low, high in zip(ends, ends[1:], strict=False)
-    ]
+    slopes = [both * (_loss(low) - _loss(high)) / (high - low) for low, high in pairwise(ends)]
     if week == data.last_week and data.problem.closing_stock == "free":
         # Stock is worth nothing after the horizon, but a thin buffer has to be made good.
-        slopes = [slope + data.unit_costs[item] * T.get("end", 1.0) for slope in slopes]
+        slopes = [slope + data.unit_costs[item] for slope in slopes]
     room = data.room(item, week) if week in data.weeks else data.store(item, week)
     return [
         Buffer(item, week, min(end * spread, room), slope - flatter)

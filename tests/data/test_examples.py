@@ -64,6 +64,8 @@ def test_the_bakery_rolls_through_its_twelve_weeks_without_a_shortfall():
             for material, quantity, arrival in orders
             if arrival >= number
         ]
+        open_orders = plant.frames["orders"]
+        plant.frames["orders"] = open_orders[open_orders["week"].dt.date >= week]
         week_problem, _ = assemble(plant, week, Handover(plans, pieces=(*left, *on_order)))
         # Shortfalls come before profit, so a wide gap saves time and hides none.
         plan = solve(week_problem.problem, gap=0.2, threads=1)

@@ -1,11 +1,17 @@
 """Tiny plants to vary one rule at a time, and ways to read their plans."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
 import lotsched_model
 from lotsched_model.audit import audit
+from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.lookahead.targets import targets_of
+from lotsched_model.lookahead.windows import Windows
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import (
     Demand,
     Ingredient,
@@ -17,6 +23,8 @@ from lotsched_model.problem import (
     Routing,
     Supplier,
 )
+from lotsched_model.search.construct.first_plan import thawed_lots
+from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.params import SearchParams
 from lotsched_model.solver import Solve
 
@@ -83,6 +91,16 @@ def solved_with(problem, time_limit=300, on_progress=None, **params):
     plan = Solve(problem, SearchParams(**params)).run(time_limit, on_progress)
     assert audit(problem, plan) == []
     return plan
+
+
+def flattened(problem):
+    """As the search has it, with the look-ahead's targets and the lots that are thawed."""
+    data = IndexedProblem(problem)
+    data = IndexedProblem(problem, None, thawed_lots(data, SearchParams()))
+    if data.reach > problem.weeks:
+        solved = Windows(data, SearchParams()).from_the_start(Deadline(math.inf))
+        data = data.aiming_at(targets_of(*solved))
+    return Flattened(UpperBounds(data))
 
 
 def dust(plan):

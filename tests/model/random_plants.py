@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import permutations
 
 from lotsched_model.problem import (
+    AnnouncedLot,
     Backlog,
     Carrier,
     Changeover,
@@ -19,11 +20,13 @@ from lotsched_model.problem import (
     LineWeek,
     Material,
     Offer,
+    Order,
     Problem,
     Product,
     Receipt,
     Routing,
     Stock,
+    StockTarget,
     StorageWeek,
     Supplier,
 )
@@ -60,7 +63,72 @@ def random_plant(seed, *, core=False):
     tables |= _weekly(rng, weeks, tables)
     closing = rng.maybe(0.3, "zero", otherwise="free")
     tables["routings"] = _with_greatest_lots(rng, tables)
+    tables |= _running(rng, weeks, tables)
     return Problem(weeks=weeks, closing_stock=closing, **{k: tuple(v) for k, v in tables.items()})
+
+
+def rolling_plant(seed):
+    """With the terms by which the planner sets its own aims: look-ahead, buffers, frozen lots."""
+    problem, rng = random_plant(seed), _Rng(f"rolling {seed}", core=False)
+    later = range(problem.weeks, problem.weeks + rng.choice([0, 1, 3, 5]))
+    demand = [
+        Demand(product.name, week, least, least + rng.maybe(0.3, 20))
+        for product in problem.products
+        for week in later
+        if (least := rng.maybe(0.8, 5, 13, 30, 80))
+    ]
+    items = problem.products + problem.materials
+
+    def sometimes(make, rows):
+        return tuple(make(row, week) for row in rows for week in later if rng.random() < 0.12)
+
+    return replace(
+        problem,
+        closing_stock=rng.maybe(0.8, "free", otherwise=problem.closing_stock),
+        lookahead_weeks=len(later),
+        frozen_weeks=rng.maybe(0.5, 1, 2),
+        demand=(*problem.demand, *demand),
+        products=tuple(
+            replace(p, cover_weeks=rng.further(0.2, 0.5, 2), forecast_error=rng.further(0.4, 0.3))
+            for p in problem.products
+        ),
+        materials=tuple(replace(m, cover_weeks=rng.further(0.2, 1.5)) for m in problem.materials),
+        suppliers=tuple(replace(s, lead_weeks=rng.choice([0, 1, 3])) for s in problem.suppliers),
+        calendar=problem.calendar + sometimes(lambda x, t: LineWeek(x.name, t, 0), problem.lines),
+        receipts=problem.receipts + sometimes(lambda x, t: Receipt(x.name, t, 20), items),
+        orders=problem.orders + sometimes(lambda x, t: Order(x.name, t, 25), problem.products),
+        firm_lots=problem.firm_lots
+        + sometimes(lambda r, t: FirmLot(r.product, r.line, t, 30), problem.routings[:1]),
+    )
+
+
+def _running(rng, weeks, tables):
+    """Open orders, work in progress, dated safety stock, and last week's plan."""
+    products, is_announced = tables["products"], rng.further(0.4, True)
+    return {
+        "orders": [
+            Order(p.name, week, rng.choice([7, 20, 70]), rng.maybe(0.4, 4, 30, otherwise=None))
+            for p in products
+            if rng.further(0.3, True)
+            for week in range(-1, weeks)
+            if rng.random() < 0.6
+        ],
+        "receipts": tables["receipts"]
+        + [Receipt(p.name, rng.randrange(weeks), 16) for p in products if rng.further(0.2, True)],
+        "stock_targets": [
+            StockTarget(item.name, week, rng.choice([0, 9, 30]))
+            for item in products + tables["materials"]
+            for week in range(weeks)
+            if rng.further(0.08, True)
+        ],
+        "lines": [replace(x, change_cost=rng.further(0.7, 6, 60)) for x in tables["lines"]],
+        "announced_lots": [
+            AnnouncedLot(r.product, r.line, week, _legal_lot(r, rng.choice([10, 44])))
+            for week in range(min(weeks, 2))
+            for r in tables["routings"]
+            if is_announced and rng.random() < 0.5
+        ],
+    }
 
 
 def _making(rng, weeks):

@@ -10,40 +10,58 @@ from typing import NamedTuple
 
 import highspy
 
+from lotsched_model.postprocess.steering import beyond_targets
+from lotsched_model.preprocess.indexed import IndexedProblem
+
 BIG = 5_000
 
 
 class Outcome(NamedTuple):
     """What the planner ranks plans by, in that order."""
 
+    lateness: float
     unmet_demand: float
     missing_safety_stock: float
-    profit: float
+    behind_targets: float
+    objective: float
 
 
 def outcome(problem, plan):
-    unmet = missing = 0.0
+    unmet = missing = lateness = behind = 0.0
     for row in plan.shortfalls:
         if row.kind == "demand":
-            unmet += _weight(problem, row.item, row.week) * row.quantity
+            unmet += _weight(problem, row.item, row.week) * (row.quantity - row.late)
         elif row.kind == "safety_stock":
             missing += row.quantity
-    return Outcome(unmet, missing, plan.profit)
+    for product in problem.products:
+        old_debt = 0.0
+        for sale in reversed(_find(plan.sales, product=product.name)):
+            may_wait = 1 - product.service_level if sale.week < problem.weeks - 1 else 0
+            beyond = sale.backlog - sale.late - may_wait * (sale.accepted - sale.ordered)
+            old_debt = max(old_debt, beyond)
+            lateness += _lateness(problem, product) * (sale.late + old_debt * (sale.week > 0))
+    if plan.lookahead:
+        beyond = beyond_targets(IndexedProblem.behind(plan, problem), plan)
+        behind = sum(max(-units, 0.0) for units in beyond.values())
+    return Outcome(lateness, unmet, missing, behind, plan.objective)
 
 
 def compare(one, other):
     """1 if the first outcome is better, -1 if it is worse, 0 if they are the same."""
     if one is None or other is None:
         return (one is not None) - (other is not None)
-    for sign, mine, theirs in zip((-1, -1, 1), one, other, strict=True):
+    for sign, mine, theirs in zip((-1, -1, -1, -1, 1), one, other, strict=True):
         if abs(mine - theirs) > 2e-3 + 3e-6 * abs(mine):
             return sign if mine > theirs else -sign
     return 0
 
 
-def best_outcome(problem):
-    """The best that any plan does, or `None` if the firm lots leave no plan."""
-    return _Reference(problem).solve()
+def best_outcome(problem, aims=None):
+    """The best that any plan does, or `None` if the firm lots leave no plan.
+
+    The plan `aims` says what the planner set itself: its targets, buffers and thawed lots.
+    """
+    return _Reference(problem, aims).solve()
 
 
 def _find(rows, **where):
@@ -59,8 +77,24 @@ def _weight(problem, product, week):
     return _price(problem, product, week) or 1
 
 
+def _book(problem, product):
+    """By the week in which they fall due: the units on order, and their mean price."""
+    book = defaultdict(list)
+    for order in _find(problem.orders, product=product.name):
+        price = product.price if order.price is None else order.price
+        book[max(order.week, 0)].append((order.quantity, order.quantity * price))
+    sums = {week: [sum(part) for part in zip(*rows, strict=True)] for week, rows in book.items()}
+    return {week: (units, worth / units) for week, (units, worth) in sums.items()}
+
+
+def _lateness(problem, product):
+    return max([product.price, *(price for _, price in _book(problem, product).values())]) or 1
+
+
 class _Reference:
-    def __init__(self, problem):
+    def __init__(self, problem, aims):
+        self.targets = aims.lookahead.targets if aims and aims.lookahead else ()
+        self.buffers, self.thawed = (aims.buffers, aims.thawed) if aims else ((), ())
         self.problem, self.weeks = problem, range(problem.weeks)
         highspy.Highs.resetGlobalScheduler(True)
         self.highs = highspy.Highs()
@@ -69,7 +103,9 @@ class _Reference:
             self.highs.setOptionValue(option, value)
         self.require = self.highs.addConstr
         self.zero = self.amount(0)
-        self.unmet, self.missing, self.profit = 1 * self.zero, 1 * self.zero, 1 * self.zero
+        self.lateness, self.unmet, self.missing, self.behind, self.profit = (
+            1 * self.zero for _ in range(5)
+        )
         self.added, self.used, self.delivered, self.backlog = (
             defaultdict(lambda: 1 * self.zero) for _ in range(4)
         )
@@ -104,7 +140,7 @@ class _Reference:
 
     def solve(self):
         best = []
-        for goal in (self.unmet, self.missing, -1 * self.profit):
+        for goal in (self.lateness, self.unmet, self.missing, self.behind, -1 * self.profit):
             self.highs.minimize(goal)
             if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 assert not best
@@ -112,16 +148,17 @@ class _Reference:
             best.append(self.highs.getObjectiveValue())
             self.require(goal <= best[-1] + 1e-6)
         self.highs.resetGlobalScheduler(True)
-        return Outcome(best[0], best[1], -best[2])
+        return Outcome(*best[:-1], -best[-1])
 
     def sell(self, product):
         problem, name = self.problem, product.name
         owed = late = sum(row.quantity for row in _find(problem.backlog, product=name))
         for week in self.weeks:
             rows = _find(problem.demand, product=name, week=week)
-            accepted = self.amount(sum(row.max_quantity for row in rows))
+            ordered = sum(row.quantity for row in _find(problem.orders, product=name, week=week))
+            accepted = self.amount(max(sum(row.max_quantity for row in rows) - ordered, 0))
             lost, waiting, still_late = self.amount(), self.amount(), self.amount()
-            self.require(accepted + lost >= sum(row.min_quantity for row in rows))
+            self.require(accepted + lost >= sum(row.min_quantity for row in rows) - ordered)
             self.require(still_late <= late)
             may_wait = 1 - product.service_level if week < self.weeks[-1] else 0
             self.require(waiting <= may_wait * accepted)
@@ -131,7 +168,17 @@ class _Reference:
             self.unmet += _weight(problem, name, week) * (lost + still_late if week == 0 else lost)
             self.profit += _price(problem, name, week) * accepted
             self.profit -= product.backlog_cost * self.backlog[name, week]
-            owed, late = self.backlog[name, week], still_late
+            self.lateness += _lateness(problem, product) * (week > 0) * still_late
+            owed, late = 1 * self.backlog[name, week], still_late
+        for due, (still_open, price) in _book(problem, product).items():
+            for week in self.weeks[due:]:
+                shipped, left = self.amount(), self.amount()
+                self.require(shipped + left == still_open)
+                self.delivered[name, week] = self.delivered[name, week] + shipped
+                self.backlog[name, week] = self.backlog[name, week] + left
+                self.profit += price * shipped - product.backlog_cost * left
+                self.lateness += _lateness(problem, product) * left
+                still_open = left
 
     def step(self, line, before, after):
         def rank(row):
@@ -195,8 +242,17 @@ class _Reference:
 
     def lot(self, routing, week):
         problem, product = self.problem, routing.product
+        key = {"product": product, "line": routing.line, "week": week}
+        said = [row for row in _find(problem.announced_lots, **key) if row not in self.thawed]
+        is_frozen = said and week < problem.frozen_weeks and not _find(problem.firm_lots, **key)
         started, on = self.sized(max(routing.min_lot, routing.startup_scrap), routing.lot_multiple)
-        if routing.max_lot:
+        if is_frozen:
+            self.require(started == said[0].quantity)
+        if problem.announced_lots and week == 0:
+            changed, said = self.whole(1), _find(problem.announced_lots, **key)
+            self.require(started >= said[0].quantity / 2 * (1 - changed) if said else changed >= on)
+            self.profit -= _find(problem.lines, name=routing.line)[0].change_cost * changed
+        if routing.max_lot and not is_frozen:
             self.require(started <= routing.max_lot)
         self.added[product, week] += routing.yield_rate * (started - routing.startup_scrap * on)
         self.profit -= routing.unit_cost * started + routing.setup_cost * on
@@ -213,7 +269,8 @@ class _Reference:
         quantities, loads = {}, defaultdict(list)
         for offer in _find(problem.offers, supplier=supplier.name):
             lead = supplier.lead_weeks if offer.lead_weeks is None else offer.lead_weeks
-            if week + lead not in self.weeks:
+            needed_in = [t.week for t in _find(self.targets, item=offer.material)]
+            if week + lead > max([self.weeks[-1], *needed_in]):
                 continue
             quantity, on = self.sized(offer.min_order, offer.order_multiple)
             self.require(on <= ordering)
@@ -270,30 +327,38 @@ class _Reference:
         counts = _find(problem.stock, item=name)
         level = counted = sum(count.quantity for count in counts)
         lead = getattr(item, "lead_weeks", 0)
+        receipts = _find(problem.receipts, material=name)
         drift = []  # Week by week, what comes in unasked less all that goes out.
         for week in self.weeks:
-            received = sum(r.quantity for r in _find(problem.receipts, material=name, week=week))
-            self.added[name, week] += received
+            received = sum(r.quantity for r in _find(receipts, week=week))
             taken = self.used[name, week] + self.delivered[name, week]
             closing = self.amount()
-            self.require(closing == level + self.added[name, week] - taken)
+            self.require(closing == level + self.added[name, week] + received - taken)
             self.profit -= item.holding_cost * closing
             level = closing
 
             ready = sum(count.quantity for count in counts if count.ready_week <= week)
             ready += self.total(self.added[name, w] for w in range(week + 1 - lead))
+            ready += sum(r.quantity for r in receipts if r.week <= week)
             self.require(self.total(self.used[name, w] for w in range(week + 1)) <= ready)
-            self.require(closing >= self.total(self.used[name, week + 1 + w] for w in range(lead)))
-            if item.safety_stock:
-                missing = self.amount()
-                self.require(closing - self.backlog[name, week] + missing >= item.safety_stock)
-                self.missing += missing
+            for until in self.weeks[week + 1 : week + 1 + lead]:
+                released = sum(r.quantity for r in receipts if week < r.week <= until)
+                uses = (self.used[name, w] for w in range(week + 1, until + 1))
+                self.require(closing + released >= self.total(uses))
+            cover = closing - self.backlog[name, week]
+            if floor := self.floor(item, week):
+                self.missing += self.lack(cover, floor)
+            for buffer in _find(self.buffers, item=name, week=week):
+                self.profit -= buffer.cost * self.lack(cover, buffer.quantity)
+            for target in _find(self.targets, item=name, week=week):
+                waiting = self.total(self.used[name, week + 1 + w] for w in range(lead))
+                self.behind += self.lack(cover - waiting, target.quantity)
 
             drift.append((0 if week else counted) + received - taken)
             capacity = [*_find(problem.storage, item=name, week=week), item][0].storage_capacity
             room = BIG if capacity is None or not item.space else capacity / item.space
             if week == self.weeks[-1] and problem.closing_stock == "zero":
-                room = min(room, item.safety_stock)
+                room = min(room, floor)
             # It fits, or all of it has come in unasked since some week.
             ceilings = [room] + [self.total(drift[since:]) for since in range(week + 1)]
             holds = [self.whole(1) for _ in ceilings] if room < BIG else []
@@ -301,3 +366,24 @@ class _Reference:
                 self.require(closing <= ceiling + BIG * (1 - on))
             if holds:
                 self.require(self.total(holds) == 1)
+        given = counted + sum(r.quantity for r in receipts if r.week in self.weeks)
+        for target in (t for t in _find(self.targets, item=name) if t.week not in self.weeks):
+            later = range(problem.weeks, target.week + 1)
+            there = closing + self.total(self.added[name, w] for w in later)
+            self.behind += self.lack(there, target.quantity)
+            self.profit -= item.holding_cost * self.lack(target.quantity - there, 0)
+            if target.most is not None:
+                self.require(there <= max(target.most, room, given))
+
+    def lack(self, amount, level):
+        lack = self.amount()
+        self.require(amount + lack >= level)
+        return lack
+
+    def floor(self, item, week):
+        problem = self.problem
+        if any(other.cover_weeks for other in problem.products + problem.materials):
+            # The audit has its own sum for these, and holds every plan to it.
+            return IndexedProblem(problem).floor(item.name, week)
+        dated = _find(problem.stock_targets, item=item.name, week=week)
+        return dated[0].quantity if dated else item.safety_stock

@@ -8,8 +8,8 @@ import pytest
 
 from lotsched_model.audit import audit
 from lotsched_model.audit.violation import Rule
-from lotsched_model.plan import ProfitLine, Shortfall
-from lotsched_model.problem import Changeover, Discount, FirmLot, Receipt, Stock
+from lotsched_model.plan import Buffer, Lookahead, ProfitLine, Shortfall, SteeringCost
+from lotsched_model.problem import AnnouncedLot, Changeover, Discount, FirmLot, Receipt, Stock
 from tests.model.bakery import PLAN, PROBLEM
 from tests.model.plants import with_rows
 
@@ -105,6 +105,12 @@ SPOILT_PLANS = [
     *[("profit_line", drop(PLAN, "profit_lines", n)) for n in range(len(PLAN.profit_lines))],
     ("profit", replace(PLAN, profit=PLAN.profit - 0.01)),
     ("bound", replace(PLAN, bound=PLAN.profit - 0.01)),
+    ("orders", edit(PLAN, "sales", 0, ordered=5)),
+    ("orders", edit(PLAN, "sales", 0, late=5)),
+    ("shortfall", edit(PLAN, "shortfalls", 0, late=1)),
+    ("steering", replace(PLAN, steering=(SteeringCost(0, "changes", 5),))),
+    ("steering", replace(PLAN, buffers=(Buffer("Bun", 0, 99, 1),))),
+    ("lookahead", replace(PLAN, lookahead=Lookahead(targets=(), weeks=3))),
 ]
 # Here the plan stays as it is, and is set against a plan to hold that it does not keep to.
 BROKEN_HOLDS = [
@@ -134,7 +140,12 @@ def test_a_plan_that_leaves_its_held_week_is_rejected(hold):
 
 def test_every_rule_has_a_plan_that_breaks_it():
     assert broken(edit(PROBLEM, "routings", 0, max_lot=59)) == {"max_lot"}
-    assert {rule for rule, _ in SPOILT_PLANS} | {"hold", "max_lot"} == set(get_args(Rule))
+    frozen = add(
+        replace(PROBLEM, frozen_weeks=1), "announced_lots", AnnouncedLot("Bun", "Oven", 0, 40)
+    )
+    assert broken(frozen) == {"frozen_lot"}
+    tried = {rule for rule, _ in SPOILT_PLANS} | {"hold", "max_lot", "frozen_lot"}
+    assert tried == set(get_args(Rule))
 
 
 def test_a_message_says_where_and_by_how_much():

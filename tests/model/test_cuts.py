@@ -9,11 +9,11 @@ from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
-from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.search.bound import separator as separating
 from lotsched_model.search.params import SearchParams
 from lotsched_model.search.state import blend
-from tests.model.random_plants import random_plant, seeds
+from tests.model.plants import flattened
+from tests.model.random_plants import random_plant, rolling_plant, seeds
 
 NO_HURRY = Deadline(math.inf)
 
@@ -22,7 +22,8 @@ FAMILIES = ("ls_cuts", "mir_cuts", "subtour_cuts")
 
 
 def check_cuts(seed):
-    matrix, rng = Matrix(IndexedProblem(random_plant(seed))), np.random.default_rng(seed)
+    data = flattened((rolling_plant if seed % 2 else random_plant)(seed)).data
+    matrix, rng = Matrix(data), np.random.default_rng(seed)
     separator, cost = separating.Separator(Layout(matrix), SearchParams()), blend(matrix)
     for slant in (1, *rng.uniform(0.2, 2, (2, matrix.size))):
         relaxed = Solver(matrix.program.relaxed(), cost * slant).solve(NO_HURRY).x

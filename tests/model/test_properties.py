@@ -8,7 +8,7 @@ import pytest
 
 from lotsched_model import FirmLotError, worth_of_limits
 from tests.model.plants import planned, with_rows
-from tests.model.random_plants import random_plant, seeds
+from tests.model.random_plants import random_plant, rolling_plant, seeds
 from tests.model.reference import best_outcome, compare, outcome
 
 NAMES = {"name", "product", "material", "item", "line", "supplier", "carrier"}
@@ -34,12 +34,26 @@ def rank(problem, plan):
 
 @pytest.mark.parametrize("seed", seeds(50))
 def test_every_plan_passes_the_audit_and_matches_a_naive_model(seed):
-    problem, plan = solved(seed)
-    ours, best = rank(problem, plan), best_outcome(problem)
+    assert_best(*solved(seed))
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_so_does_a_plan_that_looks_ahead_and_it_can_be_held_and_priced(seed):
+    problem = rolling_plant(seed)
+    if plan := plan_or_none(problem, shadow_prices=True):
+        assert_best(problem, plan)
+        assert plan.limits is not None
+        planned(another_future(problem, random.Random(seed)), hold=plan)
+    else:
+        assert best_outcome(replace(problem, frozen_weeks=0)) is None
+
+
+def assert_best(problem, plan):
+    ours, best = rank(problem, plan), best_outcome(problem, plan)
     if plan and any(row.kind == "storage" for row in plan.shortfalls):
         # The naive model may make unwanted product to use up an overflow, and earn more by it.
         assert compare(ours, best) <= 0, (ours, best)
-        best = best._replace(profit=ours.profit)
+        best = best._replace(objective=ours.objective)
     assert compare(ours, best) == 0, (ours, best)
 
 
@@ -120,7 +134,7 @@ def test_names_and_the_order_of_rows_do_not_matter(seed):
     assert compare(after, before) == 0, (before, after)
 
 
-PER_LOT = {"setup_cost", "order_cost", "trip_cost", "cost", "overtime_cost"}
+PER_LOT = {"setup_cost", "order_cost", "trip_cost", "cost", "overtime_cost", "change_cost"}
 PER_UNIT = {"price", "unit_cost", "holding_cost", "backlog_cost", "defect_penalty"}
 UNITS = {"quantity", "min_quantity", "max_quantity", "from_quantity", "safety_stock", "capacity"}
 UNITS |= {"min_lot", "max_lot", "lot_multiple", "startup_scrap", "min_order", "order_multiple"}
@@ -149,7 +163,9 @@ def test_the_size_of_the_figures_does_not_matter(seed):
         money = 1  # Unmet demand with no price counts by units, whatever the currency.
     other = magnified(problem, units, money)
     before, after = rank(problem, plan), rank(other, plan_or_none(other))
-    after = after and (after[0] / units / money, after[1] / units, after[2] / units / money)
+    after = after and [
+        x / units / by for x, by in zip(after, (money, money, 1, 1, money), strict=True)
+    ]
     assert compare(after, before) == 0, (before, after)
 
 
@@ -194,7 +210,7 @@ def test_a_limit_is_worth_no_more_than_solving_again_shows(seed):
     limits = [limit for limit in worth_of_limits(problem, plan) if limit.worth] if plan else []
     for limit in limits[:2]:
         eased = eased_by(problem, limit, 0.05)
-        promised = outcome(problem, plan)._replace(profit=plan.profit + 0.05 * limit.worth)
+        promised = outcome(problem, plan)._replace(objective=plan.objective + 0.05 * limit.worth)
         assert compare(rank(eased, planned(eased)), promised) >= 0, limit
 
 

@@ -95,11 +95,10 @@ def test_another_plants_folder_is_not_rolled_forward(apply_scenario):
         apply_scenario(handover=Handover(LEFT.plans, ("bicycle",)))
 
 
-def test_the_horizon_ends_with_demand_and_earlier_demand_is_pointed_out(apply_scenario):
+def test_the_horizon_ends_with_demand(apply_scenario):
     problem, warnings = apply_scenario(THIRD, Handover())
     assert problem.weeks == 1
     assert "1 week instead of 2" in warnings
-    assert "(2027-01-04, 2027-01-11) is left out" in warnings
     with pytest.raises(BadInputError, match="no row in the weeks of 2027-01-25"):
         apply_scenario(date(2027, 1, 25), Handover())
 

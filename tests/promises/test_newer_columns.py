@@ -40,3 +40,35 @@ def test_a_column_that_the_settings_name_must_fit(tmp_path):
     settings = '[columns.routings]\nMost = "max_lot"'
     faults = checked(tmp_path, routings=routings("Most", 60, "lots"), settings=settings, **TWO)
     assert_only(faults, "error | routings.csv | 3 | Most | number")
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        (
+            {"orders": "supplier,material,week,quantity\nmill,flour,2027-01-04,5"},
+            "orders.csv | - | product | whole table is ignored",
+        ),
+        ({"orders": "PO,Vendor\n1,mill"}, "orders.csv | - | - | whole table is ignored"),
+        ({"stock_targets": ""}, "stock_targets.csv | - | - | whole table is ignored"),
+        (
+            {"order": "product,week,quantity\nbun,2027-01-04,5"},
+            "order.csv | - | - | if it is the table orders",
+        ),
+        ({"orders": "a", "orders.tsv": "b"}, "orders.csv | - | - | Both are ignored"),
+    ],
+)
+def test_a_file_that_does_not_fit_a_newer_table_is_ignored_with_a_warning(tmp_path, files, said):
+    plant, faults = read(tmp_path, **files)
+    assert_only(faults + validate(plant, faults), f"warning | {said}")
+    assert set(plant.sources) == {"products", "lines", "routings", "demand"}
+
+
+def test_a_table_whose_header_fits_must_fit_in_every_row(tmp_path):
+    faults = checked(tmp_path, orders="product,week,quantity\nbun,2027-01-04,5\nbnu,2027-01-04,5")
+    assert_only(faults, "error | orders.csv | 3 | product | did you mean 'bun'")
+
+
+def test_orders_in_place_of_demand_must_fit(tmp_path):
+    faults = checked(tmp_path, demand=None, orders="product,week\nbun,2027-01-04")
+    assert_only(faults, "error | orders.csv | - | quantity | is required")

@@ -1,6 +1,7 @@
 """The first plan and the local search, on random plants that mix every term."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -9,54 +10,53 @@ from benchmarks.lot_for_lot import lot_for_lot
 from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import Ingredient, Product, Routing, audit, solve
 from lotsched_model.formulation.model import Objective
-from lotsched_model.formulation.upper_bounds import UpperBounds
 from lotsched_model.mip.deadline import Deadline
+from lotsched_model.plan import Lookahead
 from lotsched_model.postprocess.decisions import Decisions
 from lotsched_model.postprocess.ledger import draw_up
-from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.search.anneal.agenda import blank_agenda
 from lotsched_model.search.anneal.annealer import Annealer, score_of
 from lotsched_model.search.anneal.loader import compile_now
 from lotsched_model.search.anneal.metropolis import walk
 from lotsched_model.search.construct.first_plan import first_draft
 from lotsched_model.search.construct.lot_rounding import rounded_draft
-from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.network import COST, VIOLATIONS
 from lotsched_model.search.draft.readout import decisions_in
 from lotsched_model.search.params import SearchParams
-from tests.model.plants import AS_LARGE, about, made, plant, solved_with, wanted
-from tests.model.random_plants import random_plant, seeds
+from tests.model.plants import AS_LARGE, about, flattened, made, plant, solved_with, wanted
+from tests.model.random_plants import random_plant, rolling_plant, seeds
 from tests.model.reference import compare, outcome
 
 PARAMS = SearchParams()
 
 
-def flattened(problem):
-    return Flattened(UpperBounds(IndexedProblem(problem)))
-
-
 def plan_of(flat, state):
-    return draw_up(flat.data, decisions_in(flat, state))
+    aims = Lookahead(targets=tuple(flat.data.targets.values()))
+    return replace(draw_up(flat.data, decisions_in(flat, state)), lookahead=aims)
 
 
 def assert_sound(flat, state):
     """The draft passes the audit, and its running score is what its plan comes to."""
     problem, plan = flat.data.problem, plan_of(flat, state)
     assert audit(problem, plan) == []
-    demand, safety_stock, profit = outcome(problem, plan)
-    assert score_of(state) == pytest.approx((0, demand, safety_stock, -profit), abs=1e-3)
+    *shortfalls, objective = outcome(problem, plan)
+    *short, cost = score_of(state)
+    assert short == pytest.approx([0, *shortfalls], abs=1e-3)
+    # Drafts value a product's orders at their mean price, which is right if all are delivered.
+    if not any(sale.late for sale in plan.sales):
+        assert cost == pytest.approx(-objective, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", seeds(60))
 def test_the_first_plan_passes_the_audit_and_the_last_is_never_behind_it(seed):
-    flat = flattened(problem := random_plant(seed))
+    flat = flattened(problem := (rolling_plant if seed % 2 else random_plant)(seed))
     if (draft := first_draft(flat, PARAMS)) is None:
-        assert problem.firm_lots
+        assert flat.data.firm_lots
         return
     first = plan_of(flat, draft.state)
     assert audit(problem, first) == []
     for time_limit in (0.02, 60):
-        last = solve(problem, time_limit=time_limit, threads=1 + seed % 2)
+        last = solve(problem, time_limit=time_limit, threads=1 + seed // 2 % 2)
         assert audit(problem, last) == []
         # Profit may be given up so as not to overfill a store.
         if not any(row.kind == "storage" for row in first.shortfalls):
@@ -75,7 +75,7 @@ def test_annealing_as_plain_python_keeps_the_draft_and_its_score_true():
     """Compiled, a wrong index would go unnoticed."""
     moved = 0
     for seed in seeds(40):
-        flat = flattened(random_plant(seed))
+        flat = flattened((rolling_plant if seed % 2 else random_plant)(seed))
         if (draft := first_draft(flat, PARAMS)) is None:
             continue
         agenda, before = blank_agenda(draft, [1.0] * (COST + 1)), score_of(draft.state)

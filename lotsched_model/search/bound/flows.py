@@ -103,10 +103,14 @@ class Flows:
     def variable(self, name: str, lag: int = 0) -> Sums:
         return Sums.of(self.matrix, name, [(item,) for item in self.data.items], lag)
 
-    def owed(self, lag: int = 0) -> Sums:
-        return sum(
-            (self.variable(n, lag) for n in ("overdue", "late")), self.variable("backlog", lag)
-        )
+    def debts(self) -> Sums:
+        """Late orders and old backlog. What is open as the horizon ends stays so in the tail."""
+        weeks = np.minimum(np.arange(self.shape[1]), self.data.last_week)
+        debts = self.variable("overdue") + self.variable("late")
+        return debts.taken_from(np.broadcast_to(weeks, self.shape))
+
+    def owed(self) -> Sums:
+        return self.debts() + self.variable("backlog")
 
     def levels(self) -> tuple[Vector, Sums]:
         """Each week's highest level wanted, and the slack that lets stock fall below it."""

@@ -35,7 +35,7 @@ class LeastSupply:
 def least_supply(flows: Flows) -> LeastSupply:
     data, weeks = flows.data, np.arange(flows.shape[1])
     level, slack = flows.levels()
-    debts = flows.variable("overdue") + flows.variable("late")
+    debts = flows.debts()
     waits = np.array([[data.wait(item)] for item in data.items])
     least = flows.weekly(lambda p, t: data.demand(p, t).min_quantity)
     late = least * flows.weekly(data.late_share, data.products)

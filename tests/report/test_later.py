@@ -1,0 +1,34 @@
+"""The later weeks in the report and the workbook."""
+
+from openpyxl import load_workbook
+
+from tests.report.reader import Reader
+from tests.running import lotsched, plan, write_plant
+
+NAME = "<b>oven</b>"
+
+
+def test_the_rough_weeks_are_drawn_and_what_is_for_them_is_marked(tmp_path, browser):
+    # The oven has 2 minutes to spare in each of two weeks, and is closed in the third.
+    tables = {
+        "lines": f"line,capacity_minutes\n{NAME},12",
+        "routings": f"product,line,unit_minutes\nbun,{NAME},1",
+        "calendar": f"line,week,capacity_minutes\n{NAME},2027-01-18,0",
+    }
+    out = tmp_path / "out"
+    plan(write_plant(tmp_path / "plant", **tables), out)
+    page = Reader(browser, out / "reports" / "2027-01-04" / "index.html")
+    assert page.complaints == []
+    assert page.rows("#later-shortfall-list") == [
+        ["18 Jan", "bun", "Demand not met", "6", f"line {NAME} has too few minutes."]
+    ]
+    assert "6 units of 1 item from 18 Jan" in page.text("#later-shortfalls")
+    assert page.texts("#later-load-chart .ytick") == [NAME]
+    assert page.texts("#later-load-chart .heatmap-label") == ["100%", "100%", "–"]
+    assert page.page.locator("#later-short-chart .point").count() == 1
+    assert page.texts("#schedule .tag") == page.texts("#orders .tag") == ["4 for later"]
+
+    lotsched("export", tmp_path / "plan.xlsx", "--out", out)
+    book = load_workbook(tmp_path / "plan.xlsx")
+    assert {"Later load", "Later shortfalls"} <= set(book.sheetnames)
+    assert [cell.value for cell in list(book["Orders"].columns)[-1]] == ["For later", 0, 4]
