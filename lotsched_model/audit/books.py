@@ -18,9 +18,8 @@ class Books:
         self.weeks = range(problem.weeks)
         self.last_week = problem.weeks - 1
         # The weeks of demand given, and those of them that the look-ahead takes in.
-        self.known = 1 + max(
-            [self.last_week, *(x.week for x in (*problem.demand, *problem.orders))]
-        )
+        given = [row.week for row in problem.demand] + [row.week for row in problem.orders]
+        self.known = 1 + max([self.last_week, *given])
         later = problem.lookahead_weeks if problem.closing_stock == "free" else 0
         self.reach = min(self.known, problem.weeks + later)
 

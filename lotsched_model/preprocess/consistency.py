@@ -81,7 +81,9 @@ def _rows(problem: Tables) -> Iterator[tuple[str, int, Any]]:
 def _values(problem: Tables) -> Iterator[str]:
     if problem.closing_stock not in ("free", "zero"):
         yield f"closing_stock must be 'free' or 'zero', not {problem.closing_stock!r}"
-    has_cover = any(item.cover_weeks for item in (*problem.products, *problem.materials))
+    has_cover = any(p.cover_weeks for p in problem.products) or any(
+        m.cover_weeks for m in problem.materials
+    )
     end = _ANY_WEEK if has_cover else problem.weeks + problem.lookahead_weeks
     weeks = {"orders": range(-_ANY_WEEK, end), "announced_lots": range(_ANY_WEEK)}
     usual = range(end)

@@ -133,7 +133,8 @@ class IndexedProblem:
         self._demand = {(d.product, d.week): self.orders.rest_of(d) for d in problem.demand}
         self._safety = {(s.item, s.week): s.quantity for s in problem.stock_targets}
         self._has_cover = any(item.cover_weeks for item in self.items.values())
-        self.last_demand_week = max((x.week for x in (*problem.demand, *problem.orders)), default=0)
+        given = [row.week for row in problem.demand] + [row.week for row in problem.orders]
+        self.last_demand_week = max(given, default=0)
         later = problem.lookahead_weeks * (problem.closing_stock == "free")
         self.reach = max(min(problem.weeks + later, self.last_demand_week + 1), problem.weeks)
         self.targets: dict[tuple[str, int], Target] = {}

@@ -103,7 +103,7 @@ class Search:
             return deadline
         if objective < Objective.COST:
             to_come = np.count_nonzero(self.state.incumbent.score[objective : Objective.COST])
-            return deadline.share(params.shortfall_share * min(2 / max(to_come, 1), 1.0))
+            return deadline.share(params.shortfall_share * min(2 / max(int(to_come), 1), 1.0))
         # Only a small plant's causes take time to find.
         falls_short = self.state.incumbent.score[SHORTFALLS].any()
         if falls_short and self.program.integer.sum() <= params.exact_cause_integers:

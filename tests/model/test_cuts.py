@@ -21,8 +21,8 @@ NO_HURRY = Deadline(math.inf)
 FAMILIES = ("ls_cuts", "mir_cuts", "subtour_cuts")
 
 
-def check_cuts(seed):
-    data = flattened((rolling_plant if seed % 2 else random_plant)(seed)).data
+def check_cuts(problem, seed):
+    data = flattened(problem).data
     matrix, rng = Matrix(data), np.random.default_rng(seed)
     separator, cost = separating.Separator(Layout(matrix), SearchParams()), blend(matrix)
     for slant in (1, *rng.uniform(0.2, 2, (2, matrix.size))):
@@ -50,5 +50,7 @@ def test_no_plan_breaks_a_cut_and_cuts_of_every_family_were_checked(monkeypatch)
         monkeypatch.setattr(separating, name, counting(name, getattr(separating, name)))
     # Plant 118 can buy one material of a pool in a week when it cannot buy another.
     for seed in (*seeds(40), 118):
-        check_cuts(seed)
+        check_cuts(random_plant(seed), seed)
+    for seed in seeds(12):
+        check_cuts(rolling_plant(seed), seed)
     assert all(found[name] for name in FAMILIES), found

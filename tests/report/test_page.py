@@ -46,6 +46,7 @@ def test_sections_come_in_the_order_of_what_to_do(awkward):
         "Demand and sales",
         "Stock",
         "From revenue to profit",
+        "Later weeks",
         "Changes since the previous plan",
         "What limits profit",
         "What if",

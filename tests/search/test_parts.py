@@ -104,8 +104,8 @@ def test_local_search_finds_the_cheapest_order_of_a_few_families(seed):
 
 
 def test_less_shortfall_beats_any_profit():
-    def scoring(*score):
-        return Solution(np.empty(0), np.array(score, dtype=float))
+    def scoring(firm, demand, safety, bent, cost):
+        return Solution(np.empty(0), np.array([firm, 0, demand, safety, 0, bent, cost], float))
 
     assert scoring(0, 1, 9, 0, 1e12).beats(scoring(0, 1.01, 0, 0, -1e12))
     assert scoring(0, 1 + 1e-12, 0, 0, 5).beats(scoring(0, 1, 0, 0, 6))

@@ -17,13 +17,13 @@ from tests.model.plants import about, plant, wanted
 def stalls_at(patience, steps):
     """The second at which a search stalls. `steps` gives its cost and bound from some seconds."""
     now = SimpleNamespace(second=0, bound=0.0)
-    incumbent = SimpleNamespace(score=np.array([0, 0, 0, 0, 1000.0]))
+    incumbent = SimpleNamespace(score=np.append(np.zeros(Objective.COST), 1000.0))
     state = SimpleNamespace(params=SearchParams(), incumbent=incumbent, bound=lambda _: now.bound)
     stall = Stall(state, Objective.COST, patience, lambda: now.second)
     for now.second in range(200):
         if now.second in steps:
             cost, now.bound = steps[now.second]
-            incumbent.score = np.array([0, 0, 0, 0, cost])
+            incumbent.score = np.append(np.zeros(Objective.COST), cost)
         if stall.is_set():
             return now.second
     return None

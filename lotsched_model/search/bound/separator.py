@@ -37,7 +37,7 @@ class Separator:
         variable, weekly = flows.variable, flows.weekly
 
         level, slack = flows.levels()
-        has_orders = [[item in data.orders.due] for item in data.items]
+        has_orders = np.array([[item in data.orders.due] for item in data.items])
         guarded = np.broadcast_to(level.any(axis=1, keepdims=True) | has_orders, level.shape)
         first = np.arange(level.shape[1]) == 0
         debt = first * ~guarded * weekly(lambda item, _: data.owed.get(item, 0.0))

@@ -68,7 +68,10 @@ class Flattened:
         """The draft in which nothing is made or bought."""
         tables, data = self.tables, self.data
         width = max(
-            *map(len, (tables.slots, tables.buckets, tables.accounts, tables.stops)),
+            len(tables.slots),
+            len(tables.buckets),
+            len(tables.accounts),
+            len(tables.stops),
             network.COST + 1,
         )
         draft = tables._replace(
