@@ -18,11 +18,11 @@ from lotsched_model.parallel.cores import usable_cores
 
 RIVAL = "MRP, tuned"
 # Standard deviations of a product, and weeks of a material.
-FIXED = ((1.65, 0.25), (2.0, 0.25), (2.4, 0.25))
+FIXED = ((1.65, 0.25), (2.4, 0.5), (3.0, 0.5))
 
 
 @click.command(context_settings={"show_default": True})
-@click.option("--seeds", type=click.IntRange(1), default=4, help="Plants, each with its own draws.")
+@click.option("--seeds", type=click.IntRange(1), default=3, help="Plants, each with its own draws.")
 @click.option("--products", type=click.IntRange(8), default=20)
 @click.option("--weeks", type=click.IntRange(2), default=52)
 @click.option("--time-limit", default=Terms.time_limit, help="Seconds for each plan, on one core.")
@@ -32,7 +32,6 @@ def main(seeds: int, products: int, weeks: int, time_limit: float, change_cost: 
     ours = Terms(change_cost, time_limit=time_limit)
     variants = {
         "lotsched": ours,
-        "lotsched, no change cost": replace(ours, change_cost=0.0),
         "lotsched, no look-ahead": replace(ours, looks_ahead=False),
     } | {
         f"lotsched, fixed at {z:g} deviations": replace(ours, deviations=z, material_weeks=cover)
@@ -50,6 +49,8 @@ def main(seeds: int, products: int, weeks: int, time_limit: float, change_cost: 
             (name, seed): pool.submit(lived, products, weeks, seed, 0, planner)
             for (name, seed), planner in planners.items()
         }
+        for (name, seed), year in years.items():
+            click.echo(f"{name}, plant {seed}: {year.result()}", err=True)
         results = {n: [years[n, s].result() for s in range(seeds)] for n in (*rivals, *variants)}
     click.echo(f"{machine()}; {seeds} plants of {products} products, {weeks} weeks.\n")
     names = ["planner", "profit", "over MRP", "least", "most", "fill rate", "lots moved"]

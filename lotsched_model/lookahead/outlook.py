@@ -87,7 +87,7 @@ def _ready_orders(
         offer, stock = ready_offer(data, item), left[item]
         for week in weeks if offer else ():
             stock += arriving.get((item, week), 0.0) - used[item, week]
-            lack = clean(min(data.floor(item, week), data.store(item, week)) - stock)
+            lack = clean(data.floor(item, week) - stock)
             if offer and lack > 0 and (placed := week - data.lead(offer)) in weeks:
                 stock += lack
                 yield RoughSupply(

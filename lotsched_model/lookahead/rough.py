@@ -56,9 +56,14 @@ class Window:
 
 
 def ready_offer(data: IndexedProblem, item: str) -> Offer | None:
-    """An offer with no limit on its capacity, if there is one among the item's quickest."""
-    offers = data.offers_of[item]
-    soonest = min(map(data.lead, offers), default=0)
+    """An offer with no limit on its capacity, if there is one among the item's quickest.
+
+    An item whose store cannot hold its safety stock has none: buying does not settle it.
+    """
+    offers, later = data.offers_of[item], range(len(data.weeks), data.reach)
+    if not offers or any(data.floor(item, t) > data.store(item, t) for t in later):
+        return None
+    soonest = min(map(data.lead, offers))
     quickest = (offer for offer in offers if data.lead(offer) == soonest)
     return next((o for o in quickest if data.suppliers[o.supplier].capacity is None), None)
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 PIECES = (0.45, 0.75, 1.0)
 # In standard deviations. It bounds the buffer of an item that costs nothing to hold.
 LARGEST = 3.0
+# Below this, the pieces' slopes are lost in rounding.
+SMALLEST = 0.01
 _NORMAL = NormalDist()
 
 
@@ -55,7 +57,7 @@ def _pieces(
 ) -> list[Buffer]:
     both = margin + data.items[item].holding_cost
     size = _NORMAL.inv_cdf(min(margin / both, _NORMAL.cdf(LARGEST)))
-    if size <= 0:
+    if size < SMALLEST:
         return []
     ends = [0.0, *(share * size for share in PIECES)]
     slopes = [both * (_loss(low) - _loss(high)) / (high - low) for low, high in pairwise(ends)]

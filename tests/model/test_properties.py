@@ -37,7 +37,8 @@ def test_every_plan_passes_the_audit_and_matches_a_naive_model(seed):
     assert_best(*solved(seed))
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+# Plant 100 has a margin equal to its holding cost, and 136 a store below its safety stock.
+@pytest.mark.parametrize("seed", [*seeds(30), 100, 136])
 def test_so_does_a_plan_that_looks_ahead_and_it_can_be_held_and_priced(seed):
     problem = rolling_plant(seed)
     if plan := plan_or_none(problem, shadow_prices=True):
