@@ -1,5 +1,6 @@
 """The plant's files, read into the warehouse: one asset per input table, each with its check."""
 
+import re
 from collections.abc import Iterator
 
 import dagster as dg
@@ -8,6 +9,7 @@ from lotsched.assets.catalog import WEEKS, column_schema, fault_metadata, key, r
 from lotsched.assets.run_context import RunContext
 from lotsched_data.faults import BadInputError, errors_among
 from lotsched_data.reading import read_plant
+from lotsched_data.reading.sources import Lineage
 from lotsched_data.schema.tables import TABLES
 from lotsched_data.validation import validate
 from lotsched_data.warehouse.documents import VALIDATED
@@ -49,7 +51,7 @@ def read_plant_files(
         fingerprint = run.field("fingerprint")
     yield dg.MaterializeResult(
         asset_key=SETTINGS,
-        metadata={"settings": plant.settings.model_dump(), "fingerprint": fingerprint},
+        metadata={"settings": plant.settings.model_dump(mode="json"), "fingerprint": fingerprint},
     )
     for name, frame in plant.frames.items():
         source = plant.sources.get(name)
@@ -57,6 +59,26 @@ def read_plant_files(
             asset_key=RAW[name],
             metadata={"file": source.file if source else "not given", **rows_and_preview(frame)},
         )
+
+
+def with_sources(lineage: Lineage) -> list[dg.AssetsDefinition | dg.AssetSpec]:
+    """The raw tables downstream of the sources that their queries name, and those sources."""
+    # Dagster's keys are ASCII, and a file's name need not be.
+    keys = {
+        name: key("source", re.sub(r"[^a-z0-9_]", lambda c: f"u{ord(c[0]):x}", name))
+        for name in lineage.sources
+    }
+    deps = {RAW[table]: [keys[name] for name in names] for table, names in lineage.reads.items()}
+    sources = [
+        dg.AssetSpec(
+            keys[name], group_name="sources", metadata={"from": dg.MetadataValue.text(origin)}
+        )
+        for name, origin in lineage.sources.items()
+    ]
+    raw = read_plant_files.map_asset_specs(
+        lambda spec: spec.merge_attributes(deps=deps.get(spec.key, []))
+    )
+    return [raw if sources else read_plant_files, *sources]
 
 
 @dg.multi_asset_check(
@@ -74,7 +96,7 @@ def validate_plant(
     context: dg.AssetCheckExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.AssetCheckResult]:
     with lotsched.step(context, VALIDATED.name) as run:
-        run.set_faults(VALIDATED.name, validate(run.plant(), run.faults("read")))
+        run.set_faults(VALIDATED.name, validate(run.plant(), run.faults("read"), week=run.week))
         faults = run.faults()
         if errors_among(faults):
             lotsched.fail(run, BadInputError(faults))

@@ -1,17 +1,14 @@
 """The week's problem, with the state that it starts from."""
 
-from datetime import date
-
 import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, fault_metadata, key
 from lotsched.assets.raw import RAW, SETTINGS
 from lotsched.assets.run_context import RunContext
-from lotsched_data.faults import Fault
 from lotsched_data.warehouse.documents import PROBLEM, VALIDATED
 from lotsched_data.warehouse.history import handover_to, past_of
 from lotsched_data.week.assembly import assemble
-from lotsched_data.week.handover import Handover
+from lotsched_data.week.horizon import default_week_warnings
 from lotsched_data.week.past import has_past_rows, past_warnings
 
 _KEY = key("problem")
@@ -35,7 +32,7 @@ def problem(
         if has_past_rows(plant, run.week):
             warnings += past_warnings(plant, run.week, past_of(run.db, run.week, handover))
         if lotsched.week_is_default:
-            warnings += _before_newest_plan(run.week, handover)
+            warnings += default_week_warnings(plant, run.week, [p.week for p in handover.plans])
         run.set_faults(PROBLEM.name, warnings)
         run.put(PROBLEM, week_problem)
     for warning in warnings:
@@ -52,13 +49,3 @@ def problem(
             **fault_metadata(warnings),
         }
     )
-
-
-def _before_newest_plan(week: date, handover: Handover) -> list[Fault]:
-    if not handover.plans or handover.plans[-1].week <= week:
-        return []
-    message = (
-        f"with no --week, the week is demand's earliest, {week}, which lies before the newest "
-        f"plan, for {handover.plans[-1].week}. For the coming week, give --week next"
-    )
-    return [Fault(message=message, severity="warning")]

@@ -1,7 +1,7 @@
 # ruff: noqa: E501
 """The source of bakery.xlsx. Rebuild it with `python examples/build_bakery.py`.
 
-An invented biscuit bakery. Products are in cases, ingredients in kg, space in kg of load.
+An invented biscuit bakery. Space is in kg of load.
 """
 
 import tempfile
@@ -20,19 +20,24 @@ gap = 0.005
 
 TABLES = {
     "products": """
-product,          price, family, holding_cost, backlog_cost, service_level, safety_stock, forecast_error
-Oatcakes,         14,    Plain,  0.15,         1.0,          90%,           ,             10%
-Shortbread,       24,    Butter, 0.25,         2.0,          95%,           60,
-Almond biscotti,  32,    Nut,    0.30,         2.5,          80%,           30,
-Gift tins,        58,    Tins,   0.50,         ,             ,              ,
+product,          unit,  price, family, holding_cost, backlog_cost, service_level, safety_stock, forecast_error
+Oatcakes,         cases, 14,    Plain,  0.15,         1.0,          90%,           ,             10%
+Shortbread,       cases, 24,    Butter, 0.25,         2.0,          95%,           60,
+Almond biscotti,  cases, 32,    Nut,    0.30,         2.5,          80%,           30,
+Gift tins,        cases, 58,    Tins,   0.50,         ,             ,              ,
 """,
     "materials": """
-material, holding_cost, space, storage_capacity, safety_stock, cover_weeks
-Flour,    0.01,         1,     ,                 200,
-Oats,     0.01,         1,     ,                 ,             0.2
-Butter,   0.08,         1,     1200,             50,
-Almonds,  0.06,         1,     ,                 ,
-Tin,      0.01,         0.2,   ,                 ,
+material, unit, description,    holding_cost, space, storage_capacity, safety_stock, cover_weeks
+Flour,    kg,   Soft wheat,     0.01,         1,     ,                 200,
+Oats,     kg,   ,               0.01,         1,     ,                 ,             0.2
+Butter,   kg,   Unsalted,       0.08,         1,     1200,             50,
+Almonds,  kg,   ,               0.06,         1,     ,                 ,
+Tin,      pcs,  ,               0.01,         0.2,   ,                 ,
+""",
+    "units": """
+item,  unit, quantity
+Flour, sack, 25
+Oats,  sack, 25
 """,
     "lines": """
 line,    capacity_minutes, overtime_minutes, overtime_cost, change_cost
@@ -87,23 +92,23 @@ Quay Wholesale,  30,         ,         ,
 Harbour Tinware, 60,         ,         2,
 """,
     "offers": """
-supplier,        material, price, defect_rate, defect_penalty, min_order, order_multiple
-Millrace Mills,  Flour,    0.62,  ,            ,               ,          25
-Millrace Mills,  Oats,     0.85,  ,            ,               ,          25
-Glen Creamery,   Butter,   6.40,  ,            ,               100,
-Quay Wholesale,  Almonds,  8.80,  2%,          1.0,            ,
-Harbour Tinware, Tin,      1.10,  1%,          ,               600,       120
+supplier,        material, unit, price, defect_rate, defect_penalty, min_order, order_multiple
+Millrace Mills,  Flour,    sack, 15.50, ,            ,               ,          1
+Millrace Mills,  Oats,     sack, 21.25, ,            ,               ,          1
+Glen Creamery,   Butter,   ,     6.40,  ,            ,               100,
+Quay Wholesale,  Almonds,  ,     8.80,  2%,          1.0,            ,
+Harbour Tinware, Tin,      ,     1.10,  1%,          ,               600,       120
 """,
     "discounts": """
-supplier,       from_quantity, discount, material
-Millrace Mills, 3000,          4%,
-Glen Creamery,  500,           6%,
-Quay Wholesale, 300,           5%,       Almonds
+supplier,       from_quantity, unit, discount, material
+Millrace Mills, 3,             t,    4%,
+Glen Creamery,  500,           ,     6%,
+Quay Wholesale, 300,           ,     5%,       Almonds
 """,
     "freight": """
-supplier,       material, carrier,    unit_cost
-Millrace Mills, Flour,    Mill lorry, 0.01
-Millrace Mills, Oats,     Mill lorry, 0.01
+supplier,       material, carrier,    unit_cost, unit
+Millrace Mills, Flour,    Mill lorry, 0.01,      kg
+Millrace Mills, Oats,     Mill lorry, 0.01,      kg
 """,
     "carriers": """
 carrier,    trip_capacity, trip_cost

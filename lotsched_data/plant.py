@@ -1,22 +1,27 @@
 """A plant's input as read: typed tables, where each came from, and its settings."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.schema.settings import Settings
-from lotsched_data.schema.tables import SOURCE_ROW, typed
+from lotsched_data.schema.tables import SOURCE_ROW, TABLES, typed
 
-__all__ = ["SOURCE_ROW", "Plant", "TableFile", "typed"]
+__all__ = ["SOURCE_ROW", "Plant", "TableFile", "is_query", "typed"]
+
+
+def is_query(file: str | None) -> bool:
+    return str(file).lower().endswith(".sql")
 
 
 @dataclass(frozen=True)
 class TableFile:
     """Where a table came from. `headers` maps our column names to the user's, for those given.
 
-    Demand with a column a week has no `week` there, but each Monday (`2027-01-04`) instead.
+    Demand with a column a week has no `week` there, but each Monday (`2027-01-04`) instead. A
+    matrix of names has such keys as `line Oven`.
     """
 
     file: str
@@ -28,8 +33,9 @@ class TableFile:
 class Plant:
     """`frames` has every declared table, with every declared column and `source_row`.
 
-    Cells are as given: blanks are null and repeated keys are apart. Names are already spelt as
-    in the table that declares them. `sources` has only the tables that the user supplied.
+    Blanks are null and repeated keys are apart, as given. But numbers are in each item's own unit,
+    months are spread over weeks, and names are spelt as in the table that declares them. `sources`
+    has only the tables that the user supplied.
     """
 
     frames: dict[str, pd.DataFrame]
@@ -48,7 +54,7 @@ class Plant:
     ) -> Fault:
         """A fault at our `table` and `column`, placed as the user knows them."""
         source = self.sources.get(table)
-        return Fault(
+        fault = Fault(
             message=message,
             severity=severity,
             table=table,
@@ -58,3 +64,17 @@ class Plant:
             column=source.headers.get(column, column) if source and column else column,
             value=None if value is None else str(value),
         )
+        return self.keyed(fault)
+
+    def keyed(self, fault: Fault) -> Fault:
+        """Nobody can look up a query's row by its number, so its key is added."""
+        if not (is_query(fault.file) and fault.row and fault.table):
+            return fault
+        frame = self.frames[fault.table]
+        rows = frame.loc[frame[SOURCE_ROW] == fault.row, list(TABLES[fault.table].key)]
+        key = ", ".join(
+            f"{name} {str(cell).removesuffix(' 00:00:00')}"
+            for _, row in rows.head(1).iterrows()
+            for name, cell in row.dropna().items()
+        )
+        return replace(fault, message=f"{fault.message} (the row with {key})") if key else fault

@@ -4,7 +4,7 @@ import pandas as pd
 
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import families
-from lotsched_data.schema.tables import SOURCE_ROW, TABLES, Table, typed
+from lotsched_data.schema.tables import SMALLEST, SOURCE_ROW, TABLES, Table, typed
 from lotsched_model.preprocess.precedence import offer_lead
 
 
@@ -22,7 +22,7 @@ def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
             frames[name] = _orders(frames[name], frames["products"])
         elif table.adds_up and len(frames[name]):
             columns = list(frames[name].columns)
-            frames[name] = _added_up(table, frames[name], ["quantity"])[columns]
+            frames[name] = _added_up(table, frames[name])[columns]
     return frames
 
 
@@ -32,9 +32,16 @@ def _with_defaults(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.fillna(defaults) if len(frame) else frame
 
 
-def _added_up(table: Table, frame: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:
-    how = dict.fromkeys(amounts, "sum") | {SOURCE_ROW: "first"}
-    return frame.groupby(list(table.key), sort=False, dropna=False, as_index=False).agg(how)
+def _added_up(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    how = {name: "first" for name in frame if name not in table.key} | {"quantity": "sum"}
+    how |= {"exact": "all"} if "exact" in frame else {}
+    rows = frame.groupby(list(table.key), sort=False, dropna=False, as_index=False).agg(how)
+    return rows.assign(quantity=netted(rows["quantity"]))
+
+
+def netted(sums: pd.Series) -> pd.Series:
+    """Without the dust that is left where rows cancel out."""
+    return sums.mask(sums.abs() < SMALLEST / 2, 0.0)
 
 
 def _demand(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
@@ -57,6 +64,8 @@ def _demand(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
         priced=("price", "count"),
         **{SOURCE_ROW: (SOURCE_ROW, "first")},
     )
+    for name in ("min_quantity", "max_quantity"):
+        weeks[name] = netted(weeks[name])
     # Clipping keeps a single price exact, where the division would leave dust.
     mean = (weeks["worth"] / weeks["max_quantity"]).clip(weeks["lowest"], weeks["highest"])
     weeks["price"] = mean.fillna(weeks["highest"]).where(weeks["priced"] > 0)
@@ -67,7 +76,11 @@ def _orders(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
     if rows.empty:
         return rows
     ranged = rows.assign(min_quantity=rows["quantity"], max_quantity=rows["quantity"])
-    return _demand(ranged, products).rename(columns={"max_quantity": "quantity"})[rows.columns]
+    return (
+        _demand(ranged, products)
+        .rename(columns={"max_quantity": "quantity"})
+        .reindex(columns=rows.columns)
+    )
 
 
 def offer_leads(offers: pd.DataFrame, suppliers_lead: pd.Series) -> pd.Series:

@@ -1,6 +1,7 @@
 """Numbers, lists and progress in plain words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from lotsched_model.plan import Progress
 
@@ -18,6 +19,16 @@ def number(value: float) -> str:
 
 def count(how_many: float, noun: str) -> str:
     return f"{number(how_many)} {noun}{'' if how_many == 1 else 's'}"
+
+
+def amount(quantity: float, unit: str | None) -> str:
+    return f"{number(quantity)} {unit}" if unit else count(quantity, "unit")
+
+
+def shared_unit(rows: Iterable[Mapping[str, Any]]) -> str | None:
+    """The unit that all of these rows of a view are in, if there is one."""
+    units = {row.get("unit") for row in rows}
+    return units.pop() if len(units) == 1 else None
 
 
 def some(names: Sequence[str], most: int = 5) -> str:

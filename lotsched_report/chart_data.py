@@ -13,11 +13,13 @@ def chart_data(content: Row) -> Row:
         "gantt": content["gantt"],
         "demand": [
             {"product": row["product"], "family": row["family"]}
+            | content["labels"](row["product"])
             | _series(row, "min_quantity", "max_quantity", "accepted", "delivered")
             for row in content["demand"]
         ],
         "stock": [
             {"item": row["item"], "family": row["family"], "opening": row["opening"]}
+            | content["labels"](row["item"])
             | _series(row, "closing", "backlog", "safety_stock", "buffer", "max_stock", "state")
             for row in content["stock"]
         ],

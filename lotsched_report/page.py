@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from lotsched_data.warehouse.database import open_plans
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.week.shortfalls import KINDS, MANY, proof, summed_up
-from lotsched_data.wording import count
+from lotsched_data.wording import count, shared_unit
 from lotsched_report import balances, figures, later, levers, outlook, overview, schedule
 from lotsched_report.chart_data import chart_data
 from lotsched_report.orders import on_order, orders_by_week
@@ -78,6 +78,9 @@ def _content(plan: PublishedPlan) -> Row:
         "tornado": outlook.tornado(scenarios),
         "risk": outlook.risk(plan),
         "families": plan.families,
+        "labels": plan.labels,
+        # Where items have units of their own, no heading may say "units".
+        "plain": "" if any(each["unit"] for each in plan.items.values()) else "units",
     }
     return content | {"charts": chart_data(content) | {"later": rough and later.chart(plan, rough)}}
 
@@ -94,6 +97,7 @@ def _templates() -> Environment:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     for wording in (
         total,
+        shared_unit,
         figures.clock,
         figures.day,
         figures.digits_for,

@@ -33,6 +33,15 @@ class PublishedPlan:
     def families(self) -> dict[str, str]:
         return {row["product"]: row["family"] for row in self.rows("plan_sales")}
 
+    @cached_property
+    def items(self) -> dict[str, Row]:
+        """The `unit` and `description` of each item that has either."""
+        rows = (row for row in self.rows("plan_stock") if row["unit"] or row["description"])
+        return {row["item"]: {key: row[key] for key in ("unit", "description")} for row in rows}
+
+    def labels(self, item: str | None) -> Row:
+        return self.items.get(item or "", {"unit": None, "description": None})
+
     def rows(self, view: str, *order: str) -> list[Row]:
         if view not in self._read:
             self._read[view] = self.query(f"from {view} where run_id = ?", self.summary["run_id"])

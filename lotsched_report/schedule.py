@@ -25,7 +25,12 @@ def timetable(plan: PublishedPlan) -> list[Row]:
         made = lots.get((step["week"], step["line"], step["product"]))
         lot = made[0] if made and step["activity"] == "run" else {}
         amounts = {column: lot.get(column) for column in ("quantity", "good_quantity", "for_later")}
-        steps.append(step | amounts | {"minutes": step["end_minute"] - step["start_minute"]})
+        steps.append(
+            step
+            | amounts
+            | plan.labels(step["product"])
+            | {"minutes": step["end_minute"] - step["start_minute"]}
+        )
     return steps
 
 
@@ -117,10 +122,13 @@ def _bar(step: Row, colours: dict[str, str]) -> Row:
     elif step["activity"] == "setup":
         hover = [f"Setup for {step['product']}"]
     else:
-        hover = [step["product"], f"Family {step['family']}"]
+        hover = [step["product"], *filter(None, [step["description"]]), f"Family {step['family']}"]
         if step["quantity"] is not None:
             started, good = figures.units(step["quantity"]), figures.units(step["good_quantity"])
-            hover.append(f"{started} units" + (f", {good} good" if good != started else ""))
+            hover.append(
+                f"{started} {step['unit'] or 'units'}"
+                + (f", {good} good" if good != started else "")
+            )
     hover.append(f"{figures.clock(step['starts_at'])} to {figures.clock(step['ends_at'])}")
     hover.append(f"{figures.duration(step['minutes'])} on {step['line']}")
     return {key: step[key] for key in ("activity", "family", "product")} | {

@@ -1,6 +1,6 @@
 """What each sheet of the exported workbook holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from lotsched_report import balances, orders, overview, schedule
@@ -9,6 +9,11 @@ from lotsched_report.published import PublishedPlan, Row, grouped, ordered
 # A column is its heading, the key of its value, and optionally `money`, `price` or `share`.
 Column = tuple[str, ...]
 _WEEK = ("Week of", "week")
+_AS_SOLD = (
+    ("Supplier's quantity", "order_quantity"),
+    ("Supplier's unit", "order_unit"),
+    ("Supplier's price", "order_price", "price"),
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,26 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
 
 def sheets(plan: PublishedPlan) -> list[ExportSheet]:
     buying = [_orders(plan), *_trips(plan), *_in_transit(plan)]
-    return [*buying, _run_lists(plan), *_balances(plan), *_later(plan), *_kpis(plan)]
+    listed = [*buying, _run_lists(plan), *_balances(plan), *_later(plan)]
+    return [*(_labelled(sheet, plan) for sheet in listed), *_kpis(plan)]
+
+
+def _labelled(sheet: ExportSheet, plan: PublishedPlan) -> ExportSheet:
+    """With each item's description beside its name, and its unit beside the quantity."""
+    keys = [column[1] for column in sheet.columns]
+    item = next((key for key in keys if key in ("material", "product", "item")), None)
+    if item is None:
+        return sheet
+    rows, columns = [row | plan.labels(row[item]) for row in sheet.rows], []
+    # The first three columns of "In transit" are pasted into `receipts`.
+    is_pasted = keys[0] == item
+    for column in sheet.columns:
+        columns.append(column)
+        if column[1] == ("quantity" if "quantity" in keys else item):
+            columns += _if_used(rows, "unit")
+        if column[1] == (keys[-1] if is_pasted else item):
+            columns += _if_used(rows, "description")
+    return replace(sheet, rows=rows, columns=columns)
 
 
 def _orders(plan: PublishedPlan) -> ExportSheet:
@@ -59,6 +83,7 @@ def _orders(plan: PublishedPlan) -> ExportSheet:
         ("Supplier", "supplier"),
         ("Material", "material"),
         ("Quantity", "quantity"),
+        *(_AS_SOLD if any(row["order_unit"] for row in rows) else ()),
         ("Carrier", "carrier"),
         ("Arrives in week of", "arrival_week"),
         ("List price", "list_price", "price"),

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import dagster as dg
 
+from lotsched.assets.raw import read_plant_files, with_sources
 from lotsched.pipelines.jobs import ASSETS, CHECKS, JOBS
 from lotsched.pipelines.resources import PlantResource
 from lotsched.pipelines.schedule import weekly_schedule
-from lotsched_data.reading import read_settings
+from lotsched_data.reading import read_lineage, read_settings
 
 __all__ = ["build_definitions"]
 
@@ -21,7 +22,10 @@ def build_definitions(
     # Faults in the settings must not take the UI down: each run reports them.
     settings, _ = read_settings(Path(plant))
     return dg.Definitions(
-        assets=ASSETS,
+        assets=[
+            *with_sources(read_lineage(plant)),
+            *(a for a in ASSETS if a is not read_plant_files),
+        ],
         asset_checks=CHECKS,
         jobs=JOBS,
         schedules=[weekly_schedule(settings, schedule_running)],

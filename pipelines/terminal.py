@@ -6,6 +6,7 @@ Results go to standard output. Progress, warnings and errors go to standard erro
 import errno
 import json
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -24,6 +25,8 @@ from lotsched_data.schema.tables import TABLES
 from lotsched_data.wording import count, now_and_then, number
 
 BAD_INPUT, NO_PLAN, INTERRUPTED = 3, 4, 130
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 Cell = str | float
 
@@ -150,4 +153,4 @@ def _aligned(cells: Sequence[Cell], signed: bool) -> list[str]:
 
 def _printable(text: str) -> str:
     """Names come from files, so they must not carry commands for the terminal."""
-    return "".join("?" if char < " " and char not in "\n\t" else char for char in text)
+    return _CONTROL.sub("?", text)

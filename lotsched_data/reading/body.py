@@ -1,7 +1,7 @@
-"""The rows below the header, without the blank, repeated-header, units and total rows."""
+"""The rows below the header, without the blank, repeated-header, units, unwanted and total rows."""
 
-import math
 import re
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,16 +9,30 @@ import pandas as pd
 
 from lotsched_data.faults import Fault, summarised
 from lotsched_data.reading import max_sizes
-from lotsched_data.reading.headers import Header, unit_problem
-from lotsched_data.reading.numbers import read_number
+from lotsched_data.reading.filters import FEW, Filter, filter_faults, unfiltered
+from lotsched_data.reading.header import Header
 from lotsched_data.reading.sheet import Cell, Place, Sheet, UnreadableError, is_blank, shown
-from lotsched_data.schema.names import fold
-from lotsched_data.schema.tables import Table
+from lotsched_data.reading.totals import ends_in_total, labels_among, subtotals
 
-_TOTAL = re.compile(
-    r"(?:grand |overall )?(?:totals?|sum|summe|gesamt(?:ergebnis|summe)?|totale?|totaal|jumlah"
-    r"|итого|合計|合计):?"
-)
+_CELLS_AT_ONCE = 100_000
+# The digits that a unit may have.
+_TIMES = re.compile(r"(?i)(?:/|per|x) ?1[,.]?0+\b|(?<=m)[23]\b")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What is wanted of a sheet, by position. `keys` tell rows apart, and `amounts` add up.
+
+    `known` are folded names, which are never the label of a total.
+    """
+
+    used: list[int]
+    names: Collection[int] = ()
+    keys: Sequence[int] = ()
+    amounts: Sequence[int] = ()
+    filters: list[Filter] = field(default_factory=list)
+    known: Collection[str] = ()
+    warns_of_repeats: bool = False
 
 
 @dataclass
@@ -29,6 +43,7 @@ class Body:
     cells: dict[int, np.ndarray]
     fingerprints: np.ndarray
     units: dict[int, str] = field(default_factory=dict)
+    units_row: int | None = None
     faults: list[Fault] = field(default_factory=list)
 
     def keep(self, which: np.ndarray | slice) -> None:
@@ -36,23 +51,21 @@ class Body:
         self.cells = {position: cells[which] for position, cells in self.cells.items()}
 
 
-def read_body(sheet: Sheet, header: Header, table: Table, place: Place) -> Body:
-    body = _collect(sheet, header, table, place)
+def read_body(sheet: Sheet, header: Header, layout: Layout, place: Place) -> Body:
+    collector = _Collector(sheet, header, layout, place)
+    body = collector.collect()
     filled = np.zeros(len(body.rows), dtype=bool)
     for cells in body.cells.values():
-        filled |= ~blanks(cells)
+        filled[~filled] = ~blanks(cells[~filled])
     body.keep(filled)
-    keys = [
-        position
-        for name, position in header.columns.items()
-        if table[name].required and not table[name].is_number
-    ]
-    if len(body.rows) and keys:
-        _drop_units(body, keys, header, table, place)
-    if len(body.rows) > 1 and _ends_in_total(body, keys):
+    body.faults += filter_faults(layout.filters, len(body.rows), header, place)
+    if len(body.rows) > 1 and layout.keys and ends_in_total(body.cells, list(layout.keys)):
         body.faults.append(place.warning("is a row of totals, and is left out", body.rows[-1]))
         body.keep(slice(-1))
-    if table.adds_up:
+    totals = _drop_subtotals(body, collector.labels, header, layout, place)
+    values = {n: cells - totals for n, cells in collector.values.items()}
+    body.faults += unfiltered(values, header, place)
+    if layout.warns_of_repeats:
         _warn_of_repeats(body, place)
     return body
 
@@ -62,33 +75,98 @@ def blanks(cells: np.ndarray) -> np.ndarray:
     return np.array([is_blank(cell) for cell in distinct], dtype=bool)[codes]
 
 
-def _collect(sheet: Sheet, header: Header, table: Table, place: Place) -> Body:
-    used = sorted({*header.columns.values(), *header.weeks})
-    names = {n for name, n in header.columns.items() if table[name].kind == "name"}
-    width = len(header.cells)
-    untitled = [n for n in range(width) if is_blank(header.cells[n])]
-    shapes = _Shapes(header, sheet.separator)
-    numbers, fingerprints, kept = [], [], []
-    for number, row in sheet.rows():
-        if number <= header.row or row == header.cells:
-            continue
-        cells = list(row)
-        if len(cells) != width or untitled:
-            if not shapes.fits(number, cells, untitled):
-                cells = [cell if n in names else "" for n, cell in enumerate(cells)]
-            cells += [""] * (width - len(cells))
-        numbers.append(number)
-        fingerprints.append(hash(tuple(cells)))
-        kept += [cells[n] for n in used]
-        if len(kept) > max_sizes.CELLS:
-            raise UnreadableError(f"has more than {max_sizes.CELLS:,} cells, the limit for a table")
-    grid = np.array(kept, dtype=object).reshape(len(numbers), len(used))
-    return Body(
-        np.array(numbers, dtype="int64"),
-        {position: grid[:, n] for n, position in enumerate(used)},
-        np.array(fingerprints, dtype="int64"),
-        faults=shapes.faults(place, len(numbers)),
-    )
+class _Collector:
+    """Keeps the columns in use. Of the rest it notes only `labels` of totals, and few `values`."""
+
+    def __init__(self, sheet: Sheet, header: Header, layout: Layout, place: Place) -> None:
+        self._sheet, self._header, self._layout, self._place = sheet, header, layout, place
+        self._shapes = _Shapes(header, sheet.separator)
+        self._units: tuple[int, dict[int, str]] | None = None
+        self.labels: dict[int, tuple[int, Cell, bool]] = {}
+        filtered = {each.position for each in layout.filters}
+        watched = [n for n in header.ignored if n not in filtered] if layout.amounts else []
+        self.values: dict[int, set[Cell]] = {position: set() for position in watched}
+
+    def collect(self) -> Body:
+        layout, seen, kept = self._layout, 0, 0
+        empty = np.zeros(0, dtype="int64")
+        parts = [(empty, empty, np.zeros((0, len(layout.used)), dtype=object))]
+        for numbers, rows in self._batches():
+            grid, wanted = np.array(rows, dtype=object), np.ones(len(rows), dtype=bool)
+            for each in layout.filters:
+                wanted &= each.keeps(grid[:, each.position])
+            hashes = map(hash, map(tuple, rows)) if layout.warns_of_repeats else numbers
+            grid, at = grid[wanted], np.array(numbers, dtype="int64")[wanted]
+            if layout.amounts:
+                self._survey(grid, at)
+            parts.append((at, np.fromiter(hashes, "int64")[wanted], grid[:, layout.used]))
+            seen, kept = seen + len(rows), kept + len(at) * len(layout.used)
+            if kept > max_sizes.CELLS:
+                raise UnreadableError(
+                    f"has more than {max_sizes.CELLS:,} cells, the limit for a table"
+                )
+        at, fingerprints, grid = (np.concatenate(each) for each in zip(*parts, strict=True))
+        body = Body(
+            at, {position: grid[:, n] for n, position in enumerate(layout.used)}, fingerprints
+        )
+        body.faults += self._shapes.faults(self._place, seen + bool(self._units))
+        if self._units:
+            body.units_row, body.units = self._units
+            body.faults.append(
+                self._place.warning("is a row of units, and is left out", body.units_row)
+            )
+        return body
+
+    def _batches(self) -> Iterator[tuple[list[int], list[Sequence[Cell]]]]:
+        header, names = self._header, self._layout.names
+        width, may_be_units = len(header.cells), bool(self._layout.keys)
+        untitled = [
+            n for n in range(width) if is_blank(header.cells[n]) and n not in self._layout.used
+        ]
+        size = _CELLS_AT_ONCE // width + 1
+        numbers: list[int] = []
+        rows: list[Sequence[Cell]] = []
+        for number, row in self._sheet.rows():
+            if number <= header.row or row == header.cells:
+                continue
+            if len(row) != width or untitled:
+                cells = list(row)
+                if not self._shapes.fits(number, cells, untitled):
+                    cells = [cell if n in names else "" for n, cell in enumerate(cells)]
+                row = cells[:width] + [""] * (width - len(cells))
+            if may_be_units and not all(is_blank(row[n]) for n in self._layout.used):
+                may_be_units = False
+                if self._took_units(number, row):
+                    continue
+            numbers.append(number)
+            rows.append(row)
+            if len(rows) == size:
+                yield numbers, rows
+                numbers, rows = [], []
+        if rows:
+            yield numbers, rows
+
+    def _took_units(self, number: int, row: Sequence[Cell]) -> bool:
+        first = {position: shown(row[position]) for position in self._layout.used}
+        unnamed = all(re.fullmatch(r"-?|\(.*\)|\[.*]", first[n]) for n in self._layout.keys)
+        if unnamed and not any(re.search("[1-9]", _TIMES.sub("", text)) for text in first.values()):
+            self._units = number, first
+        return self._units is not None
+
+    def _survey(self, grid: np.ndarray, numbers: np.ndarray) -> None:
+        layout = self._layout
+        for position in range(grid.shape[1]):
+            if position in layout.amounts and layout.keys:
+                continue
+            distinct = set(grid[:, position])
+            if position in self.values:
+                self.values[position] |= distinct
+                if len(self.values[position]) > FEW:
+                    del self.values[position]
+            if labels := labels_among(distinct, layout.known if position in layout.used else ()):
+                for number, cell in zip(numbers.tolist(), grid[:, position], strict=True):
+                    if cell in labels:
+                        self.labels.setdefault(number, (position, cell, labels[cell]))
 
 
 class _Shapes:
@@ -132,36 +210,38 @@ class _Shapes:
         return faults
 
 
-def _drop_units(body: Body, keys: list[int], header: Header, table: Table, place: Place) -> None:
-    first = {position: shown(cells[0]) for position, cells in body.cells.items()}
-    unnamed = all(re.fullmatch(r"-?|\(.*\)|\[.*]", first[position]) for position in keys)
-    if unnamed and not any(re.search("[1-9]", text) for text in first.values()):
-        body.units = first
-        body.faults.append(place.warning("is a row of units, and is left out", body.rows[0]))
-        for name, position in header.columns.items():
-            if problem := unit_problem(first[position], table[name]):
-                body.faults.append(place.fault(problem, body.rows[0], header.label(position)))
-        body.keep(slice(1, None))
+def _drop_subtotals(
+    body: Body,
+    found: dict[int, tuple[int, Cell, bool]],
+    header: Header,
+    layout: Layout,
+    place: Place,
+) -> set[Cell]:
+    """Returns the labels of those left out."""
+    at = np.flatnonzero(np.isin(body.rows, list(found)))
+    if not len(at):
+        return set()
+    positions, is_bare = np.full(len(body.rows), -1), np.zeros(len(body.rows), dtype=bool)
+    positions[at], labels, is_bare[at] = zip(
+        *(found[n] for n in body.rows[at].tolist()), strict=True
+    )
+    keys = {position: body.cells[position] for position in layout.keys}
+    totals = subtotals(positions, is_bare, keys, [body.cells[n] for n in layout.amounts])
 
+    def warn(rows: np.ndarray, message: str) -> None:
+        def warning(n: int) -> Fault:
+            position, label, _ = found[rows[n]]
+            return place.warning(message, rows[n], header.label(position), label)
 
-def _ends_in_total(body: Body, keys: list[int]) -> bool:
-    """A supplier may well be called Total, so the label alone is not enough."""
-    last = {position: fold(shown(cells[-1])) for position, cells in body.cells.items()}
-    labels = [position for position, text in last.items() if _TOTAL.fullmatch(text)]
-    if not labels or any(last[position] for position in keys if position != labels[0]):
-        return False
-    return keys != labels or any(_sums_up(cells) for cells in body.cells.values())
+        body.faults += summarised(rows.tolist(), warning, 1)
 
-
-def _sums_up(cells: np.ndarray) -> bool:
-    try:
-        numbers = [read_number(shown(cell) or "0") for cell in cells]
-    except ValueError:
-        return False
-    for values in ([n.with_point for n in numbers], [n.with_comma for n in numbers]):
-        if values[-1] and math.isclose(sum(v or 0 for v in values[:-1]), values[-1], rel_tol=1e-4):
-            return True
-    return False
+    warn(body.rows[totals], "marks a row of totals, which is left out")
+    warn(
+        body.rows[is_bare & ~totals & ~np.isin(positions, list(layout.names))],
+        "reads like a total, but is no sum of other rows, so it counts: delete it if it is one",
+    )
+    body.keep(~totals)
+    return {label for label, is_total in zip(labels, totals[at], strict=True) if is_total}
 
 
 def _warn_of_repeats(body: Body, place: Place) -> None:

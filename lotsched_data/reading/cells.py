@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from lotsched_data.reading import words
-from lotsched_data.reading.dates import read_date
+from lotsched_data.reading import max_sizes, words
+from lotsched_data.reading.dates import read_date, read_month
 from lotsched_data.reading.numbers import is_dash, read_number
-from lotsched_data.reading.sheet import Broken, Cell, Percent, shown
+from lotsched_data.reading.sheet import Broken, Cell, Marked, printable, shown
 from lotsched_data.schema.tables import LARGEST, Column
 
 Value = str | float | bool | date | None
@@ -39,10 +39,14 @@ class Calendar:
 
     timezone: str = "UTC"
     from_1904: bool = False
+    numbered_weeks: bool = False
 
 
 def read_cell(cell: Cell, column: Column, calendar: Calendar) -> Reading:
     """Raises `ValueError` with what is wanted."""
+    if column.kind == "text":  # Only ever shown, so nothing in it is worth stopping for.
+        text = "" if isinstance(cell, Broken) else " ".join(words.visible(shown(cell)).split())
+        return Reading(*[printable(text, max_sizes.NAME_LENGTH)] * 2) if text else BLANK
     if isinstance(cell, Broken):
         raise ValueError(cell.reason)
     if isinstance(cell, str):
@@ -51,9 +55,12 @@ def read_cell(cell: Cell, column: Column, calendar: Calendar) -> Reading:
             return BLANK
         if _SPREADSHEET_ERROR.fullmatch(cell):
             raise ValueError("is a spreadsheet error, not a value")
-    if column.kind == "week":
+    if column.kind in ("week", "month"):
         day = cell if isinstance(cell, date) else shown(cell)
-        return Reading(*read_date(day, calendar.timezone, calendar.from_1904))
+        zone, from_1904 = calendar.timezone, calendar.from_1904
+        if column.kind == "month":
+            return Reading(*read_month(day, zone, from_1904))
+        return Reading(*read_date(day, zone, from_1904, calendar.numbered_weeks))
     if isinstance(cell, date):
         raise ValueError(
             "is a date, perhaps because Excel took it for one: change the cell's format and "
@@ -74,19 +81,23 @@ def _word(text: str, column: Column) -> str | bool:
 
 
 def _time(cell: str | float, column: Column) -> str:
-    if isinstance(cell, float) and 0 < cell < 1:  # Excel's share of a day, its format lost.
+    days = 2 if column.name == "ends" else 1  # 22:00 and eight hours make 30:00.
+    if isinstance(cell, float) and 0 < cell < days and cell % 1:  # Excel's days, the format lost.
         cell = "{}:{:02}".format(*divmod(round(cell * 24 * 60), 60))
     if re.fullmatch(r"0\.\d+", shown(cell)) or (isinstance(cell, float) and cell % 1):
         raise ValueError("should be a time of day such as 06:00 or 22:30")
-    time = words.read_time(shown(cell))
-    if time == "24:00" and column.name == "starts":
+    hours, minutes = words.read_time(shown(cell), 24 * days).split(":")
+    if hours == "24" and column.name == "starts":
         raise ValueError("should be written as 00:00 on the next day")
-    return "00:00" if time == "24:00" else time
+    return f"{int(hours) % 24:02}:{minutes}"
 
 
 def _number(cell: str | float, column: Column) -> Reading:
     if isinstance(cell, float):
-        return Reading(float(cell), float(cell), isinstance(cell, Percent))
+        percent = isinstance(cell, Marked) and cell.mark == "%"
+        if percent and cell and column.kind != "rate":
+            raise ValueError(f"should be a number ({column.unit}), not a percentage")
+        return Reading(float(cell), float(cell), percent)
     try:
         number = read_number(cell)
     except ValueError:

@@ -3,16 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
 from lotsched_data.faults import Fault, summarised
 from lotsched_data.reading.cells import BLANK, Calendar, Reading, Value, read_cell, unfit
-from lotsched_data.reading.sheet import Cell, Place, shown
+from lotsched_data.reading.notes import DOUBTFUL, Conversion, read_note
+from lotsched_data.reading.numbers import is_currency, same_currency
+from lotsched_data.reading.sheet import Cell, Marked, Place, printable, shown
+from lotsched_data.reading.words import is_null
+from lotsched_data.schema.measures import standard
+from lotsched_data.schema.names import fold
 from lotsched_data.schema.settings import Settings
 from lotsched_data.schema.tables import Column
 
@@ -37,7 +42,8 @@ DATE_ORDER = Convention("date_order", ("dmy", "mdy"), ("the day first", "the mon
 class Cells:
     """A column's cells. Each distinct one is read once, which keeps long files quick.
 
-    `headers` and `rows` say where each cell is in the user's file.
+    `headers` and `rows` say where each cell is in the user's file. `notes` are those of the
+    headers: one for all, or one for each cell.
     """
 
     def __init__(
@@ -47,17 +53,33 @@ class Cells:
         headers: np.ndarray,
         rows: np.ndarray,
         calendar: Calendar,
+        notes: str | np.ndarray = "",
+        period: str = "week",
     ) -> None:
         self.column, self._headers, self._rows = column, headers, rows
-        self.convention = DATE_ORDER if column.kind == "week" else DECIMAL
+        self.convention = DATE_ORDER if column.sql_type == "DATE" else DECIMAL
         self._codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        self._period = period
+        if isinstance(notes, str):
+            self._notes = [notes] * len(distinct)
+        else:
+            which, texts = pd.factorize(notes)
+            self._codes, pairs = pd.factorize(self._codes * len(texts) + which)
+            distinct, self._notes = distinct[pairs // len(texts)], list(texts[pairs % len(texts)])
         self.distinct: list[Cell] = list(distinct)
+        self.nulls: list[int] = []
+        self._conversions: dict[int, Conversion] = {}
+        self.currency = ""
         self._counts = np.bincount(self._codes, minlength=len(distinct)).tolist()
         self._problems: dict[int, str] = {}
         self._readings = [self._read(code, calendar) for code in range(len(distinct))]
         self._open: list[int] = []
+        self.share_read = 1 - len(self._problems) / max(len(distinct), 1)
 
     def _read(self, code: int, calendar: Calendar) -> Reading:
+        if not self.column.required and is_null(self.distinct[code]):
+            self.nulls.append(code)
+            return BLANK
         try:
             return read_cell(self.distinct[code], self.column, calendar)
         except ValueError as error:
@@ -81,7 +103,7 @@ class Cells:
             if reading.first != reading.second and None not in reading[:2]
         ]
 
-    def values(self, choice: int | None, says_percent: bool = False) -> pd.Series:
+    def values(self, choice: int | None) -> pd.Series:
         """The column under the convention chosen. With none, cells that need one are null."""
         values: list[Value] = [reading[choice or 0] for reading in self._readings]
         if choice is None:
@@ -94,23 +116,49 @@ class Cells:
                         f"is written with {other}, but other cells of this column have {used}"
                     )
         if self.column.is_number:
+            self._convert(values)
             self._check_numbers(values)
-        elif self.column.kind == "week" and self.votes:
+        elif self.convention is DATE_ORDER and self.votes:
             self._check_half_converted()
-        if says_percent and self.column.kind == "rate":
+        if self.column.kind == "rate":
             self._scale_percentages(values)
         for code in (*self._problems, *self._open):
             values[code] = None
         distinct = pd.Series(values, dtype=object).astype(self.column.dtype)
         return distinct.take(self._codes).reset_index(drop=True)
 
+    def units(self, side: str) -> pd.Series | None:
+        """The item's unit that each value is in, or is per, if any note or mark names one."""
+        named = {code: getattr(each, side) for code, each in self._conversions.items()}
+        if not any(named.values()):
+            return None
+        distinct = pd.Series(named, range(len(self.distinct)), dtype="str")
+        return distinct.take(self._codes).reset_index(drop=True)
+
+    def shown_as_money(self) -> list[int]:
+        return [code for code, each in self._conversions.items() if each.currency]
+
+    def _convert(self, values: list[Value]) -> None:
+        for code, (cell, note) in enumerate(zip(self.distinct, self._notes, strict=True)):
+            mark = cell.mark if isinstance(cell, Marked) and cell.mark != "%" else ""
+            if (note or mark) and isinstance(value := values[code], float):
+                try:
+                    self._conversions[code] = _conversion(self.column, note, mark, self._period)
+                    values[code] = self._conversions[code](value)
+                except ValueError as error:
+                    self._problems[code] = str(error)
+
     def _check_numbers(self, values: list[Value]) -> None:
         signs = [reading.currency.rstrip(".").upper() for reading in self._readings]
-        usual = next((sign for sign in signs if sign), "")
+        for code, conversion in self._conversions.items():
+            signs[code] = signs[code] or conversion.currency
+        headed = (_conversion(self.column, note, "", self._period) for note in self._notes[:1])
+        usual = next(filter(None, [*(each.currency for each in headed), *signs]), "")
+        self.currency = usual
         for code, value in enumerate(values):
             if isinstance(value, float) and (problem := unfit(value, self.column)):
                 self._problems[code] = problem
-            elif signs[code] and signs[code] != usual:
+            elif signs[code] and not same_currency(signs[code], usual):
                 self._problems[code] = (
                     f"is in another currency than the {usual} above it: give all money in one"
                 )
@@ -131,6 +179,7 @@ class Cells:
             code: value
             for code, value in enumerate(values)
             if isinstance(value, float) and value and not self._readings[code].percent
+            if _says_percent(self._notes[code] + getattr(self.distinct[code], "mark", ""))
         }
         certain = any(value > 1 for value in bare.values())
         for code, value in bare.items():
@@ -175,6 +224,39 @@ class Cells:
         return summarised(self._rows[at].tolist(), fault_at, most)
 
 
+@cache
+def _conversion(column: Column, note: str, mark: str, period: str) -> Conversion:
+    """A header's note and a cell's mark together. Raises `ValueError` about the mark."""
+    try:
+        headed = read_note(note, column, period)
+    except ValueError:  # Reported once, at the header.
+        headed = Conversion()
+    if is_currency(mark):
+        return replace(headed, currency=mark.rstrip(".").upper())
+    marked = read_note(mark, column, period)
+    if marked == Conversion() or (DOUBTFUL in f"{marked.unit}{marked.per}" and not headed.is_plain):
+        return headed
+    if (headed.is_plain and not headed.says_time) or _is_same(headed, marked):
+        return marked
+    raise ValueError(
+        f"is marked '{printable(mark)}' by its format, but '{printable(note)}' by its header: "
+        "make them agree"
+    )
+
+
+def _is_same(one: Conversion, other: Conversion) -> bool:
+    first, second = (
+        (each.factor, each.inverse, standard(each.unit or ""), standard(each.per or ""))
+        for each in (one, other)
+    )
+    return first == second
+
+
+@cache
+def _says_percent(text: str) -> bool:
+    return re.search(r"%|\bper ?cent|\bpct\b", fold(text).replace("_", " ")) is not None
+
+
 def _written(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else f"{value:%d %B %Y}".lstrip("0")
 
@@ -201,7 +283,7 @@ def is_plain_csv(cells: Cells, file: Sequence[Cells], separator: str | None) -> 
     if padded and any(re.fullmatch(r"[1-9]\d{0,2}", shown(cell)) for cell in cells.distinct):
         return False
     dates = [
-        shown(cell) for other in file if other.column.kind == "week" for cell in other.distinct
+        shown(cell) for other in file if other.convention is DATE_ORDER for cell in other.distinct
     ]
     return (
         bool(texts)

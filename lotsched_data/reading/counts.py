@@ -4,7 +4,7 @@ import numpy as np
 
 from lotsched_data.faults import Fault, summarised
 from lotsched_data.plant import Plant
-from lotsched_data.reading.table import mondays
+from lotsched_data.reading.periods import mondays
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES
 
 _FRIDAY = 4

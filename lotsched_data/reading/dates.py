@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -46,14 +47,32 @@ _NAMED = (
     re.compile(rf"{_MONTH}{_GAP}{_DAY}[-/., ]+{_YEAR}"),
     re.compile(rf"(?P<year>\d{{4}}){_GAP}{_MONTH}{_GAP}{_DAY}"),
 )
+_CENTURY = r"(?P<year>(?:19|20|21)\d\d)"
+_NUMBERED = (
+    re.compile(rf"{_CENTURY}(?:[-/._ ]?(?=\d\d)|[-/])(?P<number>\d\d?)"),
+    re.compile(rf"(?P<number>\d\d?)[-/._ ]{_CENTURY}"),
+)
+_NAMED_MONTHS = (
+    re.compile(rf"{_MONTH}{_GAP}'?(?P<year>\d{{4}}|[2-6]\d)"),
+    re.compile(rf"(?P<year>\d{{4}}){_GAP}{_MONTH}"),
+    re.compile(r"(?P<year>\d{4})(?:[-_ ]?m|年)(?P<month>\d\d?)月?"),
+)
+_UTC = ("z", "utc", "+00", "+00:00", "+0000")
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
 _WANTED = "should be a date such as 2027-01-04, or an ISO week such as 2027-W01"
 
 
 def read_date(
-    cell: str | date, timezone: str = "UTC", from_1904: bool = False
+    cell: str | date, timezone: str = "UTC", from_1904: bool = False, numbered_weeks: bool = False
 ) -> tuple[date | None, date | None]:
     """The date if the day comes first, and if the month does. Raises `ValueError` for neither."""
+    if isinstance(cell, str) and (found := numbered(cell)):
+        if not numbered_weeks and found[1] <= 12:
+            raise ValueError(
+                'could be a week or a month: for weeks, put periods = "weeks" in the settings; '
+                'for months of demand, call the column month, or put periods = "months"'
+            )
+        cell = iso_week(*found)
     readings = (cell, cell) if isinstance(cell, date) else _from_text(cell, timezone, from_1904)
     if not any(readings):
         raise ValueError("is not a date in the calendar")
@@ -63,6 +82,52 @@ def read_date(
     if any(day and not FIRST_YEAR <= day.year <= LAST_YEAR for day in readings):
         raise ValueError(f"should be a date in the years {FIRST_YEAR} to {LAST_YEAR}")
     return readings
+
+
+def numbered(text: str) -> tuple[int, int] | None:
+    """The year and the number of `202713` or `13.2027`, which alone may be a week or a month."""
+    if len(text) < 8:
+        for pattern in _NUMBERED:
+            if match := pattern.fullmatch(text):
+                return int(match["year"]), int(match["number"])
+    return None
+
+
+def named_month(text: str) -> date | None:
+    """The first day of `Feb 2027` or `2027M02`."""
+    for pattern in _NAMED_MONTHS:
+        if match := pattern.fullmatch(_unaccented(fold(text[:100]))):
+            year, month = int(match["year"]), match["month"]
+            with suppress(ValueError):
+                number = int(month) if month.isdigit() else _month(month)
+                return date(year + 2000 * (year < 100), number, 1)
+    return None
+
+
+def read_month(
+    cell: str | date, timezone: str = "UTC", from_1904: bool = False
+) -> tuple[date | None, date | None]:
+    """Like `read_date`, for the first day of a month that is named, or that a date lies in."""
+    if isinstance(cell, str) and (found := numbered(cell)):
+        if not 1 <= found[1] <= 12:
+            raise ValueError("is no month: if these are weeks, call the column week")
+        cell = date(*found, 1)
+    try:
+        cell = (named_month(cell) or cell) if isinstance(cell, str) else cell
+        first, second = read_date(cell, timezone, from_1904)
+    except ValueError:
+        raise ValueError("should be a month with its year, such as 2027-02 or Feb 2027") from None
+    return first and first.replace(day=1), second and second.replace(day=1)
+
+
+def utc_clock(text: str) -> tuple[int, int] | None:
+    """The hour and minute of a UTC timestamp."""
+    clock = _CLOCK.search(fold(text[:100]))
+    return (int(clock["hour"]), int(clock["minute"])) if clock and clock["zone"] in _UTC else None
+
+
+def _unaccented(text: str) -> str:
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
 
 
 def _from_text(cell: str, timezone: str, from_1904: bool) -> tuple[date | None, date | None]:
@@ -76,7 +141,7 @@ def _from_text(cell: str, timezone: str, from_1904: bool) -> tuple[date | None, 
         day_first = _date(year, second, first)
         return day_first, day_first if match[2] == "." else _date(year, first, second)
     day = _unambiguous(text, from_1904)
-    if day and clock and clock["zone"] in ("z", "utc", "+00", "+00:00", "+0000"):
+    if day and clock and clock["zone"] in _UTC:
         day = _local_day(day, int(clock["hour"]), int(clock["minute"]), timezone)
     return day, day
 
@@ -89,9 +154,10 @@ def _unambiguous(text: str, from_1904: bool) -> date | None:
     for pattern in _ISO_WEEKS:
         if match := pattern.fullmatch(text):
             return iso_week(int(match["year"]), int(match["week"]))
-    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    if named_month(text):
+        raise ValueError("is a month, not a week: in demand, call the column month")
     for pattern in _NAMED:
-        if match := pattern.fullmatch(unaccented):
+        if match := pattern.fullmatch(_unaccented(text)):
             year = _year(match["year"], match["day"])
             return _date(year, _month(match["month"]), int(match["day"]))
     raise ValueError(_WANTED)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -23,9 +24,12 @@ _OTHER_FORMATS = {
 
 
 def open_delimited(
-    file: str, data: bytes, page: CodePage, header_score: Callable[[Row], float]
+    file: str, data: bytes, page: CodePage, header_score: Callable[[Row], float] | None
 ) -> Sheet:
-    """The separator is the one under which some row looks most like the header."""
+    """The separator is the one under which some row looks most like the header.
+
+    With no header to look for, it is the one under which most rows have the same length.
+    """
     if kind := _OTHER_FORMATS.get(data[:4]):
         raise UnreadableError(f"is {kind}, not text: give the file its proper ending")
     check_rows(max(data.count(b"\n"), data.count(b"\r")) - max_sizes.ROWS_ABOVE_HEADER)
@@ -33,18 +37,26 @@ def open_delimited(
     encoding = unicode or page.name
 
     def merit(separator: str) -> tuple[float, int]:
-        scores = [(0.0, 0)]
+        top: list[Row] = []
         with suppress(UnreadableError):
-            for row in islice(_rows(data, encoding, separator), 4 * max_sizes.ROWS_ABOVE_HEADER):
-                scores.append((header_score(row), len(row[1])))
-        return max(scores)
+            top.extend(islice(_rows(data, encoding, separator), 4 * max_sizes.ROWS_ABOVE_HEADER))
+        if header_score:
+            return max([(0.0, 0), *((header_score(row), len(row[1])) for row in top)])
+        widths = Counter(len(cells) for _, cells in top if len(cells) > 1)
+        return max([(0, 0), *((rows, width) for width, rows in widths.items())])
 
     if declared := _SEP_LINE.fullmatch(_lines(data, encoding).readline()):
         separator = declared[1].replace("\\t", "\t")
     else:
         separator = max(_SEPARATORS, key=merit)
+        if not merit(separator)[0]:  # A limit under the true separator must not pass unnamed.
+            separator = _commonest(data, encoding)
     rows = partial(_rows, data, encoding, separator)
     return Sheet(file, rows, separator=separator, doubt=None if unicode else page.doubt)
+
+
+def _commonest(data: bytes, encoding: str) -> str:
+    return max(_SEPARATORS, key=_lines(data, encoding).read(100_000).count)
 
 
 def _lines(data: bytes, encoding: str) -> io.TextIOWrapper:
@@ -76,6 +88,7 @@ def _rows(data: bytes, encoding: str, separator: str) -> Iterator[Row]:
 
 
 def _without_padding(cells: list[str], number: int) -> list[str]:
-    if any(cells[max_sizes.COLUMNS :]):
+    """Without what lies past the limit, which is no part of a table unless that reaches it."""
+    if cells[max_sizes.COLUMNS - 1].strip() and any(map(str.strip, cells[max_sizes.COLUMNS :])):
         raise UnreadableError(f"has more than {max_sizes.COLUMNS:,} columns, the limit", number)
     return cells[: max_sizes.COLUMNS]

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lotsched_data.faults import Fault
+from lotsched_data.faults import Fault, errors_among
 from lotsched_data.reading.sheet import Place, Sheet, UnreadableError, file_name
 from lotsched_data.reading.spelling import misspelt
 from lotsched_data.reading.words import squash
@@ -14,9 +14,13 @@ from lotsched_data.schema.tables import TABLES
 SETTINGS = "settings"
 WORKBOOKS = (".xlsx", ".xlsm")
 TEXTS = (".csv", ".tsv", ".txt")
-_READABLE = (*WORKBOOKS, *TEXTS, ".parquet")
+QUERY = ".sql"
+SOURCES = "sources"
+READABLE = (*WORKBOOKS, *TEXTS, ".parquet")
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 _UNREADABLE = (
-    *(".xls", ".xlsb", ".ods", ".numbers", ".json", ".xml", ".yaml", ".yml", ".ini"),
+    *_OTHER_WORKBOOKS,
+    *(".json", ".xml", ".yaml", ".yml", ".ini"),
     *(".gz", ".zip", ".feather"),
 )
 _FORMS = ".csv, .tsv, .xlsx or .parquet"
@@ -24,6 +28,7 @@ _ENDINGS = re.compile(r"(?:\.(?:csv|tsv|txt|xlsx|toml))*\.\w+$", re.IGNORECASE)
 _NAMES = {squash(name): name for name in (*TABLES, SETTINGS)}
 _REQUIRED = {name for name, table in TABLES.items() if table.required}
 _NEWER = {name for name, table in TABLES.items() if table.since > 1}
+_SAVE_AS = "is in a format that cannot be read: save it as .xlsx"
 _SET_ASIDE = (".", "~", "_", "#")
 _ASIDES = ("readme", "notes", "help", "about")
 _SPARE_RECEIPTS = "_receipts"
@@ -57,22 +62,31 @@ class Found:
     """`entries` has each table that is to be read, and `settings`.
 
     `spare_receipts` is the empty table that `lotsched init` sets aside, if none is in use.
+    `sources` are the raw exports that queries read.
     """
 
     entries: dict[str, Entry] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     spare_receipts: Entry | None = None
+    sources: list[Entry] = field(default_factory=list)
 
 
 def find(path: Path) -> Found:
     """Raises `UnreadableError` if `path` is no plant at all."""
+    sources: list[Entry] = []
     try:
         if path.is_dir():
             entries = _in_folder(path)
+            folders = (
+                p for p in sorted(path.iterdir()) if p.name.lower() == SOURCES and p.is_dir()
+            )
+            sources = [Entry(p) for folder in folders for p in sorted(folder.iterdir())]
         elif not path.exists():
             raise UnreadableError("there is no such folder or workbook")
         elif path.suffix.lower() in WORKBOOKS:
             entries = _in_workbook(path)
+        elif path.suffix.lower() in _OTHER_WORKBOOKS:
+            raise UnreadableError(_SAVE_AS)
         else:
             raise UnreadableError(
                 "is not a plant: give a folder with a file for each table, or an .xlsx workbook "
@@ -81,6 +95,7 @@ def find(path: Path) -> Found:
     except OSError as error:
         raise UnreadableError(f"cannot be opened ({error.strerror})") from error
     found = _sort_out([entry for entry in entries if entry.title != _SPARE_RECEIPTS], path)
+    found.sources = [entry for entry in sources if not entry.path.name.startswith(_SET_ASIDE)]
     if "receipts" not in found.entries:
         spares = (entry for entry in entries if entry.title == _SPARE_RECEIPTS and _name_of(entry))
         found.spare_receipts = next(spares, None)
@@ -110,7 +125,7 @@ def _in_folder(folder: Path) -> list[Entry]:
         if path.is_file() or not path.exists() or path.suffix.lower() == ".parquet"
     ]
     files = [Entry(path) for path in paths if _wanted(path.name)]
-    if {_name_of(file) for file in files} >= _REQUIRED:
+    if {_name_of(file) for file in files if file.ending != QUERY} >= _REQUIRED:
         return files
     return [entry for file in files for entry in _sheets_of_plant(file) or [file]]
 
@@ -128,7 +143,9 @@ def _sheets_of_plant(file: Entry) -> list[Entry]:
 
 def _name_of(entry: Entry) -> str | None:
     name = _NAMES.get(squash(entry.title))
-    readable = entry.sheet or entry.ending in _READABLE
+    readable = (
+        entry.sheet or entry.ending in READABLE or (entry.ending == QUERY and name != SETTINGS)
+    )
     return name if readable or (name, entry.ending) == (SETTINGS, ".toml") else None
 
 
@@ -138,7 +155,13 @@ def _sort_out(entries: list[Entry], plant: Path) -> Found:
     for entry in entries:
         if name := _name_of(entry):
             claims.setdefault(name, []).append(entry)
-    for name, (first, *others) in claims.items():
+    for name, claimants in claims.items():
+        # A query may have been kept beside the file that it once exported.
+        first, *others = [entry for entry in claimants if entry.ending != QUERY] or claimants
+        for query in claimants:
+            if query.ending == QUERY != first.ending:
+                message = f"is ignored, since {first} holds {name}: keep just one"
+                found.faults.append(query.place(name).warning(message))
         if others:
             message = f"holds {name}, and so does {others[0]}: keep just one"
             if name in _NEWER and "demand" in claims:
@@ -151,6 +174,10 @@ def _sort_out(entries: list[Entry], plant: Path) -> Found:
     for entry in entries:
         if not _name_of(entry) and (fault := _stranger(entry, absent)):
             found.faults.append(fault)
+    others = [e for e in entries if e.ending in _OTHER_WORKBOOKS]
+    if others and not _REQUIRED & set(claims) and not errors_among(found.faults):
+        found.faults.append(others[0].place(None).fault(_SAVE_AS))
+        return found
     explained = {fault.table for fault in found.faults if fault.severity == "error"}
     for name in absent:
         if name in _REQUIRED and name not in explained and (name != "demand" or "orders" in absent):
@@ -164,7 +191,11 @@ def _stranger(entry: Entry, absent: list[str]) -> Fault | None:
     """A name that is nearly an absent table's is an error: ignoring it would change the plan."""
     if entry.ending == ".toml":
         absent = [name for name in absent if name == SETTINGS]
-    elif not entry.sheet and entry.ending not in (*_READABLE, *_UNREADABLE):
+    elif not entry.sheet and entry.ending not in (*READABLE, *_UNREADABLE):
+        if entry.ending == QUERY and (meant := misspelt(entry.title, absent)):
+            return entry.place(None).warning(
+                f"is ignored: if it gives {meant}, call it {meant}.sql"
+            )
         if _NAMES.get(squash(entry.title)) not in absent:
             return None
         return entry.place(None).warning(f"is ignored: a table's file ends in {_FORMS}")

@@ -2,54 +2,40 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, field
 from typing import Literal
 
 from openpyxl.utils.cell import get_column_letter
 
-from lotsched_data.faults import Fault
+from lotsched_data.reading import max_sizes
 from lotsched_data.reading.cells import BLANK, Calendar, read_cell
+from lotsched_data.reading.header import Header, split
+from lotsched_data.reading.matrices import Known, match_matrix, match_periods, matrix_header
+from lotsched_data.reading.notes import note_within, read_note
 from lotsched_data.reading.sheet import Cell, Place, Row, UnreadableError, printable, shown
-from lotsched_data.reading.spelling import misspelt
+from lotsched_data.reading.spelling import core, misspelt
 from lotsched_data.reading.words import squash, visible
-from lotsched_data.schema.names import fold
 from lotsched_data.schema.tables import Column, Table
 
-_NOTE = re.compile(r"[(\[\n]")
-_WEEK_LIKE = re.compile(r"(?:[a-z]{1,9}\.?[-/ ]?)?\d[-\d/. w]*(?:[a-z]{3,9}[-\d/. ]*)?")
-_THOUSANDS = r"(?:in |x ?)?(?:'?000s?|1[,. ]?000s?|thousands?|millions?)"
-_OTHER_UNITS = {
-    "minutes": r"(?:in )?(?:h|hrs?|hours?|std|s|secs?|seconds?|days?)(?:(?: ?/| per | a ).*)?",
-    "weeks": r"(?:in )?(?:d|days?|months?)",
-}
-_QUANTITIES = ("quantity", "min_quantity", "max_quantity")
-
-
-@dataclass
-class Header:
-    """`columns` gives each of our columns' position; `weeks` those of demand's week columns."""
-
-    row: int
-    cells: list[Cell]
-    columns: dict[str, int] = field(default_factory=dict)
-    weeks: list[int] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
-
-    def label(self, position: int) -> str:
-        """The header as typed, short of any long note; or the column's letter."""
-        text = shown(self.cells[position]) if position < len(self.cells) else ""
-        name = _split(text)[0] if len(text) > 30 or "\n" in text else text
-        return printable(name or text) or get_column_letter(position + 1)
+_COUNT_DATE = re.compile(
+    r"(?:count|counted|stock|snapshot|inventory|posting|report)?(?:date|day|datum|period|asof|on)"
+    r"|counted|stichtag|kw|wk|week(?:no|of|start|starting|ending)"
+)
 
 
 class HeaderReader:
     """`renamed` is the table's `[columns]` setting, where "" means a header to ignore.
 
-    The columns in `unread` are passed over, without a word.
+    The columns in `unread` are passed over, without a word. `known` names may head a matrix.
     """
 
-    def __init__(self, table: Table, renamed: dict[str, str], unread: Collection[str] = ()) -> None:
-        self.table = table
+    def __init__(
+        self,
+        table: Table,
+        renamed: dict[str, str],
+        unread: Collection[str] = (),
+        known: Known | None = None,
+    ) -> None:
+        self.table, self.known = table, known or {}
         self._renamed = renamed
         self._theirs = {squash(header): ours for header, ours in renamed.items()}
         self._ours = {squash(c.name): "" if c.name in unread else c.name for c in table.columns}
@@ -58,7 +44,7 @@ class HeaderReader:
 
     def without(self, name: str) -> "HeaderReader":
         unread = [c.name for c in self.table.columns if not self._ours[squash(c.name)]]
-        return HeaderReader(self.table, self._renamed, [*unread, name])
+        return HeaderReader(self.table, self._renamed, [*unread, name], self.known)
 
     def score(self, row: Row) -> float:
         """How many of our columns a row names."""
@@ -66,7 +52,7 @@ class HeaderReader:
 
     def _lookup(self, cell: Cell, names: dict[str, str]) -> str | None:
         text = shown(cell)[:1000]
-        keys = (squash(text), squash(_split(text)[0]))
+        keys = (squash(text), squash(split(text)[0]))
         return next((names[key] for key in keys if key and key in names), None)
 
     def _column_of(self, cell: Cell) -> str | None:
@@ -77,25 +63,53 @@ class HeaderReader:
         if not top:
             raise UnreadableError("is empty: it needs a header row, even with no rows below it")
         number, cells = max(top, key=self.score)
-        if not self.score((number, cells)):
+        if not self.score((number, cells)) and (
+            found := matrix_header(self.table, top, self.known)
+        ):
+            number, cells = found
+        elif not self.score((number, cells)):
+            searched = (
+                f", and have at most {max_sizes.ROWS_ABOVE_HEADER} rows above them, the limit"
+                if len(top) > max_sizes.ROWS_ABOVE_HEADER
+                else ""
+            )
             wanted = ", ".join(column.name for column in self.table.columns if column.required)
             found = ", ".join(shown(cell) for cell in max(top, key=lambda row: len(row[1]))[1])
             raise UnreadableError(
                 f"has no header row that names {wanted} (found: {printable(found)}); rename the "
-                f"headers, or map them under [columns.{self.table.name}] in the settings"
+                f"headers, or map them under [columns.{self.table.name}] in the settings" + searched
             )
         header = Header(number, list(cells))
         unknown = self._match(header, place)
-        if self.table.name == "demand" and "week" not in header.columns:
-            unknown = self._match_weeks(header, unknown, place)
-        self._report_unknown(header, unknown, place)
+        self._match_others(header, unknown)
+        unknown = [n for n in unknown if n not in header.columns.values()]
+        if self.table.name == "demand":
+            if "week" not in header.columns:
+                match_periods(header, self.table, unknown, place)
+            if "month" in header.columns and ("week" in header.columns or header.across):
+                unknown.append(header.columns.pop("month"))
+        elif self.table.name in ("changeovers", "routings"):
+            match_matrix(header, self.table, unknown, top, self.known)
+        taken = {*header.columns.values(), *header.across}
+        self._report_unknown(header, sorted(set(unknown) - taken), place)
         self._report_missing(header, place)
         self._report_rows_above(header, top, place)
         for name, position in header.columns.items():
-            note = _split(shown(cells[position]))[1]
-            if problem := unit_problem(note, self.table[name]):
-                header.faults.append(place.fault(problem, number, header.label(position)))
+            header.notes[position] = self._note(header, position, self.table[name])
         return header
+
+    def _note(self, header: Header, position: int, column: Column) -> str:
+        cell = header.cells[position]
+        if column.kind == "rate":
+            return (
+                shown(cell)
+                if re.search("(?i)%|cent|pct", header.name(position))
+                else header.note(position)
+            )
+        if column.is_number and self._lookup(cell, self._theirs):
+            within = note_within(header.name(position), column)
+            return header.note(position) or within
+        return header.note(position)
 
     def _match(self, header: Header, place: Place) -> list[int]:
         """Fills in `header.columns`, and returns the positions left over."""
@@ -113,52 +127,65 @@ class HeaderReader:
                 header.faults.append(place.fault(message, header.row, header.label(position)))
         return unknown
 
-    def _match_weeks(self, header: Header, unknown: list[int], place: Place) -> list[int]:
-        """A header that only looks like a week is taken too, so that it becomes a fault."""
-        dated = [n for n in unknown if self._is_week(header.cells[n])]
-        alike = [n for n in unknown if _WEEK_LIKE.fullmatch(fold(shown(header.cells[n]))[:40])]
-        if dated or len(alike) > 1:
-            header.weeks = sorted({*dated, *alike})
-            for name in _QUANTITIES:
-                if name in header.columns:
-                    message = "cannot stand beside a column for each week: keep one or the other"
-                    label = header.label(header.columns.pop(name))
-                    header.faults.append(place.fault(message, header.row, label))
-        return [n for n in unknown if n not in header.weeks]
-
-    def _is_week(self, cell: Cell) -> bool:
-        try:
-            read_cell(cell, self.table["week"], Calendar())
-        except ValueError:
-            return not isinstance(cell, str)
-        return True
+    def _match_others(self, header: Header, unknown: list[int]) -> None:
+        """Headers that can only mean a column that is not there under its own name."""
+        for position in unknown:
+            for column in self.table.columns:
+                is_open = column.name not in header.columns and self._ours[squash(column.name)]
+                if is_open and _stands_for(column, header.name(position), header.note(position)):
+                    header.columns[column.name] = position
+                    break
 
     def _report_unknown(self, header: Header, unknown: list[int], place: Place) -> None:
         ignored = []
         for position in unknown:
             label = header.label(position)
-            taken = {*header.columns, *(("week", *_QUANTITIES) if header.weeks else ())}
+            taken = {*header.columns, header.axis, header.value, "month"}
+            taken |= set(self.table.amounts if header.across else ())
             absent = [name for name in self._ours.values() if name and name not in taken]
             newer = [column.name for column in self.newer if column.name in absent]
-            if meant := misspelt(_split(label)[0], [n for n in absent if n not in newer]):
+            older = [name for name in absent if name not in newer]
+            if meant := misspelt(split(label)[0], older) or self._nearly(label, older):
                 # Read it as that column, so that this is the only fault it causes.
                 header.columns[meant] = position
-                unit = self.table[meant].unit
                 message = (
                     f"is not a column of {self.table.name}: did you mean {meant}"
-                    f"{f' ({unit})' if unit else ''}? Rename it; to ignore it, put "
+                    f"{_bracketed(self.table[meant])}? Rename it; to ignore it, put "
                     f'"{label}" = "" under [columns.{self.table.name}] in the settings'
                 )
                 header.faults.append(place.fault(message, header.row, label))
-            elif meant := misspelt(_split(label)[0], newer):
-                message = f"is ignored: if it is {meant} ({self.table[meant].unit}), rename it"
+            elif meant := misspelt(split(label)[0], newer) or self._prefixed(label, absent):
+                message = f"is ignored: if it is {meant}{_bracketed(self.table[meant])}, rename it"
                 header.faults.append(place.warning(message, header.row, label))
             else:
                 ignored.append(label)
+                header.ignored.append(position)
         if ignored:
             others = f", as are {printable(', '.join(ignored[1:]), 400)}" if ignored[1:] else ""
             message = f"is not a column of {self.table.name}, and is ignored{others}"
             header.faults.append(place.warning(message, header.row, ignored[0]))
+
+    def _nearly(self, label: str, absent: list[str]) -> str | None:
+        """A header that would leave changeovers free, or a count undated, if it were ignored."""
+        name = squash(split(label)[0])
+        if "week" in absent and not self.table["week"].required and _COUNT_DATE.fullmatch(name):
+            return "week"
+        others = {
+            other: n for n in absent if self.table[n].is_number for other in self.table[n].also
+        }
+        return next(
+            (
+                n
+                for other, n in others.items()
+                if name == squash(other) or (core(other) and core(other) == core(split(label)[0]))
+            ),
+            None,
+        )
+
+    def _prefixed(self, label: str, absent: list[str]) -> str | None:
+        """As in `supplier_capacity`."""
+        name = squash(split(label)[0]).removeprefix(squash(self.table.name).removesuffix("s"))
+        return next((column for column in absent if squash(column) == name), None)
 
     def _report_rows_above(self, header: Header, top: list[Row], place: Place) -> None:
         """Sorting a sheet can carry the header down among the rows, which are then no titles."""
@@ -190,38 +217,33 @@ class HeaderReader:
 
     def _report_missing(self, header: Header, place: Place) -> None:
         required = [column.name for column in self.table.columns if column.required]
-        if header.weeks:
-            required.remove("week")
-        elif self.table.name == "demand" and "quantity" not in header.columns:
-            ranged = any(name in header.columns for name in _QUANTITIES)
-            required += _QUANTITIES[1:] if ranged else _QUANTITIES[:1]
+        given = {*header.columns, header.axis, header.value}
+        if self.table.name == "demand" and "quantity" not in given:
+            amounts = self.table.amounts
+            required += amounts[1:] if given & set(amounts) else amounts[:1]
         for name in required:
-            if name not in header.columns:
+            if name not in given and not (name == "week" and "month" in given):
                 message = (
                     f"is required, but the header in row {header.row} lacks it; add it, or map "
                     f"your own header to it under [columns.{self.table.name}] in the settings"
                 )
                 header.faults.append(place.fault(message, column=name))
         for theirs, ours in self._renamed.items():
-            if ours and ours not in header.columns and ours not in required and not header.weeks:
+            if ours and ours not in header.columns and ours not in required and not header.across:
                 message = f"is mapped to {ours} in the settings, but is not in the header"
                 header.faults.append(place.warning(message, header.row, printable(theirs)))
 
 
-def _split(text: str) -> tuple[str, str]:
-    """A header's name, and the note that follows it in brackets or on a second line."""
-    name, *note = _NOTE.split(text.strip(), maxsplit=1)
-    return name.strip(), "".join(note)
+def _stands_for(column: Column, name: str, note: str) -> bool:
+    other = next((other for other in column.also if squash(other) == squash(name)), None)
+    if not column.unit.startswith(("minutes", "weeks")) or (other or "").endswith("minutes"):
+        return other is not None
+    try:
+        says_time = read_note(note, column).says_time
+    except ValueError:
+        return False
+    return says_time and bool(other or (core(name) and core(name) == core(column.name)))
 
 
-def says_percent(text: str) -> bool:
-    return re.search(r"%|\bper ?cent|\bpct\b", fold(text).replace("_", " ")) is not None
-
-
-def unit_problem(note: str, column: Column) -> str | None:
-    """A note such as `(hours)` on a column of minutes must not be overlooked."""
-    unit = fold(note).strip("()[] ")
-    patterns = (_THOUSANDS, _OTHER_UNITS.get(column.unit.split(" ")[0], _THOUSANDS))
-    if column.is_number and any(re.fullmatch(pattern, unit) for pattern in patterns):
-        return f"is marked '{printable(unit)}', but should be in {column.unit}: convert the values"
-    return None
+def _bracketed(column: Column) -> str:
+    return f" ({column.unit})" if column.unit else ""

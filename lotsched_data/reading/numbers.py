@@ -10,6 +10,15 @@ _CURRENCY = (
     r"|AED|ARS|AUD|BDT|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|JPY|KES|KRW"
     r"|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR)"
 )
+_CODES = {
+    "$": "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD BRL",
+    **{"US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "NZ$": "NZD"},
+    **{"S$": "SGD", "HK$": "HKD", "NT$": "TWD", "R$": "BRL", "€": "EUR", "£": "GBP EGP"},
+    **{"¥": "JPY CNY RMB", "円": "JPY", "元": "CNY RMB TWD", "₹": "INR", "RS": "INR PKR"},
+    **{"RP": "IDR", "KR": "SEK NOK DKK", "FR": "CHF", "ZŁ": "PLN", "KČ": "CZK", "FT": "HUF"},
+    **{"LEI": "RON", "РУБ": "RUB", "₽": "RUB", "RM": "MYR", "R": "ZAR", "₩": "KRW", "฿": "THB"},
+    **{"₺": "TRY", "₪": "ILS", "₫": "VND", "₱": "PHP", "₦": "NGN", "₴": "UAH"},
+}
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+(]?) ?"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[.,]-?)?)(?P<exponent>[eE][-+]?\d{1,3})?"
@@ -37,6 +46,16 @@ class Number(NamedTuple):
     with_comma: float | None
     percent: bool = False
     currency: str = ""
+
+
+def is_currency(text: str) -> bool:
+    return re.fullmatch(_CURRENCY, text) is not None
+
+
+def same_currency(one: str, other: str) -> bool:
+    """Whether two signs or codes could be one currency, as `$` and `CAD` could."""
+    codes = [set(_CODES.get(sign, sign).split()) for sign in (one, other)]
+    return bool(codes[0] & codes[1])
 
 
 def is_dash(text: str) -> bool:

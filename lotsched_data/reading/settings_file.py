@@ -17,6 +17,7 @@ from lotsched_data.reading.formats import open_sheet
 from lotsched_data.reading.numbers import read_number
 from lotsched_data.reading.sheet import (
     Broken,
+    Cell,
     Row,
     UnreadableError,
     is_blank,
@@ -26,22 +27,24 @@ from lotsched_data.reading.sheet import (
 )
 from lotsched_data.reading.words import squash, visible
 from lotsched_data.schema.names import nearest
-from lotsched_data.schema.settings import Settings, Uncertainty
+from lotsched_data.schema.settings import GROUPS, Settings, Source, Uncertainty
 from lotsched_data.schema.tables import TABLES
 
 # A setting's dotted key, its value and its row.
 Given = tuple[tuple[str, ...], Any, int | None]
 
 _KEYS = [
-    *(key for key in Settings.model_fields if key not in ("columns", "uncertainty")),
+    *(key for key in Settings.model_fields if key not in GROUPS),
     *(f"uncertainty.{key}" for key in Uncertainty.model_fields),
 ]
 _NUMBERS = ("horizon_weeks", "time_limit", "gap", "uncertainty")
 _SYNONYMS = {
     "decimal": {"point": ".", "dot": ".", "period": ".", "comma": ","},
     "date_order": {"dmy": "dmy", "dayfirst": "dmy", "mdy": "mdy", "monthfirst": "mdy"},
+    "periods": {"weeks": "weeks", "week": "weeks", "months": "months", "month": "months"},
     "closing_stock": {"free": "free", "zero": "zero"},
 }
+_SECRET = re.compile(r"://|@|pass|pwd|secret|token|\bur[il]\b|^source", re.IGNORECASE)
 _KEY_HEADERS = {"key", "setting", "settings", "name", "parameter", "option"}
 
 
@@ -62,7 +65,9 @@ def load_settings(entry: Entry | None) -> tuple[Settings, list[Fault]]:
             if path in seen:
                 raise ValueError("is set twice: keep one")
         except ValueError as error:
-            text = value if isinstance(value, Broken) else str(value)
+            text: Cell | None = value if isinstance(value, Broken) else str(value)
+            if _SECRET.search(f"{'.'.join(parts)} {text}"):
+                text = None
             faults.append(place.fault(f"{printable('.'.join(parts))} {error}", row, value=text))
             continue
         seen.add(path)
@@ -85,6 +90,10 @@ def _checked(parts: tuple[str, ...], value: Any) -> tuple[tuple[str, ...], Any]:
         raise ValueError(value.reason)
     if squash(parts[0]) == "columns":
         return _renaming(parts, value)
+    if squash(parts[0]) == "where":
+        return _filter(parts, value)
+    if squash(parts[0]) == "sources":
+        return _source(parts, value)
     key = _among(".".join(parts), _KEYS, "is not a setting")
     path = tuple(key.split("."))
     if value == "":
@@ -95,12 +104,31 @@ def _checked(parts: tuple[str, ...], value: Any) -> tuple[tuple[str, ...], Any]:
         value = unicodedata.normalize("NFKC", visible(value))
         value = _SYNONYMS.get(key, {}).get(squash(value), value)
         value = _number(value) if path[0] in _NUMBERS else value
+    return _valid(path, value)
+
+
+def _valid(path: tuple[str, ...], value: Any) -> tuple[tuple[str, ...], Any]:
     try:
         Settings.model_validate(_put({}, path, value))
     except ValidationError as error:
         message = re.sub("^(Value error,|Input|String) ", "", error.errors()[0]["msg"])
         raise ValueError(message) from None
     return path, value
+
+
+def _filter(parts: tuple[str, ...], value: Any) -> tuple[tuple[str, ...], list[str]]:
+    values = value if isinstance(value, list) else [value]
+    if len(parts) < 3 or not values or any(isinstance(each, list | dict) for each in values):
+        raise ValueError('should be like Status = ["open", "confirmed"], under [where.demand]')
+    table = _among(parts[1], list(TABLES), "does not name a table")
+    return ("where", table, ".".join(parts[2:])), [shown(each) for each in values]
+
+
+def _source(parts: tuple[str, ...], value: Any) -> tuple[tuple[str, ...], Any]:
+    if len(parts) != 3:
+        raise ValueError("should be url, query or timeout, under [sources.NAME]")
+    key = _among(parts[2], list(Source.model_fields), "is not a setting of a source")
+    return _valid(("sources", parts[1], key), value)
 
 
 def _renaming(parts: tuple[str, ...], value: Any) -> tuple[tuple[str, ...], str]:
@@ -190,4 +218,8 @@ def _from_sheet(entry: Entry) -> Iterator[Given]:
             continue
         if is_blank(value) and (is_blank(key) or number == top[0][0]):  # Or a title.
             continue
-        yield tuple(shown(key).split(".")), "" if is_blank(value) else value, number
+        parts = tuple(shown(key).split("."))
+        if squash(parts[0]) == "where" and isinstance(value, str):
+            yield parts, [part.strip(' "') for part in re.split("[,;]", value.strip("[] "))], number
+        else:
+            yield parts, "" if is_blank(value) else value, number

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from lotsched_data.faults import Fault
+from lotsched_data.plant import is_query
 from lotsched_data.reading import max_sizes
 
 
@@ -19,8 +20,23 @@ class Broken:
     reason: str
 
 
-class Percent(float):
-    """A fraction that the spreadsheet shows with a per cent sign."""
+class Marked(float):
+    """A number that the spreadsheet shows with a `mark`: a unit, a currency or a per cent sign."""
+
+    __slots__ = ("mark",)
+    mark: str
+
+    def __new__(cls, value: float, mark: str) -> Self:
+        number = super().__new__(cls, value)
+        number.mark = mark
+        return number
+
+    # Equal cells are read only once, and 5 kg is not 5 g.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Marked) and (float(self), self.mark) == (float(other), other.mark)
+
+    def __hash__(self) -> int:
+        return hash((float(self), self.mark))
 
 
 # A blank cell is "".
@@ -48,6 +64,10 @@ class Sheet:
     separator: str | None = None
     doubt: Fault | None = None
     dates_from_1904: bool = False
+
+    @property
+    def is_query(self) -> bool:
+        return is_query(self.file)
 
     def top(self) -> list[Row]:
         """The rows among which the header must be."""

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 
-from lotsched_data.reading.words import squash
-from lotsched_data.schema.names import fold
+from lotsched_data.reading.words import squash, words_of
 
 # Words that people add to a name, drop from it or swap, and still mean the same thing.
 _FILLER = re.compile(
@@ -21,8 +20,8 @@ def misspelt(text: str, names: Iterable[str]) -> str | None:
     best = max(likeness, key=lambda name: likeness[name], default=None)
     if best and likeness[best] >= 0.82:
         return best
-    core = _core(text)
-    return next((name for name in likeness if core and core == _core(name)), None)
+    bare = core(text)
+    return next((name for name in likeness if bare and bare == core(name)), None)
 
 
 def _likeness(typed: str, name: str) -> float:
@@ -37,6 +36,6 @@ def _likeness(typed: str, name: str) -> float:
     return ratio
 
 
-def _core(text: str) -> set[str]:
-    words = re.findall(r"[^\W_]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", text)))
-    return {word.removesuffix("s") for word in words if not _FILLER.fullmatch(word)}
+def core(text: str) -> set[str]:
+    """A name without its filler."""
+    return {word.removesuffix("s") for word in words_of(text) if not _FILLER.fullmatch(word)}

@@ -1,32 +1,48 @@
 """One sheet, read as one table."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from lotsched_data.faults import Fault, errors_among
 from lotsched_data.plant import TableFile
-from lotsched_data.reading.body import Body, blanks, read_body
+from lotsched_data.reading.body import Body, Layout, read_body
 from lotsched_data.reading.cells import Calendar
 from lotsched_data.reading.columns import Cells, choose, is_plain_csv
-from lotsched_data.reading.headers import Header, HeaderReader, says_percent
-from lotsched_data.reading.sheet import Place, Sheet, check_rows, shown
+from lotsched_data.reading.filters import filters_of
+from lotsched_data.reading.header import Header
+from lotsched_data.reading.headers import HeaderReader
+from lotsched_data.reading.melting import Melter
+from lotsched_data.reading.notes import is_money, read_note
+from lotsched_data.reading.periods import (
+    SPREAD,
+    dated_months,
+    foreign_midnights,
+    has_late_weeks,
+    spread,
+)
+from lotsched_data.reading.sheet import Place, Sheet
 from lotsched_data.schema.settings import Settings
 from lotsched_data.schema.tables import SOURCE_ROW, Column, Table, typed
 
 
 @dataclass(frozen=True)
 class TableRead:
-    """`frame` still has the dates as given, not their Mondays.
+    """`frame` still has the dates as given, not their Mondays, and each row's own units.
 
     `misfit` is the first fault that makes it doubtful whether the sheet is this table at all.
+    `stated` has the units that notes and marks name, under `unit quantity` or `per price`.
     """
 
     frame: pd.DataFrame
     source: TableFile
     faults: list[Fault]
     misfit: Fault | None = None
+    stated: pd.DataFrame = field(default_factory=pd.DataFrame)
+    currencies: dict[str, str] = field(default_factory=dict)
+    has_numbered_weeks: bool = False
 
 
 def read_table(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableRead:
@@ -36,7 +52,7 @@ def read_table(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableR
     """
     read, warnings = _read_as_declared(sheet, reader, settings), []
     for column in reader.newer:
-        if column.name not in read.source.headers:
+        if column.name not in read.source.headers or column.kind == "month":
             continue
         errors = errors_among(read.faults) + _out_of_range(read, reader.table, column)
         if not errors:
@@ -46,7 +62,7 @@ def read_table(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableR
         if own := [error for error in errors if error not in plain.faults]:
             message = (
                 f"{own[0].message}. So the whole of {column.name} is ignored: mend it if it is "
-                f"meant to count, in {column.unit}"
+                f"meant to count{column.unit and f', in {column.unit}'}"
             )
             warnings.append(replace(own[0], message=message, severity="warning"))
             read, reader = plain, other
@@ -69,97 +85,130 @@ def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) ->
     table = reader.table
     place = Place(table.name, sheet.file, sheet.name)
     header = reader.read(sheet.top(), place)
-    body = read_body(sheet, header, table, place)
-    calendar = Calendar(settings.timezone, sheet.dates_from_1904)
-    columns = _columns(table, header, body, calendar)
-    headers = {name: header.label(position) for name, position in header.columns.items()}
-    faults = [*header.faults, *body.faults]
+    misfit = next(iter(errors_among(header.faults)), None)
+    body = read_body(sheet, header, _layout(sheet, header, reader, settings, place), place)
+    header.notes |= {n: unit for n, unit in body.units.items() if unit.strip("-")}
+    weeks = body.cells.get(header.columns.get("week", -1), [*header.across.values()])
+    is_numbered = settings.periods == "weeks" or has_late_weeks(set(weeks))
+    calendar = Calendar(settings.timezone, sheet.dates_from_1904, is_numbered)
+    period = "month" if "month" in header.columns else "week"
 
+    def cells_of(name: str, n: int) -> Cells:
+        labels = np.array([header.label(n)], dtype=object).repeat(len(body.rows))
+        notes = header.notes.get(n, "")
+        return Cells(table[name], body.cells[n], labels, body.rows, calendar, notes, period)
+
+    columns = [cells_of(name, n) for name, n in header.columns.items()]
+    melter = Melter(table, header, body, place, settings) if header.across else None
+    columns += melter.columns(calendar) if melter else []
+    faults = [*header.faults, *body.faults, *_note_faults(table, header, body, place, period)]
     values = {}
     for cells in columns:
         name = cells.column.name
-        choice = choose(cells, columns, settings)
-        if is_plain_csv(cells, columns, sheet.separator):
-            if choice == 1:
-                message = (
-                    'is read as thousands, because the settings say decimal = ","; but files with '
-                    "commas between their cells mostly have decimal points"
-                )
-                found = cells.faults_at(cells.undecided(), place, message, most=1)
-                faults += [replace(fault, severity="warning") for fault in found]
-            choice = choice or 0
-        position = header.columns.get(name)
-        notes = (
-            "" if position is None else f"{header.cells[position]} {body.units.get(position, '')}"
-        )
-        values[name] = cells.values(choice, says_percent(notes))
-        faults += cells.faults(place)
+        values[name], found = _values(cells, columns, sheet, settings, place)
+        faults += found
+        for side in ("unit", "per"):
+            if (units := cells.units(side)) is not None:
+                values[f"{side} {name}"] = units
 
-    if header.weeks:
-        frame = _melted(values, header, body)
-        headers |= _week_headers(values["week"], header)
-        faults += _repeated_weeks(values["week"], header, place)
+    headers = {name: header.label(position) for name, position in header.columns.items()}
+    if melter:
+        frame = melter.frame(values)
+        headers, faults = headers | melter.headers, faults + melter.faults
     else:
         frame = pd.DataFrame({**values, SOURCE_ROW: body.rows})
-    frame = typed(table.name, frame)
+    if table.name == "demand":
+        faults += _month_notices(frame, header, place, settings)
+    if "month" in frame:
+        frame = spread(frame, table.amounts)
+    stated, frame = frame.filter(like=" "), typed(table.name, frame)
     if sheet.doubt and (_has_foreign_names(frame) or errors_among(header.faults)):
         faults.append(replace(sheet.doubt, table=table.name, file=sheet.file))
-    misfit = next(iter(errors_among(header.faults)), None)
-    return TableRead(frame, TableFile(sheet.file, sheet.name, headers), faults, misfit)
+    money = {c.column.name: c.currency for c in columns if c.currency and is_money(c.column)}
+    source = TableFile(sheet.file, sheet.name, headers)
+    return TableRead(frame, source, faults, misfit, stated, money, is_numbered)
 
 
-def _columns(table: Table, header: Header, body: Body, calendar: Calendar) -> list[Cells]:
-    def labels(positions: list[int]) -> np.ndarray:
-        return np.array([header.label(position) for position in positions], dtype=object)
-
-    columns = [
-        Cells(table[name], body.cells[n], labels([n]).repeat(len(body.rows)), body.rows, calendar)
-        for name, n in header.columns.items()
-    ]
-    if weeks := header.weeks:
-        dates = np.array([header.cells[position] for position in weeks], dtype=object)
-        row, week = _filled(header, body)
-        quantities = np.column_stack([body.cells[position] for position in weeks])[row, week]
-        columns += [
-            Cells(table["week"], dates, labels(weeks), np.full(len(weeks), header.row), calendar),
-            Cells(table["quantity"], quantities, labels(weeks)[week], body.rows[row], calendar),
-        ]
-    return columns
-
-
-def _filled(header: Header, body: Body) -> tuple[np.ndarray, np.ndarray]:
-    """The row and the week of each cell that holds demand."""
-    row, week = np.nonzero(np.column_stack([~blanks(body.cells[n]) for n in header.weeks]))
-    check_rows(len(row))
-    return row, week
+def _layout(
+    sheet: Sheet, header: Header, reader: HeaderReader, settings: Settings, place: Place
+) -> Layout:
+    table, columns = reader.table, header.columns
+    keys = [name for name in columns if table[name].required or name in ("week", "month")]
+    amounts = [columns[name] for name in table.amounts if name in columns]
+    return Layout(
+        used=sorted({*columns.values(), *header.across}),
+        names={n for name, n in columns.items() if table[name].kind == "name"},
+        keys=[columns[name] for name in keys if not table[name].is_number],
+        amounts=[*amounts, *header.across] if table.adds_up else [],
+        filters=filters_of(settings.where.get(table.name, {}), header, place),
+        known=set().union(*reader.known.values()),
+        # A query leaves out the columns that told its rows apart.
+        warns_of_repeats=table.adds_up and not sheet.is_query,
+    )
 
 
-def _melted(values: dict[str, pd.Series], header: Header, body: Body) -> pd.DataFrame:
-    row, week = _filled(header, body)
-    columns = {name: values[name].array[row] for name in header.columns}
-    columns |= {"week": values["week"].array[week], "quantity": values["quantity"].array}
-    return pd.DataFrame({**columns, SOURCE_ROW: body.rows[row]})
+def _note_faults(
+    table: Table, header: Header, body: Body, place: Place, period: str
+) -> Iterator[Fault]:
+    names = dict.fromkeys(header.across, header.value) | {n: c for c, n in header.columns.items()}
+    said = set()
+    for position, name in names.items():
+        try:
+            read_note(header.notes.get(position, ""), table[name], period)
+        except ValueError as error:
+            row = body.units_row if body.units.get(position, "").strip("-") else header.row
+            if (name, str(error)) not in said:
+                said.add((name, str(error)))
+                yield place.fault(str(error), row, header.label(position))
 
 
-def _week_headers(days: pd.Series, header: Header) -> dict[str, str]:
-    labels: dict[str, list[str]] = {}
-    for monday, position in zip(mondays(days), header.weeks, strict=True):
-        if pd.notna(monday):
-            labels.setdefault(f"{monday:%Y-%m-%d}", []).append(header.label(position))
-    return {monday: " or ".join(names) for monday, names in labels.items()}
+def _values(
+    cells: Cells, columns: list[Cells], sheet: Sheet, settings: Settings, place: Place
+) -> tuple[pd.Series, list[Fault]]:
+    choice, faults = choose(cells, columns, settings), []
+
+    def warn(codes: list[int], message: str) -> None:
+        if codes:
+            found = cells.faults_at(codes, place, message, most=1)
+            faults.extend(replace(fault, severity="warning") for fault in found)
+
+    if is_plain_csv(cells, columns, sheet.separator):
+        if choice == 1:
+            warn(
+                cells.undecided(),
+                'is read as thousands, because the settings say decimal = ","; but files with '
+                "commas between their cells mostly have decimal points",
+            )
+        choice = choice or 0
+    values = cells.values(choice)
+    warn(cells.nulls, "is taken as blank")
+    if cells.column.sql_type == "DATE" and settings.timezone == "UTC":
+        message = (
+            f"looks like midnight east of Greenwich, where it is in the next {cells.column.kind}: "
+            'give the plant\'s timezone in the settings, such as timezone = "Europe/Berlin"'
+        )
+        if "timezone" in settings.model_fields_set:
+            warn(foreign_midnights(cells), message)
+        elif codes := foreign_midnights(cells):
+            faults += cells.faults_at(codes, place, message, most=1)
+    if not is_money(cells.column):
+        warn(cells.shown_as_money(), f"is shown as money, but is taken as {cells.column.unit}")
+    return values, faults + cells.faults(place)
 
 
-def _repeated_weeks(days: pd.Series, header: Header, place: Place) -> list[Fault]:
-    message = "is the same date as an earlier column: keep one"
-    repeated = [header.weeks[n] for n in np.flatnonzero(days.duplicated() & days.notna())]
-    return [
-        place.fault(message, header.row, header.label(n), shown(header.cells[n]))
-        for n in repeated[:10]
-    ]
-
-
-def mondays(days: pd.Series) -> pd.Series:
-    return (days - pd.to_timedelta(days.dt.day_of_week, unit="D")).astype(days.dtype)
+def _month_notices(
+    frame: pd.DataFrame, header: Header, place: Place, settings: Settings
+) -> Iterator[Fault]:
+    if "month" in header.columns and len(frame):
+        yield place.warning(SPREAD, header.row, header.label(header.columns["month"]))
+    elif "week" in header.columns and settings.periods != "weeks":
+        days = frame["week"].drop_duplicates()
+        if dated_months(days).any() and (days.dt.day_of_week > 0).any():
+            message = (
+                "has one date a month, so each month's demand falls in a single week. If these are "
+                'months, call the column month; if not, put periods = "weeks" in the settings'
+            )
+            yield place.warning(message, header.row, header.label(header.columns["week"]))
 
 
 def _has_foreign_names(frame: pd.DataFrame) -> bool:

@@ -9,29 +9,29 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.cell import column_index_from_string
-from openpyxl.utils.datetime import MAC_EPOCH, from_excel
+from openpyxl.utils.datetime import MAC_EPOCH
 from openpyxl.utils.escape import unescape
-from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.constants import ARC_ROOT_RELS, ARC_STYLE, REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import fromstring
 
 from lotsched_data.reading import max_sizes
+from lotsched_data.reading.number_formats import formatted, meaning_of
 from lotsched_data.reading.sheet import (
     Broken,
     Cell,
-    Percent,
     Row,
     Sheet,
     UnreadableError,
     check_rows,
     file_name,
+    is_blank,
     read_bytes,
 )
 from lotsched_data.schema.tables import SMALLEST
@@ -41,11 +41,18 @@ _STRINGS, _ROWS, _VALUE, _FORMULA, _TEXT, _RUN, _INLINE = (
 )
 # Small enough for its elements to be gone before the garbage collector looks at them.
 _PIECE_BYTES = 4096
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
+}
+_UNCALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"|calcOnSave="(?:0|false)"')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
 _CALCULATED = re.compile(rb"</f><v>(?!0<)")
 _ASIAN_DATE_FORMATS = {*range(27, 32), 36, *range(50, 59)}
 _DAMAGED = "cannot be read as an Excel workbook: open it in Excel and save it as .xlsx"
-_NO_VALUE = "is a formula with no stored value: open the workbook in Excel and save it"
+_NO_VALUE = (
+    "is a formula with no stored value: open the workbook in Excel, calculate it and save it"
+)
 _MERGED_NUMBER = "is a number merged over several rows: unmerge it and fill in each row"
 
 _column_number = cache(column_index_from_string)
@@ -81,6 +88,8 @@ class Workbook:
                 f"unpacks to {size / max_sizes.MEGABYTE:,.0f} MB, over the limit of "
                 f"{max_sizes.UNPACKED_BYTES // max_sizes.MEGABYTE} MB for a workbook"
             )
+        if b"purl.oclc.org" in self._archive.read(ARC_ROOT_RELS):
+            return self._open(_transitional(self._archive))
         reader.read_manifest()
         reader.read_workbook()
         strings = reader.package.find(SHARED_STRINGS)
@@ -89,7 +98,11 @@ class Workbook:
         self._epoch = reader.wb.epoch
         self._formats = self._number_formats()
         book = self._archive.read(reader.parser.workbook_part_name)
-        self._written_by_script = b'fullCalcOnLoad="1"' in book
+        # Excel lists the cells that it has calculated; a script does not.
+        is_manual = (
+            b'calcMode="manual"' in book and "xl/calcChain.xml" not in self._archive.namelist()
+        )
+        self._may_be_uncalculated = is_manual or _UNCALCULATED.search(book) is not None
         self.sheets = [
             Sheet(
                 self.file,
@@ -102,9 +115,10 @@ class Workbook:
         ]
         if not self.sheets:
             raise UnreadableError(_DAMAGED)
+        return None
 
     def _number_formats(self) -> dict[str, str]:
-        """Each style's format, where it changes what a number means: date, time, % or 000."""
+        """Each style's format, where it changes what a number means: see `meaning_of`."""
         if ARC_STYLE not in self._archive.namelist():
             return {}
         root = fromstring(self._archive.read(ARC_STYLE))
@@ -112,7 +126,7 @@ class Workbook:
         for custom in root.iterfind("{*}numFmts/{*}numFmt"):
             codes[int(custom.get("numFmtId"))] = custom.get("formatCode")
         return {
-            str(number): _meaning(codes.get(int(style.get("numFmtId", 0)), ""))
+            str(number): meaning_of(codes.get(int(style.get("numFmtId", 0)), ""))
             for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
         }
 
@@ -127,7 +141,7 @@ class Workbook:
 
     def _parse(self, xml: bytes) -> Iterator[tuple[int, list[Cell]]]:
         # Some libraries store 0 for every formula and leave the sums to Excel.
-        uncalculated = self._written_by_script and not _CALCULATED.search(xml)
+        uncalculated = self._may_be_uncalculated and not _CALCULATED.search(xml)
         number = 0
         for element in _children(xml, _ROWS):
             number = int(element.get("r", number + 1))
@@ -139,9 +153,11 @@ class Workbook:
                 column = _column_number(address.rstrip("0123456789")) if address else column + 1
                 if len(cell) and (value := self._value(cell, uncalculated)) != "":
                     if column > max_sizes.COLUMNS:
-                        raise UnreadableError(
-                            f"has more than {max_sizes.COLUMNS:,} columns, the limit", number
-                        )
+                        if len(cells) >= max_sizes.COLUMNS and not is_blank(value):
+                            raise UnreadableError(
+                                f"has more than {max_sizes.COLUMNS:,} columns, the limit", number
+                            )
+                        continue  # A stray cell, far from any table.
                     if column == len(cells) + 1:
                         cells.append(value)
                     else:
@@ -170,12 +186,14 @@ class Workbook:
             return "TRUE" if text in ("1", "true") else "FALSE"
         if kind == "e":
             return Broken(text, "is a spreadsheet error, not a value")
+        if kind == "d":
+            return _iso_moment(text, self._formats.get(cell.get("s", "0"), ""))
         if kind != "n":
             return text
         if formula is not None and abs(float(text)) < SMALLEST:  # Dust from a subtraction.
             return 0.0
         meaning = self._formats.get(cell.get("s", "0"))
-        return _formatted(float(text), meaning, self._epoch) if meaning else float(text)
+        return formatted(float(text), meaning, self._epoch) if meaning else float(text)
 
 
 def _children(xml: bytes, tag: str) -> Iterator[Element]:
@@ -201,31 +219,24 @@ def _text(item: Element) -> str:
     return unescape(text) if "_x" in text else text
 
 
-@lru_cache(maxsize=10_000)
-def _formatted(value: float, meaning: str, epoch: datetime) -> Cell:
-    if not 0 <= value < 1e15:
-        return value
-    if meaning == "%":
-        return Percent(value)
-    if meaning.startswith("0"):
-        return f"{value:0{len(meaning)}.0f}" if value.is_integer() else value
-    if meaning == "time" or value < 1:
-        return "{:02}:{:02}".format(*divmod(round(value * 24 * 60), 60))
-    try:
-        moment: datetime = from_excel(value, epoch)
-    except (OverflowError, ValueError):
-        return value
-    return moment.date()
+def _transitional(strict: zipfile.ZipFile) -> bytes:
+    """Strict Open XML differs from the usual kind, as far as we read it, in its namespaces."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as copy:
+        for name in strict.namelist():
+            part = strict.read(name)
+            for theirs, ours in _STRICT.items():
+                part = part.replace(theirs, ours)
+            copy.writestr(
+                name, part.replace(b"purl.oclc.org", b"") if name == ARC_ROOT_RELS else part
+            )
+    return data.getvalue()
 
 
-@cache
-def _meaning(code: str) -> str:
-    if re.fullmatch("00+", code):
-        return code
-    bare = re.sub(r'"[^"]*"|\\.|_.|\[[^]]*]', "", code).lower()
-    if is_timedelta_format(code) or is_date_format(code):
-        return "time" if ":" in bare and not re.search("[dy]", bare) else "date"
-    return "%" if "%" in bare else ""
+def _iso_moment(text: str, meaning: str) -> str:
+    """Strict Open XML stores a date as text, and a time of day with or without a day."""
+    day, _, clock = text.rpartition("T")
+    return clock if meaning == "time" or not day else day
 
 
 def _unmerged(rows: Iterator[tuple[int, list[Cell]]], xml: bytes) -> Iterator[Row]:

@@ -33,7 +33,9 @@ def apply_scenario(
     """The changed plant, its problem with what `base` inherited, and warnings. Or bad input."""
     changed, faults = changed_plant(scenario, plant)
     if not errors_among(faults):
-        faults += validate(changed, changed={change.table for change in scenario.changes})
+        faults += validate(
+            changed, changed={change.table for change in scenario.changes}, week=base.week
+        )
     if errors_among(faults):
         raise BadInputError(faults)
     if not base.problem.lookahead_weeks:

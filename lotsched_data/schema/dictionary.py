@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lotsched_data.schema.names import declared_in
-from lotsched_data.schema.settings import Settings, Uncertainty
+from lotsched_data.schema.settings import GROUPS, Settings, Uncertainty
 from lotsched_data.schema.tables import TABLES, Column, Table
 
 _INTRODUCTION = """\
@@ -21,8 +21,8 @@ A plant is these tables and its settings. [Files](files.md) says how to write th
   left blank.
 - A `week` is any date in that week, or an ISO week. It is stored and reported as its Monday.
 - A fraction is written `0.04` or `4%`.
-- Units, space and money are your own; keep to one of each for an item. No product may share its
-  name with a material.
+- Units, space and money are your own. "Units" below are each item's own, and
+  [others are converted](exports.md#units). No product may share its name with a material.
 """
 
 _SETTINGS = """\
@@ -34,6 +34,8 @@ Every key is optional, and an unknown key is a fault.
 |---|---|---|
 {rows}
 | `columns.<table>` | | Your header = our column. `""` ignores the header. |
+| `where.<table>` | | Header = the values of the [rows to keep](exports.md#rows). |
+| `sources.<name>` | | A [database](sources.md#databases)'s `url`, `query` and `timeout`. |
 
 In a folder they go in `settings.toml`:
 
@@ -65,7 +67,7 @@ def setting_defaults() -> Iterator[tuple[str, str | float | None, str]]:
     """Each plain setting's dotted key, default and meaning."""
     for prefix, model in (("", Settings), ("uncertainty.", Uncertainty)):
         for key, field in model.model_fields.items():
-            if key not in ("columns", "uncertainty"):
+            if key not in GROUPS:
                 yield prefix + key, field.default, str(field.description)
 
 
@@ -117,7 +119,7 @@ def _takes(column: Column) -> str:
         return "a name in " + " or ".join(f"`{table}`" for table in declared_in(column.reference))
     if column.is_number:
         return f"{'a whole number, ' if column.kind == 'whole' else ''}{column.range}"
-    return "text" if column.kind == "name" else ""
+    return "text" if column.kind in ("name", "text") else ""
 
 
 if __name__ == "__main__":

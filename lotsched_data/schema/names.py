@@ -1,6 +1,7 @@
 """How names are compared, and which names a column may refer to."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
@@ -16,20 +17,34 @@ _DECLARED_IN = {
 }
 
 
+_LIKE_DIGITS = str.maketrans("oil", "011")
+
+
 def fold(name: str) -> str:
     """The same for names that differ only in case, spacing or Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def nearest(name: str, names: Iterable[str], cutoff: float = 0.5) -> str | None:
-    """The name most likely meant, if any is close."""
+def nearest(name: str, names: Iterable[str], cutoff: float = 0.65) -> str | None:
+    """The name most likely meant, if any is close. Another number is another item, not a slip."""
     by_fold = {fold(known): known for known in names}
     # Excel drops the leading zeros of a code.
     unpadded = {folded.lstrip("0"): known for folded, known in by_fold.items()}
     if known := unpadded.get(fold(name).lstrip("0")):
         return known
-    close = difflib.get_close_matches(fold(name), by_fold, n=1, cutoff=cutoff)
+    alike = [known for known in by_fold if _could_be(fold(name), known)]
+    close = difflib.get_close_matches(fold(name), alike, n=1, cutoff=cutoff)
     return by_fold[close[0]] if close else None
+
+
+def _could_be(typed: str, known: str) -> bool:
+    if _digits(typed) == _digits(known):
+        return True
+    return typed.translate(_LIKE_DIGITS) == known.translate(_LIKE_DIGITS)
+
+
+def _digits(name: str) -> str:
+    return "".join(run.lstrip("0") or "0" for run in re.findall(r"\d+", name))
 
 
 def declared_in(register: str) -> tuple[str, ...]:

@@ -5,9 +5,11 @@ from typing import Literal
 from zoneinfo import available_timezones
 
 from croniter import croniter
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationInfo, field_validator
 
 MAX_HORIZON_WEEKS = 104
+# Settings whose keys are the user's own, or that have settings within them.
+GROUPS = ("columns", "where", "sources", "uncertainty")
 
 _CRON_FIELDS = (
     "a minute from 0 to 59",
@@ -30,6 +32,14 @@ class Uncertainty(_Frozen):
     demand: float = Field(default=0.15, ge=0, le=1, description="Spread of demand.")
     purchase_price: float = Field(default=0.05, ge=0, le=1, description="Spread of offer prices.")
     defect_rate: float = Field(default=0.25, ge=0, le=1, description="Spread of defect rates.")
+
+
+class Source(_Frozen):
+    """A query on a database. Wherever the settings are stored or shown, `url` is starred out."""
+
+    url: SecretStr = SecretStr("")
+    query: str = ""
+    timeout: float = Field(default=120, gt=0, le=86_400)
 
 
 class Settings(_Frozen):
@@ -91,6 +101,10 @@ class Settings(_Frozen):
         default=None,
         description="dmy for day first or mdy for month first, where a file leaves it open.",
     )
+    periods: Literal["weeks", "months"] | None = Field(
+        default=None,
+        description="weeks or months: what 202702 is, where a file leaves it open.",
+    )
     encoding: str | None = Field(
         default=None,
         description="The code page of text files that are not Unicode, such as cp1251.",
@@ -98,6 +112,10 @@ class Settings(_Frozen):
     columns: dict[str, dict[str, str]] = Field(
         default_factory=dict, description="For each table, your header = our column."
     )
+    where: dict[str, dict[str, tuple[str, ...]]] = Field(
+        default_factory=dict, description="For each table, a header = the values of rows to keep."
+    )
+    sources: dict[str, Source] = Field(default_factory=dict)
     uncertainty: Uncertainty = Uncertainty()
 
     @field_validator("timezone")

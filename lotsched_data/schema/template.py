@@ -17,6 +17,7 @@ import xlsxwriter
 from lotsched_data.faults import BadInputError
 from lotsched_data.plant import Plant
 from lotsched_data.reading import read_plant
+from lotsched_data.reading.conversion import in_own_units
 from lotsched_data.schema.dictionary import setting_defaults, when_blank
 from lotsched_data.schema.settings import Settings
 from lotsched_data.schema.tables import TABLES, Column, Table
@@ -68,7 +69,7 @@ def _noodles(first_week: date) -> Plant:
 def _tables(plant: Plant) -> Iterator[tuple[str, Table, list[list[Any]]]]:
     """Each table's title and rows, with `None` for a blank."""
     for name, whole in TABLES.items():
-        frame = plant.frames[name]
+        frame = in_own_units(plant, name)
         if whole.since > _OFFERED_UP_TO and frame.empty:
             continue
         shown = (c for c in whole.columns if c.since <= _OFFERED_UP_TO or frame[c.name].count())

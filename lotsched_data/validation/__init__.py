@@ -2,6 +2,9 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
+
+import pandas as pd
 
 from lotsched_data.faults import Fault, errors_among
 from lotsched_data.plant import Plant
@@ -20,6 +23,7 @@ from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.engine import unexpected_rows
 from lotsched_data.validation.report import report, report_once
 from lotsched_data.validation.suites import Suite
+from lotsched_data.week.retired import without_retired
 
 __all__ = ["validate"]
 
@@ -35,21 +39,33 @@ _RULES = (
 
 
 def validate(
-    plant: Plant, known: Sequence[Fault] = (), *, changed: Collection[str] | None = None
+    plant: Plant,
+    known: Sequence[Fault] = (),
+    *,
+    changed: Collection[str] | None = None,
+    week: date | None = None,
 ) -> list[Fault]:
     """The faults beyond those `known` from reading, and not those that merely follow from them.
 
     Of a plant that was valid until numbers in some tables were `changed`, only what depends on
-    those tables is checked again.
+    those tables is checked again. Rows before the planned `week` may name what has been retired.
     """
     if not plant.sources and errors_among(list(known)):
         return []
     plant = replace(plant, frames={name: typed(name, plant.frames[name]) for name in TABLES})
     damage = Damage(plant, known)
+    empty = list(_empty_tables(plant, damage))
+    plant, retired = without_retired(plant, week)
+    if week:  # A lot that is past need not fit today's routings.
+        lots = plant.frames["firm_lots"]
+        plant.frames["firm_lots"] = lots[~(lots["week"] < pd.Timestamp(week))]
+    plant = replace(plant, frames={name: typed(name, plant.frames[name]) for name in TABLES})
+    damage = Damage(plant, known)
     names = [name for name in TABLES if changed is None or name in changed]
     filled = [name for name in names if len(plant.frames[name])]
     faults = [
-        *_empty_tables(plant, damage),
+        *empty,
+        *(fault for fault in retired if changed is None and not errors_among(list(known))),
         *_suite_faults(plant, filled, damage),
         *_dust(plant, filled),
     ]

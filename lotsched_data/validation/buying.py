@@ -78,4 +78,23 @@ def terms_have_offers(plant: Plant, tables: Tables) -> Iterator[Fault]:
         )
 
 
-RULES = (orders_fit_capacity, breaks_within_capacity, terms_have_offers)
+@rule("offers", offers="material price")
+def prices_are_maintained(plant: Plant, tables: Tables) -> list[Fault]:
+    """Water may well be free, but not from only some of its suppliers."""
+    offers = tables["offers"].assign(
+        dearest=tables["offers"].groupby("material")["price"].transform("max")
+    )
+    return report(
+        plant,
+        "offers",
+        offers[(offers["price"] == 0) & (offers["dearest"] > 0)],
+        "price",
+        lambda row: (
+            f"makes {row['material']} free from {row['supplier']}, where another supplier asks "
+            f"{show(row['dearest'])}, so it wins every order: give its price, or delete the row"
+        ),
+        "warning",
+    )
+
+
+RULES = (prices_are_maintained, orders_fit_capacity, breaks_within_capacity, terms_have_offers)

@@ -31,6 +31,12 @@ class Damage:
         if header and not named and table == "demand" and "week" not in headers:
             self._rows.setdefault((table, "week"), set()).add(None)
             return ["quantity"]  # One of its columns for a week.
+        axis = next(
+            (key.split()[0] for key, label in headers.items() if " " in key and label == header),
+            None,
+        )
+        if axis and not named:  # One of a matrix's columns.
+            return [name for name in names if name not in headers]
         return named or names
 
     def touches(self, table: str, *columns: str) -> bool:

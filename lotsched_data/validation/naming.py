@@ -6,9 +6,11 @@ from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import fold, nearest
 from lotsched_data.schema.tables import SOURCE_ROW
-from lotsched_data.validation.report import cite, report
+from lotsched_data.validation.report import cite, report, report_once
 from lotsched_data.validation.rules import Tables, rule
 from lotsched_model.records import ANY_FAMILY
+
+_PLACEHOLDERS = ("-", "--", "?", "n/a", "n.a.", "nan", "none", "nil", "unknown", "<na>", "(none)")
 
 
 @rule("materials")
@@ -33,6 +35,19 @@ def star_is_no_family(plant: Plant, tables: Tables) -> list[Fault]:
     products = tables["products"]
     message = "cannot be a family's name: in changeovers it stands for any family"
     return report(plant, "products", products[products["family"] == ANY_FAMILY], "family", message)
+
+
+@rule()
+def placeholders(plant: Plant, tables: Tables) -> list[Fault]:
+    products = plant.frames["products"].dropna(subset="family")
+    rows = products[
+        products["family"].map(fold).isin(_PLACEHOLDERS) & products["family"].duplicated()
+    ]
+    message = (
+        "is taken as one family, whose products follow each other with no changeover: if it "
+        "means no family, leave these cells blank"
+    )
+    return report_once(plant, "products", rows, "family", message, "warning")
 
 
 @rule()
@@ -90,4 +105,4 @@ def _misspelt_in_freight(plant: Plant, tables: Tables, unlisted: set[str]) -> li
     )
 
 
-RULES = (one_namespace, star_is_no_family, lookalikes, carriers_match)
+RULES = (one_namespace, star_is_no_family, placeholders, lookalikes, carriers_match)

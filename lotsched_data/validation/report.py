@@ -10,6 +10,8 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.wording import some
 
+_AXES = ("line", "product", "to_family", "from_family")
+
 
 def show(value: object) -> str:
     if isinstance(value, pd.Timestamp):
@@ -38,12 +40,14 @@ def report(
 
     def fault_at(n: int) -> Fault:
         row = rows.iloc[n]
-        across = column == "quantity" and "week" in row and show(row["week"]) in headers
+        # In a matrix, the cell stands under its week or name.
+        tops = (show(row.get("week")), *(f"{name} {row.get(name)}" for name in _AXES))
+        top = next((top for top in tops if top in headers and column not in headers), None)
         return plant.fault(
             table,
             message if isinstance(message, str) else message(row),
             row=row[SOURCE_ROW],
-            column=show(row["week"]) if across else column,
+            column=top or column,
             value=show(row[column]) if pd.notna(row[column]) else None,
             severity=severity,
         )

@@ -9,6 +9,7 @@ import pandas as pd
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import declared, declared_in, fold, nearest
 from lotsched_data.schema.tables import LARGEST, SOURCE_ROW, Column, Table
+from lotsched_data.tidy import netted
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.report import show
 from lotsched_model.records import ANY_FAMILY
@@ -58,10 +59,14 @@ class Suite:
             yield _filled(name, name, f"is blank: {wanted}")
         if self.frame[name].isna().all():
             return
+        if column.kind == "week" and not column.required:
+            yield _filled(name, name, "is blank, though other rows have a date: give all or none")
         if column.kind == "whole":
             whole = range(int(column.range.low), int(column.range.high) + 1)
             message = f"should be a whole number of {column.unit}, {column.range}"
             yield _one_of(name, [float(n) for n in whole], message)
+        elif name in self.table.amounts and (self.frame[name] < 0).any():
+            yield self._net(column)
         elif column.is_number:
             yield _in_range(column)
         elif column.choices:
@@ -71,6 +76,27 @@ class Suite:
             yield Check("ExpectColumnValuesToMatchRegex", arguments, name, "should be HH:MM")
         elif column.reference:
             yield from self._reference(column, column.reference)
+
+    def _net(self, column: Column) -> Check:
+        """A negative row, such as a return, may net off against the others of its key."""
+        frame, name, key = self.frame, column.name, list(self.table.key)
+        own = "min_quantity" if name == "quantity" and "min_quantity" in frame else name
+        amounts = frame[own].fillna(frame["quantity"])
+        sums = netted(amounts.groupby([frame[n] for n in key], dropna=False).transform("sum"))
+        frame[f"net_{name}"] = frame[name].mask(frame[name] < 0, sums)
+
+        def message(row: pd.Series) -> str:
+            net = row[f"net_{name}"]
+            others = f", and its {' and '.join(key[:2])} add up to {show(net)}" * bool(
+                net != row[name]
+            )
+            return (
+                f"should be {column.range} ({column.unit}), or be netted off by other rows{others}"
+            )
+
+        plain = _in_range(column)
+        arguments = plain.arguments | {"column": f"net_{name}"}
+        return Check(plain.expectation, arguments, name, message, reads=tuple(key))
 
     def _reference(self, column: Column, register: str) -> Iterator[Check]:
         tables = declared_in(register)

@@ -33,12 +33,16 @@ def handover_to(db: Connection, week: date) -> Handover:
         "select distinct product from planned.sales where run_id = ? order by 1", [nearest.run_id]
     ).fetchall()
     pieces, announced = _orders_on_their_way(db, week), None
+    counted: list[Piece] = []
     if nearest.week == week - timedelta(weeks=1):
         last = Run(db, nearest.run_id, nearest.week)
-        problem, plan = last.get(PROBLEM).problem, last.get(SOLVED).plan
+        started, plan = last.get(PROBLEM), last.get(SOLVED).plan
+        problem, opening = started.problem, started.opening
+        counted = [p for p in opening.of("stock") + opening.of("backlog") if not p.source_run_id]
         pieces += after_first_week(problem, plan, last.run_id)
         announced = announced_by(problem, plan)
-    return Handover(plans, tuple(name for (name,) in products), tuple(pieces), announced)
+    names = tuple(name for (name,) in products)
+    return Handover(plans, names, tuple(pieces), announced, tuple(counted))
 
 
 def past_of(db: Connection, week: date, handover: Handover) -> Past:

@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from lotsched_data.items import Items
 from lotsched_data.plant import Plant
+from lotsched_data.schema.measures import standard
 from lotsched_data.warehouse.database import append, transaction
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.assembly import WeekProblem
@@ -28,14 +30,23 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
     data = IndexedProblem(problem)
     later = plan.lookahead or Lookahead(targets=())
     family = {product.name: product.family for product in problem.products}
+    items = Items(plant.frames)
     tables: dict[str, Iterable[Row]] = {
         "summary": [_summary(plant, week_problem, plan)],
+        "items": (
+            {
+                "item": item,
+                "unit": items.units.get(item),
+                "description": items.descriptions.get(item),
+            }
+            for item in items.units | items.descriptions
+        ),
         "opening": _opening(week_problem),
         "sales": _sales(data, plan),
         "lots": (vars(lot) | {"family": family[lot.product]} for lot in plan.lots),
         "sequences": _sequences(data, plan),
         "schedule": _schedule(plant, week_problem, plan),
-        "purchases": _purchases(data, plan),
+        "purchases": _purchases(data, plan, _order_units(plant, items)),
         "suppliers": (
             {"supplier": s.name, "capacity": s.capacity, "discount_scheme": s.discount_scheme}
             for s in problem.suppliers
@@ -46,7 +57,7 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
         "shortfalls": (
             vars(short) | {"explanation": sentence}
             for short, sentence in zip(
-                plan.shortfalls, explanations(week_problem, plan), strict=True
+                plan.shortfalls, explanations(week_problem, plan, items.units), strict=True
             )
         ),
         "profit": map(vars, plan.profit_lines),
@@ -54,7 +65,7 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
         "steering": map(vars, plan.steering),
         "later_loads": map(vars, later.loads),
         "later_shortfalls": (
-            vars(short) | {"explanation": explanation(week_problem, short)}
+            vars(short) | {"explanation": explanation(week_problem, short, items.units)}
             for short in later.shortfalls
         ),
     }
@@ -120,7 +131,22 @@ def _schedule(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Iterator[R
         yield vars(bar) | {"starts_at": starts, "ends_at": ends}
 
 
-def _purchases(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
+def _order_units(plant: Plant, items: Items) -> dict[tuple[str, str], Row]:
+    """By supplier and material, for the offers that are not in the material's own unit."""
+    offers = plant.frames["offers"][["supplier", "material", "unit"]].dropna()
+    return {
+        (supplier, material): {
+            "order_unit": unit,
+            "order_size": float(items.size(material, unit) or 1),
+        }
+        for supplier, material, unit in offers.itertuples(index=False)
+        if standard(unit) != standard(items.units.get(material, ""))
+    }
+
+
+def _purchases(
+    data: IndexedProblem, plan: Plan, units: dict[tuple[str, str], Row]
+) -> Iterator[Row]:
     for order, ahead in zip(plan.purchases, Terms(data).next_breaks(plan.purchases), strict=True):
         ways = data.freight[order.supplier, order.material]
         per_unit = sum(way.unit_cost for way in ways if way.carrier == order.carrier)
@@ -129,6 +155,7 @@ def _purchases(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
             "freight_cost": per_unit * order.quantity,
             "to_next_break": ahead and ahead[0],
             "next_discount": ahead and ahead[1],
+            **units.get((order.supplier, order.material), {}),
         }
 
 

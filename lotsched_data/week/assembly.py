@@ -18,6 +18,7 @@ from lotsched_data.week.horizon import Horizon, first_demand_week, horizon
 from lotsched_data.week.lead_times import lead_time_warnings
 from lotsched_data.week.opening import Opening, opening_state
 from lotsched_data.week.overload import overload_warnings
+from lotsched_data.week.retired import without_retired
 from lotsched_model import problem as model
 from lotsched_model.errors import FirmLotError
 from lotsched_model.preprocess.indexed import IndexedProblem
@@ -40,6 +41,7 @@ class WeekProblem:
 
 def assemble(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem, list[Fault]]:
     """The problem and its warnings. Raises `BadInputError` if this week cannot be planned."""
+    plant = without_retired(plant, week)[0]
     tables = tidy(plant)
     span, faults = horizon(plant, tables, week)
     opening, opening_faults = opening_state(plant, tables, week, handover)

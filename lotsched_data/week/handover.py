@@ -43,12 +43,14 @@ class Handover:
 
     `products` are those of the newest of `plans` before this week, or else of the next one.
     `announced` are last week's lots for this week and after; `None` if it planned no such week.
+    `counted` is the stock and backlog that last week's plan took from the plant's own counts.
     """
 
     plans: tuple[PlannedWeek, ...] = ()
     products: tuple[str, ...] = ()
     pieces: tuple[Piece, ...] = ()
     announced: tuple[AnnouncedLot, ...] | None = None
+    counted: tuple[Piece, ...] = ()
 
     def of(self, kind: Kind) -> list[Piece]:
         return [piece for piece in self.pieces if piece.kind == kind]

@@ -1,5 +1,6 @@
 """How many weeks a plan covers, and how many more it looks at."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -10,6 +11,10 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.settings import MAX_HORIZON_WEEKS
 from lotsched_data.week.dates import monday_of
 from lotsched_data.wording import count
+
+_LONG_BEFORE = pd.Timedelta(weeks=4)
+_FEW = 0.25
+_EARLIEST = {"demand": "demand's earliest", "orders": "the earliest order's"}
 
 
 @dataclass(frozen=True)
@@ -22,11 +27,51 @@ class Horizon:
 
 
 def first_demand_week(plant: Plant) -> date:
-    """The week planned when none is named. With no readable demand, any week holds the faults."""
+    """The week planned when none is named. With no readable demand, any week holds the faults.
+
+    A stock count overrules the earliest row, if that is an overdue order or stands long before it.
+    """
+    counts = plant.frames["stock"]["week"].dropna()
     for table in ("demand", "orders"):
-        if pd.notna(first := plant.frames[table]["week"].min()):
-            return first.date()
+        if (weeks := plant.frames[table]["week"].dropna()).empty:
+            continue
+        if table == "orders" and len(counts):
+            return counts.max().date()
+        rest = _without_stragglers(weeks)
+        counts = counts[counts.between(rest.min() - _LONG_BEFORE, rest.max())]
+        return (counts.min() if len(rest) < len(weeks) and len(counts) else weeks.min()).date()
     return monday_of(date.today())
+
+
+def default_week_warnings(plant: Plant, week: date, planned: Sequence[date]) -> Iterator[Fault]:
+    """Where the week that `first_demand_week` picked may not be the one meant."""
+    table = "demand" if len(plant.frames["demand"]) else "orders"
+    weeks, counts = plant.frames[table]["week"], plant.frames["stock"]["week"].dropna()
+    start, rest = pd.Timestamp(week), _without_stragglers(weeks)
+    basis = _EARLIEST[table] if weeks.min() == start else "that of the stock count"
+    picked = f"with no --week, the week is {basis}, {week}"
+    if planned and planned[-1] > week:
+        doubt = f"which lies before the newest plan, for {planned[-1]}"
+    elif weeks.min() != start:
+        return
+    elif len(counts) and counts.min() > start:
+        doubt = f"but stock is first counted in the week of {counts.min().date()}"
+    elif rest.min() > start:
+        doubt = f"but most rows start only in the week of {rest.min().date()}"
+    elif table == "orders" and counts.empty:
+        doubt = "which is past if that order is overdue"
+    else:
+        return
+    yield Fault(
+        message=f"{picked}, {doubt}. For the coming week, give --week next", severity="warning"
+    )
+
+
+def _without_stragglers(weeks: pd.Series) -> pd.Series:
+    """The weeks in order, less a few rows that stand long before the rest."""
+    weeks = weeks.sort_values(ignore_index=True)
+    gaps = weeks.index[weeks.diff() > _LONG_BEFORE]
+    return weeks[max(gaps[gaps <= len(weeks) * _FEW], default=0) :]
 
 
 def horizon(

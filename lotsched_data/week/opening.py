@@ -10,11 +10,11 @@ import pandas as pd
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import fold
+from lotsched_data.week.counts import COUNTS, count_warnings
 from lotsched_data.week.handover import Handover, Kind, Piece
 from lotsched_data.wording import number, some
 from lotsched_model.problem import AnnouncedLot
 
-_COUNTS: dict[Kind, str] = {"stock": "item", "backlog": "product", "line_setup": "line"}
 # People round when they type an order into receipts.
 _ORDER_TOLERANCE = 0.02
 
@@ -52,11 +52,11 @@ class _Builder:
         return self.week - timedelta(weeks=1)
 
     def build(self) -> Opening:
-        counted = tuple(kind for kind in _COUNTS if not self._count(kind).empty)
+        counted = tuple(kind for kind in COUNTS if not self._count(kind).empty)
         if self._is_another_plant():
             return Opening((), counted, {})
         self._check_last_week(counted)
-        pieces = [piece for kind in _COUNTS for piece in self._counted_or_carried(kind)]
+        pieces = [piece for kind in COUNTS for piece in self._counted_or_carried(kind)]
         pieces += self._in_transit()
         announced = self._announced()
 
@@ -68,7 +68,7 @@ class _Builder:
         # "Last week left nothing" is taken from last week's plan too. Without a stock count,
         # so is "there was no plan last week".
         if self.last_week in plans and (
-            len(counted) < len(_COUNTS) or self._rolls_orders or announced
+            len(counted) < len(COUNTS) or self._rolls_orders or announced
         ):
             sources[self.last_week] = plans[self.last_week].run_id
         elif "stock" not in counted:
@@ -107,7 +107,7 @@ class _Builder:
 
     def _count(self, kind: Kind) -> pd.DataFrame:
         frame = self.tables[kind]
-        return frame[frame["week"] == pd.Timestamp(self.week)]
+        return frame[frame["week"].isna() | (frame["week"] == pd.Timestamp(self.week))]
 
     def _is_another_plant(self) -> bool:
         theirs = self.handover.products
@@ -138,16 +138,16 @@ class _Builder:
                 f"from --week {first_missing}, or add a stock count dated {self.week}"
             )
             self.faults.append(self.plant.fault("stock", message))
-        elif uncounted := [kind for kind in _COUNTS if kind not in counted]:
+        elif uncounted := [kind for kind in COUNTS if kind not in counted]:
             self._warn(None, f"{gap}, so the plan starts with no {' and no '.join(uncounted)}")
 
     def _counted_or_carried(self, kind: Kind) -> list[Piece]:
         rows = self._count(kind)
         carried = self._carried(kind)
+        self.faults += count_warnings(self.plant, kind, self.tables[kind], self.week, self.handover)
         if rows.empty:
-            self._check_unused_count(kind)
             return carried
-        names = set(rows[_COUNTS[kind]])
+        names = set(rows[COUNTS[kind]])
         left_out = [piece for piece in carried if piece.name not in names]
         if kind == "line_setup":
             return [
@@ -161,7 +161,7 @@ class _Builder:
             )
         return [
             Piece(kind, name, float(quantity))
-            for name, quantity in zip(rows[_COUNTS[kind]], rows["quantity"], strict=True)
+            for name, quantity in zip(rows[COUNTS[kind]], rows["quantity"], strict=True)
         ]
 
     def _carried(self, kind: Kind) -> list[Piece]:
@@ -190,21 +190,6 @@ class _Builder:
                 f"and it is dropped: {_listed(gone)}",
             )
         return kept
-
-    def _check_unused_count(self, kind: Kind) -> None:
-        frame = self.tables[kind]
-        older = frame[frame["week"] < pd.Timestamp(self.week)]
-        if older.empty:
-            return
-        newest = older.loc[older["week"].idxmax()]
-        week = newest["week"].date()
-        if not any(plan.week == week and kind in plan.counted for plan in self.handover.plans):
-            self._warn(
-                kind,
-                f"the newest count is for the week of {week}, and no plan has used it. A count "
-                f"describes the start of its week: date Friday's closing count {self.week}",
-                row=newest["source_row"],
-            )
 
     def _in_transit(self) -> list[Piece]:
         committed = self._carried("receipt")

@@ -10,6 +10,7 @@ from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES
 from lotsched_data.tidy import tidy
+from lotsched_data.week.retired import without_retired
 from lotsched_data.wording import number, some
 
 # Of a row: people round what they type.
@@ -39,7 +40,7 @@ def has_past_rows(plant: Plant, week: date) -> bool:
 def past_warnings(plant: Plant, week: date, past: Past) -> Iterator[Fault]:
     tables = {
         name: rows[rows["week"] < pd.Timestamp(week)]
-        for name, rows in tidy(plant).items()
+        for name, rows in tidy(without_retired(plant, week)[0]).items()
         if name in ("demand", "firm_lots", "orders")
     }
     demand = tables["demand"].rename(columns={"min_quantity": "least", "max_quantity": "quantity"})

@@ -6,7 +6,7 @@ from math import floor, inf
 from typing import Any
 
 from lotsched_data.week.assembly import WeekProblem
-from lotsched_data.wording import count, some
+from lotsched_data.wording import amount, shared_unit, some
 from lotsched_model.plan import Plan, Shortfall
 from lotsched_model.preprocess.indexed import IndexedProblem, grouped
 from lotsched_model.problem import Problem
@@ -51,18 +51,29 @@ MANY = 10
 _ALL, _NONE = 0.9999, 0.01
 
 
-def explanations(week_problem: WeekProblem, plan: Plan) -> list[str]:
+def explanations(
+    week_problem: WeekProblem, plan: Plan, units: Mapping[str, str] | None = None
+) -> list[str]:
     """One sentence for each of the plan's shortfalls, in their order."""
     supply = _Supply(week_problem.problem, plan)
-    return [explanation(week_problem, short, supply.lacking(short)) for short in plan.shortfalls]
+    return [
+        explanation(week_problem, short, units or {}, supply.lacking(short))
+        for short in plan.shortfalls
+    ]
 
 
-def explanation(week_problem: WeekProblem, short: Shortfall, lacking: Sequence[str] = ()) -> str:
+def explanation(
+    week_problem: WeekProblem,
+    short: Shortfall,
+    units: Mapping[str, str],
+    lacking: Sequence[str] = (),
+) -> str:
+    unit = units.get(short.item)
     what = _WHAT[short.kind].format(
-        amount=count(short.quantity, "unit"), item=short.item, week=week_problem.monday(short.week)
+        amount=amount(short.quantity, unit), item=short.item, week=week_problem.monday(short.week)
     )
     hint = f" Look at {some(lacking)}." if lacking else ""
-    late = f" Orders for {count(short.late, 'unit')} are late, not lost." if short.late else ""
+    late = f" Orders for {amount(short.late, unit)} are late, not lost." if short.late else ""
     return f"{what}: {_why(short.cause, short.bottleneck, bool(lacking))}.{hint}{late}"
 
 
@@ -79,6 +90,7 @@ def summed_up(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
             "shortfalls": len(own),
             "items": len({row["item"] for row in own}),
             "first_week": min(row["week"] for row in own),
+            "unit": shared_unit(own),
             "quantity": sum(row["quantity"] for row in own),
         }
         for (kind, cause, bottleneck), own in groups.items()

@@ -20,8 +20,9 @@ function levelTrace(name, levels, line, first = 0) {
 function drawDemand(element) {
   const rows = data.demand.filter((row) => filters.matches({ name: row.product, family: row.family }));
   const which = rows.length === data.demand.length ? "all products" : `${rows.length} products`;
+  const unit = rows.every((row) => row.unit === rows[0].unit) && rows[0]?.unit;
   document.getElementById("demand-title").textContent =
-    `Units of ${rows.length === 1 ? rows[0].product : which}, by week`;
+    `${unit || "Units"} of ${rows.length === 1 ? rows[0].product : which}, by week`;
   const bars = (name, column, color) => ({
     type: "bar",
     name,
@@ -53,6 +54,7 @@ function offerStockItems() {
 function drawStock(element) {
   offerStockItems();
   const row = data.stock.find(({ item }) => item === stockItem.value);
+  document.getElementById("stock-unit").textContent = row.unit ?? "Units";
   const labels = ["Opening", ...data.weeks];
   const fills = row.state.map((state) => (state === "short" || state === "over" ? colour("loss") : colour("gain")));
   const bars = { type: "bar", x: places(labels), hovertemplate: AMOUNT };

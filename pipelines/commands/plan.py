@@ -9,7 +9,7 @@ from lotsched.pipelines.terminal import Terminal
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import published_rows
 from lotsched_data.week.shortfalls import MANY, proof, summed_up
-from lotsched_data.wording import count, number
+from lotsched_data.wording import amount, count, number
 
 _MOST_ROWS = 40
 _ENDINGS = {
@@ -72,7 +72,10 @@ def _orders(terminal: Terminal, run: Run) -> None:
         [
             "supplier",
             "material",
+            "description",
             "quantity>",
+            "unit",
+            "sold as>",
             "carrier",
             "arrives",
             "discount>",
@@ -83,7 +86,10 @@ def _orders(terminal: Terminal, run: Run) -> None:
             [
                 order["supplier"],
                 order["material"],
+                order["description"] or "",
                 order["quantity"],
+                order["unit"] or "",
+                amount(order["order_quantity"], order["order_unit"]) if order["order_unit"] else "",
                 order["carrier"] or "",
                 str(order["arrival_week"]),
                 f"{order['discount']:.1%}" if order["discount"] else "",
@@ -127,7 +133,7 @@ def _attention(work: Execution, run: Run, summary: dict[str, Any]) -> None:
 def _by_cause(shortfalls: list[dict[str, Any]]) -> list[str]:
     sums = summed_up(shortfalls)
     lines = [
-        f"  {row['what']}, {count(row['quantity'], 'unit')} of {count(row['items'], 'item')} "
+        f"  {row['what']}, {amount(row['quantity'], row['unit'])} of {count(row['items'], 'item')} "
         f"from {row['first_week']}: {row['why']} ({row['cause']})."
         for row in sums[:MANY]
     ]

@@ -5,9 +5,13 @@ alter table planned.sales add column ordered double default 0;
 alter table planned.sales add column late double default 0;
 alter table planned.lots add column for_later double default 0;
 alter table planned.purchases add column for_later double default 0;
+alter table planned.purchases add column order_unit varchar;
+alter table planned.purchases add column order_size double;
 alter table planned.stock add column buffer double default 0;
 alter table planned.shortfalls add column late double default 0;
 
+-- Only the items that have a unit or a description.
+create table planned.items (run_id varchar, item varchar, unit varchar, description varchar);
 create table planned.steering (run_id varchar, week date, component varchar, amount double);
 create table planned.later_loads (
     run_id varchar, week date, line varchar, capacity_minutes double, run_minutes double,

@@ -7,5 +7,10 @@
 -- explanation: The same in a sentence.
 -- bottleneck: The line, supplier or item behind the cause; null where none can be named.
 -- late_quantity: The part of quantity that is orders, which are late and not lost.
-select run_id, week, item, kind, quantity, cause, explanation, bottleneck, late as late_quantity
-from planned.later_shortfalls
+-- unit: What the item is counted in; null if none is given.
+-- description: The item's description; null if none is given.
+select
+    own.run_id, week, own.item, kind, quantity, cause, explanation, bottleneck, late as late_quantity,
+    unit, description
+from planned.later_shortfalls as own
+left join planned.items as items on items.run_id = own.run_id and items.item = own.item

@@ -6,6 +6,8 @@
 -- previous_quantity: Units in the previous plan.
 -- quantity: Units in this plan.
 -- previous_run_id: The previous plan.
+-- unit: What the item is counted in; null if none is given.
+-- description: The item's description; null if none is given.
 with
 figures as (
     select run_id, week, 'sales' as kind, product as item, null as place, accepted as quantity
@@ -31,13 +33,14 @@ pairs as (
     join horizons as previous on previous.run_id = this.compared_with
 )
 select
-    pairs.run_id, week, kind, item, place,
+    pairs.run_id, week, kind, figures.item, place,
     neat(sum(if(side = previous_run_id, figures.quantity, 0))) as previous_quantity,
     neat(sum(if(side = previous_run_id, 0, figures.quantity))) as quantity,
-    previous_run_id
+    previous_run_id, unit, description
 from pairs
 join figures on figures.run_id = pairs.side
+left join planned.items as items on items.run_id = pairs.run_id and items.item = figures.item
 where week >= plan_week and week < end_week
-group by pairs.run_id, week, kind, item, place, previous_run_id
+group by pairs.run_id, week, kind, figures.item, place, previous_run_id, unit, description
 having abs(sum(if(side = previous_run_id, -1, 1) * figures.quantity))
     > 1e-4 + 1e-6 * max(figures.quantity)

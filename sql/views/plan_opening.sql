@@ -6,5 +6,11 @@
 -- quantity: Units; null for line_setup.
 -- origin: table for the plant's own count or receipts; plan for what an earlier plan left.
 -- source_run_id: The earlier plan, where origin is plan.
-select run_id, kind, name, family, week as available_week, quantity, origin, source_run_id
-from planned.opening
+-- unit: What the item is counted in; null if none is given.
+-- description: The item's description; null if none is given.
+select
+    own.run_id, kind, name, family, week as available_week, quantity, origin, source_run_id,
+    unit, description
+from planned.opening as own
+left join planned.items as items
+    on items.run_id = own.run_id and items.item = own.name and kind != 'line_setup'

@@ -7,8 +7,12 @@
 -- scrap_quantity: Units lost at start-up and to yield.
 -- family: The product's family.
 -- for_later: The part of quantity that is made for the weeks after the horizon.
+-- unit: What the product is counted in; null if none is given.
+-- description: The product's description; null if none is given.
 select
-    run_id, week, line, product, quantity, good_quantity,
+    own.run_id, week, line, product, quantity, good_quantity,
     neat(quantity - good_quantity) as scrap_quantity,
-    family, for_later
-from planned.lots
+    family, for_later,
+    unit, description
+from planned.lots as own
+left join planned.items as items on items.run_id = own.run_id and items.item = own.product

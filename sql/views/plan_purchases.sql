@@ -13,10 +13,20 @@
 -- to_next_break: Further units that would reach the next price break; null past the last.
 -- next_discount: The discount at that break.
 -- for_later: The part of quantity that is ordered for the weeks after the horizon.
+-- unit: What the material is counted in; null if none is given.
+-- description: The material's description; null if none is given.
+-- order_unit: The unit that the supplier sells it in; null if that is its own.
+-- order_quantity: The quantity in that unit.
+-- order_price: The list price of one of that unit.
 select
-    run_id, week, supplier, material, carrier, arrival_week, quantity, good_quantity,
+    own.run_id, week, supplier, material, carrier, arrival_week, quantity, good_quantity,
     discount, cost, list_price,
     neat(freight_cost) as freight_cost,
     neat(to_next_break) as to_next_break,
-    next_discount, for_later
-from planned.purchases
+    next_discount, for_later,
+    unit, description,
+    order_unit,
+    neat(quantity / order_size) as order_quantity,
+    neat(list_price * order_size) as order_price
+from planned.purchases as own
+left join planned.items as items on items.run_id = own.run_id and items.item = own.material

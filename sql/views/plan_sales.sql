@@ -11,7 +11,11 @@
 -- price: This week's price per unit.
 -- ordered: Units of open orders that fall due; in the first week, overdue ones too.
 -- late: The part of backlog that is orders.
+-- unit: What the product is counted in; null if none is given.
+-- description: The product's description; null if none is given.
 select
-    run_id, week, product, accepted, delivered, backlog, revenue,
-    family, min_quantity, max_quantity, price, ordered, late
-from planned.sales
+    own.run_id, week, product, accepted, delivered, backlog, revenue,
+    family, min_quantity, max_quantity, price, ordered, late,
+    unit, description
+from planned.sales as own
+left join planned.items as items on items.run_id = own.run_id and items.item = own.product

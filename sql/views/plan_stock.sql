@@ -7,7 +7,11 @@
 -- safety_stock: The floor on closing stock less backlog: the safety stock or that week's target, or the weeks of cover if more.
 -- max_stock: Units that fit in the item's store that week; null for no limit.
 -- buffer: The stock that the plan would like against forecast error. Having less is no shortfall.
+-- unit: What the item is counted in; null if none is given.
+-- description: The item's description; null if none is given.
 select
-    run_id, week, item, kind, opening, closing, neat(safety_stock) as safety_stock,
-    neat(max_stock) as max_stock, neat(buffer) as buffer
-from planned.stock
+    own.run_id, week, own.item, kind, opening, closing, neat(safety_stock) as safety_stock,
+    neat(max_stock) as max_stock, neat(buffer) as buffer,
+    unit, description
+from planned.stock as own
+left join planned.items as items on items.run_id = own.run_id and items.item = own.item

@@ -97,7 +97,7 @@ def test_a_utc_timestamp_falls_on_the_plants_day_but_midnight_is_a_plain_date():
         ("1927-01-04", "years 1970 to 2199"),
         ("12", "should be a date"),
         (date(1900, 2, 22), "number alone: add its year"),
-        ("Jan 2027", "should be a date"),
+        ("Jan 2027", "is a month"),
         ("4 Jan", "should be a date"),
     ],
 )

@@ -75,7 +75,7 @@ SAID = [
     ("product,week,min_quantity\nbun,2027-01-04,1", "error | - | max_quantity | is required"),
     ("product,week,quantty\nbun,2027-01-04,1", "error | 1 | quantty | did you mean quantity"),
     (DEMAND[:-1] + ",Quantity\nbun,2027-W01,1,2", "error | 1 | Quantity | C and D are both"),
-    ("product,week,quantity ('000)\nbun,2027-W01,1", "error | 1 | quantity ('000) | convert"),
+    ("product,week,quantity (EUR)\nbun,2027-W01,1", "error | 1 | quantity (EUR) | convert"),
     ("bun,2027-W02,5\n" + weeks("2027-W01"), "error | 1 | - | stands above the header in row 2"),
     ("product,2027-W01,2027-W01\nbun,1,2", "error | 1 | 2027-W01 | same date as an earlier"),
     ("product,2027-W01,2027-W54\nbun,1,2", "error | 1 | 2027-W54 | has no week 54"),
@@ -121,11 +121,6 @@ def test_an_erps_headers_are_mapped_and_named_in_faults(tmp_path):
     demand = "ITEM NO,Due,Qty,price\nbun,2027-01-06,-4,call us"
     faults = checked(tmp_path, demand=demand, settings=settings)
     assert_only(faults, "error | demand.csv | 2 | Qty | 0 or more")
-
-
-def test_a_header_in_hours_is_not_taken_for_minutes(tmp_path):
-    faults = checked(tmp_path, lines="line,capacity_minutes (h)\noven,40")
-    assert_only(faults, "error | lines.csv | 1 | capacity_minutes (h) | is marked 'h'")
 
 
 def test_a_per_cent_sign_in_the_header_counts_only_where_the_cells_agree(tmp_path):

@@ -18,7 +18,7 @@ def routings(header, bun, roll):
         (routings("max_lot", 60, "one pallet"), "3 | max_lot | whole of max_lot is ignored"),
         (routings("Max Lot", 60, -1), "3 | Max Lot | should be 0 or more"),
         (routings("max_lot", 60, 1e15), "3 | max_lot | is beyond"),
-        (routings("max_lot (thousands)", 6, 7), "1 | max_lot (thousands) | is marked"),
+        (routings("max_lot (hours)", 6, 7), "1 | max_lot (hours) | is marked"),
         (routings("max_lot,MaxLot", "6,6", "7,7"), "1 | MaxLot | are both max_lot"),
         (routings("max_lot_size", 60, 70), "1 | max_lot_size | if it is max_lot"),
     ],

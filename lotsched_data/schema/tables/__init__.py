@@ -52,6 +52,7 @@ TABLES: dict[str, Table] = {
         making.SHIFTS,
         weekly.ORDERS,
         making.STOCK_TARGETS,
+        making.UNITS,
     )
 }
 

@@ -1,6 +1,14 @@
 """Who sells the materials, and on what terms."""
 
-from lotsched_data.schema.tables.columns import BELOW_ONE, POSITIVE, WEEKS, Column, Table, name
+from lotsched_data.schema.tables.columns import (
+    BELOW_ONE,
+    POSITIVE,
+    WEEKS,
+    Column,
+    Table,
+    name,
+    unit,
+)
 
 _SUPPLIER = name("supplier", "The supplier.", "supplier")
 
@@ -64,6 +72,10 @@ OFFERS = Table(
             "units",
             default=0,
         ),
+        unit(
+            "The unit that it is sold in: that of price, penalty, minimum and multiple.",
+            "the material's",
+        ),
     ),
     key=("supplier", "material"),
 )
@@ -85,6 +97,7 @@ DISCOUNTS = Table(
             range=BELOW_ONE,
         ),
         name("material", "The material that the break is for.", "material", "all together"),
+        unit(),
     ),
     key=("supplier", "material", "from_quantity"),
 )
@@ -98,6 +111,7 @@ FREIGHT = Table(
         name("material", "The material shipped.", "material"),
         name("carrier", "Who ships it."),
         Column("unit_cost", "Freight charge.", "money a unit bought", default=0),
+        unit(),
     ),
     key=("supplier", "material", "carrier"),
 )

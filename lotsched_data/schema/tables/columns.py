@@ -12,7 +12,9 @@ LARGEST = 1e12
 # Below this, the solver takes a coefficient for zero.
 SMALLEST = 1e-9
 
-Kind = Literal["name", "choice", "number", "rate", "whole", "flag", "week", "day", "time"]
+Kind = Literal[
+    "name", "text", "choice", "number", "rate", "whole", "flag", "week", "month", "day", "time"
+]
 Group = Literal["demand", "suppliers", "bom", "plant", "state"]
 Register = Literal["product", "material", "item", "line", "supplier", "family"]
 
@@ -22,6 +24,7 @@ _SQL_TYPES = {
     "whole": "INTEGER",
     "flag": "BOOLEAN",
     "week": "DATE",
+    "month": "DATE",
 }
 _DTYPES = {
     "VARCHAR": "str",
@@ -62,6 +65,7 @@ class Column:
     """A blank cell takes `default`. Where that is `None`, `blank` says what a blank means.
 
     `since` is the format that added the column. Older plants may use its name for something else.
+    `also` are other headers that mean it, where it is not there under its own name.
     """
 
     name: str
@@ -75,6 +79,7 @@ class Column:
     choices: tuple[str, ...] = ()
     blank: str = ""
     since: int = 1
+    also: tuple[str, ...] = ()
 
     @property
     def sql_type(self) -> str:
@@ -108,6 +113,18 @@ class Table:
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
 
+    @property
+    def item(self) -> str | None:
+        """The column that names the item in whose unit a row's quantities are."""
+        own = [self.name[:-1]] if self.name in ("products", "materials") else []
+        named = [c.name for c in self.columns if c.reference in ("product", "material", "item")]
+        return next(reversed(own + named), None)
+
+    @property
+    def amounts(self) -> list[str]:
+        """The columns that add up."""
+        return [c.name for c in self.columns if self.adds_up and c.name.endswith("quantity")]
+
 
 def name(column: str, meaning: str, reference: Register | None = None, blank: str = "") -> Column:
     """A name, which is required unless a blank has a meaning."""
@@ -116,5 +133,12 @@ def name(column: str, meaning: str, reference: Register | None = None, blank: st
     )
 
 
-def week(meaning: str) -> Column:
-    return Column("week", meaning, "date or ISO week", kind="week", required=True)
+def week(meaning: str, blank: str = "") -> Column:
+    return Column("week", meaning, "date or ISO week", kind="week", required=not blank, blank=blank)
+
+
+def unit(
+    meaning: str = "The unit of this row, if it differs.", blank: str = "the item's"
+) -> Column:
+    also = ("uom", "unit_of_measure", "base_unit")
+    return Column("unit", meaning, kind="name", blank=blank, since=3, also=also)

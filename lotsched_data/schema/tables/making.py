@@ -1,6 +1,16 @@
 """What the plant makes, from what, and on which lines."""
 
-from lotsched_data.schema.tables.columns import DAYS, WEEKS, Column, Range, Table, name, week
+from lotsched_data.schema.tables.columns import (
+    DAYS,
+    POSITIVE,
+    WEEKS,
+    Column,
+    Range,
+    Table,
+    name,
+    unit,
+    week,
+)
 
 _STORED = (
     Column("space", "Room that one unit takes in store or on a truck.", "space a unit", default=1),
@@ -14,6 +24,10 @@ _COVER = Column(
     default=0,
     range=Range(high=52),
     since=3,
+)
+_LABELS = (
+    unit("What it is counted in, such as kg or cases.", "units"),
+    Column("description", "Shown beside its name.", kind="text", blank="none", since=3),
 )
 _HOLDING_COST = Column(
     "holding_cost", "Cost of a unit in stock at a week's end.", "money a unit and week", default=0
@@ -66,6 +80,7 @@ PRODUCTS = Table(
             range=Range(high=3),
             since=3,
         ),
+        *_LABELS,
     ),
     key=("product",),
     required=True,
@@ -74,8 +89,8 @@ PRODUCTS = Table(
 MATERIALS = Table(
     "materials",
     "bom",
-    "What the plant buys. Every quantity of a material is in that material's one unit.",
-    (name("material", "The material's name or code."), _HOLDING_COST, *_STORED, _COVER),
+    "What the plant buys.",
+    (name("material", "The material's name or code."), _HOLDING_COST, *_STORED, _COVER, *_LABELS),
     key=("material",),
 )
 
@@ -113,7 +128,13 @@ ROUTINGS = Table(
     (
         name("product", "The product made.", "product"),
         name("line", "A line that can make it.", "line"),
-        Column("unit_minutes", "Run time.", "minutes a unit started", required=True),
+        Column(
+            "unit_minutes",
+            "Run time.",
+            "minutes a unit started",
+            required=True,
+            also=("run_time", "cycle_time", "rate", "speed"),
+        ),
         Column("unit_cost", "Running cost, without materials.", "money a unit started", default=0),
         Column("setup_minutes", "Setup time, in each week it is made.", "minutes a lot", default=0),
         Column("setup_cost", "Setup cost, in each week it is made.", "money a lot", default=0),
@@ -154,6 +175,7 @@ BOM = Table(
         name("material", "A material, or another product, that goes into it.", "item"),
         Column("quantity", "How much goes in.", "units a unit started", required=True),
         name("line", "The line on which this row holds.", "line", blank="every line"),
+        unit("The unit of what goes in, if it differs.", "the material's"),
     ),
     key=("product", "material", "line"),
     adds_up=True,
@@ -168,8 +190,27 @@ CHANGEOVERS = Table(
     (
         name("from_family", "The family that ran before, or * for any.", "family"),
         name("to_family", "The family that runs next, or * for any.", "family"),
-        Column("minutes", "Time that the line stands.", "minutes", default=0),
-        Column("cost", "Cost of the changeover.", "money", default=0),
+        Column(
+            "minutes",
+            "Time that the line stands.",
+            "minutes",
+            default=0,
+            also=(
+                "changeover_minutes",
+                "setup_minutes",
+                "changeover_time",
+                "setup_time",
+                "duration",
+                "time",
+            ),
+        ),
+        Column(
+            "cost",
+            "Cost of the changeover.",
+            "money",
+            default=0,
+            also=("changeover_cost", "setup_cost"),
+        ),
         name("line", "The line on which this row holds.", "line", blank="every line"),
         Column("allowed", "No forbids this changeover.", "yes or no", default=True, kind="flag"),
     ),
@@ -213,8 +254,29 @@ STOCK_TARGETS = Table(
         name("item", "A product or a material.", "item"),
         week("The week that differs."),
         Column("quantity", "Least stock to end that week with.", "units", required=True),
+        unit(),
     ),
     key=("item", "week"),
+    since=3,
+)
+
+UNITS = Table(
+    "units",
+    "plant",
+    "An item's further units, such as a sack or a pallet. Weights, volumes and lengths convert "
+    "among themselves without it.",
+    (
+        name("item", "A product or a material.", "item"),
+        name("unit", "The further unit."),
+        Column(
+            "quantity",
+            "How much of the item's own unit one of them is.",
+            "units",
+            required=True,
+            range=POSITIVE,
+        ),
+    ),
+    key=("item", "unit"),
     since=3,
 )
 

@@ -1,6 +1,8 @@
 """What changes every week: demand, and the state that the plant is in."""
 
-from lotsched_data.schema.tables.columns import Column, Table, name, week
+from lotsched_data.schema.tables.columns import Column, Table, name, unit, week
+
+_UNDATED = "the planned week, if no row has one"
 
 DEMAND = Table(
     "demand",
@@ -14,6 +16,15 @@ DEMAND = Table(
         Column("min_quantity", "Least that must be sold.", "units", blank="quantity is given"),
         Column("max_quantity", "Most that can be sold.", "units", blank="quantity is given"),
         Column("price", "Selling price for this row.", "money a unit", blank="the product's"),
+        Column(
+            "month",
+            "In place of week. It is spread evenly over its days.",
+            "month",
+            kind="month",
+            blank="week is given",
+            since=3,
+        ),
+        unit(),
     ),
     key=("product", "week"),
     adds_up=True,
@@ -30,6 +41,7 @@ ORDERS = Table(
         week("The week in which it is due."),
         Column("quantity", "Still to be delivered.", "units", required=True),
         Column("price", "Price agreed.", "money a unit", blank="the product's"),
+        unit(),
     ),
     key=("product", "week"),
     adds_up=True,
@@ -43,8 +55,9 @@ STOCK = Table(
     "Monday. An item left out of a count is at zero.",
     (
         name("item", "A product or a material.", "item"),
-        week("The week that starts with this stock."),
+        week("The week that starts with this stock.", _UNDATED),
         Column("quantity", "On hand.", "units", required=True),
+        unit(),
     ),
     key=("item", "week"),
     adds_up=True,
@@ -56,8 +69,9 @@ BACKLOG = Table(
     "What was sold earlier and is still owed.",
     (
         name("product", "The product owed.", "product"),
-        week("The week that starts with this backlog."),
+        week("The week that starts with this backlog.", _UNDATED),
         Column("quantity", "Owed.", "units", required=True),
+        unit(),
     ),
     key=("product", "week"),
     adds_up=True,
@@ -69,7 +83,7 @@ LINE_SETUP = Table(
     "The family that each line is set up for.",
     (
         name("line", "The line.", "line"),
-        week("The week that starts with this setup."),
+        week("The week that starts with this setup.", _UNDATED),
         name("family", "The family that the line ran last.", "family"),
     ),
     key=("line", "week"),
@@ -84,6 +98,7 @@ RECEIPTS = Table(
         name("material", "The material on order, or a product that is work in progress.", "item"),
         week("The week in which it arrives."),
         Column("quantity", "Usable amount.", "units", required=True),
+        unit(),
     ),
     key=("material", "week"),
     adds_up=True,
@@ -92,7 +107,8 @@ RECEIPTS = Table(
 FIRM_LOTS = Table(
     "firm_lots",
     "state",
-    "Lots already decided, which every plan must make.",
+    "Lots already decided, which every plan must make. Those of one product, line and week are "
+    "one lot, which is exact if they all are.",
     (
         name("product", "The product to make.", "product"),
         name("line", "The line to make it on.", "line"),
@@ -105,6 +121,8 @@ FIRM_LOTS = Table(
             default=False,
             kind="flag",
         ),
+        unit(),
     ),
     key=("product", "line", "week"),
+    adds_up=True,
 )

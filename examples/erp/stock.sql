@@ -1,0 +1,1 @@
+select "Item No" as item, "Quantity" from bin_contents
