@@ -120,7 +120,12 @@ def _texts(found: Found) -> Iterator[bytes]:
 def _read(
     name: str, entry: Entry, page: CodePage, settings: Settings, sources: Sources, known: Known
 ) -> TableRead:
-    reader = HeaderReader(TABLES[name], settings.columns.get(name, {}), known=known)
+    reader = HeaderReader(
+        TABLES[name],
+        settings.columns.get(name, {}),
+        known=known,
+        filtered=settings.where.get(name, {}),
+    )
     place, sheet = entry.place(name), None
     try:
         is_query = entry.ending == QUERY

@@ -26,6 +26,7 @@ class HeaderReader:
     """`renamed` is the table's `[columns]` setting, where "" means a header to ignore.
 
     The columns in `unread` are passed over, without a word. `known` names may head a matrix.
+    Headers that rows are `filtered` by are accounted for.
     """
 
     def __init__(
@@ -34,8 +35,10 @@ class HeaderReader:
         renamed: dict[str, str],
         unread: Collection[str] = (),
         known: Known | None = None,
+        filtered: Collection[str] = (),
     ) -> None:
         self.table, self.known = table, known or {}
+        self._filtered = {squash(name): name for name in filtered}
         self._renamed = renamed
         self._theirs = {squash(header): ours for header, ours in renamed.items()}
         self._ours = {squash(c.name): "" if c.name in unread else c.name for c in table.columns}
@@ -44,7 +47,7 @@ class HeaderReader:
 
     def without(self, name: str) -> "HeaderReader":
         unread = [c.name for c in self.table.columns if not self._ours[squash(c.name)]]
-        return HeaderReader(self.table, self._renamed, [*unread, name], self.known)
+        return HeaderReader(self.table, self._renamed, [*unread, name], self.known, self._filtered)
 
     def score(self, row: Row) -> float:
         """How many of our columns a row names."""
@@ -82,7 +85,11 @@ class HeaderReader:
         header = Header(number, list(cells))
         unknown = self._match(header, place)
         self._match_others(header, unknown)
-        unknown = [n for n in unknown if n not in header.columns.values()]
+        unknown = [
+            n
+            for n in unknown
+            if n not in header.columns.values() and not self._lookup(cells[n], self._filtered)
+        ]
         if self.table.name == "demand":
             if "week" not in header.columns:
                 match_periods(header, self.table, unknown, place)

@@ -54,6 +54,7 @@ _REWRITES = (
     (r"\bx(?=\d)", ""),
 )
 _TOKEN = re.compile(r"\d+(?:\.\d+)?|[cd]?m[23]\b|[^\W\d_]+|[/%$¢-¥₠-⃀]")
+_NEXT_SENTENCE = re.compile(r"\. (?=[A-Z][a-z ])")
 # A longer note is a sentence about the column.
 _MOST_WORDS = 6
 # Starts the name of a unit that may as well be a remark.
@@ -105,7 +106,7 @@ def read_note(note: str, column: Column, period: str = "week") -> Conversion:
 
     `period` is what a row's quantity is for: a week or a month.
     """
-    text = re.split(r"(?<=\w{4})\. |(?<=[^\w.])\. ", note.strip("()[] \n"))[0][:200]
+    text = _NEXT_SENTENCE.split(note.strip("()[] \n"))[0][:200]
     tokens = _tokens(text)
     if not column.is_number or not tokens or (tokens == ["m"] and _is_time(column)):
         return Conversion()
@@ -202,7 +203,7 @@ def _terms(tokens: list[str], column: Column) -> tuple[list[_Term], list[str]]:
 
 
 def _term(word: str, column: Column, is_per: bool = False) -> _Term:
-    single = word.removesuffix("s") or word
+    single = re.sub("(?<=ch)es$|(?<=.)s$", "", word)
     if word in ("in", "to") or (word in ("min", "std") and not (is_per or _is_time(column))):
         return _Term()
     for kind, words in _WORDS.items():
@@ -228,9 +229,10 @@ def _fitted(terms: list[_Term], column: Column, period: str) -> Conversion:
     if is_rate and wanted.kind == "time" and per_item:
         factor = pers[0].minutes * pers[0].times / top.times
         return Conversion(factor, inverse=True, per=top.name, says_time=True)
+    is_weekly = column.unit.endswith(" week") or column.name.endswith("quantity")
     if wanted.kind == "money" and top.kind == "item":  # As in "price (kg)".
         top, pers = _Term(), [top, *pers]
-    elif top.kind == "event" or (top.minutes == _WEEK and wanted.minutes != _WEEK and not pers):
+    elif top.kind == "event" or (top.minutes == _WEEK and is_weekly and not pers):
         if top.kind == "event" and wanted.kind == "item":
             raise _MisfitError  # So many batches.
         top, pers = _Term(), [top, *pers]

@@ -22,6 +22,7 @@ from lotsched_data.reading.periods import (
     foreign_midnights,
     has_late_weeks,
     spread,
+    written_months,
 )
 from lotsched_data.reading.sheet import Place, Sheet
 from lotsched_data.schema.settings import Settings
@@ -89,6 +90,11 @@ def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) ->
     body = read_body(sheet, header, _layout(sheet, header, reader, settings, place), place)
     header.notes |= {n: unit for n, unit in body.units.items() if unit.strip("-")}
     weeks = body.cells.get(header.columns.get("week", -1), [*header.across.values()])
+    is_monthly = (
+        settings.periods == "months" and table.name == "demand" and "week" in header.columns
+    )
+    if is_monthly and all(written_months([*set(weeks)], settings.periods)):
+        header.columns["month"] = header.columns.pop("week")
     is_numbered = settings.periods == "weeks" or has_late_weeks(set(weeks))
     calendar = Calendar(settings.timezone, sheet.dates_from_1904, is_numbered)
     period = "month" if "month" in header.columns else "week"
@@ -199,7 +205,7 @@ def _values(
 def _month_notices(
     frame: pd.DataFrame, header: Header, place: Place, settings: Settings
 ) -> Iterator[Fault]:
-    if "month" in header.columns and len(frame):
+    if "month" in header.columns and frame["month"].notna().any():
         yield place.warning(SPREAD, header.row, header.label(header.columns["month"]))
     elif "week" in header.columns and settings.periods != "weeks":
         days = frame["week"].drop_duplicates()

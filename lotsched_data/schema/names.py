@@ -25,7 +25,7 @@ def fold(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def nearest(name: str, names: Iterable[str], cutoff: float = 0.65) -> str | None:
+def nearest(name: str, names: Iterable[str], cutoff: float = 0.75) -> str | None:
     """The name most likely meant, if any is close. Another number is another item, not a slip."""
     by_fold = {fold(known): known for known in names}
     # Excel drops the leading zeros of a code.
@@ -34,7 +34,16 @@ def nearest(name: str, names: Iterable[str], cutoff: float = 0.65) -> str | None
         return known
     alike = [known for known in by_fold if _could_be(fold(name), known)]
     close = difflib.get_close_matches(fold(name), alike, n=1, cutoff=cutoff)
+    close = close or [known for known in alike if _is_one_slip(fold(name), known)]
     return by_fold[close[0]] if close else None
+
+
+def _is_one_slip(typed: str, known: str) -> bool:
+    """One wrong letter, or two swapped ones, cost a short name too much of its likeness."""
+    if not len(typed) == len(known) > 2:
+        return False
+    wrong = sum(a != b for a, b in zip(typed, known, strict=True))
+    return wrong == 1 or (wrong == 2 and sorted(typed) == sorted(known))
 
 
 def _could_be(typed: str, known: str) -> bool:

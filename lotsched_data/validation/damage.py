@@ -37,7 +37,7 @@ class Damage:
         )
         if axis and not named:  # One of a matrix's columns.
             return [name for name in names if name not in headers]
-        return named or names
+        return [*named, "week"] if "month" in named else named or names
 
     def touches(self, table: str, *columns: str) -> bool:
         """Whether any cell of these columns, or with none given of the table, is in doubt."""

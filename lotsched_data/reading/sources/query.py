@@ -57,7 +57,17 @@ def parse(entry: Entry, page: CodePage) -> Query:
         for node in nodes
         for name in (*node.get("column_names", ())[-1:], *node.get("using_columns", ()))
     }
-    return Query(text, list(dict.fromkeys(tables)), own, columns)
+    return Query(_unterminated(text), list(dict.fromkeys(tables)), own, columns)
+
+
+def _unterminated(text: str) -> str:
+    """Without its semicolon, so that it can stand within another query."""
+    data = text.encode()
+    for offset, kind in reversed(duckdb.tokenize(text)):
+        if data[offset : offset + 1] != b";" and kind != duckdb.token_type.comment:
+            break
+        data = data[:offset]
+    return data.decode() + "\n"
 
 
 def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
