@@ -12,11 +12,11 @@ from statistics import fmean
 from lotsched_model import Offer, Plan, Problem, Routing
 from lotsched_model.postprocess.decisions import Decisions, clean
 from lotsched_model.postprocess.ledger import draw_up
-from lotsched_model.preprocess.indexed import (
-    IndexedProblem,
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.sizes import (
     good_output,
     greatest_lot,
-    grouped,
     landed_price,
     least_lot,
     rounded_down,

@@ -16,7 +16,8 @@ import pyomo.core as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from lotsched_model import Problem, Progress
-from lotsched_model.preprocess.indexed import IndexedProblem, grouped
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.indexed import IndexedProblem
 
 total = pyo.quicksum
 

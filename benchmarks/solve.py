@@ -28,7 +28,8 @@ from lotsched_model import (
     solve,
 )
 from lotsched_model.parallel.cores import usable_cores
-from lotsched_model.preprocess.indexed import IndexedProblem, totals
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.preprocess.indexed import IndexedProblem
 
 NOODLES = Path(__file__).parents[1] / "examples" / "noodles"
 # Kind, products, and how many times the usual horizon.

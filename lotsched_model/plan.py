@@ -19,14 +19,17 @@ Component = Literal[
     "product_holding",
     "material_holding",
     "backlog",
+    "waste",
 ]
 Cause = Literal[
     "no_routing",
     "no_supplier",
     "lead_time",
     "line_capacity",
+    "resource_capacity",
     "supplier_capacity",
     "storage",
+    "shelf_life",
     "lot_size",
     "frozen_lot",
     "opening_stock",
@@ -70,18 +73,23 @@ class Lot:
 class Sequence:
     """A line's path through families in one week, from the one that it starts on.
 
-    `families` is empty while the line has never been set up for anything.
+    `families` is empty while the line has never been set up for anything. `overrun_minutes` is
+    how far the timetable, with its waits, goes past the line's minutes and overtime.
     """
 
     line: str
     week: int
     families: tuple[str, ...]
     overtime_minutes: float = 0.0
+    overrun_minutes: float = 0.0
 
 
 @dataclass(frozen=True)
 class Activity:
-    """One bar of the timetable, in working minutes from the week's first. Positions start at 1."""
+    """One bar of the timetable, in working minutes from the week's first. Positions start at 1.
+
+    A run that `waits_for` an ingredient starts later than the bar before it ends.
+    """
 
     line: str
     week: int
@@ -92,6 +100,7 @@ class Activity:
     product: str | None
     start_minute: float
     end_minute: float
+    waits_for: str | None = None
 
 
 @dataclass(frozen=True)
@@ -123,12 +132,13 @@ class Trip:
 
 @dataclass(frozen=True)
 class StockLevel:
-    """One product or material in one week."""
+    """One product or material in one week. What has `expired` is no part of `closing`."""
 
     item: str
     week: int
     opening: float
     closing: float
+    expired: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -160,9 +170,12 @@ class ProfitLine:
 
 @dataclass(frozen=True)
 class Limit:
-    """A full line, supplier or store, and the profit in one more minute, unit or unit of space."""
+    """Something that is full, and the profit in one more minute, unit or unit of space.
 
-    kind: Literal["line", "supplier", "storage"]
+    `storage` is an item's own room, and `store` a shared one.
+    """
+
+    kind: Literal["line", "supplier", "storage", "resource", "store"]
     name: str
     week: int
     worth: float
@@ -254,6 +267,7 @@ class Plan:
     little unmet misses fewer units of safety stock than `missing_stock_bound`. They are `None` if
     no model was built, and so is `limits` unless shadow prices were asked for and found in time.
     `warnings` are about the search itself. `thawed` are the frozen lots that had to give way.
+    `timing_cost` is what the `objective` has given up for a timetable that can be run.
     """
 
     status: Literal["optimal", "feasible"]
@@ -278,6 +292,7 @@ class Plan:
     buffers: tuple[Buffer, ...] = ()
     thawed: tuple[AnnouncedLot, ...] = ()
     lookahead: Lookahead | None = None
+    timing_cost: float = 0.0
 
     @property
     def objective(self) -> float:
@@ -295,7 +310,7 @@ class Progress:
     """A look at a running solve. `profit` and `gap` are `None` until there is one.
 
     The final plan earns at least this `profit`, unless it gives some up to cut a shortfall or a
-    steering cost.
+    steering cost, or for its timetable.
     `shortfall` is the units of demand and safety stock that go with this profit.
     """
 

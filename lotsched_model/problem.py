@@ -7,6 +7,7 @@ from lotsched_model.records import (
     ANY_FAMILY,
     AnnouncedLot,
     Backlog,
+    Byproduct,
     Carrier,
     Changeover,
     Demand,
@@ -22,11 +23,16 @@ from lotsched_model.records import (
     Order,
     Product,
     Receipt,
+    Resource,
+    ResourceUse,
     Routing,
+    Shift,
     Stock,
     StockTarget,
     StorageWeek,
+    Store,
     Supplier,
+    SupplierWeek,
     Tables,
 )
 
@@ -34,6 +40,7 @@ __all__ = [
     "ANY_FAMILY",
     "AnnouncedLot",
     "Backlog",
+    "Byproduct",
     "Carrier",
     "Changeover",
     "Demand",
@@ -50,11 +57,16 @@ __all__ = [
     "Problem",
     "Product",
     "Receipt",
+    "Resource",
+    "ResourceUse",
     "Routing",
+    "Shift",
     "Stock",
     "StockTarget",
     "StorageWeek",
+    "Store",
     "Supplier",
+    "SupplierWeek",
 ]
 
 
@@ -62,8 +74,9 @@ __all__ = [
 class Problem(Tables):
     """A plant over `weeks` weeks.
 
-    Rows of `bom`, `orders`, `stock`, `backlog` and `receipts` add up. Dated rows may lie in the
-    `lookahead_weeks` that follow, and further if an item has `cover_weeks`.
+    Rows of `bom`, `byproducts`, `orders`, `stock`, `backlog` and `receipts` add up. Dated rows may
+    lie in the `lookahead_weeks` that follow, and further if an item has `cover_weeks`. With
+    `fit_waits`, no line's waits for its ingredients may push it past its week.
     """
 
     def __post_init__(self) -> None:

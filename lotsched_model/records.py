@@ -14,7 +14,8 @@ class Product:
     """Something the plant makes. `family` left out means a family of its own.
 
     `lead_weeks` matters only in another product's recipe: it must be made that long before.
-    `forecast_error` is the coefficient of variation of a week's demand.
+    `forecast_error` is the coefficient of variation of a week's demand. A unit can be used in the
+    week that it comes in and `shelf_weeks` more.
     """
 
     name: str
@@ -29,6 +30,9 @@ class Product:
     lead_weeks: int = 1
     cover_weeks: float = 0.0
     forecast_error: float = 0.0
+    shelf_weeks: int | None = None
+    waste_cost: float = 0.0
+    store: str | None = None
 
     def __post_init__(self) -> None:
         if not self.family:
@@ -45,6 +49,9 @@ class Material:
     storage_capacity: float | None = None
     safety_stock: float = 0.0
     cover_weeks: float = 0.0
+    shelf_weeks: int | None = None
+    waste_cost: float = 0.0
+    store: str | None = None
 
 
 @dataclass(frozen=True)
@@ -106,11 +113,15 @@ class Supplier:
     capacity: float | None = None
     lead_weeks: int = 0
     discount_scheme: Literal["all_units", "incremental"] = "all_units"
+    min_order_value: float = 0.0
 
 
 @dataclass(frozen=True)
 class Offer:
-    """A supplier's terms for a material. `lead_weeks` left out means the supplier's."""
+    """A supplier's terms for a material or a product. `lead_weeks` left out means the supplier's.
+
+    It holds for orders from the week `valid_from` to the week `valid_to`.
+    """
 
     supplier: str
     material: str
@@ -120,6 +131,8 @@ class Offer:
     lead_weeks: int | None = None
     min_order: float = 0.0
     order_multiple: float = 0.0
+    valid_from: int | None = None
+    valid_to: int | None = None
 
 
 @dataclass(frozen=True)
@@ -199,7 +212,7 @@ class AnnouncedLot:
 
 @dataclass(frozen=True)
 class LineWeek:
-    """A line's minutes in one week, in place of its usual ones. 0 closes it, overtime too."""
+    """A line's or a resource's minutes in one week. 0 closes a line, to overtime too."""
 
     line: str
     week: int
@@ -228,11 +241,15 @@ class FirmLot:
 
 @dataclass(frozen=True)
 class Stock:
-    """On hand as week 0 starts. Recipes may use it from `ready_week`; it can be sold at once."""
+    """On hand as week 0 starts. Recipes may use it from `ready_week`; it can be sold at once.
+
+    `expires` is its last usable week. Left out, and at the latest, it is that of a fresh unit.
+    """
 
     item: str
     quantity: float
     ready_week: int = 0
+    expires: int | None = None
 
 
 @dataclass(frozen=True)
@@ -258,6 +275,68 @@ class Receipt:
     material: str
     week: int
     quantity: float
+
+
+@dataclass(frozen=True)
+class SupplierWeek:
+    """A supplier's capacity for one week's orders, in place of its usual one."""
+
+    supplier: str
+    week: int
+    capacity: float
+
+
+@dataclass(frozen=True)
+class Byproduct:
+    """What a product gives off of another item, per unit started."""
+
+    product: str
+    item: str
+    quantity: float
+
+
+@dataclass(frozen=True)
+class Resource:
+    """A crew or a machine that lines share, and its minutes a week."""
+
+    name: str
+    capacity_minutes: float
+
+
+@dataclass(frozen=True)
+class ResourceUse:
+    """`crew` is per minute that the line works, and `unit_minutes` per unit started.
+
+    No `line` or `product` means every one. For each figure, the most specific row that gives it
+    counts; a product is more specific than a line.
+    """
+
+    resource: str
+    line: str | None = None
+    product: str | None = None
+    crew: float | None = None
+    unit_minutes: float | None = None
+
+
+@dataclass(frozen=True)
+class Store:
+    """The space that the items which name it share, as each week ends."""
+
+    name: str
+    storage_capacity: float
+
+
+@dataclass(frozen=True)
+class Shift:
+    """So many working `minutes`, from a `start` in minutes after the week's Monday 00:00.
+
+    Shifts only put the timetable on the clock. Minutes beyond the last one follow it.
+    """
+
+    line: str
+    week: int
+    start: float
+    minutes: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -290,3 +369,10 @@ class Tables:
     announced_lots: tuple[AnnouncedLot, ...] = ()
     lookahead_weeks: int = 0
     frozen_weeks: int = 0
+    supplier_calendar: tuple[SupplierWeek, ...] = ()
+    byproducts: tuple[Byproduct, ...] = ()
+    resources: tuple[Resource, ...] = ()
+    resource_use: tuple[ResourceUse, ...] = ()
+    stores: tuple[Store, ...] = ()
+    shifts: tuple[Shift, ...] = ()
+    fit_waits: bool = False

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from lotsched_model.audit import audit
 from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.explain.diagnosis import explained
 from lotsched_model.explain.firm_lots import insist_on_firm_lots
@@ -24,7 +23,7 @@ from lotsched_model.mip.objective_rows import with_objective_rows
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of, hint_of
 from lotsched_model.parallel.cores import usable_cores
-from lotsched_model.plan import Lookahead, Plan, Progress
+from lotsched_model.plan import Plan, Progress
 from lotsched_model.postprocess.extraction import decisions_of
 from lotsched_model.postprocess.ledger import draw_up
 from lotsched_model.postprocess.pegging import with_parts_for_later
@@ -41,6 +40,8 @@ from lotsched_model.search.proof import with_bounds, with_plain_bound
 from lotsched_model.search.run import Search
 from lotsched_model.search.state import SearchState
 from lotsched_model.search.threads import Background, supervised
+from lotsched_model.timetable.fitting import Fitting
+from lotsched_model.timetable.timing import may_wait
 
 log = logging.getLogger("lotsched_model.search")
 # More threads than this mostly wait for one another.
@@ -116,22 +117,34 @@ class Solve:
     def _looking_ahead(self, thawed: tuple[AnnouncedLot, ...], deadline: Deadline) -> Plan:
         data = IndexedProblem(self.problem, self.hold, thawed)
         if data.reach == len(data.weeks):
-            return self._horizon(data, deadline)
+            return self._runnable(data, deadline)
         params, began = self.params, time.monotonic()
         windows = Windows(data, params)
         if not (solved := windows.from_the_start(deadline)):
-            plan = self._horizon(data, deadline)
+            plan = self._runnable(data, deadline)
             return replace(plan, warnings=(*plan.warnings, _BLIND))
         targets, took = targets_of(*solved), time.monotonic() - began
         del solved
         log.debug("looked ahead in %.1f s: %d targets", took, len(targets))
         data = data.aiming_at(targets)
-        plan = self._horizon(data, deadline.less(min(params.outlook * took, deadline.left / 3)))
+        plan = self._runnable(data, deadline.less(min(params.outlook * took, deadline.left / 3)))
         later = outlook(windows, data, plan, self._at_least_grace(deadline))
         warnings = [_SHORT_SIGHTED] * (windows.ends[-1] < data.reach)
         warnings += [_NO_OUTLOOK] * (len(data.weeks) + later.weeks < windows.ends[-1])
         plan = with_parts_for_later(data, plan)
         return replace(plan, lookahead=later, warnings=(*plan.warnings, *warnings))
+
+    def _runnable(self, data: IndexedProblem, deadline: Deadline) -> Plan:
+        if not may_wait(data):
+            return self._horizon(data, deadline)
+        plan = Fitting(data, self.params, self._afresh).plan(deadline)
+        if self.wants_prices and plan.limits is None and deadline.left:
+            plan = replace(plan, limits=shadow_prices(data, plan, self._at_least_grace(deadline)))
+        return plan
+
+    def _afresh(self, data: IndexedProblem, deadline: Deadline, start: Plan | None) -> Plan:
+        self._local, self._state, self.start = None, None, start or self.start
+        return self._horizon(data, deadline)
 
     def _horizon(self, data: IndexedProblem, deadline: Deadline) -> Plan:
         params = self.params
@@ -168,8 +181,7 @@ class Solve:
         """Annealing alone. `None` if its plan breaks a rule that only the model knows."""
         data = local.flat.data
         has_stalled = local.run_alone(deadline)
-        aims = Lookahead(targets=tuple(data.targets.values()))
-        if audit(self.problem, replace(local.plan, lookahead=aims), hold=self.hold):
+        if not local.is_sound():
             return None
         plan = with_plain_bound(data, local.plan, has_stalled)
         return replace(plan, shortfalls=explained(data, plan, local, None, deadline))

@@ -10,7 +10,7 @@ import pandas as pd
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant, TableFile
 from lotsched_data.reading.conversion import convert, currency_warnings
-from lotsched_data.reading.counts import count_faults
+from lotsched_data.reading.counts import calendar_warnings, count_faults
 from lotsched_data.reading.encoding import CodePage, choose_code_page
 from lotsched_data.reading.finding import QUERY, SETTINGS, TEXTS, Entry, Found, find, may_be_another
 from lotsched_data.reading.formats import open_sheet
@@ -70,6 +70,7 @@ def read_plant(path: Path | str) -> tuple[Plant, list[Fault]]:
     for name in ("stock", "backlog"):
         if len(frames[name]):
             faults += count_faults(plant, name)
+    faults += [*calendar_warnings(plant), *_drop_own_stores(plant)]
     for frame in frames.values():
         if "week" in frame:
             frame["week"] = mondays(frame["week"])
@@ -101,6 +102,15 @@ def _tables(
         if read.has_numbered_weeks and name == "demand":
             settings = settings.model_copy(update={"periods": "weeks"})
         yield name, read
+
+
+def _drop_own_stores(plant: Plant) -> Iterator[Fault]:
+    """With no table of stores, a column `store` is the plant's own, from before we had one."""
+    for name in () if "stores" in plant.sources else ("products", "materials"):
+        if (stores := plant.frames[name]["store"]).notna().any():
+            plant.frames[name]["store"] = stores.where(stores.isna())
+            message = "is ignored: to have items share room, list the stores in a table stores"
+            yield plant.fault(name, message, column="store", severity="warning")
 
 
 def _find(path: Path) -> Found:

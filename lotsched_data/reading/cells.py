@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from lotsched_data.reading import max_sizes, words
-from lotsched_data.reading.dates import read_date, read_month
+from lotsched_data.reading.dates import is_week, read_date, read_month
 from lotsched_data.reading.numbers import is_dash, read_number
 from lotsched_data.reading.sheet import Broken, Cell, Marked, printable, shown
 from lotsched_data.schema.tables import LARGEST, Column
@@ -16,6 +16,10 @@ Value = str | float | bool | date | None
 _SPREADSHEET_ERROR = re.compile(
     r"#(?:N/A|N/D|N/B|NV|BEZUG!|WERT!|REF!|VALUE!|DIV/0!|NUM!|NULL!|SPILL!|CALC!|NAME\?|##+)"
 )
+
+
+# How databases write "since ever" and "for ever".
+_OPEN_END = re.compile(r"\b(?:9999|2999|4712|1753|1900|1899|0001)(?:\d{4})?\b")
 
 
 class Reading(NamedTuple):
@@ -55,6 +59,8 @@ def read_cell(cell: Cell, column: Column, calendar: Calendar) -> Reading:
             return BLANK
         if _SPREADSHEET_ERROR.fullmatch(cell):
             raise ValueError("is a spreadsheet error, not a value")
+    if column.kind == "date":
+        return _day(cell if isinstance(cell, date) else shown(cell), column, calendar)
     if column.kind in ("week", "month"):
         day = cell if isinstance(cell, date) else shown(cell)
         zone, from_1904 = calendar.timezone, calendar.from_1904
@@ -70,6 +76,15 @@ def read_cell(cell: Cell, column: Column, calendar: Calendar) -> Reading:
         return _number(cell, column)
     value = _time(cell, column) if column.kind == "time" else _word(shown(cell), column)
     return Reading(value, value)
+
+
+def _day(cell: str | date, column: Column, calendar: Calendar) -> Reading:
+    if not column.required and _OPEN_END.search(str(cell)):
+        return BLANK
+    days = read_date(cell, calendar.timezone, calendar.from_1904, calendar.numbered_weeks)
+    if isinstance(cell, str) and is_week(cell) and column.name in ("last_day", "valid_to"):
+        return Reading(*(day and day + timedelta(days=6) for day in days))
+    return Reading(*days)
 
 
 def _word(text: str, column: Column) -> str | bool:

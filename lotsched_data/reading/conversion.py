@@ -83,7 +83,7 @@ def _uses(plant: Plant, name: str, stated: pd.DataFrame) -> Iterator[_Use]:
         in_unit, per_unit = measures_item(column)
         is_room = column.name == "storage_capacity"
         for side, power, applies in (("unit", 1, in_unit or is_room), ("per", -1, per_unit)):
-            of_product = name == "bom" and side == "per"
+            of_product = name in ("bom", "byproducts") and side == "per"
             noted, of_row = stated.get(f"{side} {column.name}"), None if of_product else own
             if not applies or (noted is None and of_row is None):
                 continue
@@ -104,7 +104,14 @@ def _items(plant: Plant, name: str) -> pd.Series:
     """By row. A supplier's own rows are about all that it offers, so they may have several."""
     frame, column = plant.frames[name], TABLES[name].item
     own = frame[column].dropna() if column else pd.Series(dtype="str")
-    if name not in ("suppliers", "discounts"):
+    if name == "resource_use":  # A row with no product is about all that its line makes.
+        routings = plant.frames["routings"][["line", "product"]].dropna()
+        general = (
+            frame.loc[frame["product"].isna(), ["line"]].reset_index().merge(routings, how="cross")
+        )
+        general = general[general["line_x"].isna() | (general["line_x"] == general["line_y"])]
+        return pd.concat([own, general.set_index("index")["product"]])
+    if name not in ("suppliers", "supplier_calendar", "discounts"):
         return own
     general = frame.loc[~frame.index.isin(own.index), ["supplier"]].reset_index()
     offered = general.merge(plant.frames["offers"][["supplier", "material"]].dropna())
@@ -140,7 +147,7 @@ class _Converter:
             each = pd.Series(sizes).reindex(pd.MultiIndex.from_frame(rows)).set_axis(rows.index)
             by_row = each.groupby(level=0)
             for index in by_row.nunique().loc[lambda count: count > 1].index[:_MOST_FAULTS]:
-                problem = "covers materials that are counted in different units: give it with none"
+                problem = "covers items that are counted in different units: give it with none"
                 faults.append(self._fault(use, index, use.units[index], problem))
             size = by_row.first().loc[lambda size: size != 1]
             values = frame.loc[size.index, use.column]

@@ -1,4 +1,4 @@
-"""What can only be said of a count while its rows still have their own dates."""
+"""What can only be said of counts and the calendar while their rows have their own dates."""
 
 import numpy as np
 
@@ -45,3 +45,21 @@ def count_faults(plant: Plant, table: str) -> list[Fault]:
             )
         )
     return faults
+
+
+def calendar_warnings(plant: Plant) -> list[Fault]:
+    rows = plant.frames["calendar"]
+    rows = rows[(rows["capacity_minutes"] == 0) & (rows["week"].dt.day_of_week > 0)]
+
+    def warning(n: int) -> Fault:
+        row = rows.iloc[n]
+        message = (
+            f"is a {row['week']:%A}, but closes {row['line']} for that whole week: for single "
+            "days, use the table closures"
+        )
+        day = row["week"].date()
+        return plant.fault(
+            "calendar", message, row=row[SOURCE_ROW], column="week", value=day, severity="warning"
+        )
+
+    return summarised(rows[SOURCE_ROW].tolist(), warning, 3)

@@ -93,6 +93,10 @@ def numbered(text: str) -> tuple[int, int] | None:
     return None
 
 
+def is_week(text: str) -> bool:
+    return bool(numbered(text)) or any(week.fullmatch(fold(text)) for week in _ISO_WEEKS)
+
+
 def named_month(text: str) -> date | None:
     """The first day of `Feb 2027` or `2027M02`."""
     for pattern in _NAMED_MONTHS:

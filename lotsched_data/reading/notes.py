@@ -5,6 +5,7 @@ A note and a column's own unit are read by one grammar: a term, and the terms th
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
@@ -67,7 +68,7 @@ class Conversion:
 
     factor: Fraction = Fraction(1)
     inverse: bool = False
-    rounds_up: bool = False
+    rounding: Callable[[float], int] | None = None
     unit: str | None = None
     per: str | None = None
     currency: str = ""
@@ -80,7 +81,7 @@ class Conversion:
         if self.inverse and not value:
             raise ValueError("is a rate of 0: to keep a product off a line, delete its row")
         scaled = tidied(float(self.factor) / value if self.inverse else float(self.factor) * value)
-        return float(math.ceil(scaled)) if self.rounds_up and 0 < scaled < math.inf else scaled
+        return float(self.rounding(scaled)) if self.rounding and 0 < scaled < math.inf else scaled
 
     @property
     def is_plain(self) -> bool:
@@ -242,7 +243,9 @@ def _fitted(terms: list[_Term], column: Column, period: str) -> Conversion:
         if not top.minutes or (top.minutes >= _DAY) != (wanted.minutes >= _DAY):
             raise _MisfitError
         factor = top.times * top.minutes / wanted.minutes
-        found = replace(found, factor=factor, rounds_up=column.kind == "whole")
+        # To the safe side.
+        rounding = math.floor if column.name == "shelf_weeks" else math.ceil
+        found = replace(found, factor=factor, rounding=rounding if column.kind == "whole" else None)
     elif top.kind == wanted.kind == "money":
         found = replace(found, currency=top.name or "")
     elif top.kind == "item" and wanted.kind in ("item", "space"):

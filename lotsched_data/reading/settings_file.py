@@ -25,7 +25,7 @@ from lotsched_data.reading.sheet import (
     read_bytes,
     shown,
 )
-from lotsched_data.reading.words import squash, visible
+from lotsched_data.reading.words import read_flag, squash, visible
 from lotsched_data.schema.names import nearest
 from lotsched_data.schema.settings import GROUPS, Settings, Source, Uncertainty
 from lotsched_data.schema.tables import TABLES
@@ -98,6 +98,8 @@ def _checked(parts: tuple[str, ...], value: Any) -> tuple[tuple[str, ...], Any]:
     path = tuple(key.split("."))
     if value == "":
         return path, None
+    if key == "fit_waits":
+        return path, read_flag(shown(value))
     if isinstance(value, bool):
         raise ValueError("cannot be true or false")
     if isinstance(value, str):

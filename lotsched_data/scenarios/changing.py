@@ -23,6 +23,8 @@ _OVERRIDES = {
     ("products", "storage_capacity"): ("product", "storage", "item"),
     ("materials", "storage_capacity"): ("material", "storage", "item"),
     ("lines", "capacity_minutes"): ("line", "calendar", "line"),
+    ("resources", "capacity_minutes"): ("resource", "calendar", "line"),
+    ("suppliers", "capacity"): ("supplier", "supplier_calendar", "supplier"),
     ("suppliers", "lead_weeks"): ("supplier", "offers", "supplier"),
 }
 

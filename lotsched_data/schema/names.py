@@ -14,6 +14,9 @@ _DECLARED_IN = {
     "line": ("lines",),
     "supplier": ("suppliers",),
     "family": ("products",),
+    "resource": ("resources",),
+    "line or resource": ("lines", "resources"),
+    "store": ("stores",),
 }
 
 

@@ -63,6 +63,10 @@ class Settings(_Frozen):
         le=MAX_HORIZON_WEEKS,
         description="Weeks in which lots are made as last week's plan announced them.",
     )
+    fit_waits: bool = Field(
+        default=False,
+        description="true changes sequences and lots until no wait pushes a line past its week.",
+    )
     closing_stock: Literal["free", "zero"] = Field(
         default="free",
         description="free allows stock at the horizon's end, at no value; zero leaves none, "

@@ -98,7 +98,9 @@ def _help(column: Column) -> str:
 def _settings(settings: Settings) -> Iterator[tuple[str, Any, str]]:
     for key, _, meaning in setting_defaults():
         group, _, name = key.rpartition(".")
-        yield key, _cell(getattr(getattr(settings, group, settings), name)), meaning
+        value = getattr(getattr(settings, group, settings), name)
+        if value is not False:  # A switch that is off is for a term that the plant does not use.
+            yield key, _cell(value), meaning
 
 
 def as_text_files(plant: Plant) -> dict[str, bytes]:
@@ -152,6 +154,7 @@ def _styles(book: Any) -> dict[str, Any]:
         # As text, so that Excel leaves a code such as 0042 alone.
         "name": {"num_format": "@"},
         "week": {"num_format": "yyyy-mm-dd"},
+        "date": {"num_format": "yyyy-mm-dd"},
         "time": {"num_format": "hh:mm", "align": "right"},
     }
     return {name: book.add_format(style) for name, style in styles.items()}

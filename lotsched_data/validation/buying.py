@@ -97,4 +97,29 @@ def prices_are_maintained(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
-RULES = (prices_are_maintained, orders_fit_capacity, breaks_within_capacity, terms_have_offers)
+@rule("offers", offers="supplier material valid_from valid_to")
+def offers_do_not_overlap(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    offers = tables["offers"].sort_values("valid_from", na_position="first", kind="stable")
+    backward = offers[offers["valid_to"] < offers["valid_from"]]
+    yield from report(plant, "offers", backward, "valid_to", "is before valid_from")
+    before = offers.groupby(["supplier", "material"])[["valid_to", SOURCE_ROW]].shift()
+    overlaps = before[SOURCE_ROW].notna() & ~(before["valid_to"] < offers["valid_from"])
+    yield from report(
+        plant,
+        "offers",
+        offers.assign(other=before[SOURCE_ROW])[overlaps],
+        "valid_from",
+        lambda row: (
+            f"overlaps {row['supplier']}'s offer of {row['material']} in row {row['other']:.0f}: "
+            "give that a valid_to before this day"
+        ),
+    )
+
+
+RULES = (
+    offers_do_not_overlap,
+    prices_are_maintained,
+    orders_fit_capacity,
+    breaks_within_capacity,
+    terms_have_offers,
+)

@@ -37,7 +37,7 @@ class _LineTime:
 
     def most(self) -> dict[str, float]:
         most = {line: self.minutes(line) for line in self._usual}
-        for line, week in self.calendar:
+        for line, week in (index for index in self.calendar if index[0] in most):
             most[line] = max(most[line], self.minutes(line, week))
         return most
 
@@ -130,11 +130,13 @@ def later_demand_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
     The horizon has a closer check, once its opening state is known. This one looks beyond it.
     """
     demand, routings, time = tables["demand"], tables["routings"], _LineTime(tables)
+    had_otherwise = [*tables["offers"]["material"], *tables["byproducts"]["item"]]
+    routings = routings[~routings["product"].isin(had_otherwise)]
     demand = demand[demand["product"].isin(routings["product"])].sort_values("week", kind="stable")
     if demand.empty:
         return
     weeks = pd.date_range(tables["demand"]["week"].min(), demand["week"].max(), freq="7D")
-    stock = tables["stock"][tables["stock"]["week"] == weeks[0]].set_index("item")["quantity"]
+    stock = tables["stock"][tables["stock"]["week"] == weeks[0]].groupby("item")["quantity"].sum()
     so_far = demand.groupby("product")["min_quantity"].cumsum()
     uncovered = (so_far - demand["product"].map(stock).fillna(0)).clip(0, demand["min_quantity"])
     fastest = (routings["unit_minutes"] / routings["yield"]).groupby(routings["product"]).min()
@@ -162,7 +164,15 @@ def later_demand_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
                 return
 
 
+@rule("closures", closures="first_day last_day")
+def closures_run_forward(plant: Plant, tables: Tables) -> list[Fault]:
+    rows = tables["closures"]
+    backward = rows[rows["last_day"] < rows["first_day"]]
+    return report(plant, "closures", backward, "last_day", "is before first_day")
+
+
 RULES = (
+    closures_run_forward,
     lines_have_time,
     shifts_do_not_overlap,
     lots_fit_some_week,

@@ -30,6 +30,14 @@ def one_namespace(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
+@rule(resources="resource", stores="store")
+def shared_things_have_their_own_names(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    for table, other in (("resources", "lines"), ("stores", "products"), ("stores", "materials")):
+        rows = tables[table]
+        clashes = rows[rows[table[:-1]].isin(tables[other][other[:-1]])]
+        yield from report(plant, table, clashes, table[:-1], f"is also in {other}: rename one")
+
+
 @rule()
 def star_is_no_family(plant: Plant, tables: Tables) -> list[Fault]:
     products = tables["products"]
@@ -105,4 +113,11 @@ def _misspelt_in_freight(plant: Plant, tables: Tables, unlisted: set[str]) -> li
     )
 
 
-RULES = (one_namespace, star_is_no_family, placeholders, lookalikes, carriers_match)
+RULES = (
+    one_namespace,
+    shared_things_have_their_own_names,
+    star_is_no_family,
+    placeholders,
+    lookalikes,
+    carriers_match,
+)

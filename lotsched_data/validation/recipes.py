@@ -1,5 +1,6 @@
 """Rules on recipes."""
 
+import math
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -120,8 +121,37 @@ def _least_material_costs(tables: Tables) -> dict[str, float]:
             recipe = recipes.get((product, None), {}) | recipes.get((product, line), {})
             options.append(sum(costs.get(item, 0) * used for item, used in recipe.items()) / share)
         if options:
-            costs[product] = min(options)
+            costs[product] = min(*options, costs.get(product, math.inf))
     return costs
 
 
-RULES = (no_loops, recipe_lines_have_routings, products_have_recipes, prices_cover_materials)
+@rule("byproducts", byproducts="product item")
+def byproducts_are_other_items(plant: Plant, tables: Tables) -> list[Fault]:
+    rows = tables["byproducts"]
+    message = "is the product itself: give its yield in routings instead"
+    return report(plant, "byproducts", rows[rows["item"] == rows["product"]], "item", message)
+
+
+@rule("bom", products="shelf_weeks lead_weeks")
+def ingredients_keep_while_they_wait(plant: Plant, tables: Tables) -> list[Fault]:
+    rows = tables["products"][tables["products"]["product"].isin(tables["bom"]["material"])]
+    return report(
+        plant,
+        "products",
+        rows[rows["shelf_weeks"] < rows["lead_weeks"]],
+        "shelf_weeks",
+        lambda row: (
+            f"is less than the lead_weeks of {show(row['lead_weeks'])}, so {row['product']} would "
+            "expire before any recipe may use it: lower its lead_weeks"
+        ),
+    )
+
+
+RULES = (
+    no_loops,
+    byproducts_are_other_items,
+    ingredients_keep_while_they_wait,
+    recipe_lines_have_routings,
+    products_have_recipes,
+    prices_cover_materials,
+)

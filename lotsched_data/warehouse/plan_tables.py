@@ -12,13 +12,17 @@ from lotsched_data.schema.measures import standard
 from lotsched_data.warehouse.database import append, transaction
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.assembly import WeekProblem
-from lotsched_data.week.clock import clocks
+from lotsched_data.week.closures import Working
+from lotsched_data.week.offers import in_weeks
 from lotsched_data.week.shortfalls import explanation, explanations
 from lotsched_model.plan import Lookahead, Plan
+from lotsched_model.postprocess.loads import resource_loads, store_loads
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.preprocess.terms import Terms
 
 Row = dict[str, Any]
+# Supplier, material and first week.
+OfferKey = tuple[str, str, int | None]
 
 
 def has_plan_tables(run: Run) -> bool:
@@ -30,7 +34,7 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
     data = IndexedProblem(problem)
     later = plan.lookahead or Lookahead(targets=())
     family = {product.name: product.family for product in problem.products}
-    items = Items(plant.frames)
+    items, working = Items(plant.frames), Working(plant.frames)
     tables: dict[str, Iterable[Row]] = {
         "summary": [_summary(plant, week_problem, plan)],
         "items": (
@@ -44,13 +48,15 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
         "opening": _opening(week_problem),
         "sales": _sales(data, plan),
         "lots": (vars(lot) | {"family": family[lot.product]} for lot in plan.lots),
-        "sequences": _sequences(data, plan),
-        "schedule": _schedule(plant, week_problem, plan),
-        "purchases": _purchases(data, plan, _order_units(plant, items)),
+        "sequences": _sequences(data, week_problem, working, plan),
+        "schedule": _schedule(working, week_problem, plan),
+        "purchases": _purchases(data, plan, _order_units(plant, week_problem, items)),
         "suppliers": (
             {"supplier": s.name, "capacity": s.capacity, "discount_scheme": s.discount_scheme}
             for s in problem.suppliers
         ),
+        "supplier_weeks": map(vars, problem.supplier_calendar),
+        "shared": _shared(data, plan),
         "breaks": map(vars, problem.discounts),
         "trips": map(vars, plan.trips),
         "stock": _stock(data, plan),
@@ -90,6 +96,7 @@ def _summary(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Row:
         "weeks": week_problem.problem.weeks,
         "currency": plant.settings.currency,
         "lookahead_weeks": plan.lookahead.weeks if plan.lookahead else 0,
+        "timing_cost": plan.timing_cost,
         "counted": list(week_problem.opening.counted),
     }
 
@@ -99,6 +106,7 @@ def _opening(week_problem: WeekProblem) -> Iterator[Row]:
         yield vars(piece) | {
             "origin": "plan" if piece.source_run_id else "table",
             "family": piece.family or None,
+            "expires": None if piece.expires is None else week_problem.monday(piece.expires),
             "quantity": None if piece.kind == "line_setup" else piece.quantity,
         }
 
@@ -114,48 +122,63 @@ def _sales(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
         }
 
 
-def _sequences(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
+def _sequences(
+    data: IndexedProblem, week_problem: WeekProblem, working: Working, plan: Plan
+) -> Iterator[Row]:
     for path in plan.sequences:
         yield vars(path) | {
             "families": list(path.families),
             "capacity_minutes": data.minutes(path.line, path.week),
+            "open_shifts": working.shifts(path.line, week_problem.monday(path.week)),
         }
 
 
-def _schedule(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
-    clock = clocks(plant.frames["shifts"])
+def _shared(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
+    shared, minutes, space = data.shared, resource_loads(data, plan), store_loads(data, plan)
+    for week in data.weeks:
+        figures = [
+            ("resource", x, shared.minutes(x, week), minutes[x, week]) for x in shared.resources
+        ]
+        figures += [
+            ("store", name, room, space[name, week]) for name, room in shared.stores.items()
+        ]
+        for kind, name, capacity, load in figures:
+            yield {"week": week, "kind": kind, "name": name, "capacity": capacity, "load": load}
+
+
+def _schedule(working: Working, week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
     for bar in plan.schedule:
-        starts, ends = clock[bar.line].span(
-            week_problem.monday(bar.week), bar.start_minute, bar.end_minute
+        monday = week_problem.monday(bar.week)
+        starts, ends = working.clock(bar.line, monday).span(
+            monday, bar.start_minute, bar.end_minute
         )
         yield vars(bar) | {"starts_at": starts, "ends_at": ends}
 
 
-def _order_units(plant: Plant, items: Items) -> dict[tuple[str, str], Row]:
-    """By supplier and material, for the offers that are not in the material's own unit."""
-    offers = plant.frames["offers"][["supplier", "material", "unit"]].dropna()
+def _order_units(plant: Plant, week_problem: WeekProblem, items: Items) -> dict[OfferKey, Row]:
+    """For the offers that are not in the material's own unit."""
+    offers = in_weeks(plant.frames["offers"], week_problem.week).dropna(subset="unit")
     return {
-        (supplier, material): {
-            "order_unit": unit,
-            "order_size": float(items.size(material, unit) or 1),
+        (x.supplier, x.material, None if pd.isna(x.valid_from) else int(x.valid_from)): {
+            "order_unit": x.unit,
+            "order_size": float(items.size(x.material, x.unit) or 1),
         }
-        for supplier, material, unit in offers.itertuples(index=False)
-        if standard(unit) != standard(items.units.get(material, ""))
+        for x in offers.itertuples()
+        if standard(x.unit) != standard(items.units.get(x.material, ""))
     }
 
 
-def _purchases(
-    data: IndexedProblem, plan: Plan, units: dict[tuple[str, str], Row]
-) -> Iterator[Row]:
+def _purchases(data: IndexedProblem, plan: Plan, units: dict[OfferKey, Row]) -> Iterator[Row]:
     for order, ahead in zip(plan.purchases, Terms(data).next_breaks(plan.purchases), strict=True):
+        offer = data.offer(order.supplier, order.material, order.week)
         ways = data.freight[order.supplier, order.material]
         per_unit = sum(way.unit_cost for way in ways if way.carrier == order.carrier)
         yield vars(order) | {
-            "list_price": data.offers[order.supplier, order.material].price,
+            "list_price": offer.price,
             "freight_cost": per_unit * order.quantity,
             "to_next_break": ahead and ahead[0],
             "next_discount": ahead and ahead[1],
-            **units.get((order.supplier, order.material), {}),
+            **units.get((order.supplier, order.material, offer.valid_from), {}),
         }
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
+from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,9 +14,11 @@ from lotsched_data.reading import read_plant
 from lotsched_data.schema.settings import Settings
 from lotsched_data.tidy import tidy
 from lotsched_data.week.clock import clocks
+from lotsched_data.week.closures import Working
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.horizon import Horizon, first_demand_week, horizon
 from lotsched_data.week.lead_times import lead_time_warnings
+from lotsched_data.week.offers import ended_warnings, in_weeks
 from lotsched_data.week.opening import Opening, opening_state
 from lotsched_data.week.overload import overload_warnings
 from lotsched_data.week.retired import without_retired
@@ -45,7 +48,8 @@ def assemble(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem,
     tables = tidy(plant)
     span, faults = horizon(plant, tables, week)
     opening, opening_faults = opening_state(plant, tables, week, handover)
-    faults += opening_faults
+    faults += [*opening_faults, *ended_warnings(plant, tables["offers"], week)]
+    tables["offers"] = in_weeks(tables["offers"], week)
     if errors_among(faults):
         raise BadInputError(faults)
     problem = _problem(tables, week, span, opening, plant.settings)
@@ -86,7 +90,23 @@ def _problem(
             frame = frame.assign(week=index)[index.between(-(table == "orders"), span.read - 1)]
         return _records(kind, frame)
 
-    clock = clocks(tables["shifts"])
+    clock, working = clocks(tables["shifts"]), Working(tables)
+    lines = tuple(
+        replace(line, capacity_minutes=float(clock[line.name].weekly_minutes))
+        if line.capacity_minutes is None
+        else line
+        for line in rows(model.Line, "lines", name="line")
+    )
+    resources = rows(model.Resource, "resources", name="resource")
+    mondays = [week + timedelta(weeks=t) for t in range(span.weeks + span.later)]
+    dated = {(row.line, row.week): row for row in rows(model.LineWeek, "calendar")}
+    timed: list[model.Line | model.Resource] = [*lines, *resources]
+    for (t, monday), each in product(enumerate(mondays), timed * bool(len(tables["closures"]))):
+        share = working.open_share(each.name, each.capacity_minutes, monday)
+        if share < 1 and not (share and (each.name, t) in dated):
+            dated[each.name, t] = model.LineWeek(
+                each.name, t, round(share * each.capacity_minutes, 9)
+            )
     return model.Problem(
         weeks=span.weeks,
         lookahead_weeks=span.later,
@@ -94,12 +114,18 @@ def _problem(
         closing_stock=settings.closing_stock,
         products=rows(model.Product, "products", name="product"),
         materials=rows(model.Material, "materials", name="material"),
-        lines=tuple(
-            replace(line, capacity_minutes=float(clock[line.name].weekly_minutes))
-            if line.capacity_minutes is None
-            else line
-            for line in rows(model.Line, "lines", name="line")
+        fit_waits=settings.fit_waits,
+        lines=lines,
+        shifts=tuple(
+            model.Shift(line.name, t, *shift)
+            for line, (t, monday) in product(lines, enumerate(mondays[: span.weeks]))
+            for shift in working.clock(line.name, monday).shifts
         ),
+        resources=resources,
+        resource_use=rows(model.ResourceUse, "resource_use"),
+        stores=rows(model.Store, "stores", name="store"),
+        byproducts=rows(model.Byproduct, "byproducts"),
+        supplier_calendar=rows(model.SupplierWeek, "supplier_calendar"),
         routings=rows(model.Routing, "routings", yield_rate="yield"),
         bom=rows(model.Ingredient, "bom"),
         changeovers=rows(model.Changeover, "changeovers"),
@@ -112,10 +138,12 @@ def _problem(
         orders=rows(model.Order, "orders"),
         stock_targets=rows(model.StockTarget, "stock_targets"),
         announced_lots=opening.announced,
-        calendar=rows(model.LineWeek, "calendar"),
+        calendar=tuple(dated.values()),
         storage=rows(model.StorageWeek, "storage"),
         firm_lots=rows(model.FirmLot, "firm_lots"),
-        stock=tuple(model.Stock(s.name, s.quantity, s.week) for s in opening.of("stock")),
+        stock=tuple(
+            model.Stock(s.name, s.quantity, s.week, s.expires) for s in opening.of("stock")
+        ),
         backlog=tuple(model.Backlog(b.name, b.quantity) for b in opening.of("backlog")),
         line_setup=tuple(model.LineSetup(s.name, s.family) for s in opening.of("line_setup")),
         receipts=tuple(
@@ -128,7 +156,7 @@ def _problem(
 
 def _records(kind: Any, frame: pd.DataFrame) -> tuple[Any, ...]:
     frame = frame[[field.name for field in fields(kind)]]
-    if "lead_weeks" in frame:
-        frame = frame.astype({"lead_weeks": "Int64"})
+    weeks = {"lead_weeks", "shelf_weeks", "valid_from", "valid_to"} & set(frame)
+    frame = frame.astype(dict.fromkeys(weeks, "Int64"))
     cells = frame.astype(object).where(frame.notna(), None)
     return tuple(kind(*row) for row in cells.itertuples(index=False))

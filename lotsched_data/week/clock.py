@@ -7,10 +7,9 @@ from datetime import date, datetime, time, timedelta
 import pandas as pd
 
 from lotsched_data.schema.tables import DAYS
+from lotsched_model.timetable.clock import Clock as Moments
 
 _DAY = 24 * 60
-# Timetables are rounded, so a start this near the end of a shift is at its end.
-_SLACK_MINUTES = 1e-4
 
 
 @dataclass(frozen=True)
@@ -25,18 +24,18 @@ class Clock:
 
     def span(self, monday: date, start: float, end: float) -> tuple[datetime, datetime]:
         """Work that starts as a shift ends starts with the next; work that ends then ends there."""
-        starts_at = self._time(monday, start, _SLACK_MINUTES)
-        return starts_at, max(starts_at, self._time(monday, end, -_SLACK_MINUTES))
+        moments, midnight = Moments(self.shifts), datetime.combine(monday, time())
+        first, last = moments.moment(start), moments.moment(end, is_end=True)
+        starts_at, ends_at = (midnight + timedelta(seconds=round(60 * at)) for at in (first, last))
+        return starts_at, max(starts_at, ends_at)
 
-    def _time(self, monday: date, worked: float, nudge: float) -> datetime:
-        # Minutes beyond the shifts follow the last one.
-        *earlier, (begins, _) = self.shifts or [(0, 0)]
-        for start, length in earlier:
-            if worked + nudge < length:
-                begins = start
-                break
-            worked -= length
-        return datetime.combine(monday, time()) + timedelta(seconds=round(60 * (begins + worked)))
+    def __str__(self) -> str:
+        """Those that start within the week."""
+        return ", ".join(
+            f"{DAYS[start // _DAY]} {_time_of_day(start)}-{_time_of_day(start + length)}"
+            for start, length in self.shifts
+            if start < 7 * _DAY
+        )
 
 
 def clocks(shifts: pd.DataFrame) -> defaultdict[str, Clock]:
@@ -52,3 +51,7 @@ def clocks(shifts: pd.DataFrame) -> defaultdict[str, Clock]:
 def _minute_of_day(text: str) -> int:
     hours, minutes = text.split(":")
     return 60 * int(hours) + int(minutes)
+
+
+def _time_of_day(minute: int) -> str:
+    return "{:02}:{:02}".format(*divmod(minute % _DAY, 60))

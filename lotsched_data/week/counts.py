@@ -1,6 +1,6 @@
 """Counts that the planned week passes over, or takes although they may be old."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 
 import pandas as pd
@@ -10,6 +10,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.week.handover import Handover, Kind
 from lotsched_data.wording import some
+from lotsched_model.preprocess.grouping import totals
 
 COUNTS: dict[Kind, str] = {"stock": "item", "backlog": "product", "line_setup": "line"}
 
@@ -24,8 +25,15 @@ def count_warnings(
         return
     name, start = COUNTS[kind], pd.Timestamp(week)
     if rows["week"].isna().all():
-        before = {p.name: p.quantity for p in handover.counted if p.kind == kind and p.quantity}
-        if before and before == rows[rows["quantity"] != 0].set_index(name)["quantity"].to_dict():
+        before = totals(
+            (p.name, p.quantity) for p in handover.counted if p.kind == kind and p.quantity
+        )
+        now = rows[rows["quantity"] != 0].groupby(name)["quantity"].sum() if before else {}
+        if (
+            before
+            and before.keys() == set(now.keys())
+            and all(abs(now[n] - before[n]) < 1e-6 for n in before)
+        ):
             yield warning(
                 "has no date, and is the same count that last week's plan started from. It is "
                 "taken as this week's: if it is last week's, export it again"
@@ -55,3 +63,23 @@ def count_warnings(
                 f"for {week} does not use that. If it belongs to this count, date it {week}",
                 missed[SOURCE_ROW].min(),
             )
+
+
+def expiry_warnings(
+    plant: Plant, tables: Mapping[str, pd.DataFrame], rows: pd.DataFrame
+) -> Iterator[Fault]:
+    """`rows` are this week's count, with the `weeks` until each one's last."""
+    shelf = pd.concat(
+        tables[name].set_index(name[:-1])["shelf_weeks"] for name in ("products", "materials")
+    )
+    rows = rows[rows["quantity"] > 0]
+    for found, message in (
+        (rows[rows["weeks"] < 0], "has passed, so some of this count is left out: {}"),
+        (
+            rows[rows["weeks"] > rows["item"].map(shelf).astype(float)],
+            "is later than shelf_weeks allows a new unit, so it is taken as new: {}",
+        ),
+    ):
+        if len(found):
+            text, row = message.format(some(list(found["item"].unique()))), found[SOURCE_ROW].min()
+            yield plant.fault("stock", text, row=row, column="expires", severity="warning")

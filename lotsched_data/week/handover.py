@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Literal
 
+from lotsched_data.week.ages import cohorts_left, dated
 from lotsched_model.plan import Plan
 from lotsched_model.problem import AnnouncedLot, Problem
 
@@ -15,7 +16,8 @@ Kind = Literal["stock", "backlog", "line_setup", "receipt"]
 class Piece:
     """One piece of opening state, from the plan `source_run_id` or else from the plant's tables.
 
-    `week` counts from the planned week: when a receipt arrives, or when recipes may use stock.
+    `week` counts from the planned week: when a receipt arrives, or when recipes may use stock. So
+    does the last week before stock `expires`.
     """
 
     kind: Kind
@@ -24,6 +26,7 @@ class Piece:
     week: int = 0
     family: str = ""
     source_run_id: str | None = None
+    expires: int | None = None
 
 
 @dataclass(frozen=True)
@@ -71,16 +74,19 @@ def after_first_week(problem: Problem, plan: Plan, run_id: str) -> list[Piece]:
         for path in plan.sequences
         if path.week == 0 and path.families
     ]
-    waiting = _still_waiting(problem, plan)
+    waiting, ages = _still_waiting(problem, plan), cohorts_left(problem, plan)
     for level in plan.stock:
         if level.week == 0:
             cohorts = waiting.get(level.item, [])
             ready = round(level.closing - sum(quantity for _, quantity in cohorts), 9)
-            pieces += [
+            own = [
                 Piece("stock", level.item, quantity, week, source_run_id=run_id)
                 for week, quantity in [(0, ready), *cohorts]
                 if quantity > 0
             ]
+            if level.item in ages:
+                own = list(dated(sorted(own, key=lambda piece: -piece.week), ages[level.item]))
+            pieces += own
     return pieces
 
 
@@ -124,9 +130,16 @@ def _still_waiting(problem: Problem, plan: Plan) -> dict[str, list[tuple[int, fl
     for stock in problem.stock:
         if stock.ready_week > 1:
             cohorts[stock.item][stock.ready_week - 1] += stock.quantity
-    for lot in plan.lots:
-        if lot.week == 0 and lead.get(lot.product, 0) > 1:
-            cohorts[lot.product][lead[lot.product] - 1] += lot.good_quantity
+    came = [(x.material, x.good_quantity) for x in plan.purchases if x.arrival_week == 0]
+    for lot in (lot for lot in plan.lots if lot.week == 0):
+        given_off = (x for x in problem.byproducts if x.product == lot.product)
+        came += [
+            (lot.product, lot.good_quantity),
+            *((x.item, x.quantity * lot.quantity) for x in given_off),
+        ]
+    for item, units in came:
+        if lead.get(item, 0) > 1:
+            cohorts[item][lead[item] - 1] += units
 
     shipped = {sale.product: sale.delivered for sale in plan.sales if sale.week == 0}
     waiting: dict[str, list[tuple[int, float]]] = defaultdict(list)

@@ -1,6 +1,7 @@
 """The state that a week starts from: the plant's own counts first, else what earlier plans left."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -10,7 +11,8 @@ import pandas as pd
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import fold
-from lotsched_data.week.counts import COUNTS, count_warnings
+from lotsched_data.week.ages import dated
+from lotsched_data.week.counts import COUNTS, count_warnings, expiry_warnings
 from lotsched_data.week.handover import Handover, Kind, Piece
 from lotsched_data.wording import number, some
 from lotsched_model.problem import AnnouncedLot
@@ -159,10 +161,29 @@ class _Builder:
                 f"the count for {self.week} leaves out what last week's plan expected: "
                 f"{_listed(left_out)}. That is taken as zero",
             )
-        return [
+        pieces = [
             Piece(kind, name, float(quantity))
             for name, quantity in zip(rows[COUNTS[kind]], rows["quantity"], strict=True)
         ]
+        return self._with_ages(rows, pieces, carried) if kind == "stock" else pieces
+
+    def _with_ages(
+        self, rows: pd.DataFrame, pieces: list[Piece], carried: list[Piece]
+    ) -> list[Piece]:
+        """A count with no date of expiry is as old as last week's plan left its item."""
+        cohorts = defaultdict(list)
+        for piece in sorted(carried, key=lambda p: -(math.inf if p.expires is None else p.expires)):
+            cohorts[piece.name].append((piece.expires, piece.quantity))
+        weeks = (rows["expires"] - pd.Timestamp(self.week)).dt.days // 7
+        self.faults += expiry_warnings(self.plant, self.tables, rows.assign(weeks=weeks))
+        self_dated, aged = set(rows["item"][weeks.notna()]), []
+        for piece, last in zip(pieces, weeks, strict=True):
+            if last >= 0:
+                aged.append(replace(piece, expires=int(last)))
+            elif pd.isna(last):
+                own = [] if piece.name in self_dated else cohorts[piece.name]
+                aged += dated([piece], own) if any(e is not None for e, _ in own) else [piece]
+        return aged
 
     def _carried(self, kind: Kind) -> list[Piece]:
         """What earlier plans left, under today's spelling of each name."""
@@ -172,7 +193,7 @@ class _Builder:
                 "stock": [*products["product"], *materials],
                 "backlog": products["product"],
                 "line_setup": self.tables["lines"]["line"],
-                "receipt": materials,
+                "receipt": [*products["product"], *materials],
             }[kind]
         )
         families = _Names(products["family"])

@@ -2,25 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from math import floor, inf
 from typing import Any
 
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.wording import amount, shared_unit, some
 from lotsched_model.plan import Plan, Shortfall
-from lotsched_model.preprocess.indexed import IndexedProblem, grouped
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
 
 _WHAT = {
     "demand": "{amount} of {item} short of demand in the week of {week}",
     "safety_stock": "{item} is {amount} below its safety stock in the week of {week}",
     "storage": "{amount} more of {item} than may be stored in the week of {week}",
+    "store": "{item} is {amount} of space too full in the week of {week}",
 }
 _WHY = {
     "no_routing": "no line can make it, or a product that goes into it",
     "no_supplier": "no supplier offers it, or a material that it needs",
     "lead_time": "it, or something that it needs, cannot arrive or be ready in time",
     "line_capacity": "the lines have too few minutes",
+    "resource_capacity": "a shared resource has too few minutes",
+    "shelf_life": "what could be had in time does not keep long enough",
     "supplier_capacity": "the suppliers cannot deliver enough",
     "storage": "there is too little room to store what it takes",
     "lot_size": "the lot sizes or order sizes do not fit",
@@ -34,6 +39,8 @@ _WHY_WITH_NAME = {
     "no_supplier": "no supplier offers {}",
     "lead_time": "{} cannot arrive or be ready in time",
     "line_capacity": "line {} has too few minutes",
+    "resource_capacity": "{} has too few minutes",
+    "shelf_life": "{} does not keep long enough to be made or bought ahead",
     "supplier_capacity": "{} cannot deliver enough",
     "storage": "there is too little room to store {}",
     "lot_size": "the lot sizes or order sizes of {} do not fit",
@@ -69,7 +76,10 @@ def explanation(
     lacking: Sequence[str] = (),
 ) -> str:
     unit = units.get(short.item)
-    what = _WHAT[short.kind].format(
+    stores = {store.name for store in week_problem.problem.stores}
+    if short.bottleneck in stores:
+        short = replace(short, bottleneck=f"more in {short.bottleneck}")
+    what = _WHAT["store" if short.item in stores else short.kind].format(
         amount=amount(short.quantity, unit), item=short.item, week=week_problem.monday(short.week)
     )
     hint = f" Look at {some(lacking)}." if lacking else ""

@@ -4,6 +4,7 @@ Nothing here is shared with the formulation or the search, so that a mistake in 
 """
 
 from lotsched_model.audit import (
+    clock,
     held,
     lines,
     lookahead,
@@ -12,6 +13,7 @@ from lotsched_model.audit import (
     profit,
     purchases,
     records,
+    resources,
     sales,
     shortfalls,
     steadiness,
@@ -30,7 +32,9 @@ _CHECKS = (
     sales,
     lots,
     lines,
+    resources,
     timetable,
+    clock,
     purchases,
     stock,
     shortfalls,

@@ -6,8 +6,21 @@ from dataclasses import replace
 from itertools import pairwise
 
 from lotsched_model.audit.precision import Tally
-from lotsched_model.plan import Lot, Plan, Sequence
-from lotsched_model.problem import ANY_FAMILY, Changeover, Material, Problem, Product, Routing
+from lotsched_model.plan import Activity, Lot, Plan, Sequence
+from lotsched_model.problem import (
+    ANY_FAMILY,
+    Changeover,
+    Material,
+    Offer,
+    Problem,
+    Product,
+    Routing,
+)
+
+
+def holds(offer: Offer, week: int) -> bool:
+    first, last = (week if end is None else end for end in (offer.valid_from, offer.valid_to))
+    return first <= week <= last
 
 
 class Books:
@@ -28,7 +41,10 @@ class Books:
         self.items: dict[str, Product | Material] = {**self.products, **self.materials}
         self.lines = {line.name: line for line in problem.lines}
         self.suppliers = {supplier.name: supplier for supplier in problem.suppliers}
-        self.offers = {(offer.supplier, offer.material): offer for offer in problem.offers}
+        self._offers: dict[tuple[str, str], list[Offer]] = defaultdict(list)
+        for offer in problem.offers:
+            self._offers[offer.supplier, offer.material].append(offer)
+        self._supply = {(row.supplier, row.week): row.capacity for row in problem.supplier_calendar}
         self.demand = {(row.product, row.week): row for row in problem.demand}
         # Units, and what they are worth, by product and the week in which they fall due.
         self.ordered: dict[tuple[str, int], Tally] = defaultdict(Tally)
@@ -73,6 +89,9 @@ class Books:
         self.lots_on: dict[tuple[str, int], list[Lot]] = defaultdict(list)
         for lot in plan.lots:
             self.lots_on[lot.line, lot.week].append(lot)
+        self.bars: dict[tuple[str, int], list[Activity]] = defaultdict(list)
+        for bar in sorted(plan.schedule, key=lambda bar: bar.position):
+            self.bars[bar.line, bar.week].append(bar)
         self._recipes: dict[tuple[str, str | None], dict[str, float]] = defaultdict(dict)
         for part in problem.bom:
             recipe = self._recipes[part.product, part.line]
@@ -99,17 +118,34 @@ class Books:
                         return row
         return None
 
-    def changeovers_of(self, path: Sequence) -> Iterator[Changeover]:
-        for before, after in pairwise(path.families):
+    def walk(self, path: Sequence) -> list[str]:
+        """The families as the timetable takes them."""
+        if not (bars := self.bars[path.line, path.week]):
+            return list(path.families[:1])
+        changes = (bar.family for bar in bars if bar.activity == "changeover")
+        return [bars[0].from_family or bars[0].family, *changes]
+
+    def changeovers_of(self, path: Sequence, *, as_timed: bool = False) -> Iterator[Changeover]:
+        for before, after in pairwise(self.walk(path) if as_timed else path.families):
             if row := self.changeover(path.line, before, after):
                 yield row
 
     def recipe(self, product: str, line: str) -> dict[str, float]:
         return self._recipes[product, None] | self._recipes[product, line]
 
-    def lead(self, supplier: str, material: str) -> int:
-        own = self.offers[supplier, material].lead_weeks
-        return self.suppliers[supplier].lead_weeks if own is None else own
+    def offer(self, supplier: str, material: str, week: int) -> Offer:
+        """The one that holds for that week's orders, as `records` has checked that one does."""
+        return next(offer for offer in self._offers[supplier, material] if holds(offer, week))
+
+    def lead(self, offer: Offer) -> int:
+        own = offer.lead_weeks
+        return self.suppliers[offer.supplier].lead_weeks if own is None else own
+
+    def capacity(self, supplier: str, week: int) -> float | None:
+        return self._supply.get((supplier, week), self.suppliers[supplier].capacity)
+
+    def given_off(self, product: str) -> list[tuple[str, float]]:
+        return [(x.item, x.quantity) for x in self.problem.byproducts if x.product == product]
 
     def _recipe_use(self) -> dict[tuple[str, int], Tally]:
         use: dict[tuple[str, int], Tally] = defaultdict(Tally)

@@ -42,7 +42,7 @@ def _capacity(books: Books, later: Lookahead) -> Iterator[str]:
     for order in later.purchases:
         volume[order.source, order.week] += order.quantity
     for (supplier, week), units in volume.items():
-        capacity = books.suppliers[supplier].capacity
+        capacity = books.capacity(supplier, week)
         if capacity is not None and exceeds(units, capacity):
             yield f"{supplier} is asked for {figure(units)} in week {week}, above its capacity"
 
@@ -71,12 +71,13 @@ def _flows(books: Books, later: Lookahead) -> tuple[ByNameWeek, ByNameWeek]:
     entries = list(books.received.items())
     entries += [((x.material, x.arrival_week), x.good_quantity) for x in books.plan.purchases]
     for x in later.purchases:
-        usable = x.quantity * (1 - books.offers[x.source, x.item].defect_rate)
-        entries.append(((x.item, x.week + books.lead(x.source, x.item)), usable))
+        offer = books.offer(x.source, x.item, x.week)
+        entries.append(((x.item, x.week + books.lead(offer)), x.quantity * (1 - offer.defect_rate)))
     for x in later.lots:
         entries.append(((x.item, x.week), min(x.good_quantity, x.quantity)))
         recipe = books.recipe(x.item, x.source).items()
         entries += [((item, x.week), -per_unit * x.quantity) for item, per_unit in recipe]
+        entries += [((item, x.week), each * x.quantity) for item, each in books.given_off(x.item)]
     flow: ByNameWeek = defaultdict(float)
     size: ByNameWeek = defaultdict(float)
     for index, units in entries:

@@ -52,7 +52,7 @@ def _selling(books: Books) -> Iterator[Entry]:
 def _buying(books: Books) -> Iterator[Entry]:
     """Each purchase's and trip's own cost is checked with the orders."""
     for order in books.plan.purchases:
-        offer = books.offers[order.supplier, order.material]
+        offer = books.offer(order.supplier, order.material, order.week)
         freight = books.freight[order.supplier, order.material].get(order.carrier, 0.0)
         penalty = offer.defect_penalty * offer.defect_rate
         yield order.week, "purchases", -1.0, order.cost
@@ -71,7 +71,7 @@ def _making(books: Books) -> Iterator[Entry]:
         yield lot.week, "setups", -1.0, routing.setup_cost
     for path in books.plan.sequences:
         yield path.week, "overtime", -books.lines[path.line].overtime_cost, path.overtime_minutes
-        for step in books.changeovers_of(path):
+        for step in books.changeovers_of(path, as_timed=True):
             yield path.week, "changeovers", -1.0, step.cost
 
 
@@ -80,3 +80,5 @@ def _keeping(books: Books) -> Iterator[Entry]:
         is_product = level.item in books.products
         component: Component = "product_holding" if is_product else "material_holding"
         yield level.week, component, -books.items[level.item].holding_cost, level.closing
+        if level.expired:
+            yield level.week, "waste", -books.items[level.item].waste_cost, level.expired

@@ -23,17 +23,18 @@ def check(books: Books) -> Iterator[Violation]:
     for purchase in books.plan.purchases:
         yield from _delivery(books, purchase)
     yield from _sizes(books)
+    yield from _values(books)
     yield from _prices(books)
     yield from _trips(books)
 
 
 def _delivery(books: Books, purchase: Purchase) -> Iterator[Violation]:
-    offer = books.offers[purchase.supplier, purchase.material]
+    offer = books.offer(purchase.supplier, purchase.material, purchase.week)
     if purchase.carrier not in (books.freight[offer.supplier, offer.material] or [None]):
         way = "no carrier" if purchase.carrier is None else f"carrier {purchase.carrier}"
         yield Violation("carrier", f"{_place(purchase)} cannot come by {way}")
 
-    arrival = purchase.week + books.lead(offer.supplier, offer.material)
+    arrival = purchase.week + books.lead(offer)
     if purchase.arrival_week != arrival:
         yield Violation(
             "lead_time",
@@ -59,7 +60,7 @@ def _sizes(books: Books) -> Iterator[Violation]:
             volume[purchase.supplier, purchase.week] += purchase.quantity
 
     for (supplier, material, week), quantity in ordered.items():
-        offer = books.offers[supplier, material]
+        offer = books.offer(supplier, material, week)
         place = f"the order of {figure(quantity)} {material} from {supplier} in week {week}"
         if quantity <= 0:
             yield Violation("min_order", f"{place} is empty")
@@ -70,11 +71,27 @@ def _sizes(books: Books) -> Iterator[Violation]:
                 "order_multiple", f"{place} is no multiple of {figure(offer.order_multiple)}"
             )
     for (supplier, week), quantity in volume.items():
-        capacity = books.suppliers[supplier].capacity
+        capacity = books.capacity(supplier, week)
         if capacity is not None and exceeds(quantity, capacity):
             yield Violation(
                 "supplier_capacity",
                 f"{supplier} can supply {figure(capacity)} in week {week}, not {figure(quantity)}",
+            )
+
+
+def _values(books: Books) -> Iterator[Violation]:
+    values: dict[tuple[str, int], Tally] = defaultdict(Tally)
+    for x in books.plan.purchases:
+        if not books.is_held(x.week):
+            values[x.supplier, x.week].add(
+                books.offer(x.supplier, x.material, x.week).price, x.quantity
+            )
+    for (supplier, week), value in values.items():
+        if exceeds(least := books.suppliers[supplier].min_order_value, value.total, value.doubt):
+            yield Violation(
+                "min_order_value",
+                f"the order from {supplier} in week {week} is worth {figure(value.total)}, "
+                f"below the least, {figure(least)}",
             )
 
 
@@ -108,7 +125,7 @@ def _prices(books: Books) -> Iterator[Violation]:
                     f"{_place(purchase)} earns {figure(100 * share)}% off at a volume of "
                     f"{figure(volume)}, not {figure(100 * purchase.discount)}%",
                 )
-            price = books.offers[supplier, purchase.material].price
+            price = books.offer(supplier, purchase.material, purchase.week).price
             cost = Tally().add(price, purchase.quantity).add(-price * share, purchase.quantity)
             if misstates(purchase.cost, cost):
                 yield Violation(
@@ -137,7 +154,7 @@ def _trips(books: Books) -> Iterator[Violation]:
     loads: dict[tuple[str, str, int], Tally] = defaultdict(Tally, {key: Tally() for key in listed})
     for purchase in books.plan.purchases:
         if purchase.carrier is not None and purchase.carrier in carriers:
-            space = books.materials[purchase.material].space
+            space = books.items[purchase.material].space
             loads[purchase.supplier, purchase.carrier, purchase.week].add(space, purchase.quantity)
 
     for (supplier, name, week), load in loads.items():

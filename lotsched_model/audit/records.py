@@ -1,10 +1,11 @@
 """The plan's shape: real numbers, known names, each row once, and no row missing."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, get_args
 
+from lotsched_model.audit.books import holds
 from lotsched_model.audit.precision import exceeds
 from lotsched_model.audit.violation import Violation
 from lotsched_model.plan import Component, Plan
@@ -27,6 +28,7 @@ def check(problem: Problem, plan: Plan) -> Iterator[Violation]:
     yield from _numbers(plan)
     yield from _repeats(plan)
     yield from _names(problem, plan)
+    yield from _offers(problem, plan)
 
 
 def _numbers(plan: Plan) -> Iterator[Violation]:
@@ -66,7 +68,7 @@ def _names(problem: Problem, plan: Plan) -> Iterator[Violation]:
         ("purchases", ("supplier", "material"), [(o.supplier, o.material) for o in problem.offers]),
         ("trips", ("carrier",), [(carrier.name,) for carrier in problem.carriers]),
         ("stock", ("item",), items),
-        ("shortfalls", ("item",), items),
+        ("shortfalls", ("item",), items + [(store.name,) for store in problem.stores]),
         ("profit_lines", ("component",), [(component,) for component in get_args(Component)]),
     ]
     weeks = range(problem.weeks)
@@ -85,6 +87,19 @@ def _names(problem: Problem, plan: Plan) -> Iterator[Violation]:
                 for week in weeks:
                     if (name, week) not in present:
                         yield Violation("records", f"{table} lacks {name[0]} in week {week}")
+
+
+def _offers(problem: Problem, plan: Plan) -> Iterator[Violation]:
+    offers = defaultdict(list)
+    for offer in problem.offers:
+        offers[offer.supplier, offer.material].append(offer)
+    orders = [(x.supplier, x.material, x.week) for x in plan.purchases]
+    orders += (
+        [(x.source, x.item, x.week) for x in plan.lookahead.purchases] if plan.lookahead else []
+    )
+    for supplier, item, week in orders:
+        if (own := offers[supplier, item]) and not any(holds(offer, week) for offer in own):
+            yield Violation("records", f"{supplier} has no offer of {item} in week {week}")
 
 
 def _place(table: str, row: Any) -> str:

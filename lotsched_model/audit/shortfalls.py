@@ -8,7 +8,7 @@ from lotsched_model.audit.floors import floors
 from lotsched_model.audit.orders import order_weeks
 from lotsched_model.audit.precision import differs, margin
 from lotsched_model.audit.sales import overdue
-from lotsched_model.audit.stock import rooms
+from lotsched_model.audit.stock import crowding, rooms
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Cause
 
@@ -42,6 +42,8 @@ def check(books: Books) -> Iterator[Violation]:
 def _actual(books: Books) -> Iterator[tuple[str, int, str, float, float]]:
     """Item, week, kind, how much is short (if positive), and the size of what it is part of."""
     room, floor = rooms(books), floors(books)
+    for store, week, excess in crowding(books):
+        yield store, week, "storage", excess, sum(x.storage_capacity for x in books.problem.stores)
     for name in books.items:
         served = order_weeks(books, name) if name in books.products else []
         for week in books.weeks:

@@ -71,5 +71,7 @@ def _later_holding(books: Books) -> Iterator[Entry]:
             there = books.stock[target.item, last].closing + sum(
                 x.good_quantity for x in arriving[target.item] if x.arrival_week <= target.week
             )
+            sale = books.sales.get((target.item, last))
+            there -= sale.backlog if sale else 0.0
             surplus = max(there - target.quantity, 0.0)
             yield last, "later_holding", books.items[target.item].holding_cost, surplus

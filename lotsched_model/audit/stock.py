@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from lotsched_model.audit.books import Books
 from lotsched_model.audit.floors import floors
-from lotsched_model.audit.precision import differs, exceeds, margin
+from lotsched_model.audit.precision import Tally, differs, exceeds, margin
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.problem import Stock
 
@@ -19,12 +19,34 @@ def check(books: Books) -> Iterator[Violation]:
     for count in books.problem.stock:
         counts[count.item].append(count)
     arriving, unasked = _inflows(books)
-    room = rooms(books)
+    room, forced = rooms(books), {}
     for item in books.items:
         counted = sum(count.quantity for count in counts[item])
         yield from _balance(books, item, counted, arriving)
         yield from _readiness(books, item, counts[item], arriving)
-        yield from _storage(books, item, counted, unasked, room)
+        yield from _shelf_life(books, item, counts[item], arriving)
+        forced[item] = list(_forced(books, item, counted, unasked))
+        yield from _storage(books, item, forced[item], room)
+    for store, week, excess in crowding(books):
+        for item in (name for name, x in books.items.items() if x.store == store and x.space):
+            if excess > 0 and exceeds(books.stock[item, week].closing, *forced[item][week]):
+                yield Violation(
+                    "store",
+                    f"{store} closes week {week} with {figure(excess)} too much, and some of its "
+                    f"{item} was the plan's choice",
+                )
+
+
+def crowding(books: Books) -> Iterator[tuple[str, int, float]]:
+    """By shared store and week: the space that it lacks, or 0."""
+    for store in books.problem.stores:
+        kept = {name: x.space for name, x in books.items.items() if x.store == store.name}
+        for week in books.weeks:
+            taken = Tally()
+            for name, space in kept.items():
+                taken.add(space, books.stock[name, week].closing)
+            is_over = exceeds(taken.total, store.storage_capacity, taken.doubt)
+            yield store.name, week, (taken.total - store.storage_capacity) * is_over
 
 
 def rooms(books: Books) -> ByItemWeek:
@@ -51,6 +73,8 @@ def _inflows(books: Books) -> tuple[ByItemWeek, ByItemWeek]:
             unasked[purchase.material, purchase.arrival_week] += purchase.good_quantity
     for lot in books.plan.lots:
         arriving[lot.product, lot.week] += lot.good_quantity
+        for item, each in books.given_off(lot.product):
+            arriving[item, lot.week] += each * lot.quantity
     return arriving, unasked
 
 
@@ -68,7 +92,10 @@ def _balance(books: Books, item: str, counted: float, arriving: ByItemWeek) -> I
                 "stock_balance",
                 f"{item} opens week {week} with {figure(opening)}, not {figure(level.opening)}",
             )
-        available, taken = opening + arriving[item, week], _outflow(books, item, week)
+        available, taken = (
+            opening + arriving[item, week],
+            _outflow(books, item, week) + level.expired,
+        )
         if differs(available, taken + level.closing, books.recipe_use[item, week].doubt):
             yield Violation(
                 "stock_balance",
@@ -76,6 +103,29 @@ def _balance(books: Books, item: str, counted: float, arriving: ByItemWeek) -> I
                 f"taken does not leave {figure(level.closing)}",
             )
         opening = level.closing
+
+
+def _shelf_life(
+    books: Books, item: str, counts: list[Stock], arriving: ByItemWeek
+) -> Iterator[Violation]:
+    """Each unit is kept under its last week, and the first to expire is taken first."""
+    shelf = books.items[item].shelf_weeks
+    keeps = math.inf if shelf is None else shelf
+    until: dict[float, float] = defaultdict(float)
+    for count in counts:
+        until[keeps if count.expires is None else min(count.expires, keeps)] += count.quantity
+    doubt = 0.0
+    for week in books.weeks:
+        until[week + keeps] += arriving[item, week]
+        taken = _outflow(books, item, week)
+        doubt += books.recipe_use[item, week].doubt + margin(taken, arriving[item, week])
+        for last in sorted(until):
+            until[last], taken = max(until[last] - taken, 0.0), max(taken - until[last], 0.0)
+        left, stated = until.pop(week, 0.0), books.stock[item, week].expired
+        if differs(left, stated, doubt):
+            yield Violation(
+                "shelf_life", f"{figure(left)} {item} expire in week {week}, not {figure(stated)}"
+            )
 
 
 def _readiness(
@@ -98,7 +148,15 @@ def _readiness(
             )
         waiting = use[week + 1 : week + 1 + lead]
         net = (later.total - received[item, week + k] for k, later in enumerate(waiting, 1))
-        needed, closing = max(accumulate(net), default=0.0), books.stock[item, week].closing
+        gone = accumulate(
+            (books.stock[item, t].expired for t in books.weeks[week + 1 :]), initial=0
+        )
+        needs = (
+            units + lost
+            for units, lost, later in zip(accumulate(net), gone, waiting, strict=False)
+            if later.total
+        )
+        needed, closing = max(needs, default=0.0), books.stock[item, week].closing
         if exceeds(needed, closing, sum(later.doubt for later in waiting)):
             yield Violation(
                 "recipe_lead",
@@ -107,15 +165,23 @@ def _readiness(
             )
 
 
-def _storage(
-    books: Books, item: str, counted: float, unasked: ByItemWeek, room: ByItemWeek
-) -> Iterator[Violation]:
-    # `forced` is what would be left had the plan taken the same out and put nothing in.
+def _forced(
+    books: Books, item: str, counted: float, unasked: ByItemWeek
+) -> Iterator[tuple[float, float]]:
+    """What is left each week had the plan taken the same out and put none in; and the doubt."""
     forced, doubt = counted, 0.0
     for week in books.weeks:
-        taken, closing = _outflow(books, item, week), books.stock[item, week].closing
+        taken = _outflow(books, item, week) + books.stock[item, week].expired
         forced = max(forced + unasked[item, week] - taken, 0.0)
         doubt += books.recipe_use[item, week].doubt + margin(taken)
+        yield forced, doubt
+
+
+def _storage(
+    books: Books, item: str, weekly: list[tuple[float, float]], room: ByItemWeek
+) -> Iterator[Violation]:
+    for week, (forced, doubt) in enumerate(weekly):
+        closing = books.stock[item, week].closing
         if exceeds(closing, max(room[item, week], forced), doubt):
             yield Violation(
                 "storage",

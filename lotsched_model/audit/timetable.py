@@ -1,76 +1,91 @@
-"""The timetable holds just the plan's changeovers, setups and runs, end to end from minute 0."""
+"""The timetable holds just the plan's changeovers, setups and runs, end to end but for its waits.
 
-from collections import defaultdict
+A line whose runs use what is made in the same week may take its families out of turn.
+"""
+
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import NamedTuple
 
 from lotsched_model.audit.books import Books
-from lotsched_model.audit.precision import SOLVER_ERROR, differs
+from lotsched_model.audit.precision import SOLVER_ERROR, differs, exceeds, margin
 from lotsched_model.audit.violation import Violation, figure
-from lotsched_model.plan import Activity, Lot, Sequence
-
-
-class _Step(NamedTuple):
-    """A bar that the plan calls for."""
-
-    label: tuple[str, str | None, str, str | None]
-    minutes: float
-    doubt: float = 0.0
-    optional: bool = False
+from lotsched_model.plan import Activity, Sequence
 
 
 def check(books: Books) -> Iterator[Violation]:
-    timetables: dict[tuple[str, int], list[Activity]] = defaultdict(list)
-    for bar in books.plan.schedule:
-        timetables[bar.line, bar.week].append(bar)
+    dated = {(row.line, row.week): row.capacity_minutes for row in books.problem.calendar}
     for key, path in books.sequences.items():
-        bars = sorted(timetables[key], key=lambda bar: bar.position)
+        bars, line = books.bars[key], books.lines[path.line]
+        end = bars[-1].end_minute if bars else 0.0
+        most = dated.get(key, line.capacity_minutes) + line.overtime_minutes * (dated.get(key) != 0)
         # One wrong bar shifts all that follow, so the first fault says it all.
-        if fault := _first_fault(bars, _steps(books, path, bars)):
+        faults = (*_order(books, path), *_bars(books, path, bars))
+        if not faults and differs(path.overrun_minutes, max(end - most, 0.0), 10 * margin(most)):
+            faults = (f"it ends at minute {figure(end)}, which its overrun does not say",)
+        for fault in faults[:1]:
             yield Violation("timetable", f"line {path.line} in week {path.week}: {fault}")
 
 
-def _steps(books: Books, path: Sequence, bars: list[Activity]) -> Iterator[_Step]:
-    # Within a family any order of lots is right, so take the timetable's own.
-    order = {bar.product: bar.position for bar in bars}
-    lots: dict[str, list[Lot]] = defaultdict(list)
-    for lot in sorted(books.lots_on[path.line, path.week], key=lambda x: order.get(x.product, 0)):
-        lots[books.family(lot)].append(lot)
+def _order(books: Books, path: Sequence) -> Iterator[str]:
+    walk, lots = books.walk(path), books.lots_on[path.line, path.week]
+    if walk == list(path.families):
+        return
+    ingredients = {item for lot in lots for item in books.recipe(lot.product, lot.line)}
+    others = [lot for lot in books.plan.lots if lot.week == path.week]
+    made = {x.product for x in others} | {i for x in others for i, _ in books.given_off(x.product)}
+    if ingredients.isdisjoint(made):
+        yield f"it should take its families in the order {', '.join(path.families)}"
+    before = books.sequences.get((path.line, path.week - 1))
+    is_set_up = (
+        before.families if before else any(x.line == path.line for x in books.problem.line_setup)
+    )
+    steps = [books.changeover(path.line, a, b) for a in walk for b in path.families if a != b]
+    if any(step is None or step.minutes or step.cost or not step.allowed for step in steps):
+        if is_set_up and walk[:1] != list(path.families[:1]):
+            yield f"it should start on {path.families[:1]}"
+        if path.week < books.last_week and walk[-1:] != list(path.families[-1:]):
+            yield f"it should end on {path.families[-1:]}"
 
-    came_from = {after: before for before, after in pairwise(path.families)}
-    for family in path.families:
-        if (before := came_from.get(family)) is not None:
-            changeover = books.changeover(path.line, before, family)
-            yield _Step(
-                ("changeover", before, family, None), changeover.minutes if changeover else 0
-            )
-        for lot in lots[family]:
-            routing = books.routing(lot)
-            setup, run = routing.setup_minutes, routing.unit_minutes * lot.quantity
-            yield _Step(("setup", None, family, lot.product), setup, optional=not setup)
-            doubt = routing.unit_minutes * SOLVER_ERROR
-            yield _Step(("run", None, family, lot.product), run, doubt, optional=not lot.quantity)
 
-
-def _first_fault(bars: list[Activity], steps: Iterator[_Step]) -> str | None:
-    done, clock = 0, 0.0
-    for step in steps:
-        bar = bars[done] if done < len(bars) else None
-        name = f"the {step.label[0]} for {step.label[3] or step.label[2]}"
-        if bar is None or (bar.activity, bar.from_family, bar.family, bar.product) != step.label:
-            if step.optional:
-                continue
-            return f"position {done + 1} should be {name}"
-        done += 1
-        if bar.position != done:
-            return f"{name} is at position {bar.position}, not {done}"
-        if differs(bar.start_minute, clock):
-            return f"{name} starts at minute {figure(bar.start_minute)}, not {figure(clock)}"
-        if differs(bar.end_minute, clock + step.minutes, step.doubt):
-            end = clock + step.minutes
-            return f"{name} ends at minute {figure(bar.end_minute)}, not {figure(end)}"
+def _bars(books: Books, path: Sequence, bars: list[Activity]) -> Iterator[str]:
+    lots = {lot.product: lot for lot in books.lots_on[path.line, path.week]}
+    family, clock, set_up = next(iter(books.walk(path)), None), 0.0, None
+    for position, bar in enumerate(bars, 1):
+        name, doubt = f"the {bar.activity} for {bar.product or bar.family}", 0.0
+        lot = lots.get(bar.product or "")
+        if (
+            bar.activity == "changeover"
+            and not (set_up or bar.product)
+            and bar.from_family == family
+        ):
+            step, family = books.changeover(path.line, str(family), bar.family), bar.family
+            if step is None or not step.allowed:
+                yield f"{name} is not allowed"
+                return
+            minutes = step.minutes
+        elif lot is None or bar.from_family or not bar.family == books.family(lot) == family:
+            yield f"nothing in the plan calls for the {bar.activity} at position {position}"
+            return
+        elif bar.activity == "setup" and not set_up:
+            minutes, set_up = books.routing(lot).setup_minutes, lot
+        elif bar.activity == "run" and set_up in (
+            lot,
+            *[None] * (not books.routing(lot).setup_minutes),
+        ):
+            pace, set_up = books.routing(lots.pop(lot.product)).unit_minutes, None
+            minutes, doubt = pace * lot.quantity, pace * SOLVER_ERROR
+        else:
+            yield f"position {position} should not be {name}"
+            return
+        waits = (
+            lot and bar.activity == "run" and bar.waits_for in books.recipe(lot.product, path.line)
+        )
+        if bar.position != position:
+            yield f"{name} is at position {bar.position}, not {position}"
+        if exceeds(clock, bar.start_minute) if waits else differs(bar.start_minute, clock):
+            yield f"{name} starts at minute {figure(bar.start_minute)}, not {figure(clock)}"
+        if differs(bar.end_minute, end := bar.start_minute + minutes, doubt):
+            yield f"{name} ends at minute {figure(bar.end_minute)}, not {figure(end)}"
         clock = bar.end_minute
-    if done < len(bars):
-        return f"nothing in the plan calls for the {bars[done].activity} at position {done + 1}"
-    return None
+    for lot in lots.values():
+        if lot.quantity or (books.routing(lot).setup_minutes and lot is not set_up):
+            yield f"it lacks the run for {lot.product}"

@@ -45,6 +45,11 @@ Rule = Literal[
     "frozen_lot",
     "steering",
     "lookahead",
+    "shelf_life",
+    "store",
+    "resource_time",
+    "min_order_value",
+    "clock",
 ]
 
 

@@ -6,14 +6,16 @@ from itertools import accumulate
 from typing import get_args
 
 from lotsched_model.plan import Cause, Plan
+from lotsched_model.postprocess.loads import resource_loads, store_loads
 from lotsched_model.postprocess.steering import recipe_use
-from lotsched_model.preprocess.indexed import (
-    IndexedProblem,
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.sizes import (
     good_output,
     greatest_lot,
+    is_valid,
     least_lot,
     rounded_up,
-    totals,
 )
 from lotsched_model.problem import Offer, Routing
 
@@ -30,7 +32,10 @@ class Bottlenecks:
     def __init__(self, data: IndexedProblem, plan: Plan, *, spare_safety_stock: bool) -> None:
         self.data, self._spare_safety_stock = data, spare_safety_stock
         self._lots = {(lot.product, lot.line, lot.week): lot.quantity for lot in plan.lots}
-        self._worked = {(bar.line, bar.week): bar.end_minute for bar in plan.schedule}
+        self._worked = totals(
+            ((x.line, x.week), x.end_minute - x.start_minute) for x in plan.schedule
+        )
+        self._shared = resource_loads(data, plan)
         self._paths = {(s.line, s.week): s.families for s in plan.sequences}
         self._closing = {(level.item, level.week): level.closing for level in plan.stock}
         self._ordered = totals(
@@ -38,6 +43,7 @@ class Bottlenecks:
         )
         self._volume = totals(((x.supplier, x.week), x.quantity) for x in plan.purchases)
         self._used = recipe_use(data, plan)
+        self._stored = store_loads(data, plan)
         self._free: dict[str, list[float]] = {}
         self._blocks: dict[str, list[Blocks]] = {}
 
@@ -51,13 +57,21 @@ class Bottlenecks:
         data = self.data
         lacking: Cause = "no_routing" if item in data.products else "no_supplier"
         earlier: list[Blocks] = []
+        own: list[Blocks] = []
         for week in data.weeks:
             ways = [self._of_lot(routing, week) for routing in data.routings_of[item]]
             ways += [self._of_order(offer, week) for offer in data.offers_of[item]]
+            own.append(min(ways, key=_effort, default=frozenset({(lacking, item)})))
             best = min(ways + earlier, key=_effort, default=frozenset({(lacking, item)}))
             yield best
             is_full = self._closing[item, week] >= data.room(item, week) - _A_LITTLE
             earlier = [best | {("storage", item)} if is_full else best]
+            if store := data.shared.store_of.get(item):
+                free = data.shared.stores[store] - self._stored[store, week]
+                if free <= _A_LITTLE * data.items[item].space:
+                    earlier = [earlier[0] | {("storage", store)}]
+            if week >= (shelf := data.life.weeks(item)) and all(own[week + 1 - shelf :]):
+                earlier = [earlier[0] | {("shelf_life", item)}]
 
     def _of_lot(self, usual: Routing, week: int) -> Blocks:
         data, product, line = self.data, usual.product, usual.line
@@ -75,6 +89,10 @@ class Bottlenecks:
         minutes += more * routing.unit_minutes
         if self._worked.get((line, week), 0.0) + minutes > data.most_minutes(line, week):
             blocks.add(("line_capacity", line))
+        for name, (per_unit, per_lot) in data.shared.of_lot(usual).items():
+            needed = self._shared[name, week] + per_unit * more + (0.0 if started else per_lot)
+            if needed > data.shared.minutes(name, week):
+                blocks.add(("resource_capacity", name))
         if (started or 0.0) + more > greatest_lot(routing) + _A_LITTLE / 2 or not self._fits(
             product, week, good_output(routing, more + routing.startup_scrap * bool(started))
         ):
@@ -89,11 +107,11 @@ class Bottlenecks:
     def _of_order(self, offer: Offer, arrival: int) -> Blocks:
         data, week = self.data, arrival - self.data.lead(offer)
         if week not in data.order_weeks(offer):
-            return frozenset({("lead_time", offer.material)})
+            cause: Cause = "lead_time" if week < 0 or is_valid(offer, week) else "no_supplier"
+            return frozenset({(cause, offer.material)})
         least = 0.0 if self._ordered[offer.supplier, offer.material, week] else offer.min_order
         more = rounded_up(max(least, _A_LITTLE), offer.order_multiple)
-        capacity = data.suppliers[offer.supplier].capacity
-        if capacity is not None and self._volume[offer.supplier, week] + more > capacity:
+        if self._volume[offer.supplier, week] + more > data.capacity(offer.supplier, week):
             return frozenset({("supplier_capacity", offer.supplier)})
         if not self._fits(offer.material, arrival, more * (1 - offer.defect_rate)):
             return frozenset({("lot_size", offer.material)})

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lotsched_model.plan import Cause
 from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.sizes import is_valid
 from lotsched_model.problem import Line, Offer, Problem, Routing, Supplier
 
 BOUNDLESS = 1e12
@@ -18,15 +19,23 @@ def without_each_limit(data: IndexedProblem, items: set[str]) -> Iterator[tuple[
     for item in data.parents_first():
         if any(routing.product in involved for routing in data.users[item]):
             involved.add(item)
-    unrouted = sorted(p for p in involved if p in data.products and not data.routings_of[p])
-    unoffered = sorted(m for m in involved if m in data.materials and not data.offers_of[m])
+    involved |= {row.product for item in involved for row in data.givers[item]}
+    sourceless = {item for item in involved if not (data.routings_of[item] or data.givers[item])}
+    unrouted = sorted(p for p in sourceless if p in data.products and not data.offers_of[p])
+    unoffered = sorted(
+        item
+        for item in sourceless.difference(unrouted)
+        if not all(any(is_valid(o, t) for o in data.offers_of[item]) for t in data.weeks)
+    )
     removals: dict[Cause, Callable[[Problem], Problem]] = {
         "no_routing": lambda problem: _with_routings(problem, unrouted),
-        "no_supplier": lambda problem: _with_offers(problem, unoffered),
+        "no_supplier": lambda problem: _with_offers(data, unoffered),
         "lead_time": lambda problem: _without_lead_times(data),
         "line_capacity": _without_line_capacity,
+        "resource_capacity": lambda problem: replace(problem, resource_use=()),
         "supplier_capacity": _without_supplier_capacity,
         "storage": _without_storage,
+        "shelf_life": _without_shelf_life,
         "lot_size": _without_lot_sizes,
         "frozen_lot": lambda problem: replace(problem, frozen_weeks=0) if data.frozen else problem,
     }
@@ -44,13 +53,18 @@ def _with_routings(problem: Problem, products: list[str]) -> Problem:
     )
 
 
-def _with_offers(problem: Problem, materials: list[str]) -> Problem:
+def _with_offers(data: IndexedProblem, materials: list[str]) -> Problem:
+    problem = data.problem
     if not materials:
         return problem
     return replace(
         problem,
         suppliers=(*problem.suppliers, Supplier(STAND_IN)),
-        offers=problem.offers + tuple(Offer(STAND_IN, m, 0.0) for m in materials),
+        offers=problem.offers
+        + tuple(
+            Offer(STAND_IN, m, 0.0, lead_weeks=min(map(data.lead, data.offers_of[m]), default=0))
+            for m in materials
+        ),
     )
 
 
@@ -68,18 +82,31 @@ def _without_lead_times(data: IndexedProblem) -> Problem:
 
 def _without_line_capacity(problem: Problem) -> Problem:
     lines = tuple(replace(line, capacity_minutes=BOUNDLESS) for line in problem.lines)
-    return replace(problem, lines=lines, calendar=())
+    names = {line.name for line in lines}
+    return replace(
+        problem, lines=lines, calendar=tuple(x for x in problem.calendar if x.line not in names)
+    )
 
 
 def _without_supplier_capacity(problem: Problem) -> Problem:
-    return replace(problem, suppliers=tuple(replace(s, capacity=None) for s in problem.suppliers))
+    suppliers = tuple(replace(s, capacity=None) for s in problem.suppliers)
+    return replace(problem, suppliers=suppliers, supplier_calendar=())
+
+
+def _without_shelf_life(problem: Problem) -> Problem:
+    return replace(
+        problem,
+        products=tuple(replace(p, shelf_weeks=None) for p in problem.products),
+        materials=tuple(replace(m, shelf_weeks=None) for m in problem.materials),
+        stock=tuple(replace(count, expires=None) for count in problem.stock),
+    )
 
 
 def _without_storage(problem: Problem) -> Problem:
     return replace(
         problem,
-        products=tuple(replace(p, storage_capacity=None) for p in problem.products),
-        materials=tuple(replace(m, storage_capacity=None) for m in problem.materials),
+        products=tuple(replace(p, storage_capacity=None, store=None) for p in problem.products),
+        materials=tuple(replace(m, storage_capacity=None, store=None) for m in problem.materials),
         storage=(),
     )
 
@@ -91,4 +118,5 @@ def _without_lot_sizes(problem: Problem) -> Problem:
             replace(r, min_lot=0.0, max_lot=None, lot_multiple=0.0) for r in problem.routings
         ),
         offers=tuple(replace(o, min_order=0.0, order_multiple=0.0) for o in problem.offers),
+        suppliers=tuple(replace(s, min_order_value=0.0) for s in problem.suppliers),
     )

@@ -13,7 +13,8 @@ from lotsched_model.explain.trials import RELIEF, VARIABLES, tried
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.plan import Cause, Plan, Shortfall
-from lotsched_model.preprocess.indexed import IndexedProblem, grouped, totals
+from lotsched_model.preprocess.grouping import grouped, totals
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.search.local import LocalSearch
 from lotsched_model.search.run import Search
 
@@ -128,13 +129,19 @@ class _Finder:
             return "several", min(blocks)[1]
         if self.data.room(row.item, row.week) < self.data.floor(row.item, row.week):
             return "storage", row.item
+        if row.kind == "safety_stock" and not self.data.life.weeks(row.item):
+            return "shelf_life", row.item
         return "time_limit", None
 
     def _is_out_of_reach(self, item: str) -> bool:
         """Whether more of it is needed before any can be had."""
         data = self.data
         leads = [data.lead(offer) for offer in data.offers_of[item]]
-        soonest = 0 if data.routings_of[item] else min(leads, default=len(data.weeks))
+        soonest = (
+            0
+            if data.routings_of[item] or data.givers[item]
+            else min(leads, default=len(data.weeks))
+        )
         return bool(self.needs[item][: max(soonest, data.wait(item) > 0)].any())
 
     def _overloaded_line_below(self, item: str, week: int) -> str | None:

@@ -2,7 +2,7 @@
 
 from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.formulation.model import Objective
-from lotsched_model.preprocess.indexed import greatest_lot, least_lot
+from lotsched_model.preprocess.sizes import greatest_lot, least_lot
 from lotsched_model.search.state import SearchState
 
 
@@ -29,6 +29,7 @@ def insist_on_firm_lots(state: SearchState) -> None:
     else:
         reason = (
             f"{product} cannot be made in full for want of its ingredients, "
-            "of room to store it, or of a changeover that is allowed and fits the week"
+            "of room to store it, of a shared resource, "
+            "or of a changeover that is allowed and fits the week"
         )
     raise FirmLotError(line, week, reason)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.problem import Routing
 from lotsched_model.tolerances import FEASIBILITY, doubt_in
 
 
@@ -46,7 +47,7 @@ def net_requirements(data: IndexedProblem, *, with_safety_stock: bool) -> dict[s
             floor = np.array([data.floor(item, t) for t in data.weeks])
             need = np.where(floor, np.maximum(need, net + used[item] + floor), need)
         needs[item] = need = np.maximum.accumulate(np.where(need > FEASIBILITY, need, 0.0))
-        ways = [(data.recipes[item, r.line], r.yield_rate) for r in data.routings_of[item]]
+        ways = [(data.recipes[item, r.line], r.yield_rate) for r in _only_ways(data, item)]
         for ingredient in ways[0][0] if ways else ():
             used[ingredient] += need * min(
                 recipe.get(ingredient, 0.0) / good for recipe, good in ways
@@ -58,7 +59,7 @@ def overloads(data: IndexedProblem, needs: dict[str, np.ndarray]) -> list[Overlo
     """Of each set of lines that some product is tied to, or that shared products join up."""
     loads: dict[frozenset[str], dict[str, np.ndarray]] = defaultdict(dict)
     for product, need in needs.items():
-        if (routings := data.routings_of[product]) and need.any():
+        if (routings := _only_ways(data, product)) and need.any():
             pace = min(r.unit_minutes / r.yield_rate for r in routings)
             setup = min(r.setup_minutes for r in routings)
             loads[frozenset(r.line for r in routings)][product] = pace * need + setup * (need > 0)
@@ -80,6 +81,11 @@ def overloads(data: IndexedProblem, needs: dict[str, np.ndarray]) -> list[Overlo
             figures = float(wanted[worst]), float(available[worst])
             found[lines] = Overload((*sorted(lines),), (*weeks,), worst, *figures, (*products,))
     return list(found.values())
+
+
+def _only_ways(data: IndexedProblem, item: str) -> list[Routing]:
+    """Its routings, unless it can be had without them."""
+    return [] if data.offers_of[item] or data.givers[item] else data.routings_of[item]
 
 
 def _joined(sets: list[frozenset[str]]) -> list[frozenset[str]]:

@@ -69,9 +69,11 @@ def shadow_prices(data: IndexedProblem, plan: Plan, deadline: Deadline) -> tuple
         return max(-dual, 0.0)
 
     limits = []
-    rules: dict[Literal["line", "supplier"], str] = {
+    rules: dict[Literal["line", "supplier", "resource", "store"], str] = {
         "line": "line_time",
         "supplier": "supplier_capacity",
+        "resource": "resource_time",
+        "store": "store_room",
     }
     overtime = matrix.values("overtime", x)
     for kind, rule in rules.items():

@@ -11,7 +11,8 @@ from lotsched_model.mip.layout import SEQUENCE
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
 from lotsched_model.plan import Cause, Shortfall
-from lotsched_model.preprocess.indexed import IndexedProblem, grouped
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.tolerances import FEASIBILITY
 
 VARIABLES = {"demand": ("unmet", "late", "overdue"), "safety_stock": ("missing",)}

@@ -5,6 +5,8 @@ from lotsched_model.formulation.model import Model, total
 
 def add(model: Model) -> None:
     data = model.data
+    for index, changeovers in model.changing.items():
+        model.minutes[index] += changeovers
     extra = {index: minutes for index in model.minutes if (minutes := data.overtime(*index))}
     overtime = model.quantities("overtime", "line week", extra)
     line_time = model.rule("line_time")

@@ -1,7 +1,7 @@
-"""Lots: setups, least and greatest lots, batches, yield and start-up scrap."""
+"""Lots: setups, least and greatest lots, batches, yield, start-up scrap and by-products."""
 
 from lotsched_model.formulation.model import Model, Objective
-from lotsched_model.preprocess.indexed import least_lot
+from lotsched_model.preprocess.sizes import least_lot
 
 
 def add(model: Model) -> None:
@@ -48,3 +48,5 @@ def add(model: Model) -> None:
             model.added[product, week].append(-routing.yield_rate * routing.startup_scrap * runs)
         for ingredient, quantity in data.recipes[product, line].items():
             model.used[ingredient, week].append(quantity * started)
+        for item, quantity in data.byproducts.get(product, {}).items():
+            model.added[item, week].append(quantity * started)

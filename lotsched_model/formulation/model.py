@@ -53,8 +53,9 @@ class Model:
         self.used: defaultdict[Index, list[Expression]] = defaultdict(list)
         self.delivered: defaultdict[Index, list[Expression]] = defaultdict(list)
         self.owed: defaultdict[Index, list[Expression]] = defaultdict(list)
-        # By line and week.
+        # By line and week: all of its minutes, and those of its changeovers.
         self.minutes: defaultdict[Index, list[Expression]] = defaultdict(list)
+        self.changing: defaultdict[Index, list[Expression]] = defaultdict(list)
 
     def quantities(
         self, name: str, axes: str, upper: Mapping[Any, float], *, integer: bool = False

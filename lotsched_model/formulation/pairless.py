@@ -28,7 +28,7 @@ def add(model: Model) -> None:
             ends_elsewhere[stop] = first + last + changes_over[line, week] <= visit[stop] + 1
             terms = data.changeover(line, *((other, family) if into else (family, other)))
             model.charge(terms.cost, changed[stop])
-            model.minutes[line, week].append(terms.minutes * changed[stop])
+            model.changing[line, week].append(terms.minutes * changed[stop])
         if data.is_held(week):
             _hold(model, line)
 

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from lotsched_model.formulation.model import Index, Model, total
-from lotsched_model.preprocess.indexed import grouped
+from lotsched_model.preprocess.grouping import grouped
 from lotsched_model.problem import Discount
 from lotsched_model.tolerances import ROUNDING
 
@@ -21,9 +21,8 @@ def add(model: Model) -> None:
 
 def _tiers_in_reach(model: Model, lines: list[Index]) -> list[Discount]:
     """The breaks that the pool can reach and that change its discount."""
-    capacity = model.data.suppliers[lines[0][0]].capacity
     reach = sum(model.upper_bounds.purchase[line] for line in lines)
-    reach = min(reach, math.inf if capacity is None else capacity)
+    reach = min(reach, model.data.capacity(lines[0][0], lines[0][2]))
     tiers: list[Discount] = []
     for tier in model.upper_bounds.terms.breaks(*lines[0][:2]):
         below = tiers[-1].discount if tiers else 0.0
@@ -52,7 +51,7 @@ def _add_tiers(model: Model, pools: dict[Index, list[Index]]) -> None:
             continue
         supplier, _, week = pool
         starts = [terms.from_quantity for terms in tiers[pool]]
-        capacity = data.suppliers[supplier].capacity
+        capacity = data.capacity(supplier, week)
         untiered = order.get((supplier, week), 1) - total(tier[*pool, k] for k in starts)
         one_tier[pool] = untiered >= 0
         for k, terms in zip(starts, tiers[pool], strict=True):
@@ -63,13 +62,13 @@ def _add_tiers(model: Model, pools: dict[Index, list[Index]]) -> None:
                 for t in tiers[pool]
                 if t.from_quantity > k and t.discount < terms.discount
             ]
-            if capacity is not None and not model.upper_bounds.loose:
+            if capacity < math.inf and not model.upper_bounds.loose:
                 tops.append(capacity)
             if tops:
                 tier_capacity[*pool, k] = volume <= min(tops) * chosen
             for line in lines:
                 needs_tier[*line, k] = at_tier[*line, k] <= upper[line] * chosen
-                model.charge(-terms.discount * data.offers[line[:2]].price, at_tier[*line, k])
+                model.charge(-terms.discount * data.offer(*line).price, at_tier[*line, k])
         for line in lines:
             rest = bought[line] - total(at_tier[*line, k] for k in starts)
             tier_share[line] = rest >= 0
@@ -100,4 +99,4 @@ def _add_bands(model: Model, lines: list[Index]) -> None:
             else:
                 band_order[*line, k] = in_band[*line, below] >= widths[*line, below] * reached
         for k, discount in bands[line].items():
-            model.charge(-discount * model.data.offers[line[:2]].price, in_band[*line, k])
+            model.charge(-discount * model.data.offer(*line).price, in_band[*line, k])

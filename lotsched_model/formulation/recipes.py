@@ -5,6 +5,7 @@ from lotsched_model.formulation.model import Model, total
 
 def add(model: Model) -> None:
     data, closing = model.data, model.variables["closing"]
+    expired = model.variables["expired"]
     waits_in_stock, ready_in_time = model.rule("waits_in_stock"), model.rule("ready_in_time")
     for item in data.items:
         if not data.users[item]:
@@ -17,6 +18,7 @@ def add(model: Model) -> None:
                 span = range(week + 1, until + 1)
                 if waiting := [use for t in span for use in model.used[item, t]]:
                     at_hand = closing[item, week] + sum(data.given(item, t) for t in span)
+                    at_hand -= total(expired.get((item, t), 0) for t in span[:-1])
                     waits_in_stock[item, week, until] = at_hand >= total(waiting)
 
             unready = data.unready(item, week)

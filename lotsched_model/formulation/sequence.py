@@ -3,7 +3,8 @@
 from itertools import pairwise, permutations
 
 from lotsched_model.formulation.model import Model, Objective, total
-from lotsched_model.preprocess.indexed import IndexedProblem, grouped
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.indexed import IndexedProblem
 
 
 def add(model: Model) -> None:
@@ -41,7 +42,7 @@ def add(model: Model) -> None:
     for (line, old, new, week), changes in change.items():
         terms = data.changeover(line, old, new)
         model.charge(terms.cost, changes)
-        model.minutes[line, week].append(terms.minutes * changes)
+        model.changing[line, week].append(terms.minutes * changes)
         if data.is_held(week):
             changes.lower = 1
 

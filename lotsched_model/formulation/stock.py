@@ -4,7 +4,7 @@ from lotsched_model.formulation.model import Model, total
 
 
 def add(model: Model) -> None:
-    data = model.data
+    data, expired = model.data, model.variables["expired"]
     upper = {}
     for item in data.items:
         so_far = data.opening.get(item, 0.0)
@@ -18,6 +18,6 @@ def add(model: Model) -> None:
         opening = closing[item, week - 1] if week else data.opening.get(item, 0.0)
         inflow = data.given(item, week) + total(model.added[index])
         outflow = total(model.used[index] + model.delivered[index])
-        stock_balance[index] = stock + outflow == opening + inflow
+        stock_balance[index] = stock + outflow + expired.get(index, 0) == opening + inflow
         if week in data.weeks:
             model.charge(data.items[item].holding_cost, stock)

@@ -3,7 +3,8 @@
 import math
 
 from lotsched_model.formulation.model import Model, Objective, total
-from lotsched_model.preprocess.indexed import good_output, least_lot
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.sizes import good_output, least_lot
 
 
 def add(model: Model) -> None:
@@ -19,8 +20,26 @@ def add(model: Model) -> None:
     for (item, week), stock in closing.items():
         if week not in at_risk.get(item, ()) and data.room(item, week) < math.inf:
             stock.upper = data.room(item, week)
-    _allow_overflow(model, at_risk)
+    shared = {
+        item: range(max(weeks[-1] + 1, len(at_risk.get(item, ()))))
+        for store, weeks in crowded_weeks(data).items()
+        for item in data.shared.kept[store]
+    }
+    _allow_overflow(model, at_risk | shared)
     _forbid_unwanted_product(model, at_risk)
+
+
+def crowded_weeks(data: IndexedProblem) -> dict[str, list[int]]:
+    """By shared store: those in which counts and receipts alone could overfill it."""
+    found = {
+        store: [t for t in data.weeks if given_space(data, store, t) > capacity]
+        for store, capacity in data.shared.stores.items()
+    }
+    return {store: weeks for store, weeks in found.items() if weeks}
+
+
+def given_space(data: IndexedProblem, store: str, week: int) -> float:
+    return sum(space * data.given_by(item, week) for item, space in data.shared.kept[store].items())
 
 
 def _allow_overflow(model: Model, at_risk: dict[str, range]) -> None:
@@ -65,6 +84,9 @@ def _forbid_unwanted_product(model: Model, at_risk: dict[str, range]) -> None:
         for item in at_risk
         if data.problem.closing_stock == "free" and _overflows_unheld(model, item)
         for routing in data.users[item]
+        # Of these, lot rules do not say how much may be left.
+        if not (data.offers_of[routing.product] or data.givers[routing.product])
+        and routing.product not in data.byproducts
     )
     unwanted = model.quantities(
         "unwanted", "item", {(p,): closing[p, data.last_week].ub for p in users}

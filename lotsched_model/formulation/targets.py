@@ -6,10 +6,12 @@ from lotsched_model.formulation.model import Model, Objective, total
 def add(model: Model) -> None:
     data, closing = model.data, model.variables["closing"]
     wanted = {index: target.quantity for index, target in data.targets.items()}
+    # What is owed as the horizon ends stays so.
+    owed = {(item, week): model.owed[item, min(week, data.last_week)] for item, week in wanted}
     behind = model.quantities(
         "behind",
         "item week",
-        {i: units + sum(late.ub for late in model.owed[i]) for i, units in wanted.items()},
+        {i: units + sum(late.ub for late in owed[i]) for i, units in wanted.items()},
     )
     target = model.rule("target")
     for index, units in wanted.items():
@@ -18,7 +20,7 @@ def add(model: Model) -> None:
         waiting = total(use for t in coming for use in model.used[item, t])
         # Work in progress may serve recipes that no stock waits for.
         behind[index].upper += sum(data.given(item, t) for t in coming)
-        surplus = closing[index] - total(model.owed[index]) - waiting + behind[index] - units
+        surplus = closing[index] - total(owed[index]) - waiting + behind[index] - units
         target[index] = surplus >= 0
         model.charge(1, behind[index], Objective.LOOKAHEAD)
         if week > data.last_week:

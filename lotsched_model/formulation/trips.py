@@ -3,13 +3,13 @@
 import math
 
 from lotsched_model.formulation.model import Index, Model, total
-from lotsched_model.preprocess.indexed import grouped
+from lotsched_model.preprocess.grouping import grouped
 
 
 def add(model: Model) -> None:
     data, upper = model.data, model.upper_bounds.purchase
     bought = model.variables["bought"]
-    ways = {key: data.ways_to_ship(offer) for key, offer in data.offers.items()}
+    ways = {(o.supplier, o.material): data.ways_to_ship(o) for o in data.problem.offers}
     split = [i for i in bought if any(way.carrier in data.carriers for way in ways[i[:2]])]
     shipped = model.quantities(
         "shipped",

@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from statistics import fmean
 
-from lotsched_model.preprocess.indexed import IndexedProblem, least_lot
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.sizes import least_lot
 from lotsched_model.problem import Routing
 
 # A busy line runs longer lots, sooner than lose more of its week than this.
@@ -22,6 +23,7 @@ class Allowances:
     def __init__(self, data: IndexedProblem) -> None:
         self.data = data
         self._lots: dict[Routing, float] = {}
+        self._resource_setups: dict[str, float] = defaultdict(float)
         setups: dict[str, float] = defaultdict(float)
         visits: dict[tuple[str, str], float] = defaultdict(float)
         for product, record in data.products.items():
@@ -31,6 +33,8 @@ class Allowances:
                 self._lots[routing] = lot = self._usual_lot(routing, weekly)
                 lots = min(weekly / lot, 1.0) * _share_of_weeks(data, product)
                 lots /= len(data.routings_of[product])
+                for name, (_, per_lot) in data.shared.of_lot(routing).items():
+                    self._resource_setups[name] += lots * per_lot
                 setups[routing.line] += lots * routing.setup_minutes
                 visits[routing.line, record.family] += lots
         self._variance = _variance_of_load(data)
@@ -38,12 +42,19 @@ class Allowances:
         for line in data.lines:
             own = {f: min(visits[line, f], 1.0) for f in data.families[line] if visits[line, f]}
             usual = max(data.minutes(line, week) for week in range(data.reach))
-            minutes = setups[line] + self._changeover_minutes(line, own)
+            changing = self._changeover_minutes(line, own)
+            for name, crew in data.shared.of_changeovers(line).items():
+                self._resource_setups[name] += crew * changing
+            minutes = setups[line] + changing
             self._shares[line] = min(minutes / usual, GREATEST_SHARE) if usual else 0.0
 
     def minutes(self, line: str, week: int) -> float:
         """Set aside from the week, if the line works all of it."""
         return self._shares[line] * self.data.minutes(line, week)
+
+    def resource_share(self, name: str) -> float:
+        usual = max(self.data.shared.minutes(name, week) for week in range(self.data.reach))
+        return min(self._resource_setups[name] / usual, GREATEST_SHARE) if usual else 0.0
 
     def reserve(self, line: str, week: int) -> float:
         """The minutes that a week keeps in hand for demand above its forecast."""
@@ -57,7 +68,7 @@ class Allowances:
 
     def _usual_lot(self, routing: Routing, weekly: float) -> float:
         holding = self.data.products[routing.product].holding_cost
-        longest = weekly * len(self.data.weeks)
+        longest = weekly * min(len(self.data.weeks), self.data.life.weeks(routing.product) + 1)
         economic = math.sqrt(2 * weekly * routing.setup_cost / holding) if holding else longest
         economic = min(economic, longest) if routing.setup_cost else 0.0
         return min(max(weekly, economic, least_lot(routing)), routing.max_lot or math.inf)

@@ -4,8 +4,10 @@ from dataclasses import replace
 from functools import cache
 from typing import get_args
 
+from lotsched_model.lookahead.allowances import Allowances
 from lotsched_model.plan import Cause, RoughLoad, RoughSupply, Shortfall
-from lotsched_model.preprocess.indexed import IndexedProblem, greatest_lot, totals
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.preprocess.sizes import greatest_lot, is_valid
 from lotsched_model.problem import Offer, Routing
 from lotsched_model.tolerances import reaches
 
@@ -15,9 +17,19 @@ _FULL = 1 - 1e-6
 
 class RoughCauses:
     def __init__(
-        self, data: IndexedProblem, loads: tuple[RoughLoad, ...], purchases: list[RoughSupply]
+        self,
+        allowances: Allowances,
+        lots: list[RoughSupply],
+        loads: tuple[RoughLoad, ...],
+        purchases: list[RoughSupply],
     ) -> None:
-        self.data = data
+        self.data = data = allowances.data
+        self._allowances = allowances
+        self._shared = totals(
+            ((name, x.week), per_unit * x.quantity)
+            for x in lots
+            for name, (per_unit, _) in data.shared.of_lot(data.routings[x.item, x.source]).items()
+        )
         self._worked = {(x.line, x.week): x.run_minutes + x.setup_minutes for x in loads}
         self._volume = totals(((x.source, x.week), x.quantity) for x in purchases)
         self._block = cache(self._block_of)
@@ -31,6 +43,10 @@ class RoughCauses:
             return block
         if self.data.store(item, week) < self.data.floor(item, week):
             return "storage", item
+        if item in self.data.shared.store_of:
+            return "storage", self.data.shared.store_of[item]
+        if item in self.data.life.items:
+            return "shelf_life", item
         is_capped = any(greatest_lot(r) < float("inf") for r in self.data.routings_of[item])
         return ("lot_size", item) if is_capped else ("several", None)
 
@@ -51,16 +67,22 @@ class RoughCauses:
             return "lead_time", routing.product
         if reaches(self._worked[line, week], _FULL * data.most_minutes(line, week)):
             return "line_capacity", line
+        for name in data.shared.of_lot(routing):
+            usable = data.shared.minutes(name, week) * (1 - self._allowances.resource_share(name))
+            if reaches(self._shared[name, week], _FULL * usable):
+                return "resource_capacity", name
         parts = data.recipes[routing.product, line]
         return next(filter(None, (self._block(p, week - data.wait(p)) for p in parts)), None)
 
     def _of_order(self, offer: Offer, arrival: int) -> Block | None:
-        week, capacity = (
-            arrival - self.data.lead(offer),
-            self.data.suppliers[offer.supplier].capacity,
-        )
+        week = arrival - self.data.lead(offer)
+        capacity = self.data.capacity(offer.supplier, week)
         if week <= self.data.last_week:
             return "lead_time", offer.material
-        if capacity is not None and reaches(self._volume[offer.supplier, week], _FULL * capacity):
+        if not is_valid(offer, week):
+            return "no_supplier", offer.material
+        if capacity < float("inf") and reaches(
+            self._volume[offer.supplier, week], _FULL * capacity
+        ):
             return "supplier_capacity", offer.supplier
         return None

@@ -1,15 +1,17 @@
 """How the later weeks go, roughly, from where a plan leaves off."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from lotsched_model.lookahead.causes import RoughCauses
-from lotsched_model.lookahead.rough import Rough, Window, ready_offer
+from lotsched_model.lookahead.rough import Rough
+from lotsched_model.lookahead.terms import Window, ready_offer
 from lotsched_model.lookahead.windows import Windows
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.program import Vector
 from lotsched_model.plan import Lookahead, Plan, RoughLoad, RoughSupply, Shortfall
 from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.indexed import IndexedProblem, totals
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.tolerances import FEASIBILITY
 
 
@@ -20,6 +22,9 @@ def outlook(windows: Windows, data: IndexedProblem, plan: Plan, deadline: Deadli
     owed = {sale.product: sale.backlog for sale in plan.sales if sale.week == first - 1}
     bought = (((x.material, x.arrival_week), x.good_quantity) for x in plan.purchases)
     arriving = totals([*data.receipts.items(), *bought])
+    _add_output(
+        data, arriving, ((x.product, x.week, x.quantity, x.good_quantity) for x in plan.lots)
+    )
     lots: list[RoughSupply] = []
     purchases: list[RoughSupply] = []
     short: list[Shortfall] = []
@@ -31,7 +36,8 @@ def outlook(windows: Windows, data: IndexedProblem, plan: Plan, deadline: Deadli
         if not (solved := windows.solve(window, deadline)):
             break
         rough, x = solved
-        lots += _lots(rough, x, weeks)
+        lots += (made := list(_lots(rough, x, weeks)))
+        _add_output(data, arriving, ((x.item, x.week, x.quantity, x.good_quantity) for x in made))
         short += _shortfalls(rough, x, weeks)
         for offer, columns in rough.orders.items():
             for order in _supplies(
@@ -46,7 +52,7 @@ def outlook(windows: Windows, data: IndexedProblem, plan: Plan, deadline: Deadli
     weeks = range(len(data.weeks), first)
     purchases += _ready_orders(data, left, arriving, lots, weeks)
     loads = tuple(_loads(windows, lots, weeks))
-    causes = RoughCauses(data, loads, purchases)
+    causes = RoughCauses(windows.allowances, lots, loads, purchases)
     return Lookahead(
         targets=tuple(data.targets.values()),
         weeks=len(weeks),
@@ -55,6 +61,18 @@ def outlook(windows: Windows, data: IndexedProblem, plan: Plan, deadline: Deadli
         loads=loads,
         shortfalls=tuple(map(causes.explained, sorted(short, key=lambda s: (s.week, s.item)))),
     )
+
+
+def _add_output(
+    data: IndexedProblem,
+    arriving: dict[tuple[str, int], float],
+    lots: Iterable[tuple[str, int, float, float]],
+) -> None:
+    """By product, week, units started and good ones. Later windows tell stock's age from these."""
+    for product, week, started, good in lots:
+        arriving[product, week] += good
+        for item, quantity in data.byproducts.get(product, {}).items():
+            arriving[item, week] += quantity * started
 
 
 def _supplies(

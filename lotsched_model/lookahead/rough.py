@@ -1,71 +1,24 @@
 """The rough model: a linear program with divisible lots and orders, and no sequence."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from enum import IntEnum, auto
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lotsched_model.lookahead.allowances import Allowances
+from lotsched_model.lookahead.freshness import add_shelf_life
 from lotsched_model.lookahead.sheet import Sheet
+from lotsched_model.lookahead.terms import BLEND, Rank, Window, ready_offer
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.program import Places, Vector
 from lotsched_model.mip.resolve import in_turn
-from lotsched_model.preprocess.indexed import IndexedProblem, greatest_lot
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.sizes import greatest_lot, is_valid
 from lotsched_model.problem import Offer, Routing
 from lotsched_model.search.params import SearchParams
-
-
-class Rank(IntEnum):
-    """What the rough plan keeps small, in order of priority."""
-
-    FIRM_LOTS = auto()
-    DEMAND = auto()
-    SAFETY_STOCK = auto()
-    LATER_DEMAND = auto()
-    ASKED_FOR = auto()
-    LATER_SAFETY_STOCK = auto()
-    BUFFERS = auto()
-    ASKING = auto()
-    COST = auto()
-    # Among equals: the least left to later weeks, and that as late as can be; then the least held.
-    HANDOVER = auto()
-    HOLDING = auto()
-
-
-# What each rank weighs in a large plant, whose ranks are solved for all at once.
-BLEND = (1e9, 3000.0, 300.0, 200.0, 100.0, 30.0, 10.0, 3.0, 1.0, 1e-3, 1e-5)
-
-
-@dataclass(frozen=True)
-class Window:
-    """Some weeks, how things stand as they begin, and what the weeks after them have `asked` for.
-
-    `arriving` is by item and week. Without `stock`, they start as lot for lot would leave them,
-    and may ask the weeks before for more.
-    """
-
-    weeks: range
-    arriving: Mapping[tuple[str, int], float]
-    asked: Mapping[str, float]
-    stock: Mapping[str, float] | None = None
-    owed: Mapping[str, float] = field(default_factory=dict)
-
-
-def ready_offer(data: IndexedProblem, item: str) -> Offer | None:
-    """An offer with no limit on its capacity, if there is one among the item's quickest.
-
-    An item whose store cannot hold its safety stock has none: buying does not settle it.
-    """
-    offers, later = data.offers_of[item], range(len(data.weeks), data.reach)
-    if not offers or any(data.floor(item, t) > data.store(item, t) for t in later):
-        return None
-    soonest = min(map(data.lead, offers))
-    quickest = (offer for offer in offers if data.lead(offer) == soonest)
-    return next((o for o in quickest if data.suppliers[o.supplier].capacity is None), None)
 
 
 class Rough:
@@ -81,7 +34,7 @@ class Rough:
         self.is_later = np.array(self.weeks) > data.last_week
         # Where the later weeks begin in a table.
         self.cut = max(len(data.weeks) - self.weeks.start, 0)
-        self._pays = ~self.is_later if self.cut else self.is_later
+        self.pays = ~self.is_later if self.cut else self.is_later
         self._firm = {(f.product, f.line, f.week): f for f in data.problem.firm_lots}
         self._firm |= data.firm_lots
         self._firm_routings = {index[:2] for index in self._firm}
@@ -95,13 +48,19 @@ class Rough:
         # An item's closing stock is its `level`, plus these columns at these rates.
         self.level: dict[str, Vector] = {}
         self._closing: dict[str, list[tuple[Places, float]]] = {}
-        self._balance: dict[str, Places] = {}
+        self.balance: dict[str, Places] = {}
 
         self._minutes = {line: self._add_line(line) for line in data.lines}
+        capacities = {name: self.weekly(partial(data.capacity, name)) for name in data.suppliers}
         self._volume = {
-            s.name: self.sheet.rows(-math.inf, np.full(len(self.weeks), s.capacity))
-            for s in data.problem.suppliers
-            if s.capacity is not None
+            name: self.sheet.rows(-math.inf, units)
+            for name, units in capacities.items()
+            if np.isfinite(units).any()
+        }
+        self._resources = {name: self._add_resource(name) for name in data.shared.resources}
+        # By item: the columns that bring it in, the weeks in which they do, and their rate.
+        self.inflows: dict[str, list[tuple[Places, Places, float]]] = {
+            item: [] for item in data.items
         }
         for item in data.items:
             self._add_stock(item)
@@ -112,6 +71,10 @@ class Rough:
                 self._add_orders(offer)
         for item in filter(data.wait, data.items):
             self._add_wait(item)
+        for item in data.life.items:
+            add_shelf_life(self, item)
+        for store in data.shared.stores:
+            self._add_store(store)
 
     def solve(self, params: SearchParams, deadline: Deadline, **options: Any) -> Vector | None:
         """`None` if there is too little time. `options` are HiGHS's, for a large model."""
@@ -147,8 +110,26 @@ class Rough:
         )
         extra = sheet.columns(overtime)
         sheet.put(rows, extra, -1.0)
-        sheet.charge(Rank.COST, extra, data.lines[line].overtime_cost * self._pays)
+        sheet.charge(Rank.COST, extra, data.lines[line].overtime_cost * self.pays)
         return rows
+
+    def _add_resource(self, name: str) -> Places:
+        minutes = self.weekly(partial(self.data.shared.minutes, name))
+        return self.sheet.rows(-math.inf, minutes * (1 - self.allowances.resource_share(name)))
+
+    def _add_store(self, name: str) -> None:
+        """What the plant cannot help having may overflow, so the limit only ranks first."""
+        kept, capacity = self.data.shared.kept[name], self.data.shared.stores[name]
+        room = np.full(len(self.weeks), capacity) - sum(self.level[i] * kept[i] for i in kept)
+        rows, over = self.sheet.rows(-math.inf, room), self.sheet.columns(room * 0 + math.inf)
+        self.sheet.put(rows, over, -1.0)
+        self.sheet.charge(Rank.FIRM_LOTS, over, 1 / max(capacity, 1.0))
+        for item, space in kept.items():
+            self.put_closing(rows, item, slice(None), space)
+
+    def _bring_in(self, item: str, columns: Places, weeks: Places, rate: float) -> None:
+        self.sheet.put(self.balance[item][weeks], columns, -rate)
+        self.inflows[item].append((columns, weeks, rate))
 
     def _add_stock(self, item: str) -> None:
         data, sheet, window, cut = self.data, self.sheet, self.window, self.cut
@@ -171,7 +152,7 @@ class Rough:
             parts.append((sheet.columns(level - floor), -1.0))
             sheet.charge(Rank.BUFFERS, parts[-1][0], worth)
         if (level > room).any():
-            self._put_closing(sheet.rows(-math.inf, room - level), item, slice(None), 1.0)
+            self.put_closing(sheet.rows(-math.inf, room - level), item, slice(None), 1.0)
 
         least = self.weekly(lambda t: data.forecast(item, t).min_quantity)
         due = self.weekly(lambda t: data.orders.due_in(item, t))
@@ -181,15 +162,15 @@ class Rough:
         side = given - least - due - level
         side[follows] += level[follows - 1]
         loose = np.where(np.array(self.weeks) > self._last_week_in_doubt(item), math.inf, 0.0)
-        self._balance[item] = rows = sheet.rows(side - loose, side + loose)
-        self._put_closing(rows, item, slice(None), 1.0)
-        self._put_closing(rows[follows], item, follows - 1, -1.0)
+        self.balance[item] = rows = sheet.rows(side - loose, side + loose)
+        self.put_closing(rows, item, slice(None), 1.0)
+        self.put_closing(rows[follows], item, follows - 1, -1.0)
         for own, rate in parts:
-            sheet.charge(Rank.COST, own, rate * data.items[item].holding_cost * self._pays)
+            sheet.charge(Rank.COST, own, rate * data.items[item].holding_cost * self.pays)
         if cut:
             handed, row = sheet.columns([math.inf]), sheet.rows(-math.inf, level[[cut - 1]])
             sheet.put(np.append(row, rows[cut]), np.repeat(handed, 2), [1.0, -1.0])
-            self._put_closing(row, item, slice(cut - 1, cut), -1.0)
+            self.put_closing(row, item, slice(cut - 1, cut), -1.0)
             sheet.charge(Rank.HANDOVER, handed, self._weight(item))
             self.handed[item] = handed[0]
         if window.stock is None:
@@ -200,14 +181,14 @@ class Rough:
             self.asking[item] = asking[0]
         if asked := window.asked.get(item):
             row, lack = sheet.rows([asked - level[-1]], math.inf), sheet.columns([asked])
-            self._put_closing(row, item, slice(-1, None), 1.0)
+            self.put_closing(row, item, slice(-1, None), 1.0)
             sheet.put(row, lack, 1.0)
             sheet.charge(Rank.ASKED_FOR, lack, worth)
         if item in data.products:
             self._add_sales(item, least, due)
 
     def _add_sales(self, product: str, least: Vector, due: Vector) -> None:
-        data, sheet, rows = self.data, self.sheet, self._balance[product]
+        data, sheet, rows = self.data, self.sheet, self.balance[product]
         price = self.weekly(lambda t: data.price(product, t))
         if least.any():
             self.unmet[product] = unmet = sheet.columns(least)
@@ -238,10 +219,14 @@ class Rough:
             upper[0] = data.held_lots[key].quantity if key in data.held_lots else 0.0
         self.lots[routing] = lots = sheet.columns(upper)
         sheet.put(self._minutes[routing.line], lots, routing.unit_minutes)
-        sheet.put(self._balance[routing.product], lots, -self.allowances.yield_rate(routing))
+        for name, (per_unit, _) in data.shared.of_lot(routing).items():
+            sheet.put(self._resources[name], lots, per_unit)
+        outputs = {routing.product: self.allowances.yield_rate(routing)}
+        for item, rate in (outputs | data.byproducts.get(routing.product, {})).items():
+            self._bring_in(item, lots, np.arange(len(lots)), rate)
         for ingredient, quantity in data.recipes[key].items():
-            sheet.put(self._balance[ingredient], lots, quantity)
-        sheet.charge(Rank.COST, lots, routing.unit_cost * self._pays)
+            sheet.put(self.balance[ingredient], lots, quantity)
+        sheet.charge(Rank.COST, lots, routing.unit_cost * self.pays)
         if lower.any():
             rows, unmade = sheet.rows(lower, math.inf), sheet.columns(lower)
             sheet.put(rows, lots, 1.0)
@@ -254,16 +239,20 @@ class Rough:
         lead = 0 if self.window.stock is None else data.lead(offer)
         placed = np.arange(max(len(self.weeks) - lead, 0))
         is_closed = (placed == 0) & bool(data.hold and self.cut)
+        early = data.lead(offer) - lead
+        is_closed |= np.array(
+            [not is_valid(offer, t - early) for t in self.weeks[: len(placed)]], dtype=bool
+        )
         self.orders[offer] = orders = sheet.columns(np.where(is_closed, 0.0, math.inf))
-        sheet.put(self._balance[offer.material][placed + lead], orders, offer.defect_rate - 1)
+        self._bring_in(offer.material, orders, placed + lead, 1 - offer.defect_rate)
         if offer.supplier in self._volume:
             sheet.put(self._volume[offer.supplier][placed], orders, 1.0)
-        sheet.charge(Rank.COST, orders, data.delivered_price(offer) * self._pays[placed])
+        sheet.charge(Rank.COST, orders, data.delivered_price(offer) * self.pays[placed])
         # Arriving later is better, and any arrival better than stock at the horizon's end.
         spans = (placed < self.cut) & (placed + lead >= self.cut)
-        early = 1 - (placed + lead - self.cut + 1) / (2 * len(self.weeks))
+        lateness = 1 - (placed + lead - self.cut + 1) / (2 * len(self.weeks))
         rate = self._weight(offer.material) * (1 - offer.defect_rate)
-        sheet.charge(Rank.HANDOVER, orders, rate * early * spans)
+        sheet.charge(Rank.HANDOVER, orders, rate * lateness * spans)
 
     def _add_wait(self, item: str) -> None:
         """Row 0 is for what is there as the first week begins, and row `k + 1` for its end."""
@@ -275,7 +264,7 @@ class Rough:
         if self.cut:
             at_hand[self.cut] = 0.0
         rows = sheet.rows(-math.inf, at_hand + coming)
-        self._put_closing(rows[ends], item, ends - 1, -1.0)
+        self.put_closing(rows[ends], item, ends - 1, -1.0)
         if self.cut:
             sheet.put(rows[[self.cut]], np.array([self.handed[item]]), -1.0)
         if item in self.asking:
@@ -295,7 +284,7 @@ class Rough:
             return math.inf
         return data.last_week + max(map(data.lead, data.offers_of[item] if self.cut else [ready]))
 
-    def _put_closing(self, rows: Places, item: str, weeks: Places | slice, sign: float) -> None:
+    def put_closing(self, rows: Places, item: str, weeks: Places | slice, sign: float) -> None:
         for own, rate in self._closing[item]:
             self.sheet.put(rows, own[weeks], sign * rate)
 

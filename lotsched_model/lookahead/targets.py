@@ -19,6 +19,9 @@ def targets_of(rough: Rough, x: Vector) -> tuple[Target, ...]:
     # Once anything is built ahead, no other product's buffer may be given up to make time for it.
     is_tight = any(_exceeds(units, rough.level[p][data.last_week]) for p, units in handed.items())
     targets = [own for item in data.materials for own in _of_material(rough, x, item)]
+    # What is ordered of a product for after the horizon is reckoned as a material's is.
+    bought = (own for p in data.products if data.offers_of[p] for own in _of_material(rough, x, p))
+    targets += (own for own in bought if own.week > data.last_week)
     for product, units in handed.items():
         early = dict(_ripening(rough, x, product))
         for week in data.weeks[:-1]:
@@ -33,7 +36,20 @@ def targets_of(rough: Rough, x: Vector) -> tuple[Target, ...]:
 
 def _handed(rough: Rough, x: Vector, product: str) -> float:
     late = x[rough.late[product][rough.data.last_week]] if product in rough.late else 0.0
-    return float(x[rough.handed[product]] - late)
+    return float(x[rough.handed[product]] - late) + _doomed(rough, x, product)
+
+
+def _doomed(rough: Rough, x: Vector, item: str) -> float:
+    """The closing stock that is too old for the weeks which more is made or ordered for."""
+    last = rough.data.last_week
+    if item not in rough.data.life.items:
+        return 0.0
+    since, left = last - rough.data.life.weeks(item), rough.closing(item, x)[last]
+    for columns, weeks, rate in rough.inflows[item]:
+        is_alive = (weeks > since) & (np.arange(len(weeks)) <= last)
+        if _exceeds(rate * x[columns[is_alive]].sum(), 0.0):
+            return max(float(left - x[rough.handed[item]]), 0.0)
+    return 0.0
 
 
 def _ripening(rough: Rough, x: Vector, item: str) -> Iterator[tuple[int, float]]:
@@ -55,7 +71,7 @@ def _of_material(rough: Rough, x: Vector, item: str) -> Iterator[Target]:
     data, last = rough.data, rough.data.last_week
     leads = {offer: data.lead(offer) for offer in data.offers_of[item]}
     end = min(last + max(leads.values(), default=0), rough.weeks.stop - 1)
-    handed = np.full(rough.weeks.stop, x[rough.handed[item]])
+    handed = np.full(rough.weeks.stop, x[rough.handed[item]] + _doomed(rough, x, item))
     for offer, lead in leads.items():
         for week, column in enumerate(rough.orders[offer][: last + 1]):
             if week + lead > last:

@@ -7,10 +7,12 @@ from itertools import pairwise
 from typing import Any
 
 from lotsched_model.lookahead.allowances import Allowances
-from lotsched_model.lookahead.rough import Rough, Window, ready_offer
+from lotsched_model.lookahead.rough import Rough
+from lotsched_model.lookahead.terms import Window, ready_offer
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.program import Vector
-from lotsched_model.preprocess.indexed import IndexedProblem, totals
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import doubt_in
 

@@ -16,6 +16,7 @@ KNOWN_VARIABLES = (
     *("visit", "starts_on", "change", "position", "idle_visit", "changed", "changes_over"),
     *("bought", "order", "ordered", "packs", "shipped", "trips"),
     *("tier", "at_tier", "band_reached", "in_band", "inherited", "overfilled", "unwanted"),
+    *("expired", "spoils", "crowded"),
 )
 # `UpperBounds` holds that less of these is never worse, but for the reasons that it allows for.
 SUPPLY_VARIABLES = (
@@ -30,6 +31,7 @@ RULES_ALLOWED_FOR = (
     *("waits_in_stock", "ready_in_time", "safety_stock", "buffer", "target"),
     *("kept_lot", "kept_needs_setup"),
     *("storage", "inherited_since", "held_overflow", "no_unwanted_product"),
+    *("only_fresh", "oldest_first", "store_room", "none_chosen", "min_order_value"),
 )
 
 

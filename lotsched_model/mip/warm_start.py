@@ -9,7 +9,7 @@ from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
 from lotsched_model.plan import Plan
 from lotsched_model.postprocess.steering import beyond_targets
-from lotsched_model.preprocess.indexed import totals
+from lotsched_model.preprocess.grouping import totals
 from lotsched_model.tolerances import FEASIBILITY, reaches
 
 
@@ -48,11 +48,18 @@ def choices_of(matrix: Matrix, plan: Plan) -> Vector:
         _put(matrix, x, "starts_on", {(line, family, len(paths)): 1.0})
 
     overflows = {(s.item, s.week) for s in plan.shortfalls if s.kind == "storage"}
+    crowded = {index for index in overflows if index[0] in data.shared.stores}
+    _put(matrix, x, "crowded", dict.fromkeys(crowded, 1.0))
+    _put(matrix, x, "spoils", {(s.item, s.week): 1.0 for s in plan.stock if s.expired})
     inherited: dict[Index, float] = {}
     for level in sorted(plan.stock, key=lambda level: -level.week):
         index = level.item, level.week
         carried = level.closing > FEASIBILITY and inherited.get((level.item, level.week + 1))
-        inherited[index] = float(bool(index in overflows or carried))
+        crowds = (
+            level.closing > FEASIBILITY
+            and (data.shared.store_of.get(level.item), level.week) in crowded
+        )
+        inherited[index] = float(bool(index in overflows or carried or crowds))
     _put(matrix, x, "inherited", inherited)
     if data.hold:
         _put(matrix, x, "overfilled", dict.fromkeys(overflows, 1.0))
@@ -67,6 +74,7 @@ def solution_of(matrix: Matrix, plan: Plan) -> Vector:
     """The choices, loads and shortfalls of a plan of this very problem."""
     data, x = matrix.data, choices_of(matrix, plan)
     _put(matrix, x, "closing", {(s.item, s.week): s.closing for s in plan.stock})
+    _put(matrix, x, "expired", {(s.item, s.week): s.expired for s in plan.stock})
     _put(matrix, x, "overtime", {(s.line, s.week): s.overtime_minutes for s in plan.sequences})
 
     short = {(s.kind, s.item, s.week): s.quantity - s.late for s in plan.shortfalls}
@@ -125,7 +133,7 @@ def _making(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
 
 def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
     data, terms = matrix.data, matrix.upper_bounds.terms
-    purchases = [x for x in plan.purchases if (x.supplier, x.material) in data.offers]
+    purchases = [x for x in plan.purchases if data.is_offered(x.supplier, x.material, x.week)]
     bought: dict[Index, float] = totals(
         ((x.supplier, x.material, x.week), x.quantity) for x in purchases
     )
@@ -152,7 +160,7 @@ def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
         "order": {(supplier, week): 1.0 for supplier, _, week in bought},
         "ordered": dict.fromkeys(bought, 1.0),
         "packs": {
-            index: round(quantity / data.offers[index[:2]].order_multiple)
+            index: round(quantity / data.offer(*index).order_multiple)
             for index, quantity in bought.items()
             if index in matrix.columns["packs"]
         },

@@ -20,6 +20,7 @@ class Decisions:
     paths: dict[tuple[str, int], list[str]]
     purchases: dict[OrderLine, float]
     late: dict[tuple[str, int], float] = field(default_factory=dict)
+    expired: dict[tuple[str, int], float] = field(default_factory=dict)
 
 
 def clean(quantity: float) -> float:

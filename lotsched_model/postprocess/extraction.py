@@ -3,7 +3,7 @@
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
 from lotsched_model.postprocess.decisions import Decisions, clean
-from lotsched_model.preprocess.indexed import totals
+from lotsched_model.preprocess.grouping import totals
 from lotsched_model.preprocess.terms import OrderLine, order_lines
 
 
@@ -18,7 +18,7 @@ def decisions_of(matrix: Matrix, x: Vector) -> Decisions:
         for index, count in read("batches").items()
     }
     bought = read("bought") | {
-        index: clean(count * data.offers[index[:2]].order_multiple)
+        index: clean(count * data.offer(*index).order_multiple)
         for index, count in read("packs").items()
     }
     owed = totals([*read("backlog").items(), *read("overdue").items()])
@@ -30,6 +30,7 @@ def decisions_of(matrix: Matrix, x: Vector) -> Decisions:
         paths=_paths(matrix, x),
         purchases=_order_lines(matrix, bought, read("shipped")),
         late=read("late"),
+        expired=read("expired"),
     )
 
 
@@ -60,7 +61,7 @@ def _order_lines(matrix: Matrix, bought: dict, shipped: dict) -> dict[OrderLine,
         if not quantity:
             continue
         supplier, material, week = index
-        ways = data.ways_to_ship(data.offers[supplier, material])
+        ways = data.ways_to_ship(data.offer(*index))
         carriers: list[str | None] = [way.carrier for way in ways] or [None]
         *others, main = sorted(carriers, key=lambda c: shipped.get((*index, c), 0.0))
         for carrier in others:

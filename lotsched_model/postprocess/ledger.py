@@ -21,7 +21,8 @@ from lotsched_model.plan import (
 from lotsched_model.postprocess.decisions import Decisions, clean
 from lotsched_model.postprocess.steering import with_steering
 from lotsched_model.postprocess.timetable import timetable
-from lotsched_model.preprocess.indexed import IndexedProblem, totals
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.preprocess.terms import Terms
 from lotsched_model.tolerances import FEASIBILITY
 
@@ -59,6 +60,7 @@ def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
         ProfitLine(week, component, clean(-costs[week, component]))
         for week in data.weeks
         for component in get_args(Component)
+        if component != "waste" or data.life.items
     ]
     profit = clean(math.fsum(line.amount for line in profit_lines))
     plan = Plan(
@@ -73,7 +75,7 @@ def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
         purchases=tuple(purchases),
         trips=tuple(trips),
         stock=tuple(stock),
-        shortfalls=tuple(_shortfalls(data, decisions, stock, served)),
+        shortfalls=(*_shortfalls(data, decisions, stock, served), *_crowding(data, decisions)),
         profit_lines=tuple(profit_lines),
     )
     return with_steering(data, plan)
@@ -82,7 +84,7 @@ def draw_up(data: IndexedProblem, decisions: Decisions) -> Plan:
 def buying_costs(data: IndexedProblem, purchases: list[Purchase], trips: list[Trip]) -> Costs:
     """Every cost of the orders, by week and component."""
     for x in purchases:
-        offer = data.offers[x.supplier, x.material]
+        offer = data.offer(x.supplier, x.material, x.week)
         ways = data.freight[x.supplier, x.material]
         yield (x.week, "purchases"), x.cost
         yield (x.week, "defect_penalties"), x.quantity * offer.defect_rate * offer.defect_penalty
@@ -112,6 +114,7 @@ def _selling_costs(data: IndexedProblem, sales: list[Sale], stock: list[StockLev
         yield (sale.week, "revenue"), -sale.revenue
         yield (sale.week, "backlog"), sale.backlog * data.products[sale.product].backlog_cost
     for level in stock:
+        yield (level.week, "waste"), level.expired * data.items[level.item].waste_cost
         cost = level.closing * data.items[level.item].holding_cost
         if level.item in data.products:
             yield (level.week, "product_holding"), cost
@@ -136,7 +139,9 @@ def _sales_and_stock(
                 revenue = clean(sold * data.price(*index) + served.get(index, (0.0,))[0])
                 sales.append(Sale(*index, accepted, delivered, backlog, revenue, ordered, late))
                 owed = backlog
-            stock.append(StockLevel(item, week, opening, closing))
+            stock.append(
+                StockLevel(item, week, opening, closing, decisions.expired.get((item, week), 0.0))
+            )
             opening = closing
     return sorted(sales, key=lambda x: x.week), sorted(stock, key=lambda x: x.week)
 
@@ -163,3 +168,13 @@ def _shortfalls(
             yield Shortfall(item, week, "safety_stock", clean(safety - cover), "time_limit")
         if (excess := level.closing - data.room(item, week)) > FEASIBILITY:
             yield Shortfall(item, week, "storage", clean(excess), "opening_stock")
+
+
+def _crowding(data: IndexedProblem, decisions: Decisions) -> Iterator[Shortfall]:
+    for store, kept in data.shared.kept.items():
+        for week in data.weeks:
+            space = sum(each * decisions.closing[item, week] for item, each in kept.items())
+            if (excess := space - data.shared.stores[store]) > FEASIBILITY * (
+                1 + sum(kept.values())
+            ):
+                yield Shortfall(store, week, "storage", clean(excess), "opening_stock")

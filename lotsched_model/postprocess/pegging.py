@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from lotsched_model.plan import Lot, Plan, Purchase
 from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.indexed import IndexedProblem, grouped
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.tolerances import FEASIBILITY
 
 

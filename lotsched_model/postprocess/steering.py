@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from lotsched_model.plan import Plan, SteeringCost
 from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.indexed import IndexedProblem, totals
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.tolerances import reaches
 
 

@@ -1,10 +1,12 @@
-"""From paths and lots to each line's week: its families in order, and the clock."""
+"""From paths and lots to each line's week: its families in order, and its bars with no waits."""
 
 from itertools import pairwise
 
 from lotsched_model.plan import Activity, Lot, Sequence
 from lotsched_model.postprocess.decisions import Decisions, clean
-from lotsched_model.preprocess.indexed import IndexedProblem, good_output, grouped
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.sizes import good_output
 
 
 def timetable(

@@ -27,7 +27,7 @@ _KEYS = {
     "routings": ("product", "line"),
     "demand": ("product", "week"),
     "changeovers": ("from_family", "to_family", "line"),
-    "offers": ("supplier", "material"),
+    "offers": ("supplier", "material", "valid_from"),
     "discounts": ("supplier", "from_quantity", "material"),
     "freight": ("supplier", "material", "carrier"),
     "calendar": ("line", "week"),
@@ -36,6 +36,12 @@ _KEYS = {
     "line_setup": ("line",),
     "stock_targets": ("item", "week"),
     "announced_lots": ("product", "line", "week"),
+    "supplier_calendar": ("supplier", "week"),
+    "resources": ("name",),
+    "resource_use": ("resource", "line", "product"),
+    "stores": ("name",),
+    "shifts": ("line", "week", "start"),
+    "byproducts": (),
     "bom": (),
     "orders": (),
     "stock": (),
@@ -43,9 +49,9 @@ _KEYS = {
     "receipts": (),
 }
 _NAMES = {"name", "product", "material", "item", "line", "supplier", "carrier"}
-_NAMES |= {"family", "from_family", "to_family"}
+_NAMES |= {"family", "from_family", "to_family", "resource", "store"}
 _FLAGS = {"allowed", "exact"}
-_WEEK_COUNTS = {"lead_weeks", "ready_week"}
+_WEEK_COUNTS = {"lead_weeks", "ready_week", "shelf_weeks", "expires"}
 _NOT_NEGATIVE = ("a number of 0 or more", lambda number: number >= 0)
 _BELOW_ONE = ("a share of 0 or more and below 1", lambda share: 0 <= share < 1)
 _RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
@@ -66,6 +72,7 @@ def check_problem(problem: Tables) -> None:
             raise ProblemError(f"{name} must be a whole number of 0 or more, not {weeks!r}")
     checks = (_values, _keys, _references, _firm_routings, _recipe_loops, _changeover_gaps)
     findings = [finding for check in checks for finding in check(problem)]
+    findings = findings or [*_overlaps(problem), *_own_byproducts(problem)]
     if len(findings) > _MOST_SHOWN:
         findings[_MOST_SHOWN:] = [f"and {len(findings) - _MOST_SHOWN} more"]
     if findings:
@@ -120,6 +127,8 @@ def _wanted(column: str, value: Any, weeks: range) -> str | None:
     if column == "week":
         fits = isinstance(value, (int, Integral)) and int(value) in weeks
         return None if fits else f"a whole number from {weeks[0]} to {weeks[-1]}"
+    if column in ("valid_from", "valid_to"):
+        return None if isinstance(value, (int, Integral)) else "a whole number"
     if column in _WEEK_COUNTS:
         fits = isinstance(value, (int, Integral)) and int(value) >= 0
         return None if fits else "a whole number of 0 or more"
@@ -138,6 +147,10 @@ def _keys(problem: Tables) -> Iterator[str]:
     for index, material in enumerate(problem.materials):
         if ("products", material.name) in first:
             yield f"materials[{index}]: {material.name!r} is also the name of a product"
+    for table, others in (("resources", ("lines",)), ("stores", ("products", "materials"))):
+        for index, row in enumerate(getattr(problem, table)):
+            if any((other, row.name) in first for other in others):
+                yield f"{table}[{index}]: {row.name!r} is also among the {' or '.join(others)}"
 
 
 def _references(problem: Tables) -> Iterator[str]:
@@ -148,7 +161,9 @@ def _references(problem: Tables) -> Iterator[str]:
     families.add(ANY_FAMILY)
     known: dict[str, tuple[str, Collection[str]]] = {
         "product": ("products", products),
-        "material": ("materials", materials),
+        "material": ("products or materials", products | materials),
+        "resource": ("resources", {resource.name for resource in problem.resources}),
+        "store": ("stores", {store.name for store in problem.stores}),
         "item": ("products or materials", products | materials),
         "line": ("lines", {line.name for line in problem.lines}),
         "supplier": ("suppliers", {supplier.name for supplier in problem.suppliers}),
@@ -158,10 +173,31 @@ def _references(problem: Tables) -> Iterator[str]:
     for table, index, row in _rows(problem):
         for column, name in vars(row).items():
             if column in known and name is not None:
-                any_item = column == "material" and table in ("bom", "receipts")
-                among, names = known["item" if any_item else column]
-                if name not in names:
+                among, names = known[column]
+                if name not in names and not (table == "calendar" and name in known["resource"][1]):
                     yield f"{table}[{index}]: {column} {name!r} is not among the {among}"
+
+
+def _overlaps(problem: Tables) -> Iterator[str]:
+    ends: dict[tuple[str, str], float] = {}
+    starts = [-math.inf if o.valid_from is None else o.valid_from for o in problem.offers]
+    for index in sorted(range(len(starts)), key=starts.__getitem__):
+        offer = problem.offers[index]
+        key = offer.supplier, offer.material
+        if key in ends and starts[index] <= ends[key]:
+            yield f"offers[{index}]: its weeks overlap those of another offer of {key[1]!r}"
+        ends[key] = math.inf if offer.valid_to is None else offer.valid_to
+    until: dict[tuple[str, int], float] = defaultdict(float)
+    for shift in sorted(problem.shifts, key=lambda shift: shift.start):
+        if shift.start < until[shift.line, shift.week]:
+            yield f"shifts: those of line {shift.line!r} overlap in week {shift.week}"
+        until[shift.line, shift.week] = shift.start + shift.minutes
+
+
+def _own_byproducts(problem: Tables) -> Iterator[str]:
+    for index, row in enumerate(problem.byproducts):
+        if row.item == row.product:
+            yield f"byproducts[{index}]: {row.item!r} cannot be its own by-product"
 
 
 def _firm_routings(problem: Tables) -> Iterator[str]:

@@ -3,19 +3,23 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import TypeVar
 
 from lotsched_model.plan import Buffer, Plan, Target
 from lotsched_model.preprocess.buffers import chosen_buffers
 from lotsched_model.preprocess.floors import Needs, lot_for_lot_needs
+from lotsched_model.preprocess.grouping import grouped, totals
 from lotsched_model.preprocess.order_book import OrderBook
 from lotsched_model.preprocess.precedence import LineChangeovers, line_minutes, offer_lead
+from lotsched_model.preprocess.sharing import Sharing
+from lotsched_model.preprocess.shelf_life import ShelfLife
+from lotsched_model.preprocess.sizes import is_valid, landed_price
 from lotsched_model.problem import (
     AnnouncedLot,
+    Byproduct,
     Changeover,
     Demand,
     FirmLot,
@@ -26,58 +30,10 @@ from lotsched_model.problem import (
     Product,
     Routing,
 )
-from lotsched_model.tolerances import ROUNDING
-
-Row = TypeVar("Row")
-Key = TypeVar("Key", bound=Hashable)
 
 
-def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> defaultdict[Key, list[Row]]:
-    """The rows under each key, in their order."""
-    groups: defaultdict[Key, list[Row]] = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return groups
-
-
-def totals(amounts: Iterable[tuple[Key, float]]) -> defaultdict[Key, float]:
-    """The sum under each key."""
-    sums: defaultdict[Key, float] = defaultdict(float)
-    for key, amount in amounts:
-        sums[key] += amount
-    return sums
-
-
-def rounded_up(quantity: float, multiple: float) -> float:
-    """The least multiple that covers `quantity`. A multiple of 0 leaves it alone."""
-    if not multiple or math.isinf(quantity):
-        return quantity
-    return math.ceil(quantity / multiple - ROUNDING) * multiple
-
-
-def rounded_down(quantity: float, multiple: float) -> float:
-    """The greatest multiple within `quantity`."""
-    return -rounded_up(-quantity, multiple) + 0.0
-
-
-def good_output(routing: Routing, started: float) -> float:
-    """What is left of a lot after start-up scrap and yield."""
-    return routing.yield_rate * (started - routing.startup_scrap)
-
-
-def least_lot(routing: Routing) -> float:
-    """The smallest lot that the routing's own rules allow."""
-    return rounded_up(max(routing.min_lot, routing.startup_scrap), routing.lot_multiple)
-
-
-def greatest_lot(routing: Routing) -> float:
-    """The largest lot that the routing's own rules allow. A `max_lot` of 0 is no limit."""
-    return rounded_down(routing.max_lot or math.inf, routing.lot_multiple)
-
-
-def landed_price(offer: Offer) -> float:
-    """A unit's list price with its expected defect penalty."""
-    return offer.price + offer.defect_rate * offer.defect_penalty
+def _gives(row: Byproduct) -> bool:
+    return row.quantity > 0
 
 
 class IndexedProblem:
@@ -105,9 +61,9 @@ class IndexedProblem:
         self.routings = {(r.product, r.line): r for r in problem.routings}
         self.routings_of = grouped(problem.routings, lambda r: r.product)
         self.routings_on = grouped(problem.routings, lambda r: r.line)
-        self.offers = {(o.supplier, o.material): o for o in problem.offers}
+        self._offers = grouped(problem.offers, lambda o: (o.supplier, o.material))
+        self._supply = {(x.supplier, x.week): x.capacity for x in problem.supplier_calendar}
         self.offers_of = grouped(problem.offers, lambda o: o.material)
-        self.offers_by = grouped(problem.offers, lambda o: o.supplier)
         self.freight = grouped(problem.freight, lambda f: (f.supplier, f.material))
         firm = {(f.product, f.line, f.week): f for f in problem.firm_lots if f.week in self.weeks}
         self.announced = {
@@ -147,6 +103,17 @@ class IndexedProblem:
         for key, recipe in self.recipes.items():
             for ingredient in recipe:
                 self.users[ingredient].append(self.routings[key])
+        self.byproducts = {
+            product: totals((x.item, x.quantity) for x in rows)
+            for product, rows in grouped(
+                filter(_gives, problem.byproducts), lambda x: x.product
+            ).items()
+        }
+        self.givers = grouped(filter(_gives, problem.byproducts), lambda x: x.item)
+        self.shared, self.life = Sharing(problem), ShelfLife(problem)
+        # Set where no timetable could be run otherwise: see `timetable.fitting`.
+        self.made_ahead: frozenset[str] = frozenset()
+        self.reserved: Mapping[tuple[str, int], float] = {}
         self.families = {line: self._families(line) for line in self.lines}
 
         self.held_lots = {(x.product, x.line): x for x in hold.lots if x.week == 0} if hold else {}
@@ -157,7 +124,7 @@ class IndexedProblem:
         self.held_arrivals = totals(
             ((offer.material, self.lead(offer)), x.quantity * (1 - offer.defect_rate))
             for x in self.held_purchases
-            for offer in [self.offers[x.supplier, x.material]]
+            for offer in [self.offer(x.supplier, x.material, 0)]
         )
 
     @classmethod
@@ -345,7 +312,24 @@ class IndexedProblem:
 
     def wait(self, item: str) -> int:
         """The weeks from an item's arrival until recipes may use it."""
-        return self.products[item].lead_weeks if item in self.products and self.users[item] else 0
+        own = self.products[item].lead_weeks if item in self.products and self.users[item] else 0
+        return own or int(item in self.made_ahead)
+
+    def lasting(self, item: str, week: int) -> float:
+        """The counts and all that is given by the week's end, as far as they outlast it."""
+        arrivals = (self.given(item, t) for t in self.life.fresh_weeks(item, week))
+        return self.life.counted_after(item, week) + sum(arrivals)
+
+    def offer(self, supplier: str, material: str, week: int) -> Offer:
+        """The terms of an order that can be placed."""
+        return next(o for o in self._offers[supplier, material] if is_valid(o, week))
+
+    def is_offered(self, supplier: str, material: str, week: int) -> bool:
+        return any(is_valid(o, week) for o in self._offers.get((supplier, material), ()))
+
+    def capacity(self, supplier: str, week: int) -> float:
+        units = self._supply.get((supplier, week), self.suppliers[supplier].capacity)
+        return math.inf if units is None else units
 
     def lead(self, offer: Offer) -> int:
         return offer_lead(offer.lead_weeks, self.suppliers[offer.supplier].lead_weeks)
@@ -358,7 +342,8 @@ class IndexedProblem:
     def order_weeks(self, offer: Offer) -> range:
         """The weeks in which an order can still be decided, and arrives in time to be of use."""
         last = min(self.last_arrival(offer.material) - self.lead(offer), self.last_week)
-        return range(1 if self.hold else 0, last + 1)
+        last = last if offer.valid_to is None else min(last, offer.valid_to)
+        return range(max(offer.valid_from or 0, 1 if self.hold else 0), last + 1)
 
     def delivered_price(self, offer: Offer) -> float:
         """The landed price with the cheapest freight, were every trip full."""
@@ -386,7 +371,11 @@ class IndexedProblem:
 
     def _line_minutes(self, name: str, week: int) -> tuple[float, float]:
         line, dated = self.lines[name], self._calendar.get((name, week))
-        return line_minutes(line.capacity_minutes, line.overtime_minutes, dated)
+        minutes, overtime = line_minutes(line.capacity_minutes, line.overtime_minutes, dated)
+        left = max(minutes + overtime - self.reserved.get((name, week), 0.0), 0.0)
+        return (
+            (min(minutes, left), max(left - minutes, 0.0)) if self.reserved else (minutes, overtime)
+        )
 
     def _recipes(self) -> dict[tuple[str, str], dict[str, float]]:
         rows = grouped(self.problem.bom, lambda i: (i.product, i.line))

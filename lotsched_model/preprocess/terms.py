@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from lotsched_model.plan import Purchase, Trip
-from lotsched_model.preprocess.indexed import IndexedProblem, grouped, totals
+from lotsched_model.preprocess.grouping import grouped, totals
+from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.preprocess.precedence import governing_breaks
 from lotsched_model.problem import Discount
 from lotsched_model.tolerances import doubt_in, reaches
@@ -79,7 +80,7 @@ class Terms:
         volumes = self.volumes(quantities)
         purchases = []
         for (supplier, material, carrier, week), quantity in quantities.items():
-            offer = self.data.offers[supplier, material]
+            offer = self.data.offer(supplier, material, week)
             volume = volumes[supplier, self.pool(supplier, material), week]
             discount = self.discount(supplier, material, volume)
             purchases.append(

@@ -2,19 +2,22 @@
 
 import logging
 import time
+from dataclasses import replace
 from functools import cached_property
 
+from lotsched_model.audit import audit
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of
-from lotsched_model.plan import Plan
+from lotsched_model.plan import Lookahead, Plan
 from lotsched_model.postprocess.extraction import decisions_of
 from lotsched_model.postprocess.ledger import draw_up
 from lotsched_model.search.anneal.annealer import PARTS, Annealer, Score, score_of
 from lotsched_model.search.anneal.loader import has_failed
 from lotsched_model.search.construct.lot_rounding import rounded_draft
+from lotsched_model.search.construct.topping_up import topped_up
 from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.network import COST, VIOLATIONS, Draft
 from lotsched_model.search.draft.readout import decisions_in
@@ -77,6 +80,19 @@ class LocalSearch:
         while deadline.left and self.step(self._in_turn(), deadline):
             pass
         self.report(deadline)
+
+    def polish(self, deadline: Deadline) -> None:
+        """Take only the moves that gain, so that the plan stays much as it is."""
+        if self.annealer.is_ready():
+            self.annealer.quench(deadline)
+            self.report(deadline)
+
+    def is_sound(self) -> bool:
+        """Whether the plan keeps every rule, where there is no model to check it."""
+        data = self.flat.data
+        plan = replace(self.plan, lookahead=Lookahead(targets=tuple(data.targets.values())))
+        broken = audit(data.problem, plan, hold=data.hold)
+        return all(violation.rule == "clock" for violation in broken)  # That comes later.
 
     def _in_turn(self) -> Objective:
         """A shortfall has some rounds to itself, and then every other one."""
@@ -162,7 +178,7 @@ class LocalSearch:
                 self._score = min(self._score, annealer.score)
 
     def _drawn_up(self, state: list[list[float]]) -> Plan:
-        return draw_up(self.flat.data, decisions_in(self.flat, state))
+        return draw_up(self.flat.data, decisions_in(self.flat, topped_up(self._first, state)))
 
 
 def _leads(score: Score, other: Score) -> bool:

@@ -5,12 +5,14 @@
 -- run_minutes: Minutes making product.
 -- setup_minutes: Minutes setting up for products.
 -- changeover_minutes: Minutes changing between families.
--- idle_minutes: Minutes of capacity left unused.
+-- idle_minutes: Minutes of capacity left unused, waits included.
 -- utilisation: Minutes worked over capacity: above 1 with overtime, null when the line is closed.
 -- overtime_minutes: Minutes worked beyond capacity.
 -- scrap_quantity: Units started that do not come out usable.
 -- sequence: The families in order, from the one that the line starts on.
--- shifts: The line's shifts, as in Mon 06:00-14:00, Tue 22:00-06:00; null if it has none.
+-- shifts: The line's shifts less its closures, as in Mon 06:00-14:00, Tue 22:00-06:00; null if it has neither.
+-- wait_minutes: Minutes in which the line waits for an ingredient.
+-- overrun_minutes: How far the timetable goes past the line's minutes and all of its overtime.
 with
 worked as (
     select
@@ -18,7 +20,8 @@ worked as (
         sum(if(activity = 'run', end_minute - start_minute, 0)) as run,
         sum(if(activity = 'setup', end_minute - start_minute, 0)) as setup,
         sum(if(activity = 'changeover', end_minute - start_minute, 0)) as changeover,
-        max(end_minute) as total
+        sum(end_minute - start_minute) as total,
+        max(end_minute) as ends
     from planned.schedule
     group by all
 ),
@@ -46,7 +49,9 @@ select
     overtime_minutes,
     neat(coalesce(scrap, 0)) as scrap_quantity,
     array_to_string(families, ' > ') as sequence,
-    shifts
+    coalesce(open_shifts, shifts) as shifts,
+    neat(round(coalesce(ends - total, 0), 4)) as wait_minutes,
+    overrun_minutes
 from planned.sequences
 left join worked using (run_id, week, line)
 left join scrapped using (run_id, week, line)

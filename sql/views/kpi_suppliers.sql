@@ -6,7 +6,7 @@
 -- discount_earned: Money saved against list prices.
 -- to_next_break: Fewest further units that would reach another price break; null past the last.
 -- trips: Whole trips, over all carriers.
--- capacity: Most units that the supplier takes in a week; null for no limit.
+-- capacity: Most units that the supplier takes in the week; null for no limit.
 with
 bought as (
     select
@@ -22,7 +22,8 @@ carried as (select run_id, week, supplier, sum(trips) as trips from planned.trip
 select
     run_id, week, supplier, volume, spend, discount_earned, to_next_break,
     coalesce(trips, 0)::integer as trips,
-    capacity
+    coalesce(dated.capacity, suppliers.capacity) as capacity
 from bought
-join planned.suppliers using (run_id, supplier)
+join planned.suppliers as suppliers using (run_id, supplier)
+left join planned.supplier_weeks as dated using (run_id, week, supplier)
 left join carried using (run_id, week, supplier)

@@ -1,11 +1,15 @@
--- One row per week and full line, supplier or store: what more of it would earn, with the plan's setups, sequences and price breaks held.
+-- One row per week and full line, resource, supplier or store: what more of it would earn, with the plan's setups, sequences and price breaks held.
 -- week: Monday of the week.
--- kind: line, supplier or storage.
--- name: The line, supplier or item.
+-- kind: line, resource, supplier, storage (an item's own room) or store (a shared one).
+-- name: The line, resource, supplier, item or store.
 -- unit: What worth is per: hour, unit or unit of space.
 -- worth: Profit from one more, at the margin.
 select
     run_id, week, kind, name,
-    case kind when 'line' then 'hour' when 'supplier' then 'unit' else 'unit of space' end as unit,
-    neat(worth * if(kind = 'line', 60, 1)) as worth
+    case
+        when kind in ('line', 'resource') then 'hour'
+        when kind = 'supplier' then 'unit'
+        else 'unit of space'
+    end as unit,
+    neat(worth * if(kind in ('line', 'resource'), 60, 1)) as worth
 from planned.limits

@@ -8,9 +8,10 @@
 -- source_run_id: The earlier plan, where origin is plan.
 -- unit: What the item is counted in; null if none is given.
 -- description: The item's description; null if none is given.
+-- expires: For stock of a known age, Monday of its last usable week.
 select
     own.run_id, kind, name, family, week as available_week, quantity, origin, source_run_id,
-    unit, description
+    unit, description, expires
 from planned.opening as own
 left join planned.items as items
     on items.run_id = own.run_id and items.item = own.name and kind != 'line_setup'

@@ -1,7 +1,7 @@
 -- One row per week ordered, supplier, material and carrier.
 -- week: Monday of the week in which the order is placed and paid.
 -- supplier: The supplier.
--- material: The material.
+-- material: The material, or a product that is bought.
 -- carrier: The carrier; null when the offer is delivered free.
 -- arrival_week: Monday of the week from which it is usable.
 -- quantity: Units to order.

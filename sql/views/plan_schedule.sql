@@ -10,7 +10,8 @@
 -- end_minute: End, in working minutes from the week's first.
 -- starts_at: Start on the plant's clock.
 -- ends_at: End on the plant's clock.
+-- waits_for: For a run that starts after a gap, the ingredient that it waits for.
 select
     run_id, week, line, position, activity, from_family, family, product,
-    start_minute, end_minute, starts_at, ends_at
+    start_minute, end_minute, starts_at, ends_at, waits_for
 from planned.schedule

@@ -9,9 +9,10 @@
 -- buffer: The stock that the plan would like against forecast error. Having less is no shortfall.
 -- unit: What the item is counted in; null if none is given.
 -- description: The item's description; null if none is given.
+-- expired: Units written off as the week ends. They are no part of closing.
 select
     own.run_id, week, own.item, kind, opening, closing, neat(safety_stock) as safety_stock,
     neat(max_stock) as max_stock, neat(buffer) as buffer,
-    unit, description
+    unit, description, expired
 from planned.stock as own
 left join planned.items as items on items.run_id = own.run_id and items.item = own.item

@@ -18,6 +18,7 @@
 -- steering_costs: The costs in plan_steering, which are no part of profit.
 -- objective: profit - steering_costs, which is what the search makes as large as it can.
 -- lookahead_weeks: Weeks after the horizon that were planned roughly.
+-- timing_cost: What the objective has given up for a timetable that can be run.
 select
     run_id,
     summary.status,
@@ -50,7 +51,8 @@ select
     neat(missing_stock_bound) as missing_stock_bound,
     neat(coalesce(steering, 0)) as steering_costs,
     coalesce(neat(profit - steering), profit) as objective,
-    lookahead_weeks
+    lookahead_weeks,
+    neat(timing_cost) as timing_cost
 from planned.summary as summary
 join run_log using (run_id)
 left join current_plans using (run_id)

@@ -30,7 +30,9 @@ def demand(plant):
 
 def test_a_source_is_read_like_any_export(tmp_path):
     sales = f"Open sales lines\n\n{SALES}Total;;1.270,5;40\n"
-    plant, faults = queried(tmp_path, {"Sales Lines.csv": sales}, demand_sql=f"-- Grün\n{DEMAND}; -- all")
+    plant, faults = queried(
+        tmp_path, {"Sales Lines.csv": sales}, demand_sql=f"-- Grün\n{DEMAND}; -- all"
+    )
     assert demand(plant) == [("2027-01-04", 1160.5), ("2027-01-11", 70)]
     assert_only(faults, "warning | sources/Sales Lines.csv | 6 | Item | row of totals")
 

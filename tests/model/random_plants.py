@@ -8,6 +8,7 @@ from itertools import permutations
 from lotsched_model.problem import (
     AnnouncedLot,
     Backlog,
+    Byproduct,
     Carrier,
     Changeover,
     Demand,
@@ -24,11 +25,16 @@ from lotsched_model.problem import (
     Problem,
     Product,
     Receipt,
+    Resource,
+    ResourceUse,
     Routing,
+    Shift,
     Stock,
     StockTarget,
     StorageWeek,
+    Store,
     Supplier,
+    SupplierWeek,
 )
 
 
@@ -99,6 +105,85 @@ def rolling_plant(seed):
         orders=problem.orders + sometimes(lambda x, t: Order(x.name, t, 25), problem.products),
         firm_lots=problem.firm_lots
         + sometimes(lambda r, t: FirmLot(r.product, r.line, t, 30), problem.routings[:1]),
+    )
+
+
+def food_plant(seed, *, rolling=False):
+    """With shelf lives, shared crews and stores, buying terms, by-products and shifts."""
+    problem = rolling_plant(seed) if rolling else random_plant(seed)
+    rng, weeks = _Rng(f"food {seed}", core=False), range(problem.weeks + problem.lookahead_weeks)
+    rng.appetite = rng.choice([0.6, 1.3])
+    items, lines = problem.products + problem.materials, problem.lines
+    stores = [Store("cold", rng.choice([15, 60]))] * bool(rng.further(0.4, True))
+    crews = [Resource("crew", rng.choice([50, 150]))] * bool(rng.further(0.4, True))
+    suppliers = problem.suppliers or (Supplier("S0"),)
+
+    def kept(item):
+        return replace(
+            item,
+            shelf_weeks=rng.further(0.4, 0, 1, 1, 2, otherwise=None),
+            waste_cost=rng.maybe(0.6, 0.5, 4),
+            store=rng.maybe(0.6 * len(stores), "cold", otherwise=None),
+        )
+
+    def dated(offer):
+        if not rng.further(0.3, True):
+            return [offer]
+        week = rng.choice(weeks)
+        later = replace(
+            offer, price=offer.price + 1, min_order=0, valid_from=week + rng.choice([1, 1, 2])
+        )
+        return [replace(offer, valid_to=week), later]
+
+    resold = [
+        Offer(rng.choice(suppliers).name, p.name, rng.choice([3, 9]), min_order=rng.maybe(0.3, 12))
+        for p in problem.products
+        if rng.further(0.2, True)
+    ]
+    scopes = [
+        (None, None),
+        *((x.name, None) for x in lines),
+        *((r.line, r.product) for r in problem.routings),
+    ]
+    return replace(
+        problem,
+        products=tuple(map(kept, problem.products)),
+        materials=tuple(map(kept, problem.materials)),
+        stock=tuple(
+            replace(x, expires=rng.further(0.4, 0, 1, 2, otherwise=None)) for x in problem.stock
+        ),
+        stores=tuple(stores),
+        resources=tuple(crews),
+        resource_use=tuple(
+            ResourceUse(
+                "crew", *scope, *(rng.maybe(0.6, 0, 0.5, 2, otherwise=None) for _ in range(2))
+            )
+            for scope in scopes * len(crews)
+            if rng.random() < 0.5
+        ),
+        calendar=problem.calendar
+        + tuple(LineWeek("crew", t, 20) for t in weeks if crews and rng.random() < 0.15),
+        suppliers=tuple(replace(s, min_order_value=rng.further(0.25, 30, 90)) for s in suppliers),
+        offers=tuple(row for offer in (*problem.offers, *resold) for row in dated(offer)),
+        supplier_calendar=tuple(
+            SupplierWeek(s.name, t, rng.choice([0, 30]))
+            for s in suppliers
+            for t in weeks
+            if rng.further(0.1, True)
+        ),
+        byproducts=tuple(
+            Byproduct(p.name, item.name, rng.choice([0.2, 1]))
+            for p in problem.products
+            for item in items
+            if item is not p and rng.further(0.07, True)
+        ),
+        shifts=tuple(
+            Shift(line.name, week, start + 100 * k, 40)
+            for line in lines
+            if (start := rng.maybe(0.5, 10, 70))
+            for week in range(problem.weeks)
+            for k in range(3)
+        ),
     )
 
 

@@ -43,7 +43,7 @@ def outcome(problem, plan):
     if plan.lookahead:
         beyond = beyond_targets(IndexedProblem.behind(plan, problem), plan)
         behind = sum(max(-units, 0.0) for units in beyond.values())
-    return Outcome(lateness, unmet, missing, behind, plan.objective)
+    return Outcome(lateness, unmet, missing, behind, plan.objective + plan.timing_cost)
 
 
 def compare(one, other):
@@ -106,9 +106,10 @@ class _Reference:
         self.lateness, self.unmet, self.missing, self.behind, self.profit = (
             1 * self.zero for _ in range(5)
         )
-        self.added, self.used, self.delivered, self.backlog = (
-            defaultdict(lambda: 1 * self.zero) for _ in range(4)
+        self.added, self.used, self.delivered, self.backlog, self.shared = (
+            defaultdict(lambda: 1 * self.zero) for _ in range(5)
         )
+        self.closing, self.drift = {}, defaultdict(list)
 
         for product in problem.products:
             self.sell(product)
@@ -117,8 +118,20 @@ class _Reference:
         for supplier in problem.suppliers:
             for week in self.weeks:
                 self.buy(supplier, week)
+        for resource, week in ((r, week) for r in problem.resources for week in self.weeks):
+            dated = _find(problem.calendar, line=resource.name, week=week)
+            self.require(self.shared[resource.name, week] <= [*dated, resource][0].capacity_minutes)
         for item in problem.products + problem.materials:
             self.keep(item)
+        for store, week in ((store, week) for store in problem.stores for week in self.weeks):
+            kept = [
+                x for x in _find(problem.products + problem.materials, store=store.name) if x.space
+            ]
+            crowded = self.whole(1)
+            taken = self.total(x.space * self.closing[x.name, week] for x in kept)
+            self.require(taken <= store.storage_capacity + BIG * crowded)
+            for item in kept:
+                self.under_one(item.name, week, 0, crowded)
 
     def amount(self, most=BIG):
         return self.highs.addVariable(0, most)
@@ -224,11 +237,14 @@ class _Reference:
                 for row in filter(None, map(steps.get, pairwise(path))):
                     minutes += row.minutes * taken[path]
                     self.profit -= row.cost * taken[path]
+                    self.share(line.name, None, week, row.minutes * taken[path], 0)
             for routing in routings:
                 started, on = self.lot(routing, week)
                 name = family[routing.product]
                 self.require(on <= self.total(taken[p] for p in paths if name in p))
-                minutes += routing.unit_minutes * started + routing.setup_minutes * on
+                worked = routing.unit_minutes * started + routing.setup_minutes * on
+                minutes += worked
+                self.share(line.name, routing.product, week, worked, started)
                 lots[name].append(on)
             for name in families if has_ban else ():
                 entered = self.total(taken[p] for p in paths if name in p[1:])
@@ -239,6 +255,18 @@ class _Reference:
             overtime = self.amount(0 if dated and not capacity else line.overtime_minutes)
             self.require(minutes <= capacity + overtime)
             self.profit -= line.overtime_cost * overtime
+
+    def share(self, line, product, week, minutes, units):
+        for resource in self.problem.resources:
+            for figure, amount in (("crew", minutes), ("unit_minutes", units)):
+                scopes = [(line, product), (None, product)] * bool(product) + [
+                    (line, None),
+                    (None, None),
+                ]
+                own = _find(self.problem.resource_use, resource=resource.name)
+                rows = [row for at, of in scopes for row in _find(own, line=at, product=of)]
+                rate = next((getattr(r, figure) for r in rows if getattr(r, figure) is not None), 0)
+                self.shared[resource.name, week] += rate * amount
 
     def lot(self, routing, week):
         problem, product = self.problem, routing.product
@@ -256,6 +284,8 @@ class _Reference:
             self.require(started <= routing.max_lot)
         self.added[product, week] += routing.yield_rate * (started - routing.startup_scrap * on)
         self.profit -= routing.unit_cost * started + routing.setup_cost * on
+        for row in _find(problem.byproducts, product=product):
+            self.added[row.item, week] += row.quantity * started
         special = _find(problem.bom, product=product, line=routing.line)
         general = _find(problem.bom, product=product, line=None)
         for row in special + [g for g in general if not _find(special, material=g.material)]:
@@ -272,6 +302,12 @@ class _Reference:
             needed_in = [t.week for t in _find(self.targets, item=offer.material)]
             if week + lead > max([self.weeks[-1], *needed_in]):
                 continue
+            if (
+                not (offer.valid_from or 0)
+                <= week
+                <= (BIG if offer.valid_to is None else offer.valid_to)
+            ):
+                continue
             quantity, on = self.sized(offer.min_order, offer.order_multiple)
             self.require(on <= ordering)
             quantities[offer] = quantity
@@ -280,7 +316,7 @@ class _Reference:
             if ways := _find(problem.freight, supplier=supplier.name, material=offer.material):
                 shipped = {way: self.amount() for way in ways}
                 self.require(self.total(shipped.values()) == quantity)
-                [material] = _find(problem.materials, name=offer.material)
+                [material] = _find(problem.materials + problem.products, name=offer.material)
                 for way, units in shipped.items():
                     self.profit -= way.unit_cost * units
                     loads[way.carrier].append(material.space * units)
@@ -288,8 +324,11 @@ class _Reference:
             trips = self.whole()
             self.require(self.total(loads[carrier.name]) <= carrier.trip_capacity * trips)
             self.profit -= carrier.trip_cost * trips
-        if supplier.capacity is not None:
-            self.require(self.total(quantities.values()) <= supplier.capacity)
+        dated = _find(problem.supplier_calendar, supplier=supplier.name, week=week)
+        if (capacity := [*dated, supplier][0].capacity) is not None:
+            self.require(self.total(quantities.values()) <= capacity)
+        value = self.total(offer.price * units for offer, units in quantities.items())
+        self.require(value >= supplier.min_order_value * ordering)
         self.profit -= supplier.order_cost * ordering
 
         general, pooled = _find(problem.discounts, supplier=supplier.name, material=None), {}
@@ -328,11 +367,13 @@ class _Reference:
         level = counted = sum(count.quantity for count in counts)
         lead = getattr(item, "lead_weeks", 0)
         receipts = _find(problem.receipts, material=name)
-        drift = []  # Week by week, what comes in unasked less all that goes out.
+        drift = self.drift[name]  # Week by week, what comes in unasked less all that goes out.
+        expired = self.expiry(item, counts, receipts)
         for week in self.weeks:
             received = sum(r.quantity for r in _find(receipts, week=week))
-            taken = self.used[name, week] + self.delivered[name, week]
-            closing = self.amount()
+            taken = self.used[name, week] + self.delivered[name, week] + expired[week]
+            closing = self.closing[name, week] = self.amount()
+            self.profit -= item.waste_cost * expired[week]
             self.require(closing == level + self.added[name, week] + received - taken)
             self.profit -= item.holding_cost * closing
             level = closing
@@ -344,7 +385,8 @@ class _Reference:
             for until in self.weeks[week + 1 : week + 1 + lead]:
                 released = sum(r.quantity for r in receipts if week < r.week <= until)
                 uses = (self.used[name, w] for w in range(week + 1, until + 1))
-                self.require(closing + released >= self.total(uses))
+                gone = self.total(expired[week + 1 : until])
+                self.require(closing + released - gone >= self.total(uses))
             cover = closing - self.backlog[name, week]
             if floor := self.floor(item, week):
                 self.missing += self.lack(cover, floor)
@@ -359,21 +401,51 @@ class _Reference:
             room = BIG if capacity is None or not item.space else capacity / item.space
             if week == self.weeks[-1] and problem.closing_stock == "zero":
                 room = min(room, floor)
-            # It fits, or all of it has come in unasked since some week.
-            ceilings = [room] + [self.total(drift[since:]) for since in range(week + 1)]
-            holds = [self.whole(1) for _ in ceilings] if room < BIG else []
-            for ceiling, on in zip(ceilings, holds, strict=False):
-                self.require(closing <= ceiling + BIG * (1 - on))
-            if holds:
-                self.require(self.total(holds) == 1)
+            if room < BIG:
+                self.under_one(name, week, room, 1)
         given = counted + sum(r.quantity for r in receipts if r.week in self.weeks)
         for target in (t for t in _find(self.targets, item=name) if t.week not in self.weeks):
             later = range(problem.weeks, target.week + 1)
             there = closing + self.total(self.added[name, w] for w in later)
-            self.behind += self.lack(there, target.quantity)
-            self.profit -= item.holding_cost * self.lack(target.quantity - there, 0)
+            cover = there - self.backlog[name, self.weeks[-1]]
+            self.behind += self.lack(cover, target.quantity)
+            self.profit -= item.holding_cost * self.lack(target.quantity - cover, 0)
             if target.most is not None:
                 self.require(there <= max(target.most, room, given))
+
+    def under_one(self, name, week, room, must):
+        """It fits, or all of it has come in unasked since some week."""
+        drift = self.drift[name][: week + 1]
+        ceilings = [room] + [self.total(drift[since:]) for since in range(week + 1)]
+        holds = [self.whole(1) for _ in ceilings]
+        for ceiling, on in zip(ceilings, holds, strict=True):
+            self.require(self.closing[name, week] <= ceiling + BIG * (1 - on))
+        self.require(self.total(holds) == must)
+
+    def expiry(self, item, counts, receipts):
+        """By week. Units are kept by their last week, and none is taken while an older is left."""
+        keeps, name = BIG if item.shelf_weeks is None else item.shelf_weeks, item.name
+        if keeps == BIG and all(count.expires is None for count in counts):
+            return [1 * self.zero for _ in self.weeks]
+        until, expired = defaultdict(lambda: 1 * self.zero), []
+        for count in counts:
+            until[min(keeps, BIG if count.expires is None else count.expires, len(self.weeks))] += (
+                count.quantity
+            )
+        for week in self.weeks:
+            came = self.added[name, week] + sum(r.quantity for r in _find(receipts, week=week))
+            until[min(week + keeps, len(self.weeks))] += came
+            taken, older = [], 1 * self.zero
+            for last in sorted(until):
+                units, left, is_open = self.amount(), self.amount(), self.whole(1)
+                self.require(units + left == until[last])
+                self.require(units <= BIG * is_open)
+                self.require(older <= BIG * (1 - is_open))
+                until[last], older = 1 * left, older + left
+                taken.append(units)
+            self.require(self.total(taken) == self.used[name, week] + self.delivered[name, week])
+            expired.append(until.pop(week, 1 * self.zero))
+        return expired
 
     def lack(self, amount, level):
         lack = self.amount()

@@ -4,7 +4,7 @@ from functools import cache
 
 import pandas as pd
 
-from lotsched_data.schema.tables import buying, making, weekly
+from lotsched_data.schema.tables import buying, making, sharing, weekly
 from lotsched_data.schema.tables.columns import (
     DAYS,
     LARGEST,
@@ -53,6 +53,12 @@ TABLES: dict[str, Table] = {
         weekly.ORDERS,
         making.STOCK_TARGETS,
         making.UNITS,
+        making.CLOSURES,
+        making.BYPRODUCTS,
+        buying.SUPPLIER_CALENDAR,
+        sharing.RESOURCES,
+        sharing.RESOURCE_USE,
+        sharing.STORES,
     )
 }
 

@@ -6,8 +6,10 @@ from lotsched_data.schema.tables.columns import (
     WEEKS,
     Column,
     Table,
+    day,
     name,
     unit,
+    week,
 )
 
 _SUPPLIER = name("supplier", "The supplier.", "supplier")
@@ -36,6 +38,13 @@ SUPPLIERS = Table(
             kind="choice",
             choices=("all_units", "incremental"),
         ),
+        Column(
+            "min_order_value",
+            "Least that a week's order is worth, before discount.",
+            "money a week",
+            default=0,
+            since=3,
+        ),
     ),
     key=("supplier",),
 )
@@ -46,7 +55,7 @@ OFFERS = Table(
     "Which supplier sells which material, and at what price.",
     (
         _SUPPLIER,
-        name("material", "The material sold.", "material"),
+        name("material", "The material sold, or a product.", "item"),
         Column("price", "Price before any discount.", "money a unit", required=True),
         Column(
             "defect_rate",
@@ -76,8 +85,10 @@ OFFERS = Table(
             "The unit that it is sold in: that of price, penalty, minimum and multiple.",
             "the material's",
         ),
+        day("valid_from", "It holds for orders from the week of this day on.", "always"),
+        day("valid_to", "It holds for orders up to the week of this day.", "always"),
     ),
-    key=("supplier", "material"),
+    key=("supplier", "material", "valid_from"),
 )
 
 DISCOUNTS = Table(
@@ -96,7 +107,7 @@ DISCOUNTS = Table(
             kind="rate",
             range=BELOW_ONE,
         ),
-        name("material", "The material that the break is for.", "material", "all together"),
+        name("material", "The material that the break is for.", "item", "all together"),
         unit(),
     ),
     key=("supplier", "material", "from_quantity"),
@@ -108,7 +119,7 @@ FREIGHT = Table(
     "The ways to ship each offer. An offer with no row here is delivered free.",
     (
         _SUPPLIER,
-        name("material", "The material shipped.", "material"),
+        name("material", "The material shipped.", "item"),
         name("carrier", "Who ships it."),
         Column("unit_cost", "Freight charge.", "money a unit bought", default=0),
         unit(),
@@ -126,4 +137,22 @@ CARRIERS = Table(
         Column("trip_cost", "Cost of a trip, full or not.", "money a trip", default=0),
     ),
     key=("carrier",),
+)
+
+SUPPLIER_CALENDAR = Table(
+    "supplier_calendar",
+    "suppliers",
+    "Weeks in which a supplier's capacity differs from the usual.",
+    (
+        _SUPPLIER,
+        week("The week of the order."),
+        Column(
+            "capacity",
+            "Most it sells in that week; 0 for a holiday.",
+            "units a week",
+            required=True,
+        ),
+    ),
+    key=("supplier", "week"),
+    since=3,
 )

@@ -13,10 +13,31 @@ LARGEST = 1e12
 SMALLEST = 1e-9
 
 Kind = Literal[
-    "name", "text", "choice", "number", "rate", "whole", "flag", "week", "month", "day", "time"
+    "name",
+    "text",
+    "choice",
+    "number",
+    "rate",
+    "whole",
+    "flag",
+    "week",
+    "month",
+    "date",
+    "day",
+    "time",
 ]
 Group = Literal["demand", "suppliers", "bom", "plant", "state"]
-Register = Literal["product", "material", "item", "line", "supplier", "family"]
+Register = Literal[
+    "product",
+    "material",
+    "item",
+    "line",
+    "supplier",
+    "family",
+    "resource",
+    "line or resource",
+    "store",
+]
 
 _SQL_TYPES = {
     "number": "DOUBLE",
@@ -25,6 +46,7 @@ _SQL_TYPES = {
     "flag": "BOOLEAN",
     "week": "DATE",
     "month": "DATE",
+    "date": "DATE",
 }
 _DTYPES = {
     "VARCHAR": "str",
@@ -142,3 +164,15 @@ def unit(
 ) -> Column:
     also = ("uom", "unit_of_measure", "base_unit")
     return Column("unit", meaning, kind="name", blank=blank, since=3, also=also)
+
+
+def day(column: str, meaning: str, blank: str = "") -> Column:
+    return Column(
+        column,
+        meaning,
+        "date",
+        kind="date",
+        required=not blank,
+        blank=blank,
+        since=3 if blank else 1,
+    )

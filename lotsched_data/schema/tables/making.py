@@ -7,6 +7,7 @@ from lotsched_data.schema.tables.columns import (
     Column,
     Range,
     Table,
+    day,
     name,
     unit,
     week,
@@ -24,6 +25,24 @@ _COVER = Column(
     default=0,
     range=Range(high=52),
     since=3,
+)
+_KEPT = (
+    Column(
+        "shelf_weeks",
+        "A unit can be used in the week that it comes in, and so many more.",
+        "weeks",
+        kind="whole",
+        range=WEEKS,
+        blank="it keeps",
+        since=3,
+        also=("shelf_life",),
+    ),
+    Column(
+        "waste_cost", "Cost of writing off a unit that expires.", "money a unit", default=0, since=3
+    ),
+    Column(
+        "store", "The store that it shares.", kind="name", reference="store", blank="none", since=3
+    ),
 )
 _LABELS = (
     unit("What it is counted in, such as kg or cases.", "units"),
@@ -81,6 +100,7 @@ PRODUCTS = Table(
             since=3,
         ),
         *_LABELS,
+        *_KEPT,
     ),
     key=("product",),
     required=True,
@@ -90,7 +110,14 @@ MATERIALS = Table(
     "materials",
     "bom",
     "What the plant buys.",
-    (name("material", "The material's name or code."), _HOLDING_COST, *_STORED, _COVER, *_LABELS),
+    (
+        name("material", "The material's name or code."),
+        _HOLDING_COST,
+        *_STORED,
+        _COVER,
+        *_LABELS,
+        *_KEPT,
+    ),
     key=("material",),
 )
 
@@ -222,7 +249,7 @@ CALENDAR = Table(
     "plant",
     "Weeks in which a line's working time differs from the usual.",
     (
-        name("line", "The line.", "line"),
+        name("line", "The line, or a shared resource.", "line or resource"),
         week("The week that differs."),
         Column(
             "capacity_minutes",
@@ -300,4 +327,31 @@ SHIFTS = Table(
         ),
     ),
     key=("line", "day", "starts"),
+)
+
+CLOSURES = Table(
+    "closures",
+    "plant",
+    "Days on which lines do not work. They are taken out of the shifts, and of the week's minutes "
+    "unless `calendar` gives those.",
+    (
+        name("line", "The line that is closed.", "line", blank="every line and resource"),
+        day("first_day", "The first day closed."),
+        day("last_day", "The last day closed."),
+    ),
+    key=("line", "first_day"),
+    since=3,
+)
+
+BYPRODUCTS = Table(
+    "byproducts",
+    "bom",
+    "What else comes out when a product is made.",
+    (
+        name("product", "The product made.", "product"),
+        name("item", "A product or a material that it gives off.", "item"),
+        Column("quantity", "How much comes out.", "units a unit started", required=True),
+    ),
+    key=("product", "item"),
+    since=3,
 )

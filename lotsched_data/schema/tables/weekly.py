@@ -1,6 +1,6 @@
 """What changes every week: demand, and the state that the plant is in."""
 
-from lotsched_data.schema.tables.columns import Column, Table, name, unit, week
+from lotsched_data.schema.tables.columns import Column, Table, day, name, unit, week
 
 _UNDATED = "the planned week, if no row has one"
 
@@ -58,8 +58,9 @@ STOCK = Table(
         week("The week that starts with this stock.", _UNDATED),
         Column("quantity", "On hand.", "units", required=True),
         unit(),
+        day("expires", "A day in the last week in which it can be used.", "by shelf_weeks"),
     ),
-    key=("item", "week"),
+    key=("item", "week", "expires"),
     adds_up=True,
 )
 

@@ -44,6 +44,9 @@ class Agenda(NamedTuple):
     levels: list[int]  # Each level's `first_in_level`.
     room: list[float]  # By slot, while its item is sized.
     target: list[float]
+    until: list[int]  # The last week that the slot's lot is for.
+    # The by-products that the move has changed: how many, and then which.
+    stale: list[int]
     candidate_count: int
     candidates: list[int]  # The slots that can hold a lot.
     weights: list[float]  # By part of the score: what a unit of it costs.
@@ -65,6 +68,8 @@ def blank_agenda(draft: Draft, weights: list[float]) -> Agenda:
         levels=levels,
         room=[0.0] * slots,
         target=[0.0] * slots,
+        until=[0] * slots,
+        stale=[0] * (items + 1),
         candidate_count=len(candidates),
         candidates=candidates,
         weights=weights,
@@ -101,3 +106,18 @@ def change(draft: Draft, agenda: Agenda, slot: int, quantity: float) -> None:
         source = draft.sources[slot // draft.weeks]
         for k in range(source.first_input, source.end_input):
             enqueue(draft, agenda, draft.inputs[k].item, FOLLOWS)
+        for k in range(source.end_input, source.end_output):
+            _note_byproduct(draft, agenda, draft.inputs[k].item, source.item)
+
+
+@kernel
+def _note_byproduct(draft: Draft, agenda: Agenda, item: int, giver: int) -> None:
+    """It is sized afresh if its level is yet to come, and otherwise just balanced at the end."""
+    if draft.items[item].level > draft.items[giver].level:
+        enqueue(draft, agenda, item, FOLLOWS)
+        return
+    for place in range(1, agenda.stale[0] + 1):
+        if agenda.stale[place] == item:
+            return
+    agenda.stale[0] += 1
+    agenda.stale[agenda.stale[0]] = item

@@ -120,6 +120,18 @@ class Annealer:
             self._seconds *= self.params.round_growth
         return True
 
+    def quench(self, deadline: Deadline) -> None:
+        """Descend from the best draft, shortfalls first, until a sweep of the slots gains nothing."""
+        self._round, self._state[:] = None, self._best
+        for part in (*sorted(PARTS.values()), COST):
+            self._agenda.arrays["weights"][:] = self._weights(part)
+            while deadline.left and (part == COST or self.score[part]):
+                self._walk(SAMPLES * self._slots, part, 0.0)
+                if score_of(self._state) >= self.score:
+                    break
+                self._best = self._state.copy()
+            self._state[:] = self._best
+
     def _begin(self, part: int) -> _Round:
         params, rises = self.params, self._agenda.arrays["rises"]
         self._state[:] = self._best
@@ -162,3 +174,4 @@ class Annealer:
             # One move touched too much of the plant to be undone.
             self._state[:] = self._best
             self._draft.arrays["journal"][0] = self._agenda.arrays["queued"][:] = 0
+            self._agenda.arrays["stale"][0] = 0

@@ -53,6 +53,9 @@ def walk(
                 size_lots(draft, agenda, agenda.queue[place])
                 balance(draft, agenda.queue[place])
             agenda.queued[first] = 0
+        for place in range(1, agenda.stale[0] + 1):
+            balance(draft, agenda.stale[place])
+        agenda.stale[0] = 0
 
         rise = 0.0
         for part in range(COST, VIOLATIONS - 1, -1):

@@ -18,6 +18,7 @@ from lotsched_model.search.draft.network import (
     LOAD,
     NEXT,
     NONE,
+    OVERTIME,
     PREVIOUS,
     QUANTITY,
     VISITS,
@@ -196,8 +197,8 @@ def _counterpart(draft: Draft, number: int, slot: int) -> int:
 
 @kernel
 def _rival(draft: Draft, agenda: Agenda, slot: int) -> int:
-    """Another item's lot on the same line, or from the same supplier, in the same week."""
-    account = draft.accounts[_account_of(draft, slot)]
+    """Another item's lot that draws on the same line, resource or supplier in the same week."""
+    account = draft.accounts[_tightest(draft, slot)]
     for _ in range(ODDS.tries):
         rival = draft.members[account.first_user + below(account.end_user - account.first_user)]
         if draft.state[QUANTITY][rival] and _item_of(draft, rival) != _item_of(draft, slot):
@@ -207,9 +208,23 @@ def _rival(draft: Draft, agenda: Agenda, slot: int) -> int:
 
 @kernel
 def _is_full(draft: Draft, slot: int) -> bool:
-    number = _account_of(draft, slot)
+    number = _tightest(draft, slot)
     account = draft.accounts[number]
     return draft.state[LOAD][number] > (1 - ODDS.full) * (account.size or account.capacity)
+
+
+@kernel
+def _tightest(draft: Draft, number: int) -> int:
+    """The slot's line or supplier, unless a resource that it draws on is fuller."""
+    slot, load, best = draft.slots[number], draft.state[LOAD], _account_of(draft, number)
+    for k in range(slot.first_draw + 1, slot.end_draw):
+        other = draft.draws[k].account
+        is_fuller = (
+            load[other] * draft.accounts[best].size > load[best] * draft.accounts[other].size
+        )
+        if draft.accounts[other].kind == OVERTIME and is_fuller:
+            best = other
+    return best
 
 
 @kernel

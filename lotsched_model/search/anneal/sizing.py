@@ -15,10 +15,13 @@ from lotsched_model.search.anneal.agenda import (
     change,
     mark_of,
 )
-from lotsched_model.search.draft.balance import target_of, waiting
+from lotsched_model.search.draft.accounts import room_of
+from lotsched_model.search.draft.levels import target_of, waiting
 from lotsched_model.search.draft.lots import headroom, rounded_up
 from lotsched_model.search.draft.network import (
     ACCEPTED,
+    EXPIRED,
+    GIVEN_OFF,
     LACKING,
     LOTS,
     NONE,
@@ -30,11 +33,15 @@ from lotsched_model.search.draft.network import (
     Draft,
     kernel,
 )
+from lotsched_model.search.draft.perishing import fresh
 from lotsched_model.search.params import ODDS
 
 # Rows of `Draft.scratch`, each a supply summed from week 0: what is wanted, the least with which
 # no sale is lost, and the most that the store takes.
 WANTED, NEEDED, FITS = range(3)
+# For an item that expires: what goes out, net of what is given; the supply beyond which a week
+# ends with waste; and the supply sized so far.
+OUT, USED_UP, MADE = range(3, 6)
 
 
 @kernel
@@ -55,14 +62,14 @@ def size_lots(draft: Draft, agenda: Agenda, number: int) -> None:
             slot = (item.first_source + (k + options.turn) % count) * weeks + week
             if agenda.room[slot]:
                 wanted = max(overflow, scratch[WANTED][until] if until >= week else 0.0)
-                agenda.target[slot] = min(wanted, fits)
+                agenda.target[slot], agenda.until[slot] = min(wanted, fits), until
                 overflow, until = (
                     min(wanted, fits) - _good(draft, slot, agenda.room[slot]),
                     week - 1,
                 )
 
     # Forward: each is rounded up, and the excess carried on.
-    made = lost = 0.0
+    made = lost = spoilt = 0.0
     for week in range(item.weeks):
         for k in range(count):
             source = item.first_source + (k + options.turn) % count
@@ -71,6 +78,8 @@ def size_lots(draft: Draft, agenda: Agenda, number: int) -> None:
                 quantity = agenda.room[slot]
             elif agenda.room[slot]:
                 more = agenda.target[slot] - lost - made
+                if item.perishes:
+                    more = _while_fresh(draft, agenda, slot, lost, spoilt) - lost - made
                 if more > item.tolerance:
                     started = more / draft.sources[source].yield_rate + draft.sources[source].scrap
                     quantity = min(rounded_up(draft, slot, started), agenda.room[slot])
@@ -81,7 +90,31 @@ def size_lots(draft: Draft, agenda: Agenda, number: int) -> None:
                 quantity = max(quantity, draft.slots[slot].lower)
             change(draft, agenda, slot, quantity)
             made += _good(draft, slot, quantity)
-        lost = max(lost, scratch[NEEDED][week] - made)
+        lost = max(lost, scratch[NEEDED][week] - made + spoilt)
+        if item.perishes:
+            scratch[MADE][week] = made
+            spoilt = max(spoilt, _spoilt_by(draft, item.shelf, week, lost))
+
+
+@kernel
+def _while_fresh(draft: Draft, agenda: Agenda, slot: int, lost: float, spoilt: float) -> float:
+    """A lot's target, for no longer than it keeps, and with what expires of older stock."""
+    shelf, scratch = draft.items[draft.sources[slot // draft.weeks].item].shelf, draft.scratch
+    first, until, most = slot % draft.weeks, agenda.until[slot], 0.0
+    for week in range(first, max(until, first) + 1):
+        most = max(most, min(scratch[OUT][week], agenda.target[slot]) + spoilt)
+        if week == first + shelf:
+            break
+        spoilt = max(spoilt, _spoilt_by(draft, shelf, week, lost))
+        wanted = agenda.target[slot] if week >= until else scratch[WANTED][week]
+        most = max(most, min(wanted, agenda.target[slot]) + spoilt)
+    return most
+
+
+@kernel
+def _spoilt_by(draft: Draft, shelf: int, week: int, lost: float) -> float:
+    old = draft.scratch[MADE][week - shelf] if week >= shelf else 0.0
+    return old + lost - draft.scratch[USED_UP][week]
 
 
 @kernel
@@ -102,13 +135,23 @@ def _requirements(draft: Draft, agenda: Agenda, number: int, aims: bool) -> bool
             sold += options.share * (most - sold)
             owed -= options.share * owed
             cover += options.share * (buffer - cover)
-        out += sold + bucket.due + state[USE][first + week] - bucket.given
+        out += (
+            sold
+            + bucket.due
+            + state[USE][first + week]
+            - bucket.given
+            - state[GIVEN_OFF][first + week]
+        )
         floor = (waiting(draft, number, week) if item.lead else 0.0) - owed
         wanted = max(wanted, out + (max(floor, cover) if level else floor))
         late = max(late, owed, bucket.late_share * sold)
         scratch[WANTED][week], scratch[NEEDED][week] = wanted, out - late
-        scratch[FITS][week] = out - owed + bucket.room
-        supply += state[SUPPLY][first + week]
+        scratch[FITS][week] = out - owed + room_of(draft, number, week)
+        supply += state[SUPPLY][first + week] - state[GIVEN_OFF][first + week]
+        if item.perishes:
+            supply -= state[EXPIRED][first + week]
+            scratch[OUT][week] = out - owed
+            scratch[USED_UP][week] = out - owed + fresh(draft, number, week, GIVEN_OFF)
         is_met &= supply >= wanted - item.tolerance
     return is_met
 
@@ -127,7 +170,7 @@ def _find_room(draft: Draft, agenda: Agenda, number: int, may_open: bool) -> Non
             agenda.room[slot] = room
             reach += _good(draft, slot, room)
         earlier = week
-        while may_open and earlier >= max(week - ODDS.open_weeks, 0):
+        while may_open and earlier >= max(week - min(ODDS.open_weeks, item.shelf), 0):
             if reach >= draft.scratch[WANTED][week] - item.tolerance:
                 break
             best, most, merit = NONE, 0.0, -1.0
@@ -145,6 +188,12 @@ def _find_room(draft: Draft, agenda: Agenda, number: int, may_open: bool) -> Non
                 agenda.room[best] = most
                 reach += _good(draft, best, most)
         reach = max(reach, draft.scratch[NEEDED][week])
+        if item.perishes:
+            lasts = draft.scratch[USED_UP][week]
+            for source in range(item.first_source, item.end_source):
+                for came in range(max(week - item.shelf + 1, 0), week + 1):
+                    lasts += _good(draft, source * weeks + came, agenda.room[source * weeks + came])
+            reach = min(reach, lasts)
 
 
 @kernel

@@ -13,7 +13,8 @@ from scipy import sparse
 
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Mask, Places, Vector
-from lotsched_model.preprocess.indexed import grouped
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.sizes import is_valid
 from lotsched_model.search.bound.sums import Sums
 
 
@@ -83,7 +84,10 @@ class Flows:
         sign[balance.row[closes]] = balance.data[closes]
         inflow = -sign[balance.row] * balance.data
 
-        supplies = is_own & matrix.mask("lot", "setup", "bought")[column]
+        # An item that is made and bought has its lots as supplies, and its orders as other inflow.
+        self.is_made = np.array([bool(data.routings_of[name]) for name in data.items])
+        is_bought = matrix.mask("bought")[column] & ~self.is_made[item]
+        supplies = is_own & (matrix.mask("lot", "setup")[column] | is_bought)
         # By column: what a unit of it adds to its own item's stock.
         self.gain = np.bincount(column[supplies], inflow[supplies], matrix.size).astype(float)
         known = supplies | (is_own & matrix.mask("closing", "backlog", "overdue", "late")[column])
@@ -159,12 +163,14 @@ class Flows:
         tiers = grouped(columns["at_tier"], lambda index: index[:2])
         parents: list[int] = []
         flows, binaries, gains = [], [], []
-        for parent, (key, offer) in enumerate(data.offers.items()):
+        for parent, offer in enumerate(data.problem.offers):
+            key = offer.supplier, offer.material
             supplier, pool = offer.supplier, matrix.upper_bounds.terms.pool(*key)
             for k in sorted({index[3] for index in tiers[key]}):
                 parents.append(parent)
                 for t in (week - data.lead(offer) for week in data.stock_weeks):
-                    flows.append(column := columns["at_tier"].get((*key, t, k), -1))
+                    column = columns["at_tier"].get((*key, t, k), -1) if is_valid(offer, t) else -1
+                    flows.append(column)
                     binaries.append(columns["tier"][supplier, pool, t, k] if column >= 0 else -1)
                     gains.append(self.gain[columns["bought"][*key, t]] if column >= 0 else 0.0)
         flow = Sums.of_columns(matrix, flows) * np.reshape(gains, (-1, self.shape[1]))
@@ -202,9 +208,12 @@ class Flows:
 
     def _orders(self) -> Supplies:
         matrix, data, columns = self.matrix, self.data, self.matrix.columns
-        offers = data.offers.values()
+        offers = data.problem.offers
+        # No order is placed before week 0.
         lines = [
-            (o.supplier, o.material, t - data.lead(o)) for o in offers for t in data.stock_weeks
+            (o.supplier, o.material, placed if is_valid(o, placed) else -1)
+            for o in offers
+            for placed in (t - data.lead(o) for t in data.stock_weeks)
         ]
 
         def by_line(name: str, otherwise: int = -1, key: slice = slice(None)) -> Sums:

@@ -24,7 +24,10 @@ class Separator:
         data, self.params = layout.matrix.data, params
         self.flows = flows = Flows(layout.matrix)
         self.line_weeks, self.family_times = layout.line_weeks, _family_times(layout)
-        self.tiered, self.least_supply = flows.by_tier(), least_supply(flows)
+        self.tiered, self.least_supply = (
+            flows.by_tier().of_items(~flows.is_made),
+            least_supply(flows),
+        )
         self.content = _content(flows)
         # Elsewhere the further cuts on these add little, and slow a tree down.
         lumps = layout.matrix.mask("batches", "packs", "ordered", "shipped")
@@ -33,7 +36,7 @@ class Separator:
         is_ingredient = np.array([bool(data.users[item]) for item in data.items], dtype=bool)
         self.ingredient_lots = flows.lots.of_items(is_ingredient)
         self.lumpy_lots = flows.lots.of_items(is_lumpy | is_ingredient)
-        self.lumpy_orders = flows.orders.of_items(is_lumpy)
+        self.lumpy_orders = flows.orders.of_items(is_lumpy & ~flows.is_made)
         variable, weekly = flows.variable, flows.weekly
 
         level, slack = flows.levels()
@@ -110,7 +113,12 @@ def _family_times(layout: Layout) -> Cuts:
 def _content(flows: Flows) -> sparse.csr_array:
     """The least of each ingredient (row) in a good unit of each item (column), itself included."""
     data, recipes = flows.data, flows.recipes(per_good_unit=True)
-    is_ingredient = [bool(data.users[item]) or item in data.materials for item in data.items]
+    is_ingredient = [
+        bool(data.users[item])
+        or (not data.routings_of[item] and bool(data.offers_of[item]))
+        or item in data.materials
+        for item in data.items
+    ]
     content = level = sparse.diags_array(np.array(is_ingredient, dtype=float), format="csr")
     for _ in range(data.depth - 1):
         level = level @ recipes

@@ -8,6 +8,7 @@ from lotsched_model.mip.program import Mask, Places, Program, Vector
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.tours import write_paths
 from lotsched_model.search.params import SearchParams
+from lotsched_model.tolerances import FEASIBILITY
 
 
 def dive(layout: Layout, program: Program, root: Relaxation, deadline: Deadline) -> Vector:
@@ -102,6 +103,9 @@ def rounded(layout: Layout, program: Program, x: Vector, params: SearchParams) -
     target = layout.shut(
         np.where(program.integer, np.clip(target, program.lower, None), program.upper)
     )
+    for index, column in matrix.columns["spoils"].items():
+        target[column] = x[matrix.columns["expired"][index]] > FEASIBILITY
+    target[matrix.mask("crowded")] = 0.0
     for index, column in reversed(matrix.columns["inherited"].items()):
         target[column] = _is_inherited(layout, x, target, *index)
     for (line, family, week), row in matrix.rules["no_empty_visit"].items():

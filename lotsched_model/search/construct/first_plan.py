@@ -11,7 +11,6 @@ from lotsched_model.search.draft.lots import set_quantity
 from lotsched_model.search.draft.network import (
     COST,
     DEMAND,
-    LATENESS,
     LOOKAHEAD,
     NONE,
     PREVIOUS,
@@ -40,16 +39,22 @@ def first_draft(flat: Flattened, params: SearchParams) -> Draft | None:
     }
     by_rank = [sweep for sweep in Sweep if used.get(sweep, True)]
     last_at_risk = LOOKAHEAD if data.buffers else SAFETY_STOCK if data.targets else DEMAND
-    for sweeps in ([by_rank[-2], *by_rank[-2:]], by_rank):
+    # Each with the last sweep that pays no heed to shared stores.
+    tries = [([by_rank[-2], *by_rank[-2:]], Sweep.BUFFERS_TOO), (by_rank, Sweep.LEAST_DEMAND)]
+    for sweeps, heedless in [*tries, (by_rank, 0)][: 3 if data.shared.stores else 2]:
         mrp = Mrp(flat, params)
+        mrp.minds_stores = False
         if not place_firm_lots(mrp):
             return None
         for sweep in sweeps:
+            mrp.minds_stores = sweep > heedless
             mrp.sweep(sweep)
             if sweeps is by_rank and sweep >= Sweep.SAFETY_STOCK_TOO:
                 mrp.keep_stock(sweep)
         drafts.append(mrp.finished())
-        if sum(drafts[-1].state[SCORE][LATENESS : last_at_risk + 1]) < FEASIBILITY:
+        if sum(drafts[-1].state[SCORE][: last_at_risk + 1]) < FEASIBILITY:
+            break
+        if sweeps is by_rank and not mrp.state[SCORE][VIOLATIONS]:
             break
     best = min(drafts, key=lambda draft: draft.state[SCORE][: COST + 1])
     return None if best.state[SCORE][VIOLATIONS] else best

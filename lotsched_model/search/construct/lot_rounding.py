@@ -4,7 +4,7 @@ from copy import deepcopy
 from itertools import accumulate, product
 
 from lotsched_model.postprocess.decisions import Decisions
-from lotsched_model.preprocess.indexed import grouped
+from lotsched_model.preprocess.grouping import grouped
 from lotsched_model.problem import Routing
 from lotsched_model.search.construct.mrp import Mrp, Sweep
 from lotsched_model.search.draft.flatten import Flattened

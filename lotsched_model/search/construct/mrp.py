@@ -10,20 +10,25 @@ import math
 from enum import IntEnum, auto
 from itertools import accumulate
 
-from lotsched_model.search.draft.balance import balance, target_of, waiting
+from lotsched_model.search.draft.accounts import is_crowded, room_of
+from lotsched_model.search.draft.balance import balance
 from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.journal import commit, undo
+from lotsched_model.search.draft.levels import target_of, waiting
 from lotsched_model.search.draft.lots import headroom, rounded_down, rounded_up, set_quantity
 from lotsched_model.search.draft.network import (
     COST,
+    NONE,
     OVERTIME,
     QUANTITY,
     SCORE,
+    STORE,
     SUPPLY,
     USE,
     VIOLATIONS,
     Draft,
 )
+from lotsched_model.search.draft.perishing import fresh
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY
 
@@ -51,9 +56,15 @@ class Mrp:
         # By bucket: the stock that recipes must leave alone.
         self.kept = [0.0] * len(draft.buckets)
         self.has_limited_room = [
-            any(bucket.room < math.inf for bucket in draft.buckets[self._span(item)])
+            any(
+                bucket.room < math.inf or bucket.store != NONE
+                for bucket in draft.buckets[self._span(item)]
+            )
             for item in range(len(draft.items))
         ]
+        # Until its ingredients are used, a shared store looks fuller than it will be.
+        self.minds_stores = True
+        self._stores = [k for k, account in enumerate(draft.accounts) if account.kind == STORE]
         self.touched: set[int] = set()
         # What a unit started costs in ingredients, by source; and a good unit at least, by item.
         self.recipe_costs = [0.0] * len(draft.sources)
@@ -70,7 +81,8 @@ class Mrp:
 
     @property
     def violations(self) -> float:
-        return self.state[SCORE][VIOLATIONS]
+        crowded = 0 if self.minds_stores else sum(is_crowded(self.draft, k) for k in self._stores)
+        return self.state[SCORE][VIOLATIONS] - crowded
 
     def sweep(self, sweep: Sweep) -> None:
         draft = self.draft
@@ -122,9 +134,49 @@ class Mrp:
         """Promise what can be had of a delivery without the `spared` stock, and fill to `level`."""
         if not (quantity or level):
             return
-        draft, tolerance = self.draft, self.draft.items[item].tolerance
-        violations, got = self.violations, 0.0
+        draft, violations = self.draft, self.violations
         self.touched.clear()
+        supply = self._supply_fresh if draft.items[item].perishes else self._supply
+        quantity = supply(item, week, quantity, level, spared)
+        for touched in sorted(self.touched):
+            if self.has_limited_room[touched] or draft.items[touched].perishes:
+                balance(draft, touched)
+        if self.violations > violations:
+            undo(draft, 0)
+        else:
+            self.net[item * self.weeks + week] -= quantity
+        commit(draft)
+
+    def _supply_fresh(
+        self, item: int, week: int, quantity: float, level: float, spared: Sweep
+    ) -> float:
+        """As `_supply`. How much a delivery takes from later weeks shows only once it is booked."""
+        record, at = self.draft.items[item], item * self.weeks + week
+
+        def lack(later: int, least: float = -math.inf) -> float:
+            least = max(least, self._level(item, later, spared)) if record.shelf else 0.0
+            return max(
+                self._lacks(item, for_recipes=False)[later], least - self._stock(item)[later]
+            )
+
+        weeks = range(week, min(week + record.shelf + 1, record.weeks))
+        before, net = [max(lack(t), 0.0) for t in weeks], self.net[at]
+        self.net[at] = net - quantity
+        self.touched.add(item)
+        for later, lacked in zip(weeks, before, strict=True):
+            if (
+                wanted := lack(later, level) if later == week else lack(later) - lacked
+            ) > record.tolerance:
+                self._provide(item, later, wanted)
+                if (left := lack(later) - lacked) > record.tolerance:
+                    quantity = max(quantity - left, 0.0)
+                    self.net[at] = net - quantity
+        self.net[at] = net
+        return quantity
+
+    def _supply(self, item: int, week: int, quantity: float, level: float, spared: Sweep) -> float:
+        """Returns how much of the delivery can be had."""
+        draft, tolerance, got = self.draft, self.draft.items[item].tolerance, 0.0
         stock, lacks = self._stock(item), self._lacks(item, for_recipes=False)
         for later in range(week, draft.items[item].weeks):
             lack = max(lacks[later], self._level(item, later, spared) - stock[later])
@@ -134,24 +186,20 @@ class Mrp:
                 quantity = max(min(quantity, got - lack), 0.0)
                 if not quantity:
                     break
-        for touched in sorted(self.touched):
-            if self.has_limited_room[touched]:
-                balance(draft, touched)
-        if self.violations > violations:
-            undo(draft, 0)
-        else:
-            self.net[item * self.weeks + week] -= quantity
-        commit(draft)
+        return quantity
 
     def cover(self, item: int) -> float:
         """Supply what recipes now lack of an item. Returns the first lack that remains, or 0."""
         self.touched.add(item)
         record, got = self.draft.items[item], 0.0
-        for week, lack in enumerate(self._lacks(item, for_recipes=True), -1):
-            if lack - got > record.tolerance:
-                got += self._provide(item, week, lack - got)
-                if lack - got > record.tolerance:
-                    return lack - got
+        lacks = self._lacks(item, for_recipes=True)
+        for week in range(-1, self.weeks):
+            if lacks[week + 1] - got > record.tolerance:
+                got += self._provide(item, week, lacks[week + 1] - got)
+                if record.perishes:
+                    lacks, got = self._lacks(item, for_recipes=True), 0.0
+                if lacks[week + 1] - got > record.tolerance:
+                    return lacks[week + 1] - got
         return 0.0
 
     def _provide(self, item: int, latest: int, amount: float) -> float:
@@ -159,8 +207,15 @@ class Mrp:
         tolerance, got = self.draft.items[item].tolerance, 0.0
         self.touched.add(item)
         starved: set[int] = set()
+        # What is supplied for a closing stock must outlast the week.
+        record, bucket = (
+            self.draft.items[item],
+            self.draft.buckets[item * self.weeks + max(latest, 0)],
+        )
+        is_kept = record.lead or bucket.floor or bucket.target or bucket.buffer
+        span = min(self.params.mrp_weeks, max(record.shelf + (not is_kept), 1))
         for overtime in (False, True):
-            for week in range(latest, max(latest - self.params.mrp_weeks, -1), -1):
+            for week in range(latest, max(latest - span, -1), -1):
                 slots = [k * self.weeks + week for k in self._sources(item) if k not in starved]
                 offers = [(k, q) for k in slots if (q := self._size(k, amount - got, overtime))]
                 if len(offers) > 1 and not self._is_topped_up(offers, amount - got):
@@ -226,6 +281,7 @@ class Mrp:
                 # The new order of families does not fit next week.
                 undo(draft, mark)
                 return True
+            self.touched.update(x.item for x in draft.inputs[source.end_input : source.end_output])
             inputs = draft.inputs[source.first_input : source.end_input]
             excess = next((lack / i.quantity for i in inputs if (lack := self.cover(i.item))), 0.0)
             if not excess:
@@ -239,7 +295,13 @@ class Mrp:
     def _stock(self, item: int) -> list[float]:
         span = self._span(item)
         flows = zip(self.net[span], self.state[SUPPLY][span], self.state[USE][span], strict=True)
-        return list(accumulate(net + supply - use for net, supply, use in flows))
+        weekly = [net + supply - use for net, supply, use in flows]
+        if not self.draft.items[item].perishes:
+            return list(accumulate(weekly))
+        stock = [0.0]
+        for week, flow in enumerate(weekly):
+            stock.append(min(stock[-1] + flow, fresh(self.draft, item, week, SUPPLY)))
+        return stock[1:]
 
     def _lacks(self, item: int, *, for_recipes: bool) -> list[float]:
         """The further supply needed by each week. `for_recipes`, the list starts at week -1."""
@@ -266,13 +328,17 @@ class Mrp:
             self.state[SUPPLY][span],
             self.state[USE][span],
         )
-        stock, room = (0.0 if week else -self.draft.items[item].owed), math.inf
+        record = self.draft.items[item]
+        stock, room = (0.0 if week else -record.owed), math.inf
         for t, bucket in enumerate(buckets):
             stock += bucket.given + supply[t] - use[t]
             promised = bucket.given - self.net[span.start + t]
             stock -= bucket.max_demand + bucket.due if t >= week else promised
             if t >= week:
-                room = min(room, bucket.room - stock)
+                most = room_of(self.draft, item, t) if self.minds_stores else bucket.room
+                room = min(room, most - stock) if t < week + record.shelf else room
+            if record.perishes:
+                stock = min(stock, fresh(self.draft, item, t, SUPPLY))
         return room
 
     def _priority(self, number: int) -> tuple[int, float]:

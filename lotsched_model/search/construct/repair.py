@@ -26,7 +26,7 @@ def repair(
     A linear program is paid to reach each. What it reaches only in part is rounded down.
     """
     matrix = layout.matrix
-    rigid = layout.in_sequence | matrix.mask("inherited", "overfilled")
+    rigid = layout.in_sequence | matrix.mask("inherited", "overfilled", "crowded")
     soft = program.integer & ~rigid
     upper = layout.shut(np.minimum(np.where(program.integer, target, np.inf), program.upper))
     lower = np.minimum(np.where(program.integer & rigid, target, program.lower), upper)

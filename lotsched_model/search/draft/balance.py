@@ -1,15 +1,21 @@
 """An item's weeks, given what is supplied and used: what it sells, holds and falls short of."""
 
+from lotsched_model.search.draft.accounts import stow
 from lotsched_model.search.draft.journal import add, put
+from lotsched_model.search.draft.levels import target_of, waiting
 from lotsched_model.search.draft.network import (
     ACCEPTED,
+    CLOSING,
     COST,
+    DEBT,
     DEMAND,
+    EXPIRED,
     ITEM_SCORE,
     LACKING,
     LATE,
     LATENESS,
     LOOKAHEAD,
+    NONE,
     OWED,
     SAFETY_STOCK,
     SCORE,
@@ -19,21 +25,69 @@ from lotsched_model.search.draft.network import (
     Draft,
     kernel,
 )
+from lotsched_model.search.draft.perishing import serve_fresh
 
-# Rows of `Draft.scratch`. All but the first two are cumulative.
-SOLD, DEBT, STOCK, SELLABLE, SPARE, TAKEN = range(6)
-SCRATCH_ROWS = 6
+# Further rows of `Draft.scratch`. All but the first are cumulative.
+SOLD, STOCK, SELLABLE, SPARE, TAKEN = range(2, 7)
 
 
 @kernel
 def balance(draft: Draft, number: int) -> None:
-    """Greedily: what is owed, least demand, safety stock and targets, then further demand."""
+    """Decide the item's sales, and score its weeks."""
     item, state = draft.items[number], draft.state
+    first, scratch = number * draft.weeks, draft.scratch
+    violations = serve_fresh(draft, number) if item.perishes else _serve(draft, number)
+    unmet = lateness = missing = behind = cost = before = late_before = 0.0
+    is_inherited = True
+    for week in range(item.weeks):
+        at, closing = first + week, scratch[CLOSING][week]
+        bucket, sold, owed, late = draft.buckets[at], state[ACCEPTED][at], state[OWED][at], 0.0
+        is_inherited = (is_inherited or before <= item.tolerance) and state[SUPPLY][
+            at
+        ] <= item.tolerance
+        if closing > bucket.room + item.tolerance and not is_inherited:
+            violations = 1.0
+        if bucket.store != NONE:
+            stow(draft, number, week, closing, closing > item.tolerance and not is_inherited)
+        cover, target = closing - owed, target_of(draft, number, week)
+        missing += _lack(bucket.floor, cover, item.tolerance)
+        behind += _lack(target, cover, item.tolerance)
+        if bucket.is_after:
+            cost += item.holding_cost * max(cover - target, 0.0)
+        else:
+            unmet += max(bucket.min_demand - sold, 0.0) * (bucket.price or 1.0)
+            cost += item.holding_cost * closing + item.backlog_cost * owed - bucket.price * sold
+            cost += item.waste_cost * state[EXPIRED][at] if item.perishes else 0.0
+            if item.owes:
+                late, debt = state[LATE][at], scratch[DEBT][week]
+                unmet += 0.0 if week else (debt - late) * item.owed_weight
+                lateness += item.lateness * (debt if week else late)
+                cost -= item.order_price * (late_before + bucket.due - late)
+        for k in range(bucket.first_piece, bucket.end_piece):
+            cost += draft.pieces[k].cost * max(draft.pieces[k].quantity - cover, 0.0)
+        level = max(bucket.floor, target, bucket.buffer)
+        put(draft, LACKING, at, _lack(level, cover, item.tolerance))
+        before, late_before = closing, late
+
+    _score(draft, number, VIOLATIONS, violations)
+    _score(draft, number, LATENESS, lateness)
+    _score(draft, number, DEMAND, unmet)
+    _score(draft, number, SAFETY_STOCK, missing)
+    _score(draft, number, LOOKAHEAD, behind)
+    _score(draft, number, COST, cost)
+
+
+@kernel
+def _serve(draft: Draft, number: int) -> float:
+    """Greedily: what is owed, least demand, safety stock and targets, then further demand.
+
+    Fills ACCEPTED, OWED, LATE, DEBT and CLOSING. 1 if recipes lack any.
+    """
+    item = draft.items[number]
     first, weeks, scratch = number * draft.weeks, item.weeks, draft.scratch
-    violations = _sellable(draft, number)
-    taken = unmet = cost = 0.0
+    violations, taken = _sellable(draft, number), 0.0
     if item.owes:
-        unmet, cost = _pay_debts(draft, number)
+        _pay_debts(draft, number)
 
     is_open = False
     for week in range(weeks):
@@ -41,9 +95,7 @@ def balance(draft: Draft, number: int) -> None:
         sold = min(bucket.min_demand, scratch[SELLABLE][min(week + 1, weeks - 1)] - taken)
         if bucket.late_share < 1:
             sold = min(sold, (scratch[SELLABLE][week] - taken) / (1 - bucket.late_share))
-        if sold < bucket.min_demand - item.tolerance:
-            unmet += (bucket.min_demand - max(sold, 0.0)) * (bucket.price or 1.0)
-        else:
+        if sold >= bucket.min_demand - item.tolerance:
             sold = bucket.min_demand
         taken += max(sold, 0.0)
         scratch[SOLD][week], scratch[TAKEN][week] = max(sold, 0.0), taken
@@ -51,8 +103,7 @@ def balance(draft: Draft, number: int) -> None:
     if is_open:
         _spare(draft, number)
 
-    taken = more = missing = behind = closing = 0.0
-    is_inherited = True
+    taken = more = 0.0
     for week in range(weeks):
         bucket, sold = draft.buckets[first + week], scratch[SOLD][week]
         if is_open:
@@ -61,52 +112,10 @@ def balance(draft: Draft, number: int) -> None:
         taken += sold
         late = taken - scratch[SELLABLE][week]
         late = late if late > item.tolerance else 0.0
-        is_inherited = (is_inherited or closing <= item.tolerance) and state[SUPPLY][
-            first + week
-        ] <= item.tolerance
-        closing = scratch[STOCK][week] - taken + late
-        if closing > bucket.room + item.tolerance and not is_inherited:
-            violations = 1.0
-        owed = late + (scratch[DEBT][week] if item.owes else 0.0)
-        cover, target = closing - owed, target_of(draft, number, week)
-        missing += _lack(bucket.floor, cover, item.tolerance)
-        behind += _lack(target, cover, item.tolerance)
-        held = max(closing - target, 0.0) if bucket.is_after else closing
-        cost += item.holding_cost * held + item.backlog_cost * owed - bucket.price * sold
-        for k in range(bucket.first_piece, bucket.end_piece):
-            cost += draft.pieces[k].cost * max(draft.pieces[k].quantity - cover, 0.0)
+        scratch[CLOSING][week] = scratch[STOCK][week] - taken + late
         put(draft, ACCEPTED, first + week, sold)
-        put(draft, OWED, first + week, owed)
-        level = max(bucket.floor, target, bucket.buffer)
-        put(draft, LACKING, first + week, _lack(level, cover, item.tolerance))
-
-    _score(draft, number, VIOLATIONS, violations)
-    _score(draft, number, DEMAND, unmet)
-    _score(draft, number, SAFETY_STOCK, missing)
-    _score(draft, number, LOOKAHEAD, behind)
-    _score(draft, number, COST, cost)
-
-
-@kernel
-def waiting(draft: Draft, number: int, week: int) -> float:
-    """What must be in stock as a week ends, for the recipes of the weeks within the item's lead."""
-    item, first = draft.items[number], number * draft.weeks
-    total = most = 0.0
-    for later in range(first + week + 1, first + min(week + 1 + item.lead, item.weeks)):
-        total += draft.state[USE][later] - draft.buckets[later].given
-        most = max(most, total)
-    return most
-
-
-@kernel
-def target_of(draft: Draft, number: int, week: int) -> float:
-    """The look-ahead's target comes on top of what the horizon's recipes are about to use."""
-    item, first = draft.items[number], number * draft.weeks
-    target = draft.buckets[first + week].target
-    if target:
-        for later in range(first + week + 1, first + min(week + 1 + item.lead, item.weeks)):
-            target += draft.state[USE][later]
-    return target
+        put(draft, OWED, first + week, late + (scratch[DEBT][week] if item.owes else 0.0))
+    return violations
 
 
 @kernel
@@ -115,16 +124,14 @@ def _lack(level: float, cover: float, tolerance: float) -> float:
 
 
 @kernel
-def _pay_debts(draft: Draft, number: int) -> tuple[float, float]:
-    """Deliver orders and old backlog at once, out of STOCK and SELLABLE, and fill the DEBT left.
-
-    Returns what that comes to as unmet demand, and as cost.
-    """
+def _pay_debts(draft: Draft, number: int) -> None:
+    """Deliver orders and old backlog at once, out of STOCK and SELLABLE, and fill the DEBT left."""
     item, first, scratch = draft.items[number], number * draft.weeks, draft.scratch
-    debt, late, paid, unmet, lateness, cost = item.owed, 0.0, 0.0, 0.0, 0.0, 0.0
+    debt, late, paid = item.owed, 0.0, 0.0
     for week in range(item.weeks):
-        late += draft.buckets[first + week].due
-        free = max(scratch[SELLABLE][week] - paid, 0.0)
+        bucket = draft.buckets[first + week]
+        late += bucket.due
+        free = 0.0 if bucket.is_after else max(scratch[SELLABLE][week] - paid, 0.0)
         to_orders = late if free > late - item.tolerance else free
         to_debt = debt if free - to_orders > debt - item.tolerance else max(free - to_orders, 0.0)
         late, debt, paid = late - to_orders, debt - to_debt, paid + to_orders + to_debt
@@ -132,15 +139,10 @@ def _pay_debts(draft: Draft, number: int) -> tuple[float, float]:
         scratch[STOCK][week] -= paid
         scratch[SELLABLE][week] -= paid
         put(draft, LATE, first + week, late)
-        unmet += 0.0 if week else debt * item.owed_weight
-        lateness += item.lateness * (late + debt if week else late)
-        cost -= item.order_price * to_orders
     least = scratch[SELLABLE][item.weeks - 1]
     for week in range(item.weeks - 1, -1, -1):
         least = min(least, scratch[SELLABLE][week])
         scratch[SELLABLE][week] = max(least, 0.0)
-    _score(draft, number, LATENESS, lateness)
-    return unmet, cost
 
 
 @kernel

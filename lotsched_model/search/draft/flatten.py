@@ -6,10 +6,11 @@ from collections.abc import Hashable
 import numpy as np
 
 from lotsched_model.formulation.upper_bounds import UpperBounds
-from lotsched_model.preprocess.indexed import grouped, landed_price, least_lot, rounded_up
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.sizes import is_valid, landed_price, least_lot, rounded_up
 from lotsched_model.problem import Freight, Offer, Routing
 from lotsched_model.search.draft import network
-from lotsched_model.search.draft.balance import SCRATCH_ROWS, balance
+from lotsched_model.search.draft.balance import balance
 from lotsched_model.search.draft.journal import commit
 from lotsched_model.search.draft.network import (
     NONE,
@@ -22,6 +23,7 @@ from lotsched_model.search.draft.network import (
     Input,
     Item,
     Piece,
+    Share,
     Slot,
     Source,
     Step,
@@ -29,6 +31,9 @@ from lotsched_model.search.draft.network import (
 )
 from lotsched_model.search.draft.paths import carry_over, link
 from lotsched_model.tolerances import DRIFT, FEASIBILITY, ROUNDING
+
+# Those of a `Draw`, less its slot.
+Terms = tuple[int, float, float, float, float]
 
 
 class Flattened:
@@ -77,7 +82,7 @@ class Flattened:
         draft = tables._replace(
             state=[[0.0] * width for _ in range(network.FIELDS)],
             journal=[0.0] * (3 * network.JOURNAL + 1),
-            scratch=[[0.0] * tables.weeks for _ in range(SCRATCH_ROWS)],
+            scratch=[[0.0] * tables.weeks for _ in range(network.SCRATCH_ROWS)],
         )
         state = draft.state
         state[network.SCORE][network.COST] = sum(
@@ -104,6 +109,7 @@ class Flattened:
     def _add_item(self, name: str, level: int, first_in_level: int, first_source: int) -> None:
         data, tables = self.data, self.tables
         record, product = data.items[name], data.products.get(name)
+        perishes = name in data.life.items
         for week in data.stock_weeks:
             demand, is_after = data.demand(name, week), week > data.last_week
             floor, target, buffer = data.levels_wanted(name, week)
@@ -125,6 +131,8 @@ class Flattened:
                     first_piece=len(tables.pieces) - len(pieces),
                     end_piece=len(tables.pieces),
                     is_after=is_after,
+                    lasting=math.inf if is_after or not perishes else data.lasting(name, week),
+                    store=NONE if is_after else self._store(name, week),
                 )
             )
         due = {t: units for t in data.weeks if (units := data.orders.due_in(name, t))}
@@ -146,13 +154,17 @@ class Flattened:
                 lateness=data.lateness(name) if product else 0.0,
                 order_price=worth / sum(due.values()) if due else 0.0,
                 tolerance=min(FEASIBILITY / 100 + 10 * DRIFT * flow, FEASIBILITY / 2),
+                perishes=perishes,
+                shelf=data.life.weeks(name),
+                waste_cost=record.waste_cost,
+                space=record.space,
             )
         )
 
     def _add_routing(self, routing: Routing) -> None:
         data, tables, product, line = self.data, self.tables, routing.product, routing.line
         family, first_input = data.products[product].family, len(tables.inputs)
-        recipe = data.recipes[product, line].items()
+        recipe = [*data.recipes[product, line].items(), *data.byproducts.get(product, {}).items()]
         tables.inputs.extend(Input(self.item_number[name], quantity) for name, quantity in recipe)
         self.origins.append((routing, None))
         tables.sources.append(
@@ -165,7 +177,8 @@ class Flattened:
                 unit_cost=routing.unit_cost,
                 setup_cost=routing.setup_cost,
                 first_input=first_input,
-                end_input=len(tables.inputs),
+                end_input=first_input + len(data.recipes[product, line]),
+                end_output=len(tables.inputs),
             )
         )
         for week in data.weeks:
@@ -178,9 +191,7 @@ class Flattened:
                 lower=max(least_lot(rules), rules.lot_multiple, firm_quantity),
                 upper=self.upper_bounds.lot.get((product, line, week), 0.0),
                 multiple=rules.lot_multiple,
-                draws=[
-                    (self._line_week(line, week), routing.unit_minutes, routing.setup_minutes, 0.0)
-                ],
+                draws=self._lot_draws(routing, week),
                 stop=self.stop_number.get((line, family, week), NONE),
                 is_firm=firm_quantity > 0,
                 change=(data.change_cost(line, week), data.least_kept(product, line, week)),
@@ -188,6 +199,18 @@ class Flattened:
             self.lot_number[product, line, week] = len(tables.slots) - 1
         for _ in data.stock_weeks[len(data.weeks) :]:
             self._add_slot(0.0, 0.0, 0.0, [])
+
+    def _lot_draws(self, routing: Routing, week: int) -> list[Terms]:
+        shared, line = self.data.shared, self._line_week(routing.line, week)
+        crews = shared.of_changeovers(routing.line)
+        uses = dict.fromkeys(crews, (0.0, 0.0)) | shared.of_lot(routing)
+        return [
+            (line, routing.unit_minutes, routing.setup_minutes, 0.0, 1.0),
+            *(
+                (self._resource(name, week), *use, 0.0, crews.get(name, 0.0))
+                for name, use in uses.items()
+            ),
+        ]
 
     def _add_offer(self, offer: Offer, way: Freight | None) -> None:
         data, tables, supplier = self.data, self.tables, self.data.suppliers[offer.supplier]
@@ -204,23 +227,27 @@ class Flattened:
                 setup_cost=0.0,
                 first_input=0,
                 end_input=0,
+                end_output=0,
             )
         )
-        capacity = math.inf if supplier.capacity is None else supplier.capacity
         for arrival in data.stock_weeks:
             week = arrival - data.lead(offer)
             upper = self.upper_bounds.purchase.get((supplier.name, offer.material, week), 0.0)
-            draws = []
+            upper, key, draws = upper * is_valid(offer, week), (supplier.name, week), []
             if upper:
-                key = supplier.name, week
-                order = self._account(key, network.ORDER, capacity, 0.0, supplier.order_cost)
-                draws.append((order, 1.0, 0.0, 0.0))
+                terms = data.capacity(*key), 0.0, supplier.order_cost
+                draws.append((self._account(key, network.ORDER, *terms), 1.0, 0.0, 0.0, 0.0))
+            if upper and supplier.min_order_value:
+                terms = math.inf, supplier.min_order_value, 0.0
+                draws.append(
+                    (self._account(key, network.VALUE, *terms), offer.price, 0.0, 0.0, 0.0)
+                )
             if upper and self.terms.breaks(supplier.name, offer.material):
-                draws.append((self._pool(offer, week), 1.0, 0.0, offer.price))
+                draws.append((self._pool(offer, week), 1.0, 0.0, offer.price, 0.0))
             if upper and carrier:
                 terms = math.inf, carrier.trip_capacity, carrier.trip_cost
                 trips = self._account((supplier.name, week, carrier.name), network.TRIPS, *terms)
-                draws.append((trips, data.items[offer.material].space, 0.0, 0.0))
+                draws.append((trips, data.items[offer.material].space, 0.0, 0.0, 0.0))
             multiple = offer.order_multiple
             lower = max(rounded_up(offer.min_order, multiple), multiple)
             self._add_slot(lower, upper, multiple, draws)
@@ -230,7 +257,7 @@ class Flattened:
         lower: float,
         upper: float,
         multiple: float,
-        draws: list[tuple[int, float, float, float]],
+        draws: list[Terms],
         stop: int = NONE,
         is_firm: bool = False,
         change: tuple[float, float] = (0.0, 0.0),
@@ -255,6 +282,15 @@ class Flattened:
         return self._account(
             (line, week), network.OVERTIME, *minutes, data.lines[line].overtime_cost
         )
+
+    def _resource(self, name: str, week: int) -> int:
+        minutes = self.data.shared.minutes(name, week)
+        return self._account((name, week), network.OVERTIME, minutes, minutes, 0.0)
+
+    def _store(self, item: str, week: int) -> int:
+        if (name := self.data.shared.store_of.get(item)) is None:
+            return NONE
+        return self._account((name, week), network.STORE, self.data.shared.stores[name], 0.0, 0.0)
 
     def _pool(self, offer: Offer, week: int) -> int:
         tables, terms, supplier = self.tables, self.terms, offer.supplier
@@ -285,12 +321,26 @@ class Flattened:
             tables.governing.extend(np.where(governing < 0, len(rows), governing).ravel().tolist())
             for week in data.weeks:
                 anchor, account = len(tables.stops), self._line_week(line, week)
+                crews = data.shared.of_changeovers(line).items()
+                shares = len(tables.shares), len(tables.shares) + len(crews)
+                tables.shares.extend(
+                    Share(self._resource(name, week), crew) for name, crew in crews
+                )
                 for number, family in enumerate(families, anchor):
                     self.stop_number[line, family, week] = number
                     later = NONE if week == data.last_week else number + len(families)
                     kind, is_held = changeovers.kind.get(family or "", NONE), data.is_held(week)
                     tables.stops.append(
-                        Stop(anchor, kind, account, later, is_held, first_cell, len(governing))
+                        Stop(
+                            anchor,
+                            kind,
+                            account,
+                            later,
+                            is_held,
+                            first_cell,
+                            len(governing),
+                            *shares,
+                        )
                     )
 
     def _add_members(self) -> None:

@@ -6,6 +6,7 @@ from lotsched_model.search.draft.accounts import SLACK, post
 from lotsched_model.search.draft.journal import add, put
 from lotsched_model.search.draft.network import (
     COST,
+    GIVEN_OFF,
     LOAD,
     NONE,
     OVERTIME,
@@ -23,7 +24,7 @@ from lotsched_model.tolerances import ROUNDING
 
 @kernel
 def set_quantity(draft: Draft, number: int, quantity: float) -> None:
-    """Book a slot's new quantity. The item and its ingredients are then due to be balanced."""
+    """Book a slot's new quantity. All items whose flows it changes are then due to be balanced."""
     old = draft.state[QUANTITY][number]
     slot, source = draft.slots[number], draft.sources[number // draft.weeks]
     week, more = number % draft.weeks, quantity - old
@@ -39,6 +40,10 @@ def set_quantity(draft: Draft, number: int, quantity: float) -> None:
     for k in range(source.first_input, source.end_input):
         ingredient = draft.inputs[k]
         add(draft, USE, ingredient.item * draft.weeks + week, ingredient.quantity * more)
+    for k in range(source.end_input, source.end_output):
+        at, units = draft.inputs[k].item * draft.weeks + week, draft.inputs[k].quantity * more
+        add(draft, SUPPLY, at, units)
+        add(draft, GIVEN_OFF, at, units)
     for k in range(slot.first_draw, slot.end_draw):
         draw = draft.draws[k]
         post(
@@ -60,15 +65,16 @@ def headroom(draft: Draft, number: int, overtime: bool) -> float:
     """The largest quantity that a slot's accounts leave room for; 0 if not even its least."""
     state, slot = draft.state, draft.slots[number]
     quantity, most = state[QUANTITY][number], slot.upper
+    entry = 0.0
+    if not quantity and slot.stop != NONE and not state[VISITS][slot.stop]:
+        entry = cheapest_place(draft, slot.stop)[1]
     for k in range(slot.first_draw, slot.end_draw):
         draw = draft.draws[k]
         account = draft.accounts[draw.account]
         limit = account.size if account.kind == OVERTIME and not overtime else account.capacity
         free = limit - state[LOAD][draw.account]
         if not quantity:
-            free -= draw.per_lot
-            if k == slot.first_draw and slot.stop != NONE and not state[VISITS][slot.stop]:
-                free -= cheapest_place(draft, slot.stop)[1]
+            free -= draw.per_lot + draw.crew * entry
         if draw.per_unit:
             most = min(most, quantity + free / draw.per_unit)
         elif free < -SLACK:

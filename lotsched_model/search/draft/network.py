@@ -38,6 +38,10 @@ class Item(NamedTuple):
     lateness: float
     order_price: float
     tolerance: float
+    perishes: int
+    shelf: int  # The further weeks for which its supply keeps.
+    waste_cost: float
+    space: float
 
 
 class Bucket(NamedTuple):
@@ -57,6 +61,8 @@ class Bucket(NamedTuple):
     first_piece: int
     end_piece: int
     is_after: int  # Whether the horizon has ended, so that only a surplus pays for holding.
+    lasting: float  # All that is given so far and outlasts the week.
+    store: int  # The account of its shared store.
 
 
 class Piece(NamedTuple):
@@ -76,6 +82,7 @@ class Source(NamedTuple):
     setup_cost: float
     first_input: int
     end_input: int
+    end_output: int  # Its by-products follow its inputs.
 
 
 class Input(NamedTuple):
@@ -105,12 +112,22 @@ class Draw(NamedTuple):
     per_unit: float
     per_lot: float
     price: float
+    crew: float  # For each minute of the changeover into its family.
+
+
+class Share(NamedTuple):
+    """A resource's minutes for each minute of a line's changeovers."""
+
+    account: int
+    crew: float
 
 
 # What an account's `rate` is paid for: load beyond `size`; any use; each `size` of load begun.
 OVERTIME, ORDER, TRIPS = 0, 1, 2
 # Accounts whose price breaks give money back.
 TIERS, BANDS = 3, 4
+# An order's value, which is paid for up to `size` until it is topped up; and a shared store.
+VALUE, STORE = 5, 6
 
 
 class Account(NamedTuple):
@@ -146,6 +163,8 @@ class Stop(NamedTuple):
     is_held: int
     first_cell: int  # The line's changeovers are `governing[first_cell + old * kinds + new]`.
     kinds: int
+    first_share: int
+    end_share: int
 
 
 class Step(NamedTuple):
@@ -161,9 +180,16 @@ QUANTITY = 0  # By slot.
 SUPPLY, USE, ACCEPTED, OWED, LATE, LACKING = range(1, 7)
 LOAD, LIST_VALUE, LOTS, CHARGE = range(7, 11)  # By account.
 NEXT, PREVIOUS, VISITS = range(11, 14)  # By stop. An anchor's VISITS is the stop it starts on.
-ITEM_SCORE = 14  # By item, a row for each part of the score.
-SCORE = 20  # By part.
-FIELDS = 21
+# By bucket: the part of SUPPLY that is a by-product; what is written off; and, in a shared store,
+# the closing stock and whether any of it is the plan's choice.
+GIVEN_OFF, EXPIRED, STORED, CHOSEN = range(14, 18)
+ITEM_SCORE = 18  # By item, a row for each part of the score.
+SCORE = 24  # By part.
+FIELDS = 25
+# Rows of `Draft.scratch` in which an item's sales are handed on: orders and old backlog still
+# owed, and the closing stock.
+DEBT, CLOSING = range(2)
+SCRATCH_ROWS = 7
 # The parts of a score, by priority. A draft with no violation keeps every hard rule.
 VIOLATIONS, LATENESS, DEMAND, SAFETY_STOCK, LOOKAHEAD, COST = range(6)
 
@@ -183,6 +209,7 @@ class Draft(NamedTuple):
     breaks: list[Break]
     groups: list[Group]
     stops: list[Stop]
+    shares: list[Share]
     steps: list[Step]
     governing: list[int]
     # Groups' sources, and the slots that draw on each account.

@@ -122,4 +122,6 @@ def carry_over(draft: Draft, anchor: int) -> None:
 @kernel
 def _book(draft: Draft, stop: int, minutes: float, cost: float) -> None:
     post(draft, draft.stops[stop].account, minutes, 0.0, 0.0)
+    for k in range(draft.stops[stop].first_share, draft.stops[stop].end_share):
+        post(draft, draft.shares[k].account, draft.shares[k].crew * minutes, 0.0, 0.0)
     add(draft, SCORE, COST, cost)

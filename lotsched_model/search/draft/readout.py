@@ -6,6 +6,7 @@ from lotsched_model.problem import Routing
 from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.network import (
     ACCEPTED,
+    EXPIRED,
     LATE,
     NEXT,
     NONE,
@@ -37,7 +38,8 @@ def decisions_in(flat: Flattened, state: State) -> Decisions:
             at = number * weeks + week
             accepted, owed, late = state[ACCEPTED][at], state[OWED][at], state[LATE][at]
             net += tables.buckets[at].given + state[SUPPLY][at] - state[USE][at]
-            net -= accepted + tables.buckets[at].due
+            net -= accepted + tables.buckets[at].due + state[EXPIRED][at]
+            found.expired[item, week] = clean(state[EXPIRED][at])
             found.accepted[item, week], found.late[item, week] = clean(accepted), clean(late)
             found.backlog[item, week] = clean(owed - late)
             found.closing[item, week] = max(clean(net + owed), 0.0)

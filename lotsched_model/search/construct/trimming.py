@@ -1,0 +1,40 @@
+"""The plan nearest to a given one, on lines that now have fewer minutes."""
+
+from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.plan import Plan
+from lotsched_model.postprocess.decisions import Decisions
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.preprocess.terms import order_lines
+from lotsched_model.search.construct.lot_rounding import rounded_draft
+from lotsched_model.search.draft.flatten import Flattened
+from lotsched_model.search.draft.network import SCORE, VIOLATIONS
+from lotsched_model.search.local import LocalSearch
+from lotsched_model.search.params import SearchParams
+
+
+def trimmed(
+    data: IndexedProblem, plan: Plan, params: SearchParams, deadline: Deadline
+) -> Plan | None:
+    """Lots are cut to fit, and MRP makes up for them. `None` if that breaks a rule."""
+    closing = {(x.item, x.week): x.closing for x in plan.stock}
+    tail = ((item, t) for item in data.items for t in data.stock_weeks[len(data.weeks) :])
+    decisions = Decisions(
+        accepted={},
+        backlog={},
+        closing=closing | {(item, t): data.target(item, t) for item, t in tail},
+        lots={(x.product, x.line, x.week): x.quantity for x in plan.lots},
+        paths={
+            (x.line, x.week): [*x.families]
+            for x in plan.sequences
+            if x.line in data.sequenced_lines
+        },
+        purchases=order_lines(plan.purchases),
+    )
+    flat = Flattened(UpperBounds(data))
+    draft = rounded_draft(flat, decisions, params)
+    if draft is None or draft.state[SCORE][VIOLATIONS]:
+        return None
+    local = LocalSearch(flat, draft, params)
+    local.polish(deadline)
+    return local.plan if local.is_sound() else None

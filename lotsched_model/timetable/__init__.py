@@ -1,0 +1,1 @@
+"""A timetable that can be run: no run uses a made ingredient before it is there."""

@@ -1,0 +1,128 @@
+"""A week's timetable by list scheduling: of the runs that lines would take next, the soonest.
+
+Lines first use the freedom that costs nothing. Where they all wait for one another, one of them
+makes a run out of turn.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from lotsched_model.plan import Activity
+from lotsched_model.timetable.line import Choice, LineWeek, Route
+from lotsched_model.timetable.stocks import Level
+from lotsched_model.timetable.week import Run, Week
+
+Lines = dict[str, LineWeek]
+# Whether makers heed only the lines that may overrun, whether a dearer order is allowed, and how
+# often the makers' order is set afresh from that of the users.
+_TRIES = ((False, False, 2), (True, False, 6), (True, True, 12))
+_PRESSURE = 0.5
+
+
+class StuckError(Exception):
+    """No order of the runs will do: they all wait for these `items`."""
+
+    def __init__(self, items: set[str]) -> None:
+        super().__init__(items)
+        self.items = items
+
+
+def best_timetable(week: Week, routes: Mapping[str, Route], may_pay: bool) -> Lines:
+    """The least overrun, then the least cost, then the least waiting. Raises `StuckError`."""
+    best = _dispatched(week, routes, {}, may_pay=False)
+    for by_overrun, pays, rounds in _TRIES[: 2 + may_pay]:
+        last, urgency = best, dict.fromkeys(routes, 0.0)
+        for _ in range(rounds):
+            overrun, _, waited = _score(best)
+            if not (overrun if by_overrun else waited):
+                break
+            spare = {x.line: x.spare - urgency[x.line] for x in last.values()} if by_overrun else {}
+            try:
+                last = _dispatched(week, routes, _due(week, last, spare), pays)
+            except StuckError:
+                break
+            best = min(best, last, key=_score)
+            # A line that overruns has its ingredients made sooner next time.
+            for line in last.values():
+                urgency[line.line] += _PRESSURE * max(line.waited - line.spare, 0.0)
+    return best
+
+
+def _score(lines: Lines) -> tuple[float, float, float]:
+    parts = ((max(x.waited - x.spare, 0.0), x.terms(x.walk)[1], x.waited) for x in lines.values())
+    overrun, cost, waited = (round(sum(part), 4) for part in zip(*parts, strict=True))
+    return overrun, cost, waited
+
+
+def _dispatched(
+    week: Week, routes: Mapping[str, Route], due: Mapping[Run, float], may_pay: bool
+) -> Lines:
+    levels = {item: Level(units, week.doubts[item]) for item, units in week.scarce.items()}
+    lines = {line: LineWeek(week, line, route, due, may_pay) for line, route in routes.items()}
+    users = defaultdict(set)
+    for line in lines.values():
+        for item in (item for run in week.runs[line.line] for item in run.takes):
+            users[item].add(line)
+    choices = {x: x.next_choice(levels) for x in lines.values() if not x.is_done}
+    while choices:
+        ready = [(line, choice) for line, choice in choices.items() if choice]
+        if ready:
+            line, choice = min(ready, key=lambda pair: pair[0].clock.moment(pair[1].start))
+        else:
+            line, choice = _way_out(list(choices), levels)
+        line.start(choice, levels)
+        changed = {x for item in choice.run.takes | choice.run.gives for x in users[item]}
+        if line.is_done:
+            del choices[line]
+        choices |= {x: x.next_choice(levels) for x in choices if x is line or x in changed}
+    for line in lines.values():
+        line.finish()
+    return lines
+
+
+def _way_out(lines: list[LineWeek], levels: Mapping[str, Level]) -> tuple[LineWeek, Choice]:
+    ways = [(line, choice) for line in lines for choice in line.ways_out(levels)]
+    if not ways:
+        runs = (run for line in lines for own in line.pending.values() for run in own)
+        raise StuckError({item for run in runs for item in run.gives})
+    return min(ways, key=lambda way: (not way[1].run.gives, way[1].cost, way[1].minutes))
+
+
+def _due(week: Week, lines: Lines, spare: Mapping[str, float]) -> dict[Run, float]:
+    """When each run that gives an ingredient should start, if its users were never to wait.
+
+    But they may wait for the minutes that their line has to `spare`.
+    """
+    wanted: dict[Run, float] = {}
+    for line in lines.values():
+        waits = {
+            bar.product: bar.start_minute - before
+            for before, bar in _with_ends(line)
+            if bar.waits_for
+        }
+        waited = 0.0
+        for run, start in line.placed:
+            waited += waits.get(run.lot.product, 0.0)
+            latest = start - waited + spare.get(line.line, 0.0)
+            wanted[run] = line.clock.moment(latest) + min(latest, 0.0)
+    due: dict[Run, float] = {}
+    for item in sorted(week.scarce, key=week.data.levels.__getitem__):
+        takers = [
+            (min(at, due.get(run, math.inf)), run)
+            for run, at in wanted.items()
+            if item in run.takes
+        ]
+        givers = [run for run in sorted(wanted, key=wanted.__getitem__) if item in run.gives]
+        left = week.scarce[item]
+        for at, run in sorted(takers, key=lambda taker: taker[0]):
+            left -= run.takes[item]
+            while left < 0 and givers:
+                giver = givers.pop(0)
+                due[giver], left = min(at, due.get(giver, math.inf)), left + giver.gives[item]
+    return due
+
+
+def _with_ends(line: LineWeek) -> list[tuple[float, Activity]]:
+    """Each bar, and when the one before it ends."""
+    return list(zip([0.0, *(bar.end_minute for bar in line.bars)], line.bars, strict=False))

@@ -1,0 +1,164 @@
+"""Changing a plan until it can be run: the model knows weeks, and only the timetable the clock.
+
+A line that overruns has minutes set aside for its waits. An ingredient that no order of runs can
+bring in time is made a week ahead.
+"""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from lotsched_model.errors import FirmLotError
+from lotsched_model.explain.diagnosis import explained
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.plan import Plan
+from lotsched_model.postprocess.decisions import clean
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.search.construct.trimming import trimmed
+from lotsched_model.search.params import SearchParams
+from lotsched_model.timetable.dispatch import StuckError
+from lotsched_model.timetable.timing import timed
+
+Solver = Callable[[IndexedProblem, Deadline, Plan | None], Plan]
+Reserves = dict[tuple[str, int], float]
+# Of the time, for the first solve if lines must fit, and otherwise; and for each later one.
+_FIRST_SHARE, _NEARLY_ALL, _LATER_SHARE = 0.65, 0.97, 0.25
+_MOST_ROUNDS, _HALVINGS = 30, 6
+
+
+class Fitting:
+    def __init__(self, data: IndexedProblem, params: SearchParams, solve: Solver) -> None:
+        self.data, self.params, self._solve = data, params, solve
+        self._ahead: frozenset[str] = frozenset()
+
+    def plan(self, deadline: Deadline) -> Plan:
+        fits = self.data.problem.fit_waits
+        first = self._solve(self.data, deadline.share(_FIRST_SHARE if fits else _NEARLY_ALL), None)
+        plan = self._timed(first, {}, deadline)
+        if fits and _overrun(plan):
+            plan = self._fitted(plan, first.status == "optimal", deadline)
+        return self._accounted(plan, first)
+
+    def _timed(self, plan: Plan, reserved: Reserves, deadline: Deadline) -> Plan:
+        while True:
+            try:
+                return timed(self.data, plan)
+            except StuckError as error:
+                self._ahead |= error.items
+                plan = self._solve(self._with(reserved), self._later(deadline), plan)
+
+    def _fitted(self, plan: Plan, is_quick: bool, deadline: Deadline) -> Plan:
+        """Where a solve `is_quick`, by solving again; otherwise by moving only what must move."""
+        best, reserved = plan, Reserves()
+        for rounds in range(_MOST_ROUNDS):
+            if not _overrun(plan) or (rounds and not deadline.unhurried().left):
+                break
+            reserved = self._raised(reserved, plan, rounds)
+            found = None if is_quick else self._trimmed(plan, reserved, deadline)
+            if not (found := found or self._solved(plan, reserved, deadline)):
+                break
+            plan, best = found, min(best, found, key=self._rank)
+        low, high = 0.0, 1.0
+        # Smaller lots wait less, so what was set aside may be too much.
+        for _ in range(_HALVINGS if is_quick and not _overrun(best) else 0):
+            share = (low + high) / 2
+            part = {index: share * minutes for index, minutes in reserved.items()}
+            if not (found := deadline.left and self._solved(best, part, deadline)):
+                break
+            low, high = (share, high) if _overrun(found) else (low, share)
+            best = min(best, found, key=self._rank)
+        return best
+
+    def _raised(self, reserved: Reserves, plan: Plan, rounds: int) -> Reserves:
+        """Each line's waits are set aside, and more with each round where they keep growing."""
+        worked = totals(((x.line, x.week), x.end_minute - x.start_minute) for x in plan.schedule)
+        waits = {(x.line, x.week): x.end_minute - worked[x.line, x.week] for x in plan.schedule}
+        late = {(x.line, x.week): x.overrun_minutes for x in plan.sequences}
+        return reserved | {
+            index: max(reserved.get(index, 0.0), minutes + late[index] * rounds / 4)
+            for index, minutes in waits.items()
+        }
+
+    def _solved(self, start: Plan, reserved: Reserves, deadline: Deadline) -> Plan | None:
+        try:
+            plan = self._solve(self._with(reserved), self._later(deadline), start)
+            return self._timed(plan, reserved, deadline)
+        except FirmLotError:
+            return None
+
+    def _trimmed(self, plan: Plan, reserved: Reserves, deadline: Deadline) -> Plan | None:
+        data = self._with(reserved)
+        if not (found := trimmed(data, plan, self.params, deadline)):
+            return None
+        found = replace(found, shortfalls=explained(data, found, None, None, deadline))
+        return self._timed(found, reserved, deadline)
+
+    def _with(self, reserved: Reserves) -> IndexedProblem:
+        data = copy.copy(self.data)
+        # Floors and buffers stay those of the plant as it is.
+        data.needs, data.buffers = self.data.needs, self.data.buffers
+        data.reserved, data.made_ahead = reserved, self._ahead
+        return data
+
+    def _later(self, deadline: Deadline) -> Deadline:
+        seconds = max(_LATER_SHARE * deadline.left, self.params.grace_seconds)
+        return deadline.unhurried().within(seconds)
+
+    def _rank(self, plan: Plan) -> tuple[float, ...]:
+        short = totals((row.kind, row.quantity) for row in plan.shortfalls)
+        figures = _overrun(plan), short["demand"], short["safety_stock"], -plan.objective
+        return tuple(round(figure, 3) for figure in figures)
+
+    def _accounted(self, plan: Plan, first: Plan) -> Plan:
+        """With the bounds of the first solve, which heeded no clock."""
+        cost = clean(first.objective - plan.objective)
+        bound = (
+            clean(plan.profit + max(first.bound - first.profit + cost, 0.0))
+            if cost
+            else first.bound
+        )
+        plan = replace(
+            plan,
+            bound=max(bound, plan.profit),
+            timing_cost=cost,
+            unmet_value_bound=first.unmet_value_bound,
+            missing_stock_bound=first.missing_stock_bound,
+            warnings=(*first.warnings, *self._warnings(plan)),
+        )
+        is_shorter = self._rank(plan)[1:3] > self._rank(first)[1:3]
+        if first.status == "optimal" and (is_shorter or (cost > 0 and plan.gap > self.params.gap)):
+            return replace(plan, status="feasible", stop_reason="stalled")
+        return replace(plan, status=first.status, stop_reason=first.stop_reason)
+
+    def _warnings(self, plan: Plan) -> list[str]:
+        warnings = []
+        if self._ahead:
+            warnings.append(
+                f"no order of runs could bring {_some(sorted(self._ahead))} in time, so recipes "
+                "use only what was made of it by the week before"
+            )
+        late = [
+            f"line {x.line} by {math.ceil(x.overrun_minutes):,} minutes in week {x.week + 1}"
+            for x in plan.sequences
+            if x.overrun_minutes
+        ]
+        if late:
+            remedy = (
+                "Even with fit_waits, no plan that fits was found"
+                if self.data.problem.fit_waits
+                else "With fit_waits = true in the settings, the plan is changed until it fits"
+            )
+            warnings.append(
+                f"waits for ingredients push a line past its week: {_some(late)}. {remedy}"
+            )
+        return warnings
+
+
+def _overrun(plan: Plan) -> float:
+    return sum(path.overrun_minutes for path in plan.sequences)
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)

@@ -1,0 +1,95 @@
+"""A plan with a timetable that can be run, and its profit with any change of order priced in."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from lotsched_model.plan import Activity, Plan, Sequence
+from lotsched_model.postprocess.decisions import clean
+from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.timetable.dispatch import best_timetable
+from lotsched_model.timetable.line import LineWeek, Route
+from lotsched_model.timetable.week import Week
+from lotsched_model.tolerances import FEASIBILITY, doubt_in
+
+
+def may_wait(data: IndexedProblem) -> bool:
+    """Whether any ingredient can be made and used in the same week."""
+    made = (item for item in data.items if data.routings_of[item] or data.givers[item])
+    return any(data.users[item] and not data.wait(item) for item in made)
+
+
+def timed(data: IndexedProblem, plan: Plan) -> Plan:
+    """Raises `StuckError`."""
+    if not may_wait(data):
+        return plan
+    planned = grouped(plan.sequences, lambda path: path.week)
+    sequences: list[Sequence] = []
+    schedule: list[Activity] = []
+    more: dict[tuple[int, str], float] = defaultdict(float)
+    set_up, is_changed = dict(data.first_family), False
+    for week in (Week(data, plan, t) for t in data.weeks):
+        old = {path.line: path for path in planned[week.week]}
+        routes = {line: _route(week, path, set_up.get(line)) for line, path in old.items()}
+        lines = best_timetable(week, routes, data.problem.fit_waits)
+        is_changed |= bool(week.scarce)
+        for line in lines.values():
+            path = _sequence(line, old[line.line])
+            sequences.append(path)
+            schedule += line.bars
+            if path.families:
+                set_up[line.line] = path.families[-1]
+            cost = line.terms(line.walk)[1] - line.terms([*old[line.line].families])[1]
+            more[week.week, "changeovers"] += cost
+            minutes = path.overtime_minutes - old[line.line].overtime_minutes
+            more[week.week, "overtime"] += minutes * data.lines[line.line].overtime_cost
+    if not is_changed:
+        return plan
+    order = {(bar.product, bar.line, bar.week): k for k, bar in enumerate(schedule)}
+    profit = clean(plan.profit - sum(more.values())) if any(more.values()) else plan.profit
+    return replace(
+        plan,
+        profit=profit,
+        bound=max(plan.bound, profit),
+        timing_cost=clean(plan.profit - profit),
+        lots=tuple(sorted(plan.lots, key=lambda x: order[x.product, x.line, x.week])),
+        sequences=tuple(sequences),
+        schedule=tuple(schedule),
+        profit_lines=tuple(
+            replace(x, amount=clean(x.amount - more[x.week, x.component]))
+            for x in plan.profit_lines
+        ),
+    )
+
+
+def _route(week: Week, path: Sequence, set_up: str | None) -> Route:
+    data, families = week.data, path.families
+    if data.is_held(week.week):
+        return Route(families, bool(families), bool(families))
+    if path.line in data.sequenced_lines:
+        return Route(families, bool(set_up), bool(families) and week.week < data.last_week)
+    # Where order is free, last week may now end on another family.
+    busy = [run.family for run in week.runs[path.line]]
+    return Route(tuple(dict.fromkeys([set_up, *busy] if set_up else busy)), bool(set_up), False)
+
+
+def _sequence(line: LineWeek, old: Sequence) -> Sequence:
+    """Changeovers out of turn are in the timetable alone. Their minutes count as waits do."""
+    data, walk = line.week.data, line.walk
+    minutes, most = data.minutes(line.line, old.week), data.most_minutes(line.line, old.week)
+    end = line.bars[-1].end_minute if line.bars else 0.0
+    overrun = clean(end - most) if end > most + doubt_in(most) + 10 * FEASIBILITY else 0.0
+    if line.line not in data.sequenced_lines and not data.is_held(old.week):
+        return replace(old, families=_once_each(walk), overrun_minutes=overrun)
+    added = line.terms(walk)[0] - line.terms([*old.families])[0]
+    fits = added <= 0 or (line.spare >= 0 and not data.shared.of_changeovers(line.line))
+    if sorted(walk) != sorted(old.families) or not fits or data.is_held(old.week):
+        return replace(old, overrun_minutes=overrun)
+    overtime = min(max(most - line.spare - minutes, 0.0), most - minutes)
+    overtime = clean(overtime) if added else old.overtime_minutes
+    return Sequence(line.line, old.week, tuple(walk), overtime, overrun)
+
+
+def _once_each(walk: list[str]) -> tuple[str, ...]:
+    """It ends as the walk does, unless that is where it starts."""
+    return tuple(dict.fromkeys(walk[:1] + [*dict.fromkeys(reversed(walk))][::-1]))
