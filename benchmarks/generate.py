@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from benchmarks.food_plant import food_plant
 from benchmarks.paper_plant import paper_plant
 from benchmarks.running_plant import OVERLOAD, SEASONAL_LOAD, USUAL_LOAD, running_plant
 
@@ -14,6 +15,7 @@ KINDS = {
     "running": partial(running_plant, load=USUAL_LOAD),
     "overloaded": partial(running_plant, load=OVERLOAD),
     "seasonal": partial(running_plant, load=SEASONAL_LOAD, family_size=4),
+    "food": partial(food_plant),
     "paper": partial(paper_plant),
 }
 

@@ -95,6 +95,14 @@ def _further_terms(problem: Problem) -> list[str]:
         "forecast errors": any(product.forecast_error for product in problem.products),
         "overtime": any(line.overtime_minutes for line in problem.lines),
         "forbidden changeovers": any(not row.allowed for row in problem.changeovers),
+        "shelf lives": any(i.shelf_weeks is not None for i in problem.products + problem.materials)
+        or any(row.expires is not None for row in problem.stock),
+        "shared resources or stores": problem.resources or problem.stores,
+        "by-products": problem.byproducts,
+        "bought products": any(offer.material in products for offer in problem.offers),
+        "dated buying terms": problem.supplier_calendar
+        or any((o.valid_from, o.valid_to) != (None, None) for o in problem.offers),
+        "least order values": any(row.min_order_value for row in problem.suppliers),
     }
     return [term for term, is_used in used.items() if is_used]
 

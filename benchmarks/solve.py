@@ -37,6 +37,7 @@ GENERATED = (
     *(("running", products, 1) for products in (40, 150, 600, 1000)),
     ("running", 150, 3.25),
     ("overloaded", 150, 1),
+    ("food", 600, 1),
     *(("paper", products, 1) for products in (40, 150, 600)),
 )
 BEYOND = "beyond the paper"

@@ -17,6 +17,7 @@ _COMPONENTS = {
     "product_holding": "Holding products",
     "material_holding": "Holding materials",
     "backlog": "Backlog",
+    "waste": "Waste",
 }
 _STEERING = {
     "changes": "lots added to or dropped from last week's plan",

@@ -40,7 +40,7 @@ def service(sales: list[Row]) -> Row:
 
 def load(lines: list[Row]) -> Row:
     """Rows of kpi_lines added up."""
-    kinds = ("capacity", "run", "setup", "changeover", "idle", "overtime")
+    kinds = ("capacity", "run", "setup", "changeover", "idle", "overtime", "wait")
     sums = {kind: total(lines, f"{kind}_minutes") for kind in kinds}
     worked = sums["run"] + sums["setup"] + sums["changeover"]
     return sums | {"utilisation": share(worked, sums["capacity"])}
@@ -51,6 +51,21 @@ def line_loads(plan: PublishedPlan) -> list[Row]:
         load(weeks) | {"line": line, "weeks": weeks}
         for line, weeks in grouped(plan.rows("kpi_lines", "line", "week"), "line").items()
     ]
+
+
+def shared_loads(plan: PublishedPlan) -> list[Row]:
+    """Each resource and each shared store, with its load by week."""
+    return [
+        {"kind": kind, "name": name, "weeks": weeks}
+        for kind, view in (("resource", "kpi_resources"), ("store", "kpi_stores"))
+        for name, weeks in grouped(plan.rows(view, kind, "week"), kind).items()
+    ]
+
+
+def spoiling(plan: PublishedPlan) -> list[Row]:
+    """What the plan writes off: the soonest first, and the most."""
+    rows = [row for row in plan.rows("plan_stock", "item") if row["expired"]]
+    return sorted(rows, key=lambda row: (row["week"], -row["expired"]))
 
 
 def origins(plan: PublishedPlan) -> list[str]:

@@ -58,6 +58,8 @@ def _content(plan: PublishedPlan) -> Row:
         "service": overview.service(plan.rows("plan_sales")),
         "load": overview.load(plan.rows("kpi_lines")),
         "lines": overview.line_loads(plan),
+        "shared": overview.shared_loads(plan),
+        "spoiling": overview.spoiling(plan),
         "origins": overview.origins(plan),
         "orders": orders_by_week(plan),
         "on_order": on_order(plan),

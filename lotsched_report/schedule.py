@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import date, datetime, time
 from itertools import pairwise
 from math import ceil
@@ -74,9 +75,8 @@ def gantt(plan: PublishedPlan, steps: list[Row], colours: dict[str, str]) -> Row
     weeks: dict[date, list[Row]] = {week: [] for week in plan.weeks}
     for line in plan.rows("kpi_lines", "line"):
         own = bars.get((line["week"], line["line"]), [])
-        weeks[line["week"]].append(
-            {"line": line["line"], "bars": [_bar(step, colours) for step in own]} | _hours(line)
-        )
+        own = [_bar(step, colours) for step in _with_waits(own, _clock(line["shifts"]))]
+        weeks[line["week"]].append({"line": line["line"], "bars": own} | _hours(line))
     latest = max((line["closes"] for lines in weeks.values() for line in lines), default=0)
     # Never more than a week of idle time: some lines' minutes are all but unlimited.
     worked = max((_minute(step["week"], step["ends_at"]) for step in steps), default=0)
@@ -86,6 +86,18 @@ def gantt(plan: PublishedPlan, steps: list[Row], colours: dict[str, str]) -> Row
         "minutes": ceil(span / step) * step,
         "weeks": {str(week): lines for week, lines in weeks.items()},
     }
+
+
+def _with_waits(steps: list[Row], clock: Clock) -> Iterator[Row]:
+    """One line's week, with a step for each gap before a run."""
+    free = 0.0
+    for step in steps:
+        if step["waits_for"]:
+            starts_at, ends_at = clock.span(step["week"], free, step["start_minute"])
+            wait = {"activity": "wait", "minutes": step["start_minute"] - free}
+            yield step | wait | {"starts_at": starts_at, "ends_at": ends_at}
+        yield step
+        free = step["end_minute"]
 
 
 def _hours(line: Row) -> Row:
@@ -119,6 +131,8 @@ def _minute(week: date, moment: datetime) -> float:
 def _bar(step: Row, colours: dict[str, str]) -> Row:
     if step["activity"] == "changeover":
         hover = [f"Changeover from {step['from_family']} to {step['family']}"]
+    elif step["activity"] == "wait":
+        hover = [f"{step['product']} waits for {step['waits_for']}"]
     elif step["activity"] == "setup":
         hover = [f"Setup for {step['product']}"]
     else:

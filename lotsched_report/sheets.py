@@ -49,7 +49,7 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
 def sheets(plan: PublishedPlan) -> list[ExportSheet]:
     buying = [_orders(plan), *_trips(plan), *_in_transit(plan)]
     listed = [*buying, _run_lists(plan), *_balances(plan), *_later(plan)]
-    return [*(_labelled(sheet, plan) for sheet in listed), *_kpis(plan)]
+    return [*(_labelled(sheet, plan) for sheet in listed), *_kpis(plan), *_shared(plan)]
 
 
 def _labelled(sheet: ExportSheet, plan: PublishedPlan) -> ExportSheet:
@@ -126,7 +126,7 @@ def _run_lists(plan: PublishedPlan) -> ExportSheet:
         _WEEK,
         *_plain("line", "position", "activity", "product", "family", "from_family"),
         *_plain("quantity", "good_quantity", "starts_at", "ends_at", "minutes"),
-        *_if_used(rows, "for_later"),
+        *_if_used(rows, "for_later", "waits_for"),
     ]
     return ExportSheet("Run lists", rows, columns, ("week", "line"))
 
@@ -160,7 +160,7 @@ def _balances(plan: PublishedPlan) -> list[ExportSheet]:
                 _WEEK,
                 *stock,
                 ("Storage limit", "max_stock"),
-                *_if_used(plan.rows("plan_stock"), "buffer"),
+                *_if_used(plan.rows("plan_stock"), "buffer", "expired"),
             ],
         ),
         ExportSheet(
@@ -203,6 +203,7 @@ def _kpis(plan: PublishedPlan) -> list[ExportSheet]:
         *_plain("line"),
         ("Load", "utilisation", "share"),
         *_plain(*(f"{kind}_minutes" for kind in minutes), "scrap_quantity", "sequence"),
+        *_if_used(plan.rows("kpi_lines"), "wait_minutes", "overrun_minutes"),
     ]
     suppliers = [
         _WEEK,
@@ -221,6 +222,18 @@ def _kpis(plan: PublishedPlan) -> list[ExportSheet]:
         ExportSheet("Line KPIs", plan.rows("kpi_lines", "week", "line"), lines),
         ExportSheet("Supplier KPIs", plan.rows("kpi_suppliers", "week", "supplier"), suppliers),
     ]
+
+
+def _shared(plan: PublishedPlan) -> list[ExportSheet]:
+    load = ("Load", "utilisation", "share")
+    found = [
+        ExportSheet(name, plan.rows(view, "week", key), [_WEEK, *_plain(key), load, *_plain(*rest)])
+        for name, view, key, *rest in (
+            ("Resource KPIs", "kpi_resources", "resource", "capacity_minutes", "used_minutes"),
+            ("Store KPIs", "kpi_stores", "store", "storage_capacity", "used_space"),
+        )
+    ]
+    return [sheet for sheet in found if sheet.rows]
 
 
 def _shortfall_columns() -> list[Column]:

@@ -1,6 +1,7 @@
 // A chart per week, with a row per line and a bar per row of plan_schedule.
 const MINUTE = 60_000;
-const BAR_HEIGHT = { run: 0.72, setup: 0.72, changeover: 0.9 };
+const BAR_HEIGHT = { run: 0.72, setup: 0.72, changeover: 0.9, wait: 0.2 };
+const FILL = { setup: "setup", wait: "amber" };
 const isPicked = (bar) => filters.matches({ name: bar.product ?? "", family: bar.family });
 const shownLines = (element) => data.gantt.weeks[element.dataset.week].filter(({ line }) => filters.matches({ line }));
 
@@ -12,7 +13,7 @@ function barTrace(element, lines, activity) {
   const bars = lines.flatMap((line, row) =>
     line.bars.filter((bar) => bar.activity === activity).map((bar) => ({ ...bar, row })),
   );
-  const fill = colour(activity === "setup" ? "setup" : "ink");
+  const fill = colour(FILL[activity] ?? "ink");
   return {
     type: "bar",
     name: activity,

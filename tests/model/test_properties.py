@@ -12,7 +12,7 @@ from tests.model.random_plants import random_plant, rolling_plant, seeds
 from tests.model.reference import best_outcome, compare, outcome
 
 NAMES = {"name", "product", "material", "item", "line", "supplier", "carrier"}
-NAMES |= {"family", "from_family", "to_family"}
+NAMES |= {"family", "from_family", "to_family", "resource", "store"}
 
 
 def plan_or_none(problem, **options):

@@ -46,6 +46,7 @@ class Friday:
     megabytes: dict[str, float]
     moved: float | None
     flips: int
+    spoiled: float  # So far.
 
 
 def ask(out, week, sql):
@@ -60,6 +61,8 @@ def fridays(folder, weeks, seed):
     rng, ledger, out = Random(seed), Ledger(), folder / "out"
     office = Office(folder / "plant", rng, ledger)
     office.count(FIRST_WEEK)
+    for item, units in ledger.stock.items():  # A first count with no dates is fresh.
+        ledger.label(item, FIRST_WEEK, units)
     calendar = {
         event: rng.sample(range(1, weeks), max(1, round(share * weeks)))
         for event, share in (TROUBLES | MISHAPS).items()
@@ -101,7 +104,8 @@ def fridays(folder, weeks, seed):
                 reader = stack.enter_context(duckdb.connect(out / "plans.duckdb", read_only=True))
                 first_plan = reader.execute("from plan_stock").fetchall()
             assert reader.execute("from plan_stock").fetchall() == first_plan
-            yield Friday(week, events, seconds, _megabytes(out), moved, flips)
+            spoiled = sum(units for what, units in ledger.totals.items() if "spoiled" in what)
+            yield Friday(week, events, seconds, _megabytes(out), moved, flips, spoiled)
 
 
 def _make_trouble(office, week, events):

@@ -3,7 +3,7 @@
 It takes only decisions from a plan: what to start, order, accept and ship.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -33,6 +33,25 @@ class Ledger:
     on_order: list[Order] = field(default_factory=list)
     set_up_for: dict[str, str] = field(default_factory=dict)
     totals: Counter = field(default_factory=Counter)
+    # For what perishes: units by the Monday of their last usable week.
+    batches: dict[str, Counter] = field(default_factory=lambda: defaultdict(Counter))
+
+    def label(self, item, week, units):
+        if item in sauces.SHELF_WEEKS:
+            self.batches[item][week + timedelta(weeks=sauces.SHELF_WEEKS[item])] += units
+
+    def throw_out(self, week):
+        """The oldest went first, so what is left is the newest."""
+        spoiled = Counter()
+        for item, batches in self.batches.items():
+            left = max(self.stock[item], 0)
+            for last in sorted(batches, reverse=True):
+                batches[last] = min(batches[last], left)
+                left -= batches[last]
+            spoiled[item] = batches.pop(week, 0)
+            self.totals[f"spoiled {item}"] += spoiled[item]
+        self.stock.subtract(spoiled)
+        return spoiled
 
     def check_opening(self, ask):
         """The plan starts from what the plant has, each piece once."""
@@ -59,6 +78,7 @@ class Ledger:
         for order in [order for order in self.on_order if order.due == week]:
             self.on_order.remove(order)
             self.stock[order.material] += order.usable
+            self.label(order.material, week, order.usable)
 
         # Recipes draw before anything is made: the base needs its week to cool.
         lots = committed("product, quantity", "plan_production")
@@ -67,13 +87,16 @@ class Ledger:
             self.totals[f"started {product}"] += started
         assert min(self.stock.values()) > -0.01, f"{week} uses what is not there: {self.stock}"
         for product, started in lots:
-            self.stock[product] += sauces.YIELD[product] * (started - sauces.SCRAP[product])
+            good = sauces.YIELD[product] * (started - sauces.SCRAP[product])
+            self.stock[product] += good
+            self.label(product, week, good)
 
         for product, accepted, shipped in committed("product, accepted, delivered", "plan_sales"):
             self.owed[product] += accepted - shipped
             self.stock[product] -= shipped
             self.totals[f"shipped {product}"] += shipped
         assert min(self.stock.values()) > -0.01, f"{week} ships what is not there: {self.stock}"
+        assert_same("spoiled", self.throw_out(week), committed("item, expired", "plan_stock"))
         assert_same("closing stock", self.stock, committed("item, closing", "plan_stock"))
         assert_same("closing backlog", self.owed, committed("product, backlog", "plan_sales"))
 
@@ -89,6 +112,8 @@ class Ledger:
             select 'ordered ' || material, sum(quantity) from plan_purchases
             where is_committed and week <= $week group by 1
             union all select 'started ' || product, sum(quantity) from plan_production
+            where is_committed and week <= $week group by 1
+            union all select 'spoiled ' || item, sum(expired) from plan_stock
             where is_committed and week <= $week group by 1
             union all select 'shipped ' || product, sum(delivered) from plan_sales
             where is_committed and week <= $week group by 1

@@ -22,7 +22,7 @@ class Office:
     rng: Random
     ledger: Ledger
     forecast: dict[tuple[str, date], int] = field(default_factory=dict)
-    counts: list[tuple[str, date, float]] = field(default_factory=list)
+    counts: list[tuple[str, date, float, date | str]] = field(default_factory=list)
     closed: list[tuple[str, date, int]] = field(default_factory=list)
 
     def revise_forecast(self, week):
@@ -32,13 +32,18 @@ class Office:
                 self.forecast[product, monday] = round(self.forecast[product, monday] * change)
 
     def count(self, week):
-        self.counts += [
-            (item, week, round(max(units, 0), 6)) for item, units in self.ledger.stock.items()
-        ]
+        for item, units in self.ledger.stock.items():
+            batches = self.ledger.batches.get(item, {})
+            dated = {last + timedelta(days=4): part for last, part in batches.items() if part}
+            for expires, part in (dated or {"": units}).items():
+                self.counts.append((item, week, round(max(part, 0), 6), expires))
 
     def lose_stock(self, week):
         for item in self.ledger.stock:
-            self.ledger.stock[item] *= self.rng.uniform(0.9, 1.02)
+            share = self.rng.uniform(0.9, 1.02)
+            self.ledger.stock[item] *= share
+            for last in self.ledger.batches.get(item, ()):
+                self.ledger.batches[item][last] *= share
         self.count(week)
 
     def delay_a_delivery(self):
@@ -67,7 +72,7 @@ class Office:
                 "product,week,min_quantity,max_quantity",
                 [(*key, round(0.6 * most), most) for key, most in self.forecast.items()],
             ),
-            stock=_csv("item,week,quantity", self.counts),
+            stock=_csv("item,week,quantity,expires", self.counts),
             calendar=_csv("line,week,capacity_minutes", self.closed),
             receipts=receipts if any(order.slipped for order in orders) else None,
         )

@@ -17,6 +17,9 @@ SCRAP = {"base": 0, "ketchup": 10, "salsa": 0, "mustard": 5, "relish": 0}
 LEAD_WEEKS = {"farm": 1, "glassworks": 2, "market": 0}
 DEFECT_RATE = {"tomato": 0.05, "jar": 0.02, "vinegar": 0}
 OPENING_STOCK = {"base": 450, "tomato": 1200, "jar": 3400, "vinegar": 300, "ketchup": 100}
+# More relish than can be sold in time.
+OPENING_STOCK["relish"] = 700
+SHELF_WEEKS = {"relish": 1, "tomato": 1, "base": 2}
 
 _RECIPES = [
     f"{product},{item},{per}" for product, rows in RECIPES.items() for item, per in rows.items()
@@ -33,17 +36,17 @@ _ROUTINGS = [
 ]
 TABLES = {
     "products": f"""
-        product,price,family,holding_cost,backlog_cost,service_level,safety_stock
-        base,0,{FAMILY["base"]},0.03,,,
-        ketchup,4,{FAMILY["ketchup"]},0.06,0.05,0.8,50
-        salsa,5,{FAMILY["salsa"]},0.08,0.05,0.7,
-        mustard,3,{FAMILY["mustard"]},0.04,0.1,0.9,40
-        relish,4.5,{FAMILY["relish"]},0.07,0.03,0.5,""",
-    "materials": """
-        material,holding_cost,safety_stock
-        tomato,0.05,100
-        vinegar,0.01,
-        jar,0.005,200""",
+        product,price,family,holding_cost,backlog_cost,service_level,safety_stock,shelf_weeks
+        base,0,{FAMILY["base"]},0.03,,,,{SHELF_WEEKS["base"]}
+        ketchup,4,{FAMILY["ketchup"]},0.06,0.05,0.8,50,
+        salsa,5,{FAMILY["salsa"]},0.08,0.05,0.7,,
+        mustard,3,{FAMILY["mustard"]},0.04,0.1,0.9,40,
+        relish,4.5,{FAMILY["relish"]},0.07,0.03,0.5,,{SHELF_WEEKS["relish"]}""",
+    "materials": f"""
+        material,holding_cost,safety_stock,shelf_weeks,waste_cost
+        tomato,0.05,100,{SHELF_WEEKS["tomato"]},0.1
+        vinegar,0.01,,,
+        jar,0.005,200,,""",
     "lines": """
         line,capacity_minutes,overtime_minutes,overtime_cost
         kettle,1700,120,1

@@ -12,6 +12,8 @@ def test_four_fridays_with_one_of_each_trouble(tmp_path):
     assert [friday.week.isocalendar().week for friday in month] == [51, 52, 53, 1]
     assert {event for friday in month for event in friday.events} == {*TROUBLES, *MISHAPS}
     assert sum(friday.flips for friday in month) == 0
+    # Two weeks sell at most 520 of the 700 jars of relish.
+    assert month[-1].spoiled > 100
 
 
 @pytest.mark.parametrize("listed", [[], [("jar 2027-01-04", 980)], [("jar 2027-01-11", 490)]])

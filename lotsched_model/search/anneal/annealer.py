@@ -121,7 +121,7 @@ class Annealer:
         return True
 
     def quench(self, deadline: Deadline) -> None:
-        """Descend from the best draft, shortfalls first, until a sweep of the slots gains nothing."""
+        """Descend from the best draft, shortfalls first, until a sweep gains nothing."""
         self._round, self._state[:] = None, self._best
         for part in (*sorted(PARTS.values()), COST):
             self._agenda.arrays["weights"][:] = self._weights(part)
