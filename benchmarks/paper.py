@@ -131,6 +131,7 @@ class _Paper:
 
     def __init__(self, plant: IndexedProblem) -> None:
         self.plant = plant
+        self.offers_by = grouped(plant.problem.offers, lambda offer: offer.supplier)
         self.model = m = pyo.ConcreteModel()
         for name in ("D", "Q", "QF", "I", "B", "V", "ST", "CL"):  # 32
             m.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals))
@@ -149,7 +150,7 @@ class _Paper:
                 if plant.routings_on[line]:
                     self._make(line, t)
             for supplier in plant.suppliers:
-                if plant.offers_by[supplier]:
+                if self.offers_by[supplier]:
                     self._buy(supplier, t)
         for t in plant.weeks:
             for product in plant.products:
@@ -232,7 +233,7 @@ class _Paper:
                 plant.recipes[r.product, r.line][o.material]
                 * self.most_made[r.product, r.line, week]
                 / (1 - o.defect_rate)
-                for o in plant.offers_by[name]
+                for o in self.offers_by[name]
                 for r in plant.users[o.material]
                 for week in plant.weeks[t:]
             )
@@ -240,7 +241,7 @@ class _Paper:
         volumes = []
         for d, ((start, discount), top) in enumerate(zip(levels, tops, strict=True)):
             bought = []
-            for offer in plant.offers_by[name]:
+            for offer in self.offers_by[name]:
                 ways = {w.carrier: w.unit_cost for w in plant.freight[name, offer.material]}
                 for carrier, freight in (ways or {"": 0.0}).items():
                     bought.append(q := m.QF[offer.material, name, d, t, carrier])

@@ -12,6 +12,7 @@ from lotsched_model.plan import Buffer, Lookahead, ProfitLine, Shortfall, Steeri
 from lotsched_model.problem import AnnouncedLot, Changeover, Discount, FirmLot, Receipt, Stock
 from tests.model.bakery import PLAN, PROBLEM
 from tests.model.plants import with_rows
+from tests.model.test_food_terms import STRICTER
 
 
 def edit(record, table, index, **fields):
@@ -145,6 +146,7 @@ def test_every_rule_has_a_plan_that_breaks_it():
     )
     assert broken(frozen) == {"frozen_lot"}
     tried = {rule for rule, _ in SPOILT_PLANS} | {"hold", "max_lot", "frozen_lot"}
+    tried |= {*STRICTER, "clock"}  # The clock is broken in test_timetable.py.
     assert tried == set(get_args(Rule))
 
 
@@ -191,7 +193,7 @@ def test_a_closed_week_allows_no_overtime():
     problem = edit(
         edit(PROBLEM, "calendar", 0, capacity_minutes=0), "lines", 0, overtime_minutes=99
     )
-    assert broken(problem) == {"line_time"}
+    assert broken(problem) == {"line_time", "timetable"}
 
 
 def test_counted_stock_may_not_be_used_before_it_is_ready():

@@ -64,7 +64,7 @@ def findings(**tables):
         ({"demand": wanted(1) * 2}, "demand[1]: product 'P', week 0 repeats demand[0]"),
         ({"materials": [Material("R"), Material("P")]}, "'P' is also the name of a product"),
         ({"routings": [Routing("P", "M", 1)]}, "routings[0]: line 'M' is not among the lines"),
-        ({"offers": [Offer("S", "P", 2)]}, "material 'P' is not among the materials"),
+        ({"offers": [Offer("S", "X", 2)]}, "material 'X' is not among the"),
         ({"stock": [Stock("X", 1)]}, "item 'X' is not among the products or materials"),
         ({"changeovers": [Changeover("*", "X")]}, "to_family 'X' is not among the families"),
         ({"routings": [], "firm_lots": [FirmLot("P", "L", 0, 5)]}, "no routing on line 'L'"),

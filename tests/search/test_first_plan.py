@@ -24,8 +24,9 @@ from lotsched_model.search.draft.network import COST, VIOLATIONS
 from lotsched_model.search.draft.readout import decisions_in
 from lotsched_model.search.params import SearchParams
 from tests.model.plants import AS_LARGE, about, flattened, made, plant, solved_with, wanted
-from tests.model.random_plants import random_plant, rolling_plant, seeds
+from tests.model.random_plants import food_plant, random_plant, rolling_plant, seeds
 from tests.model.reference import compare, outcome
+from tests.model.test_food_properties import is_plain
 
 PARAMS = SearchParams()
 
@@ -35,10 +36,21 @@ def plan_of(flat, state):
     return replace(draw_up(flat.data, decisions_in(flat, state)), lookahead=aims)
 
 
+def faults(problem, plan):
+    """A draft has no clock: its timetable is made at the end."""
+    return [violation for violation in audit(problem, plan) if violation.rule != "clock"]
+
+
+def any_plant(seed):
+    if seed % 3 == 2:
+        return food_plant(seed, rolling=bool(seed % 2))
+    return (rolling_plant if seed % 2 else random_plant)(seed)
+
+
 def assert_sound(flat, state):
     """The draft passes the audit, and its running score is what its plan comes to."""
     problem, plan = flat.data.problem, plan_of(flat, state)
-    assert audit(problem, plan) == []
+    assert faults(problem, plan) == []
     *shortfalls, objective = outcome(problem, plan)
     *short, cost = score_of(state)
     assert short == pytest.approx([0, *shortfalls], abs=1e-3)
@@ -49,17 +61,17 @@ def assert_sound(flat, state):
 
 @pytest.mark.parametrize("seed", seeds(60))
 def test_the_first_plan_passes_the_audit_and_the_last_is_never_behind_it(seed):
-    flat = flattened(problem := (rolling_plant if seed % 2 else random_plant)(seed))
+    flat = flattened(problem := any_plant(seed))
     if (draft := first_draft(flat, PARAMS)) is None:
         assert flat.data.firm_lots
         return
     first = plan_of(flat, draft.state)
-    assert audit(problem, first) == []
+    assert faults(problem, first) == []
     for time_limit in (0.02, 60):
         last = solve(problem, time_limit=time_limit, threads=1 + seed // 2 % 2)
         assert audit(problem, last) == []
         # Profit may be given up so as not to overfill a store.
-        if not any(row.kind == "storage" for row in first.shortfalls):
+        if not any(row.kind == "storage" for row in first.shortfalls) and is_plain(last):
             assert compare(outcome(problem, last), outcome(problem, first)) >= 0
 
 
@@ -75,7 +87,7 @@ def test_annealing_as_plain_python_keeps_the_draft_and_its_score_true():
     """Compiled, a wrong index would go unnoticed."""
     moved = 0
     for seed in seeds(40):
-        flat = flattened((rolling_plant if seed % 2 else random_plant)(seed))
+        flat = flattened(any_plant(seed))
         if (draft := first_draft(flat, PARAMS)) is None:
             continue
         agenda, before = blank_agenda(draft, [1.0] * (COST + 1)), score_of(draft.state)
