@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from tests.running import ROOT, lotsched, query
+from tests.running import ROOT, lotsched, plan, query, write_plant
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -52,6 +52,20 @@ def test_python(page, checkout):
 def test_queries(page, noodles_out):
     results = [query(noodles_out, sql) for sql in blocks(page, "sql")]
     assert all(results) or page.name != "bi.md"
+
+
+PATTERNS = re.findall(
+    r"```text\n(.*?)```\s+The profit is (\d+)", (ROOT / "docs/patterns.md").read_text("utf-8"), re.S
+)
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_patterns(number, tmp_path):
+    files, profit = PATTERNS[number]
+    parts = re.split(r"^# (\w+)\.csv\n", files, flags=re.M)[1:]
+    plant = write_plant(tmp_path / "plant", dict(zip(parts[::2], parts[1::2], strict=True)))
+    assert plan(plant, tmp_path / "out")["profit"] == pytest.approx(int(profit))
+    assert query(tmp_path / "out", "from plan_shortfalls") == []
 
 
 @pages_with(bool)

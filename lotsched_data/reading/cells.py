@@ -50,7 +50,8 @@ def read_cell(cell: Cell, column: Column, calendar: Calendar) -> Reading:
     """Raises `ValueError` with what is wanted."""
     if column.kind == "text":  # Only ever shown, so nothing in it is worth stopping for.
         text = "" if isinstance(cell, Broken) else " ".join(words.visible(shown(cell)).split())
-        return Reading(*[printable(text, max_sizes.NAME_LENGTH)] * 2) if text else BLANK
+        text = printable(text, max_sizes.NAME_LENGTH)
+        return Reading(text, text) if text else BLANK
     if isinstance(cell, Broken):
         raise ValueError(cell.reason)
     if isinstance(cell, str):
@@ -83,7 +84,8 @@ def _day(cell: str | date, column: Column, calendar: Calendar) -> Reading:
         return BLANK
     days = read_date(cell, calendar.timezone, calendar.from_1904, calendar.numbered_weeks)
     if isinstance(cell, str) and is_week(cell) and column.name in ("last_day", "valid_to"):
-        return Reading(*(day and day + timedelta(days=6) for day in days))
+        first, second = (day and day + timedelta(days=6) for day in days)
+        return Reading(first, second)
     return Reading(*days)
 
 

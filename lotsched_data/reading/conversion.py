@@ -96,6 +96,7 @@ def _uses(plant: Plant, name: str, stated: pd.DataFrame) -> Iterator[_Use]:
             items = frame["product"] if of_product else _items(plant, name)
             if is_room:  # It is in space, which is the item's unit unless a unit's space is given.
                 items = items[~items.isin(_with_space(plant))]
+            assert units is not None
             units = units.where(frame[column.name].notna()).dropna()
             yield _Use(name, column.name, power, units, items, is_of_row)
 

@@ -77,9 +77,9 @@ class HeaderReader:
                 else ""
             )
             wanted = ", ".join(column.name for column in self.table.columns if column.required)
-            found = ", ".join(shown(cell) for cell in max(top, key=lambda row: len(row[1]))[1])
+            widest = ", ".join(shown(cell) for cell in max(top, key=lambda row: len(row[1]))[1])
             raise UnreadableError(
-                f"has no header row that names {wanted} (found: {printable(found)}); rename the "
+                f"has no header row that names {wanted} (found: {printable(widest)}); rename the "
                 f"headers, or map them under [columns.{self.table.name}] in the settings" + searched
             )
         header = Header(number, list(cells))

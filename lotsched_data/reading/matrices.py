@@ -101,8 +101,8 @@ def match_matrix(
     header.across, header.axis = dict(sorted((listed | strays).items())), axis
     is_cost = table.name == "changeovers" and "cost" in words_of(shown(header.cells[corner]))
     header.value = "cost" if is_cost and "cost" not in header.columns else value
-    for n, name in header.across.items():
-        own = "" if name == shown(header.cells[n]) else header.note(n)
+    for n, label in header.across.items():
+        own = "" if label == shown(header.cells[n]) else header.note(n)
         header.notes[n] = own or header.note(corner)
 
 
@@ -132,7 +132,7 @@ def interpret(
     grid: np.ndarray, sides: np.ndarray, header: Header, rows: np.ndarray, place: Place
 ) -> tuple[np.ndarray, list[Fault]]:
     """Blanks the cells of a matrix of names that stand for no row. Returns the forbidden ones."""
-    forbidden, faults = np.zeros(grid.shape, dtype=bool), []
+    forbidden, faults = np.zeros(grid.shape, dtype=bool), list[Fault]()
     tops = [fold(shown(cell)) for cell in header.across.values()]
     labels = [header.label(n) for n in header.across]
     for row, side in enumerate(fold(shown(cell)) for cell in sides):

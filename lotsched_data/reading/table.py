@@ -171,7 +171,7 @@ def _note_faults(
 def _values(
     cells: Cells, columns: list[Cells], sheet: Sheet, settings: Settings, place: Place
 ) -> tuple[pd.Series, list[Fault]]:
-    choice, faults = choose(cells, columns, settings), []
+    choice, faults = choose(cells, columns, settings), list[Fault]()
 
     def warn(codes: list[int], message: str) -> None:
         if codes:

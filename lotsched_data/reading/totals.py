@@ -98,7 +98,7 @@ def _groups(
     patterns: dict[tuple[int, ...], list[int]] = {}
     for row in np.flatnonzero(labels >= 0):
         filled = (n for n, cells in keys.items() if n != labels[row] and not is_blank(cells[row]))
-        patterns.setdefault(tuple(filled), []).append(row)
+        patterns.setdefault(tuple(filled), []).append(int(row))
     for pattern, rows in patterns.items():
         groups = np.zeros(len(labels), dtype="int64")
         for position in pattern:

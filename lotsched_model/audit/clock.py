@@ -17,7 +17,7 @@ _ROUNDED = 1e-3
 
 
 def check(books: Books) -> Iterator[Violation]:
-    shifts = defaultdict(list)
+    shifts: dict[tuple[str, int], list[tuple[float, float]]] = defaultdict(list)
     for shift in sorted(books.problem.shifts, key=lambda shift: shift.start):
         shifts[shift.line, shift.week] += [(shift.start, shift.minutes)] * bool(shift.minutes)
     runs = {(x.product, x.line, x.week): x for x in books.plan.schedule if x.activity == "run"}

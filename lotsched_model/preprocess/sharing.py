@@ -44,7 +44,7 @@ class Sharing:
         }
 
     def _figure(self, resource: str, line: str, product: str | None, figure: str) -> float:
-        for scope in ((line, product), (None, product), (line, None), (None, None)):
-            if (value := getattr(self._rows.get((resource, *scope)), figure, None)) is not None:
+        for on, of in ((line, product), (None, product), (line, None), (None, None)):
+            if (value := getattr(self._rows.get((resource, on, of)), figure, None)) is not None:
                 return float(value)
         return 0.0

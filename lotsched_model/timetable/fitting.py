@@ -65,7 +65,7 @@ class Fitting:
         for _ in range(_HALVINGS if is_quick and not _overrun(best) else 0):
             share = (low + high) / 2
             part = {index: share * minutes for index, minutes in reserved.items()}
-            if not (found := deadline.left and self._solved(best, part, deadline)):
+            if not deadline.left or not (found := self._solved(best, part, deadline)):
                 break
             low, high = (share, high) if _overrun(found) else (low, share)
             best = min(best, found, key=self._rank)

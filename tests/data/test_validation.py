@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from lotsched_data.reading import read_plant
-from lotsched_data.schema.tables import TABLES
+from lotsched_data.schema.tables import SOURCE_ROW, TABLES, typed
 from lotsched_data.validation import validate
 from tests.data.plants import BAKERY, BUYING, NOODLES, assert_only, checked, read
 
@@ -204,6 +204,9 @@ def test_every_number_of_every_table_is_held_to_its_range():
     for name, key in (("storage", "item"), ("backlog", "product"), ("receipts", "material")):
         item = "Flour" if key == "material" else "Oatcakes"
         frames[name] = week.to_frame().assign(**{key: item})
+    for name, frame in frames.items():
+        if frame.empty:
+            frames[name] = typed(name, frames["lines"][[SOURCE_ROW]][:1])
     numbers = {(t.name, c.name) for t in TABLES.values() for c in t.columns if c.is_number}
     for table, name in numbers:
         frames[table].loc[0, name] = -1.0

@@ -53,7 +53,7 @@ class Sources:
         return bool(self._databases or self._files)
 
     def lineage(self) -> Lineage:
-        sources, reads = {}, {}
+        sources, reads = dict[str, str](), dict[str, list[str]]()
         for table, entry in self._found.entries.items():
             with suppress(UnreadableError):  # Each run reports it.
                 if entry.ending == QUERY:

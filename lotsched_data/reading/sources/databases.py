@@ -53,7 +53,8 @@ _BATCH = 10_000
 
 def fetch(source: Source, folder: Path) -> SourceTable:
     """Raises `UnreadableError`, which never carries the driver's own exception along."""
-    url, outcome = _url(source, folder), []
+    url = _url(source, folder)
+    outcome: list[tuple[list[str], list[Sequence[Any]]] | UnreadableError] = []
     _check_query(source.query)
 
     def ask() -> None:

@@ -42,7 +42,7 @@ def quoted(name: str) -> str:
 
 def load(db: duckdb.DuckDBPyConnection, name: str, table: SourceTable) -> Loaded:
     """A view, so that an empty column can be a bare NULL, which goes with any type."""
-    columns, names = table.columns, []
+    columns, names = table.columns, list[str]()
     for column in columns:
         repeats = sum(other.name.lower() == column.name.lower() for other in columns[: len(names)])
         names.append(f"{column.name}_{repeats + 1}" if repeats else column.name)
