@@ -14,6 +14,7 @@ from lotsched_model.mip.warm_start import choices_of
 from lotsched_model.plan import Lookahead, Plan
 from lotsched_model.postprocess.extraction import decisions_of
 from lotsched_model.postprocess.ledger import draw_up
+from lotsched_model.problem import Offer
 from lotsched_model.search.anneal.annealer import PARTS, Annealer, Score, score_of
 from lotsched_model.search.anneal.loader import has_failed
 from lotsched_model.search.construct.lot_rounding import rounded_draft
@@ -81,11 +82,23 @@ class LocalSearch:
             pass
         self.report(deadline)
 
-    def polish(self, deadline: Deadline) -> None:
-        """Take only the moves that gain, so that the plan stays much as it is."""
-        if self.annealer.is_ready():
-            self.annealer.quench(deadline)
-            self.report(deadline)
+    def polish(self, deadline: Deadline, *, keeps_lots: bool) -> None:
+        """Take only the moves that gain. If it `keeps_lots`, they move only to cut a shortfall."""
+        if not self.annealer.is_ready():
+            return
+        for part in sorted(PARTS.values()):
+            self.annealer.quench(part, deadline)
+        weeks, origins = self._first.weeks, self.flat.origins
+        orders = [
+            number
+            for number, slot in enumerate(self._first.slots)
+            if slot.upper and isinstance(origins[number // weeks][0], Offer)
+        ]
+        if orders:
+            self.annealer.quench(COST, deadline, orders)
+        if not keeps_lots:
+            self.annealer.quench(COST, deadline)
+        self.report(deadline)
 
     def is_sound(self) -> bool:
         """Whether the plan keeps every rule, where there is no model to check it."""

@@ -16,16 +16,21 @@ from lotsched_model.plan import Plan
 from lotsched_model.postprocess.decisions import clean
 from lotsched_model.preprocess.grouping import totals
 from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.search.construct.postponing import minutes_worked
 from lotsched_model.search.construct.trimming import trimmed
 from lotsched_model.search.params import SearchParams
 from lotsched_model.timetable.dispatch import StuckError
 from lotsched_model.timetable.timing import timed
+from lotsched_model.tolerances import FEASIBILITY
 
 Solver = Callable[[IndexedProblem, Deadline, Plan | None], Plan]
 Reserves = dict[tuple[str, int], float]
 # Of the time, for the first solve if lines must fit, and otherwise; and for each later one.
-_FIRST_SHARE, _NEARLY_ALL, _LATER_SHARE = 0.65, 0.97, 0.25
+_FIRST_SHARE, _NEARLY_ALL, _LATER_SHARE = 0.55, 0.97, 0.25
+_LEISURE_SHARE = 0.4
 _MOST_ROUNDS, _HALVINGS = 30, 6
+# A changed plan has other waits, so each round sets aside this much more of a week.
+_MARGIN = 0.02
 
 
 class Fitting:
@@ -52,11 +57,15 @@ class Fitting:
     def _fitted(self, plan: Plan, is_quick: bool, deadline: Deadline) -> Plan:
         """Where a solve `is_quick`, by solving again; otherwise by moving only what must move."""
         best, reserved = plan, Reserves()
+        # Lots that move bring other waits, so only the early rounds seek cheaper ones.
+        at_leisure = deadline.share(_LEISURE_SHARE)
         for rounds in range(_MOST_ROUNDS):
-            if not _overrun(plan) or (rounds and not deadline.unhurried().left):
+            if not _overrun(plan) or (rounds and not deadline.left):
                 break
-            reserved = self._raised(reserved, plan, rounds)
-            found = None if is_quick else self._trimmed(plan, reserved, deadline)
+            reserved = self._raised(reserved, plan, _MARGIN * (rounds + (not is_quick)))
+            found = (
+                None if is_quick else self._trimmed(plan, reserved, not at_leisure.left, deadline)
+            )
             if not (found := found or self._solved(plan, reserved, deadline)):
                 break
             plan, best = found, min(best, found, key=self._rank)
@@ -71,15 +80,18 @@ class Fitting:
             best = min(best, found, key=self._rank)
         return best
 
-    def _raised(self, reserved: Reserves, plan: Plan, rounds: int) -> Reserves:
-        """Each line's waits are set aside, and more with each round where they keep growing."""
-        worked = totals(((x.line, x.week), x.end_minute - x.start_minute) for x in plan.schedule)
-        waits = {(x.line, x.week): x.end_minute - worked[x.line, x.week] for x in plan.schedule}
-        late = {(x.line, x.week): x.overrun_minutes for x in plan.sequences}
-        return reserved | {
-            index: max(reserved.get(index, 0.0), minutes + late[index] * rounds / 4)
-            for index, minutes in waits.items()
-        }
+    def _raised(self, reserved: Reserves, plan: Plan, margin: float) -> Reserves:
+        """Each line's waits, and a share of its week at first or where it overruns."""
+        worked, ends = minutes_worked(self.data, plan), Reserves()
+        ends.update(((x.line, x.week), x.end_minute) for x in plan.schedule)
+        raised = dict(reserved)
+        for path in plan.sequences:
+            index = path.line, path.week
+            waits = ends.get(index, worked[index]) - worked[index]
+            if path.overrun_minutes or (waits > FEASIBILITY and not reserved):
+                waits += margin * self.data.most_minutes(*index)
+            raised[index] = max(reserved.get(index, 0.0), waits)
+        return raised
 
     def _solved(self, start: Plan, reserved: Reserves, deadline: Deadline) -> Plan | None:
         try:
@@ -88,9 +100,12 @@ class Fitting:
         except FirmLotError:
             return None
 
-    def _trimmed(self, plan: Plan, reserved: Reserves, deadline: Deadline) -> Plan | None:
+    def _trimmed(
+        self, plan: Plan, reserved: Reserves, keeps_lots: bool, deadline: Deadline
+    ) -> Plan | None:
         data = self._with(reserved)
-        if not (found := trimmed(data, plan, self.params, deadline)):
+        hurry = deadline.share(_LATER_SHARE)
+        if not (found := trimmed(data, plan, self.params, hurry, keeps_lots=keeps_lots)):
             return None
         found = replace(found, shortfalls=explained(data, found, None, None, deadline))
         return self._timed(found, reserved, deadline)

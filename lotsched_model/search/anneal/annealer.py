@@ -4,7 +4,7 @@ import logging
 import math
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +36,8 @@ PARTS = {
 }
 # Moves that sample the rises, for each slot and at most.
 SAMPLES, MOST_SAMPLES = 20, 10_000
+# A descent ends when so many moves for each slot gain less than this share.
+SWEEP, LEAST_GAIN = 2, 5e-5
 
 Score = tuple[float, ...]
 
@@ -120,17 +122,21 @@ class Annealer:
             self._seconds *= self.params.round_growth
         return True
 
-    def quench(self, deadline: Deadline) -> None:
-        """Descend from the best draft, shortfalls first, until a sweep gains nothing."""
-        self._round, self._state[:] = None, self._best
-        for part in (*sorted(PARTS.values()), COST):
-            self._agenda.arrays["weights"][:] = self._weights(part)
-            while deadline.left and (part == COST or self.score[part]):
-                self._walk(SAMPLES * self._slots, part, 0.0)
-                if score_of(self._state) >= self.score:
-                    break
+    def quench(self, part: int, deadline: Deadline, among: Sequence[int] = ()) -> None:
+        """Descend on one part of the score, by moves that start from any slot or `among` these."""
+        arrays = self._agenda.arrays
+        everywhere, self._round, self._state[:] = arrays["candidates"].copy(), None, self._best
+        arrays["weights"][:] = self._weights(part)
+        if among:
+            arrays["candidates"][:] = np.resize(among, len(everywhere))
+        while deadline.left and self.score[part]:
+            before = self.score[part]
+            self._walk(SWEEP * (len(among) or self._slots), part, 0.0)
+            if score_of(self._state) < self.score:
                 self._best = self._state.copy()
-            self._state[:] = self._best
+            if before - self.score[part] <= LEAST_GAIN * abs(before):
+                break
+        arrays["candidates"][:] = everywhere
 
     def _begin(self, part: int) -> _Round:
         params, rises = self.params, self._agenda.arrays["rises"]

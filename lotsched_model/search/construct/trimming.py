@@ -7,6 +7,7 @@ from lotsched_model.postprocess.decisions import Decisions
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.preprocess.terms import order_lines
 from lotsched_model.search.construct.lot_rounding import rounded_draft
+from lotsched_model.search.construct.postponing import postponed
 from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.draft.network import SCORE, VIOLATIONS
 from lotsched_model.search.local import LocalSearch
@@ -14,16 +15,16 @@ from lotsched_model.search.params import SearchParams
 
 
 def trimmed(
-    data: IndexedProblem, plan: Plan, params: SearchParams, deadline: Deadline
+    data: IndexedProblem, plan: Plan, params: SearchParams, deadline: Deadline, *, keeps_lots: bool
 ) -> Plan | None:
-    """Lots are cut to fit, and MRP makes up for them. `None` if that breaks a rule."""
-    closing = {(x.item, x.week): x.closing for x in plan.stock}
+    """Lots are postponed or else cut, and MRP makes up for them. `None` if that breaks a rule."""
+    lots, closing = postponed(data, plan)
     tail = ((item, t) for item in data.items for t in data.stock_weeks[len(data.weeks) :])
     decisions = Decisions(
         accepted={},
         backlog={},
         closing=closing | {(item, t): data.target(item, t) for item, t in tail},
-        lots={(x.product, x.line, x.week): x.quantity for x in plan.lots},
+        lots=lots,
         paths={
             (x.line, x.week): [*x.families]
             for x in plan.sequences
@@ -36,5 +37,5 @@ def trimmed(
     if draft is None or draft.state[SCORE][VIOLATIONS]:
         return None
     local = LocalSearch(flat, draft, params)
-    local.polish(deadline)
+    local.polish(deadline, keeps_lots=keeps_lots)
     return local.plan if local.is_sound() else None
