@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 import dagster as dg
@@ -19,6 +20,17 @@ _LISTED_FAULTS = 100
 def key(*path: str) -> dg.AssetKey:
     """Under one prefix, so that these assets fit into any other Dagster project."""
     return dg.AssetKey(["lotsched", *path])
+
+
+def reaching(week: date, assets: Sequence[dg.AssetsDefinition]) -> list[dg.AssetsDefinition]:
+    """The assets, with partitions from `week` on if that is earlier, or Dagster refuses it."""
+    if week >= WEEKS.start.date():
+        return list(assets)
+    weeks = dg.WeeklyPartitionsDefinition(start_date=week.isoformat(), day_offset=1)
+    return [
+        asset.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=weeks))
+        for asset in assets
+    ]
 
 
 def column_schema(

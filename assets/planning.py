@@ -5,6 +5,7 @@ from datetime import date
 import dagster as dg
 
 from lotsched.assets import plan, published, raw, report, week_problem
+from lotsched.assets.catalog import reaching
 from lotsched.assets.run_context import PARTITION_TAG, RunContext
 from lotsched_data.warehouse.runs import Run
 
@@ -13,7 +14,6 @@ PLAN_ASSETS = [
     week_problem.problem,
     plan.plan,
     published.store_plan,
-    published.compute_kpis,
     published.plans_duckdb,
     report.report,
 ]
@@ -28,7 +28,7 @@ def base_plan(context: dg.AssetExecutionContext, run_context: RunContext, week: 
     job = dg.define_asset_job("plan_week", executor_def=dg.in_process_executor)
     # In this process and on this run context: a queued run would wait for the folder for ever.
     definitions = dg.Definitions(
-        assets=PLAN_ASSETS,
+        assets=reaching(week, PLAN_ASSETS),
         asset_checks=PLAN_CHECKS,
         jobs=[job],
         resources={"lotsched": run_context},

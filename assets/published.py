@@ -1,66 +1,80 @@
 """The audited plan as tables and KPIs, and the file that BI tools read."""
 
+import warnings
 from collections.abc import Iterator
+from importlib.resources import files
 
 import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, column_schema, key, rows_and_preview
 from lotsched.assets.plan import plan
 from lotsched.assets.run_context import RunContext
-from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED
+from lotsched.assets.tick import reason_to_stand_down
+from lotsched_data.warehouse.documents import AUDITED, MADE_STALE, PROBLEM, SOLVED
+from lotsched_data.warehouse.folder import WarehouseError
 from lotsched_data.warehouse.history import stale_weeks
 from lotsched_data.warehouse.plan_tables import has_plan_tables, store_plan_tables
 from lotsched_data.warehouse.publishing import publish
 from lotsched_data.warehouse.runs import Run
+from lotsched_data.warehouse.under_way import changed_orders
 from lotsched_data.warehouse.views import View, column_types, views
 
-_KPI_SOURCES = {
-    "kpi_profit": ["plan_sales", "plan_production", "plan_purchases", "plan_stock"],
-    "kpi_lines": ["plan_schedule", "plan_production"],
-    "kpi_service": ["plan_sales", "plan_stock"],
-    "kpi_suppliers": ["plan_purchases", "plan_trips"],
-}
-_PLAN_VIEWS = [view for name, view in views().items() if name.startswith(("plan_", "lookahead_"))]
-_KPI_VIEWS = [views()[name] for name in _KPI_SOURCES]
+_VIEWS = [
+    view
+    for name, view in views().items()
+    if view.is_of_plans and not name.startswith(("scenario_", "risk_"))
+]
 
 
-def view_spec(view: View, group: str, deps: list[dg.AssetKey]) -> dg.AssetSpec:
+def view_spec(view: View, group: str, stored_from: dg.AssetKey) -> dg.AssetSpec:
+    """Downstream of what its SQL reads: raw tables, and planned ones `stored_from` that asset."""
+    deps = {
+        key(*table.split(".")) if table.startswith("raw.") else stored_from for table in view.reads
+    }
+    path = str(files("lotsched.sql") / "views" / f"{view.name}.sql")
+    with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+        source = dg.CodeReferencesMetadataValue(
+            code_references=[dg.LocalFileCodeReference(file_path=path, label="SQL")]
+        )
     return dg.AssetSpec(
         key(view.name),
-        deps=deps,
+        deps=sorted(deps or {stored_from}),
         description=view.meaning,
         group_name=group,
         kinds={"duckdb"},
-        metadata=column_schema(view.columns, column_types()[view.name]),
+        metadata=column_schema(view.columns, column_types()[view.name])
+        | {"reads": ", ".join(view.reads), "dagster/code_references": source},
     )
 
 
 @dg.multi_asset(
     partitions_def=WEEKS,
-    specs=[view_spec(view, "plan_tables", [plan.key]) for view in _PLAN_VIEWS],
+    specs=[
+        view_spec(view, "kpis" if view.name.startswith("kpi_") else "plan_tables", plan.key)
+        for view in _VIEWS
+    ],
+    can_subset=True,
 )
 def store_plan(
     context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.MaterializeResult]:
-    yield from _materialised(context, lotsched, _PLAN_VIEWS)
-
-
-@dg.multi_asset(
-    partitions_def=WEEKS,
-    specs=[
-        view_spec(view, "kpis", [key(name) for name in _KPI_SOURCES[view.name]])
-        for view in _KPI_VIEWS
-    ],
-)
-def compute_kpis(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
-) -> Iterator[dg.MaterializeResult]:
-    yield from _materialised(context, lotsched, _KPI_VIEWS)
+    """Stores the plan's rows. Each view, KPIs too, is a query on them."""
+    with lotsched.step(context, "tables") as run:
+        _store(run)
+        results = [
+            dg.MaterializeResult(
+                asset_key=key(view.name),
+                metadata=rows_and_preview(run.db.execute(view.of_run, [run.run_id]).df()),
+            )
+            for view in _VIEWS
+            if key(view.name) in context.selected_asset_keys
+        ]
+    yield from results
 
 
 @dg.asset(
     key=key("plans_duckdb"),
-    deps=[key(view.name) for view in (*_PLAN_VIEWS, *_KPI_VIEWS)],
+    deps=[key(view.name) for view in _VIEWS],
     partitions_def=WEEKS,
     group_name="published",
     kinds={"duckdb"},
@@ -69,31 +83,25 @@ def plans_duckdb(
     context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
     """The current plan of every week, in a file that is swapped whole so that BI never blocks."""
-    with lotsched.step(context, "publish") as run:
+    with lotsched.step(context, MADE_STALE.name) as run:
+        if reason := reason_to_stand_down(context.run, Run.current(run.db, run.week)):
+            raise WarehouseError(f"{reason} The schedule's plan was not published.")
         _store(run)
+        changes = changed_orders(run, run.plant().settings.timezone)
+        run.set_faults(MADE_STALE.name, changes)
         stale_before = stale_weeks(run.db)
         publish(run.db, lotsched.out, [run.run_id])
-        lotsched.newly_stale = sorted(stale_weeks(run.db) - stale_before - {run.week})
+        made_stale = sorted(stale_weeks(run.db) - stale_before - {run.week})
+        if made_stale:
+            run.put(MADE_STALE, made_stale)
+    for warning in changes:
+        context.log.warning(str(warning))
     return dg.MaterializeResult(
         metadata={
             "path": dg.MetadataValue.path(lotsched.out.plans),
-            "weeks made stale": ", ".join(map(str, lotsched.newly_stale)) or "none",
+            "weeks made stale": ", ".join(map(str, made_stale)) or "none",
         }
     )
-
-
-def _materialised(
-    context: dg.AssetExecutionContext, run_context: RunContext, shown: list[View]
-) -> list[dg.MaterializeResult]:
-    with run_context.step(context, "tables") as run:
-        _store(run)
-        return [
-            dg.MaterializeResult(
-                asset_key=key(view.name),
-                metadata=rows_and_preview(run.db.execute(view.of_run, [run.run_id]).df()),
-            )
-            for view in shown
-        ]
 
 
 def _store(run: Run) -> None:

@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 import dagster as dg
 
 from lotsched.assets.catalog import WEEKS, column_schema, fault_metadata, key, rows_and_preview
-from lotsched.assets.run_context import RunContext
-from lotsched_data.faults import BadInputError, errors_among
+from lotsched.assets.run_context import RunContext, week_of
+from lotsched.assets.tick import reason_to_stand_down
+from lotsched_data.faults import BadInputError, Fault, errors_among
+from lotsched_data.plant import Plant
 from lotsched_data.reading import read_plant
 from lotsched_data.reading.sources import Lineage
+from lotsched_data.reading.suite_files import read_suite_files
 from lotsched_data.schema.tables import TABLES
-from lotsched_data.validation import validate
-from lotsched_data.warehouse.documents import VALIDATED
+from lotsched_data.validation import built_in_suites, validate
+from lotsched_data.validation.data_docs import write_data_docs
+from lotsched_data.validation.drift import drift_warnings
+from lotsched_data.validation.own_suites import own_faults, own_suites
+from lotsched_data.warehouse.documents import OWN_SUITES, VALIDATED
+from lotsched_data.warehouse.runs import Run
 
 SETTINGS = key("raw", "settings")
 RAW = {name: key("raw", name) for name in TABLES}
@@ -23,7 +31,10 @@ _CHECK = "expectations"
     partitions_def=WEEKS,
     specs=[
         dg.AssetSpec(
-            SETTINGS, description="The plant's settings and its list of files.", group_name="plant"
+            SETTINGS,
+            description="The plant's settings and its list of files.",
+            group_name="plant",
+            skippable=True,
         ),
         *(
             dg.AssetSpec(
@@ -31,6 +42,7 @@ _CHECK = "expectations"
                 description=table.meaning,
                 group_name=table.group,
                 kinds={"duckdb"},
+                skippable=True,
                 metadata=column_schema(
                     {column.name: column.meaning for column in table.columns},
                     {column.name: column.sql_type for column in table.columns},
@@ -43,11 +55,18 @@ _CHECK = "expectations"
 def read_plant_files(
     context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.MaterializeResult]:
+    if reason := reason_to_stand_down(context.run, Run.current(lotsched.db, week_of(context))):
+        context.log.warning(f"Skipped. {reason}")
+        return
     # One step for all tables: a name or a date convention in one is settled by the others.
-    with lotsched.step(context, "read") as run:
+    with lotsched.step(context, OWN_SUITES.name) as run:
         plant, faults = lotsched.reading or read_plant(lotsched.plant)
+        suites, suite_faults = read_suite_files(lotsched.plant)
+        if suites:
+            run.put(OWN_SUITES, suites)
+        run.set_faults(OWN_SUITES.name, faults + suite_faults)
+        # Last, since a later run takes the input for whole once it has a fingerprint.
         run.store_plant(plant)
-        run.set_faults("read", faults)
         fingerprint = run.field("fingerprint")
     yield dg.MaterializeResult(
         asset_key=SETTINGS,
@@ -96,8 +115,13 @@ def validate_plant(
     context: dg.AssetCheckExecutionContext, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.AssetCheckResult]:
     with lotsched.step(context, VALIDATED.name) as run:
-        run.set_faults(VALIDATED.name, validate(run.plant(), run.faults("read"), week=run.week))
+        plant = run.plant()
+        run.set_faults(VALIDATED.name, _findings(run, plant))
+        if lotsched.docs or (plant.settings.data_docs and run.field("command") == "plan"):
+            _document(run, plant, lotsched)
         faults = run.faults()
+        page = lotsched.docs_page
+        link = {"data docs": dg.MetadataValue.url(page.resolve().as_uri())} if page else {}
         if errors_among(faults):
             lotsched.fail(run, BadInputError(faults))
         else:
@@ -111,5 +135,30 @@ def validate_plant(
             severity=dg.AssetCheckSeverity.ERROR
             if errors_among(own)
             else dg.AssetCheckSeverity.WARN,
-            metadata=fault_metadata(own),
+            metadata=fault_metadata(own) | link,
         )
+
+
+def _findings(run: Run, plant: Plant) -> list[Fault]:
+    known = run.faults(OWN_SUITES.name)
+    faults = validate(plant, known, week=run.week)
+    known += faults
+    if earlier := Run.latest_before(run.db, run.week):
+        faults += drift_warnings(plant, run.week, earlier.plant(), earlier.week, known)
+    return faults + own_faults(plant, run.find(OWN_SUITES) or [], known)
+
+
+def _document(run: Run, plant: Plant, run_context: RunContext) -> None:
+    """Pages that cannot be written stop no plan."""
+    page = run_context.out.data_docs(run.week)
+    suites = chain(
+        own_suites(plant, run.find(OWN_SUITES) or []),
+        built_in_suites(plant, run.faults(OWN_SUITES.name), run.week),
+    )
+    try:
+        write_data_docs(page.parent, run.week, suites, run.faults())
+        run_context.docs_page = page
+    except Exception as error:
+        message = f"the Data Docs could not be written to {page.parent}: {error}"
+        warning = Fault(message=message, severity="warning")
+        run.set_faults(VALIDATED.name, [*run.faults(VALIDATED.name), warning])

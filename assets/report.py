@@ -5,6 +5,8 @@ import dagster as dg
 from lotsched.assets.catalog import WEEKS, key
 from lotsched.assets.published import plans_duckdb
 from lotsched.assets.run_context import RunContext, week_of
+from lotsched_data.warehouse.documents import MADE_STALE
+from lotsched_data.warehouse.runs import Run
 from lotsched_report import write_report
 
 
@@ -21,7 +23,8 @@ def report(
     """One self-contained page on the week's plan. If it fails, the plan stays published."""
     path = write_report(lotsched.out, week_of(context))
     # Their reports must now say that they are stale.
-    for week in lotsched.newly_stale:
+    current = Run.current(lotsched.db, week_of(context))
+    for week in (current and current.find(MADE_STALE)) or ():
         write_report(lotsched.out, week)
     return dg.MaterializeResult(
         metadata={

@@ -10,6 +10,7 @@ from typing import Self
 import dagster as dg
 import duckdb
 
+from lotsched.assets.allowed import Allowed
 from lotsched_data.faults import BadInputError, Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.settings import Settings
@@ -35,14 +36,16 @@ class RunContext:
     out: OutFolder
     time_limit: float | None = None
     gap: float | None = None
+    allowed: Allowed | None = None
     # Only the command line sets these.
     reading: tuple[Plant, list[Fault]] | None = None
     week_is_default: bool = False
+    docs: bool = False
     on_status: Callable[[str, float], None] = lambda _line, _seconds: None
 
     db: Connection = field(init=False)
     failure: BaseException | None = field(init=False, default=None)
-    newly_stale: list[date] = field(init=False, default_factory=list)
+    docs_page: Path | None = field(init=False, default=None)
     reused_solves: int = field(init=False, default=0)
 
     def time_limit_and_gap(self, settings: Settings) -> tuple[float, float]:
@@ -71,7 +74,7 @@ class RunContext:
         run = Run.start(self.db, context.run.run_id, week_of(context), command, str(self.plant))
         with self.recording(run, name):
             if name != STEPS[0] and run.field("fingerprint") is None:
-                run.inherit(STEPS[: STEPS.index(name)])
+                run.inherit(STEPS[: STEPS.index(name)], list(_ancestors(context)))
             yield run
             done = command == "check" and name == "problem"
             run.mark("checked" if done else "unfinished", unless="failed")
@@ -102,6 +105,14 @@ class RunContext:
             run.mark("failed", str(error))
             if run.field("command") != "check":
                 publish(self.db, self.out)
+
+
+def _ancestors(context: Context) -> Iterator[str]:
+    """The run that this one re-executes, and so on: one may have failed before its first step."""
+    run: dg.DagsterRun | None = context.run
+    while run and run.parent_run_id:
+        yield run.parent_run_id
+        run = context.instance.get_run_by_id(run.parent_run_id)
 
 
 def week_of(context: Context) -> date:

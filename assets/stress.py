@@ -35,10 +35,7 @@ class StressConfig(StudyConfig):
 @dg.multi_asset(
     name="lotsched__stress",
     partitions_def=WEEKS,
-    specs=[
-        view_spec(view, "what_if", [plans_duckdb.key if key(view.name) == _SAMPLES else _SAMPLES])
-        for view in _VIEWS
-    ],
+    specs=[view_spec(view, "what_if", plans_duckdb.key) for view in _VIEWS],
     check_specs=[
         dg.AssetCheckSpec(
             "every_sample_solved", asset=_SAMPLES, description="Counts the futures with no plan."

@@ -60,6 +60,8 @@ def study_run(
 def opened_study(
     context: dg.AssetExecutionContext, run_context: RunContext, config: StudyConfig, run: Run
 ) -> Iterator["Study"]:
+    if config.scheduler and run_context.allowed:
+        run_context.allowed.require_scheduler(config.scheduler)
     # The workers first: a wrong address should not come to light only after a long solve.
     with closing(open_pool(config.workers, config.scheduler or None)) as pool:
         yield Study(context, run_context, run, base_plan(context, run_context, run.week), pool)

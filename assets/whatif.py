@@ -48,7 +48,7 @@ class _Variant:
 @dg.multi_asset(
     name="lotsched__whatif",
     partitions_def=WEEKS,
-    specs=[view_spec(_VIEW, "what_if", [plans_duckdb.key])],
+    specs=[view_spec(_VIEW, "what_if", plans_duckdb.key)],
     check_specs=[
         dg.AssetCheckSpec(
             _CHECK, asset=key(_VIEW.name), description="Names the scenarios that have no plan."
@@ -86,7 +86,10 @@ def whatif(
 
 
 def _located(file: str, run_context: RunContext) -> Path:
-    return (run_context.plant if run_context.plant.is_dir() else run_context.plant.parent) / file
+    path = (run_context.plant if run_context.plant.is_dir() else run_context.plant.parent) / file
+    if run_context.allowed:
+        run_context.allowed.require_file(path)
+    return path
 
 
 def _solve(study: Study, scenarios: list[Scenario]) -> None:

@@ -1,5 +1,6 @@
 """The command line. Each command imports its work late, so that `--help` is instant."""
 
+import atexit
 import gc
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +8,17 @@ from typing import Any
 
 import click
 
-from lotsched.pipelines.options import as_json, out, plant, solving, week, week_option, workers
+from lotsched.pipelines.options import (
+    HomePath,
+    as_json,
+    out,
+    plant,
+    solving,
+    week,
+    week_option,
+    workers,
+)
+from lotsched_data.deferred import deferring_imports
 from lotsched_data.scenarios import DEFAULT_SAMPLES, LARGEST_SEED, MOST_SAMPLES
 
 
@@ -39,6 +50,7 @@ def plan(**options: Any) -> None:
 @plant
 @week
 @out
+@click.option("--docs", is_flag=True, help="Write Data Docs and each table's suite under --out.")
 @as_json
 def check(**options: Any) -> None:
     """Read and validate the plant's files. Publishes nothing."""
@@ -57,6 +69,21 @@ def init(**options: Any) -> None:
 @plant
 @out
 @click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True)
+@click.option(
+    "--allow-host", metavar="NAME", multiple=True, help="A proxy's name for the UI. Repeatable."
+)
+@click.option(
+    "--allow-folder",
+    type=HomePath(exists=True, file_okay=False, path_type=Path),
+    multiple=True,
+    help="Run config may name plants, outs and files within it. Repeatable.",
+)
+@click.option(
+    "--allow-scheduler",
+    metavar="ADDRESS",
+    multiple=True,
+    help="A Dask scheduler that run config may name. Repeatable.",
+)
 def ui(**options: Any) -> None:
     """Serve Dagster's UI on 127.0.0.1, with the weekly schedule on."""
     _run("ui", options)
@@ -150,12 +177,13 @@ def _run(command: str, options: dict[str, Any]) -> None:
     """Call the function of that name in the module of that name, and exit as it ends."""
     # Our libraries make millions of objects as they load, and would be swept over and over.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from importlib import import_module
 
     from lotsched.pipelines.terminal import Terminal
 
     terminal = Terminal(options.pop("as_json", False))
-    with terminal.exit_codes():
+    with terminal.exit_codes(), deferring_imports():
         work: Callable[..., None] = getattr(
             import_module(f"lotsched.pipelines.commands.{command}"), command
         )

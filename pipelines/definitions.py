@@ -1,16 +1,20 @@
 """Dagster definitions, for `dagster dev`, for `lotsched ui` and for a project of your own."""
 
 import os
+import warnings
 from importlib.resources import files
 from pathlib import Path
 
 import dagster as dg
 
 from lotsched.assets.raw import read_plant_files, with_sources
+from lotsched.pipelines.freshness import freshness_check
 from lotsched.pipelines.jobs import ASSETS, CHECKS, JOBS
 from lotsched.pipelines.resources import PlantResource
 from lotsched.pipelines.schedule import weekly_schedule
-from lotsched_data.reading import read_lineage, read_settings
+from lotsched.pipelines.watch import watch_sensor
+from lotsched_data.reading import read_lineage
+from lotsched_data.warehouse.folder import OutFolder
 
 __all__ = ["build_definitions"]
 
@@ -18,22 +22,18 @@ __all__ = ["build_definitions"]
 def build_definitions(
     plant: Path | str, out: Path | str = "out", *, schedule_running: bool = False
 ) -> dg.Definitions:
-    """The assets, checks, jobs and weekly schedule of one plant, to merge with your own."""
-    # Faults in the settings must not take the UI down: each run reports them.
-    settings, _ = read_settings(Path(plant))
+    """The assets, checks, jobs, schedule and sensor of one plant, to merge with your own."""
+    plant, folder = Path(plant).expanduser().resolve(), OutFolder(Path(out).expanduser().resolve())
+    assets = [*with_sources(read_lineage(plant)), *(a for a in ASSETS if a is not read_plant_files)]
+    with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+        linked = dg.with_source_code_references(assets)
     return dg.Definitions(
-        assets=[
-            *with_sources(read_lineage(plant)),
-            *(a for a in ASSETS if a is not read_plant_files),
-        ],
-        asset_checks=CHECKS,
+        assets=linked,
+        asset_checks=[*CHECKS, freshness_check(plant, folder)],
         jobs=JOBS,
-        schedules=[weekly_schedule(settings, schedule_running)],
-        resources={
-            "lotsched": PlantResource(
-                plant=str(Path(plant).resolve()), out=str(Path(out).resolve())
-            )
-        },
+        schedules=[weekly_schedule(plant, folder, schedule_running)],
+        sensors=[watch_sensor(plant, folder, schedule_running)],
+        resources={"lotsched": PlantResource(plant=str(plant), out=str(folder.root))},
     )
 
 

@@ -12,12 +12,14 @@ from zoneinfo import ZoneInfo
 
 import dagster as dg
 
+from lotsched.assets.catalog import reaching
 from lotsched.assets.run_context import INTERRUPTS, PARTITION_TAG, RunContext
-from lotsched.pipelines.definitions import build_definitions
-from lotsched.pipelines.instance import open_instance, process_tag
+from lotsched.pipelines.instance import COMMAND_TAG, command_instance, process_tag
+from lotsched.pipelines.jobs import ASSETS, CHECKS, JOBS
 from lotsched.pipelines.terminal import Terminal
 from lotsched_data.faults import BadInputError
 from lotsched_data.reading import read_plant
+from lotsched_data.warehouse.documents import MADE_STALE
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.dates import parse_week
@@ -40,15 +42,19 @@ class Execution:
     def run_job(self, job: str, ops_config: dict[str, Any] | None = None) -> tuple[Run, str | None]:
         """The run, and what went wrong after it had published, if anything. Raises otherwise."""
         run_context, run_id = self.run_context, str(uuid.uuid4())
-        definition = build_definitions(run_context.plant, run_context.out.root).resolve_job_def(job)
+        definition = dg.Definitions(
+            assets=reaching(self.week, ASSETS),
+            asset_checks=CHECKS,
+            jobs=[each for each in JOBS if each.name == job],
+            resources={"lotsched": run_context},
+        ).resolve_job_def(job)
         with self.terminal.progress(f"Working on the week of {self.week}") as show:
             run_context.on_status = show
             result = definition.execute_in_process(
                 run_config=_QUIET | ({"ops": ops_config} if ops_config else {}),
                 instance=self.instance,
-                resources={"lotsched": run_context},
                 # As a tag, any week can be planned, not only those that the UI lists.
-                tags={PARTITION_TAG: self.week.isoformat(), **process_tag(run_id)},
+                tags={PARTITION_TAG: self.week.isoformat(), COMMAND_TAG: job} | process_tag(run_id),
                 run_id=run_id,
                 raise_on_error=False,
             )
@@ -66,8 +72,8 @@ class Execution:
             return run, problem
         raise WarehouseError(problem)
 
-    def warn_of_stale_weeks(self) -> None:
-        if stale := some([str(week) for week in self.run_context.newly_stale]):
+    def warn_of_stale_weeks(self, run: Run) -> None:
+        if stale := some([str(week) for week in run.find(MADE_STALE) or ()]):
             self.terminal.warn(f"later plans are now stale; plan them again in order: {stale}")
 
 
@@ -80,9 +86,10 @@ def execution(
     out: Path,
     time_limit: float | None = None,
     gap: float | None = None,
+    docs: bool = False,
 ) -> Iterator[Execution]:
     run_context = RunContext(
-        plant.resolve(), OutFolder(out), time_limit, gap, week_is_default=not week
+        plant.resolve(), OutFolder(out), time_limit, gap, week_is_default=not week, docs=docs
     )
     with run_context.opened(f"lotsched {command} {plant}", terminal.note):
         # Read here, and handed to the raw assets, because the files say which week to run.
@@ -90,7 +97,7 @@ def execution(
         found = run_context.reading[0]
         today = datetime.now(ZoneInfo(found.settings.timezone)).date()
         monday = parse_week(week, today) if week else first_demand_week(found)
-        with open_instance(run_context.out) as instance:
+        with command_instance(run_context.out, terminal.warn) as instance:
             yield Execution(terminal, run_context, instance, monday)
 
 

@@ -11,7 +11,9 @@ CHECKS = PLAN_CHECKS
 # In process: starting a process for each step would take longer than all the steps together.
 PLAN_WEEK = dg.define_asset_job(
     "plan_week",
-    selection=dg.AssetSelection.assets(report.report).upstream(),
+    # Freshness is about the calendar, and not about the week that this run plans.
+    selection=dg.AssetSelection.assets(report.report).upstream().without_checks()
+    | dg.AssetSelection.checks(*PLAN_CHECKS),
     description="Read, validate, solve, audit and publish one week's plan.",
     executor_def=dg.in_process_executor,
 )

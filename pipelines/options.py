@@ -1,6 +1,7 @@
 """The arguments and options that several commands share."""
 
 import math
+import os
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import click
 
+from lotsched_data.warehouse.folder import unusable
 from lotsched_data.week.dates import parse_week
 
 
@@ -37,6 +39,19 @@ def _one_kind_of_workers(context: click.Context, option: click.Parameter, value:
     return value
 
 
+class HomePath(click.Path):
+    """A shell leaves `~` alone in `--out=~/plans`, and so do cron, systemd and Windows."""
+
+    def convert(self, value: Any, option: click.Parameter | None, context: Any) -> Any:
+        return super().convert(os.path.expanduser(value), option, context)  # noqa: PTH111
+
+
+def _usable(_context: click.Context, _option: click.Parameter, folder: Path) -> Path:
+    if problem := unusable(folder):
+        raise click.BadParameter(problem)
+    return folder
+
+
 def week_option(default: str) -> Callable[..., Any]:
     return click.option(
         "--week",
@@ -45,11 +60,12 @@ def week_option(default: str) -> Callable[..., Any]:
     )
 
 
-plant = click.argument("plant", type=click.Path(exists=True, path_type=Path))
+plant = click.argument("plant", type=HomePath(exists=True, path_type=Path))
 week = week_option("the earliest in demand")
 out = click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=HomePath(file_okay=False, path_type=Path),
+    callback=_usable,
     default="out",
     show_default=True,
     help="Where results live.",

@@ -7,6 +7,7 @@ from pathlib import Path
 import dagster as dg
 from pydantic import Field
 
+from lotsched.assets.allowed import Allowed
 from lotsched.assets.run_context import RunContext
 from lotsched.pipelines.instance import process_tag
 from lotsched_data.warehouse.folder import OutFolder
@@ -25,9 +26,10 @@ class PlantResource(dg.ConfigurableResource[RunContext]):
         run_id = context.run.run_id if context.run else None
         if run_id and context.instance:
             context.instance.add_run_tags(run_id, process_tag(run_id))
-        run_context = RunContext(
-            Path(self.plant), OutFolder(Path(self.out)), self.time_limit, self.gap
-        )
+        plant, out = Path(self.plant).expanduser(), Path(self.out).expanduser()
+        if allowed := Allowed.from_environment():
+            allowed.require_folders(plant, out)
+        run_context = RunContext(plant, OutFolder(out), self.time_limit, self.gap, allowed)
         with run_context.opened(
             f"Dagster run {run_id}", (context.log or dg.get_dagster_logger()).info
         ):

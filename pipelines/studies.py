@@ -24,7 +24,8 @@ def run_study(work: Execution, command: str, config: dict[str, Any]) -> tuple[Ru
     study = Run(db, study_id(command, run.run_id), work.week)
     base = Run(db, study.field("compared_with"), work.week)
     terminal.faults(([] if was_planned else base.faults()) + study.faults())
-    work.warn_of_stale_weeks()
+    if not was_planned:
+        work.warn_of_stale_weeks(base)
     if reused := work.run_context.reused_solves:
         terminal.note(f"Reused {count(reused, 'finished solve')}.")
     return study, base

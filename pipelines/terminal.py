@@ -114,7 +114,7 @@ class Terminal:
         except Exception as error:
             if os.environ.get("LOTSCHED_DEBUG"):
                 raise
-            self._stop(f"error: {_describe(error)}", NO_PLAN)
+            self._stop(f"error: {describe(error)}", NO_PLAN)
 
     def _stop(self, message: str, code: int) -> NoReturn:
         self.note(message, "red")
@@ -122,7 +122,7 @@ class Terminal:
         sys.exit(code)
 
 
-def _describe(error: Exception) -> str:
+def describe(error: Exception) -> str:
     if type(error).__module__.startswith("lotsched"):
         return str(error)
     text = str(error).strip().split("\n")[0]

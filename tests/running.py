@@ -49,7 +49,7 @@ def lotsched(*args, exit=0, history=False):
     Dagster's run history stays in memory unless asked for: writing it is half the cost of a run.
     """
     in_memory = patch(
-        "lotsched.pipelines.execution.open_instance", lambda _out: dg.DagsterInstance.ephemeral()
+        "lotsched.pipelines.instance.open_instance", lambda _out: dg.DagsterInstance.ephemeral()
     )
     handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
     try:

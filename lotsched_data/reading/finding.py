@@ -107,14 +107,14 @@ def may_be_another(name: str, found: Found) -> bool:
     return name in _NEWER and "demand" in found.entries
 
 
-def _wanted(title: str) -> bool:
+def is_wanted(title: str) -> bool:
     if _ENDINGS.sub("", title) == _SPARE_RECEIPTS:
         return True
     return not title.startswith(_SET_ASIDE) and not squash(title).startswith(_ASIDES)
 
 
 def _in_workbook(path: Path) -> list[Entry]:
-    return [Entry(path, sheet) for sheet in Workbook(path).sheets if _wanted(str(sheet.name))]
+    return [Entry(path, sheet) for sheet in Workbook(path).sheets if is_wanted(str(sheet.name))]
 
 
 def _in_folder(folder: Path) -> list[Entry]:
@@ -124,7 +124,7 @@ def _in_folder(folder: Path) -> list[Entry]:
         for path in sorted(folder.iterdir())
         if path.is_file() or not path.exists() or path.suffix.lower() == ".parquet"
     ]
-    files = [Entry(path) for path in paths if _wanted(path.name)]
+    files = [Entry(path) for path in paths if is_wanted(path.name)]
     if {_name_of(file) for file in files if file.ending != QUERY} >= _REQUIRED:
         return files
     return [entry for file in files for entry in _sheets_of_plant(file) or [file]]

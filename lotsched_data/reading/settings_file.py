@@ -39,12 +39,13 @@ _KEYS = [
 ]
 _NUMBERS = ("horizon_weeks", "time_limit", "gap", "uncertainty")
 _SYNONYMS = {
+    "notify": {"failures": "failures", "failure": "failures", "always": "always"},
     "decimal": {"point": ".", "dot": ".", "period": ".", "comma": ","},
     "date_order": {"dmy": "dmy", "dayfirst": "dmy", "mdy": "mdy", "monthfirst": "mdy"},
     "periods": {"weeks": "weeks", "week": "weeks", "months": "months", "month": "months"},
     "closing_stock": {"free": "free", "zero": "zero"},
 }
-_SECRET = re.compile(r"://|@|pass|pwd|secret|token|\bur[il]\b|^source", re.IGNORECASE)
+_SECRET = re.compile(r"://|@|pass|pwd|secret|token|\bur[il]\b|^source|^notif", re.IGNORECASE)
 _KEY_HEADERS = {"key", "setting", "settings", "name", "parameter", "option"}
 
 
@@ -98,7 +99,7 @@ def _checked(parts: tuple[str, ...], value: Any) -> tuple[tuple[str, ...], Any]:
     path = tuple(key.split("."))
     if value == "":
         return path, None
-    if isinstance(value, bool):
+    if isinstance(value, bool) and key not in ("data_docs", "notify"):
         raise ValueError("cannot be true or false")
     if isinstance(value, str):
         value = unicodedata.normalize("NFKC", visible(value))

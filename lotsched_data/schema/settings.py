@@ -94,6 +94,14 @@ class Settings(_Frozen):
         default="0 6 * * 5",
         description="When to plan the week that starts next, as cron: Fridays at 06:00 by default.",
     )
+    notify: Literal["failures", "always"] | None = Field(
+        default=None,
+        description="failures tells the address in LOTSCHED_NOTIFY of a failed or missing plan; "
+        "always sends each week's summary too.",
+    )
+    data_docs: bool = Field(
+        default=False, description="yes writes Great Expectations' Data Docs with every plan."
+    )
     decimal: Literal[".", ","] | None = Field(
         default=None, description='The decimal mark, "." or ",", where a file leaves it open.'
     )
@@ -127,6 +135,16 @@ class Settings(_Frozen):
             if zone.lower() == name.strip().lower():
                 return zone
         raise ValueError("should be a time zone such as UTC or Europe/Berlin")
+
+    @field_validator("notify", mode="before")
+    @classmethod
+    def _when_to_notify(cls, when: object) -> object:
+        if when not in (None, "failures", "always"):
+            raise ValueError(
+                "should be failures or always. The address goes in the environment variable "
+                "LOTSCHED_NOTIFY"
+            )
+        return when
 
     @field_validator("encoding")
     @classmethod

@@ -21,11 +21,12 @@ from lotsched_data.validation import (
 )
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.engine import unexpected_rows
+from lotsched_data.validation.named import NamedSuite, named_suites
 from lotsched_data.validation.report import report, report_once
 from lotsched_data.validation.suites import Suite
 from lotsched_data.week.retired import without_retired
 
-__all__ = ["validate"]
+__all__ = ["built_in_suites", "validate"]
 
 _RULES = (
     *naming.RULES,
@@ -52,14 +53,10 @@ def validate(
     """
     if not plant.sources and errors_among(list(known)):
         return []
-    plant = replace(plant, frames={name: typed(name, plant.frames[name]) for name in TABLES})
+    plant = _typed(plant)
     damage = Damage(plant, known)
     empty = list(_empty_tables(plant, damage))
-    plant, retired = without_retired(plant, week)
-    if week:  # A lot that is past need not fit today's routings.
-        lots = plant.frames["firm_lots"]
-        plant.frames["firm_lots"] = lots[~(lots["week"] < pd.Timestamp(week))]
-    plant = replace(plant, frames={name: typed(name, plant.frames[name]) for name in TABLES})
+    plant, retired = _in_use(plant, week)
     damage = Damage(plant, known)
     names = [name for name in TABLES if changed is None or name in changed]
     filled = [name for name in names if len(plant.frames[name])]
@@ -82,6 +79,29 @@ def validate(
             faults += found
     order = list(TABLES)
     return sorted(faults, key=lambda fault: order.index(str(fault.table)))
+
+
+def built_in_suites(
+    plant: Plant, known: Sequence[Fault] = (), week: date | None = None
+) -> Iterator[NamedSuite]:
+    """The expectations that `validate` tests, for each table with rows."""
+    plant, _ = _in_use(_typed(plant), week)
+    damage = Damage(plant, known)
+    for table in TABLES.values():
+        if len(plant.frames[table.name]):
+            yield from named_suites(Suite(table, plant, damage))
+
+
+def _typed(plant: Plant) -> Plant:
+    return replace(plant, frames={name: typed(name, plant.frames[name]) for name in TABLES})
+
+
+def _in_use(plant: Plant, week: date | None) -> tuple[Plant, list[Fault]]:
+    plant, retired = without_retired(plant, week)
+    if week:  # A lot that is past need not fit today's routings.
+        lots = plant.frames["firm_lots"]
+        plant.frames["firm_lots"] = lots[~(lots["week"] < pd.Timestamp(week))]
+    return _typed(plant), retired
 
 
 def _empty_tables(plant: Plant, damage: Damage) -> Iterator[Fault]:

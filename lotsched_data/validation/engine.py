@@ -1,13 +1,11 @@
 """Running expectations in Great Expectations.
 
 Each one costs about 20 ms there, however few the rows. So columns that must meet the same
-expectation are stacked, whichever tables they are in, and tested together.
+expectation are stacked, whichever tables they are in, and tested together. Data Docs run
+the same expectations table by table.
 """
 
-import gc
 import hashlib
-import logging
-import os
 import threading
 import warnings
 from collections.abc import Sequence
@@ -17,13 +15,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lotsched_data.validation.loading import great_expectations
+
 # A frame, an expectation's class name and its arguments.
 Expectation = tuple[pd.DataFrame, str, dict[str, Any]]
 
-_COLUMN_ARGUMENTS = ("column", "column_A", "column_B")
+COLUMN_ARGUMENTS = ("column", "column_A", "column_B")
+COMPLETE = {
+    "result_format": "COMPLETE",
+    "partial_unexpected_count": 0,
+    "return_unexpected_index_query": False,
+}
 _REMEMBERED = 500
 _results: dict[str, np.ndarray] = {}
-_lock = threading.Lock()  # The context is the process's own, and scenarios may run in threads.
+_lock = threading.RLock()  # The context is the process's own, and scenarios may run in threads.
 
 
 def unexpected_rows(expectations: Sequence[Expectation]) -> list[np.ndarray]:
@@ -33,7 +38,7 @@ def unexpected_rows(expectations: Sequence[Expectation]) -> list[np.ndarray]:
     """
     stacks: dict[str, tuple[str, dict[str, Any], dict[int, pd.DataFrame]]] = {}
     for position, (frame, kind, arguments) in enumerate(expectations):
-        columns = {key: frame[arguments[key]] for key in _COLUMN_ARGUMENTS if key in arguments}
+        columns = {key: frame[arguments[key]] for key in COLUMN_ARGUMENTS if key in arguments}
         shared = arguments | {key: key for key in columns}
         likeness = repr((kind, shared, [column.dtype for column in columns.values()]))
         stacks.setdefault(likeness, (kind, shared, {}))[2][position] = pd.DataFrame(columns)
@@ -59,38 +64,30 @@ def _failing(frame: pd.DataFrame, kind: str, arguments: dict[str, Any]) -> np.nd
 
 
 def _run(frame: pd.DataFrame, kind: str, arguments: dict[str, Any]) -> np.ndarray:
-    with warnings.catch_warnings(action="ignore"):
-        batch = _batches().get_batch({"dataframe": frame})
-        from great_expectations import expectations
-
-        outcome = batch.validate(
-            getattr(expectations, kind)(**arguments),
-            result_format={
-                "result_format": "COMPLETE",
-                "partial_unexpected_count": 0,
-                "return_unexpected_index_query": False,
-            },
-        )
+    outcome = outcome_of(frame, expectation(kind, arguments), COMPLETE)
     rows = outcome.result.get("unexpected_index_list", [])
     if not outcome.success and not rows:
         raise RuntimeError(f"{kind} could not be run: {outcome.exception_info}")
     return frame.index.isin(rows)
 
 
+def expectation(kind: str, arguments: dict[str, Any]) -> Any:
+    with warnings.catch_warnings(action="ignore"):
+        return getattr(great_expectations().expectations, kind)(**arguments)
+
+
+def outcome_of(frame: pd.DataFrame, expected: Any, result_format: str | dict[str, Any]) -> Any:
+    """The validation result of an expectation, or of a suite."""
+    with _lock, warnings.catch_warnings(action="ignore"):
+        batch = _batches().get_batch({"dataframe": frame})
+        return batch.validate(expected, result_format=result_format)
+
+
 @cache
 def _batches() -> Any:
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    # The import takes seconds, and leaves no garbage worth stopping for.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        import great_expectations as gx
-        from great_expectations.data_context.types import base
-    finally:
-        if collecting:
-            gc.enable()
+    gx = great_expectations()
+    from great_expectations.data_context.types import base
 
-    logging.getLogger("great_expectations").setLevel(logging.ERROR)
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=base.ProgressBarsConfig(globally=False),

@@ -1,7 +1,9 @@
 """What each step of a plan's run stores, in the order of the steps."""
 
 from dataclasses import dataclass
+from datetime import date
 
+from lotsched_data.reading.suite_files import SuiteFile
 from lotsched_data.warehouse.runs import Document
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_model.plan import Plan
@@ -20,9 +22,19 @@ class Solved:
     seed: int = 0
 
 
+OWN_SUITES = Document("read", list[SuiteFile])
 VALIDATED = Document("validation", bool)
 PROBLEM = Document("problem", WeekProblem)
 SOLVED = Document("solve", Solved)
 AUDITED = Document("audit", bool)
+MADE_STALE = Document("publish", list[date])
 
-STEPS = ["read", VALIDATED.name, PROBLEM.name, SOLVED.name, AUDITED.name, "tables", "publish"]
+STEPS = [
+    OWN_SUITES.name,
+    VALIDATED.name,
+    PROBLEM.name,
+    SOLVED.name,
+    AUDITED.name,
+    "tables",
+    MADE_STALE.name,
+]

@@ -38,9 +38,19 @@ class OutFolder:
     def report(self, week: date) -> Path:
         return self.root / "reports" / week.isoformat() / "index.html"
 
+    def data_docs(self, week: date) -> Path:
+        return self.root / "data_docs" / week.isoformat() / "index.html"
+
+    @property
+    def last_schedule(self) -> Path:
+        """The schedule of the newest settings that had no fault."""
+        return self.root / ".schedule.json"
+
     @contextmanager
     def locked(self, purpose: str, on_wait: Callable[[str], None]) -> Iterator[None]:
         """Wait for the folder. The system frees the lock when its holder dies, however it dies."""
+        if problem := unusable(self.root):
+            raise WarehouseError(problem)
         self.root.mkdir(parents=True, exist_ok=True)
         holder = self.root / ".lock-holder"
         lock = FileLock(self.root / ".lock", is_singleton=True)
@@ -66,6 +76,14 @@ class OutFolder:
                 yield
         except Timeout as error:
             raise WarehouseError(f"Another `lotsched ui` is serving {self.root}.") from error
+
+
+def unusable(root: Path) -> str | None:
+    """DuckDB and Dagster's SQLite both take what follows a `?` for options."""
+    # Windows starts a long path with these four characters.
+    if "?" not in (whole := str(root.resolve()).removeprefix("\\\\?\\")):
+        return None
+    return f"{whole} cannot hold results, since its path has a '?'. Choose a folder without one."
 
 
 def log_of(database: Path) -> Path:

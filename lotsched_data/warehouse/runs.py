@@ -1,7 +1,7 @@
 """A run's record in the warehouse: its status, its faults and what each step left."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
 from functools import cache
@@ -76,6 +76,16 @@ class Run:
         ).fetchone()
         return cls(db, found[0], week) if found else None
 
+    @classmethod
+    def latest_before(cls, db: Connection, week: date) -> Self | None:
+        """The run whose base plan is published for the last week planned before this one."""
+        found = db.execute(
+            "select run_id, plan_week from current_plans where plan_week < ? and scenario = 'base'"
+            " order by plan_week desc limit 1",
+            [week],
+        ).fetchone()
+        return cls(db, *found) if found else None
+
     def field(self, column: str) -> Any:
         query = f"select {column} from run_log where run_id = ?"
         return self.db.execute(query, [self.run_id]).fetchall()[0][0]
@@ -117,8 +127,8 @@ class Run:
         value = self.find(document)
         if value is None:
             raise WarehouseError(
-                f"The newest run for the week of {self.week} has not passed its {document.name} "
-                "step. Materialise that week from the raw tables on."
+                f"The run that this one goes on from has not passed its {document.name} step. "
+                f"Materialise the week of {self.week} from the raw tables on."
             )
         return value
 
@@ -145,13 +155,17 @@ class Run:
                     "insert into run_sources values (?, ?, ?)", [self.run_id, week, source]
                 )
 
-    def inherit(self, steps: list[str]) -> None:
-        """For a run that starts midway: take over `steps` from the week's newest run."""
+    def inherit(self, steps: list[str], ancestors: Sequence[str] = ()) -> None:
+        """For a run that starts midway: take over `steps` from the run that it goes on from.
+
+        That is the newest of its `ancestors` that has input. Without any, it is the week's newest.
+        """
         parent = self.db.execute(
             "select run_id, fingerprint from run_log"
-            " where plan_week = ? and scenario = 'base' and fingerprint is not null"
+            " where plan_week = $1 and scenario = 'base' and fingerprint is not null"
+            " and (len($2::varchar[]) = 0 or list_contains($2::varchar[], run_id))"
             " order by number desc limit 1",
-            [self.week],
+            [self.week, list(ancestors)],
         ).fetchone()
         if parent is None:
             raise WarehouseError(

@@ -3,6 +3,7 @@
 A file opens with a comment on its grain, then one `-- column: meaning` line for each column.
 """
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,7 @@ IS_COMMITTED = (
     "True for the first week of a base plan. These rows add up to the running history, "
     "with no week counted twice."
 )
+_NOT_CODE = re.compile(r"--[^\n]*|'[^']*'")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,11 @@ class View:
             return self.own_columns
         weekly = {"is_committed": IS_COMMITTED} if "week" in self.own_columns else {}
         return PLAN_COLUMNS | weekly | self.own_columns
+
+    @property
+    def reads(self) -> list[str]:
+        """The tables of the schemas `raw` and `planned` that it reads, through helper views too."""
+        return sorted(_tables_read(self.query))
 
     @property
     def of_run(self) -> str:
@@ -85,6 +92,22 @@ def published_rows(run: Run, view: str) -> list[dict[str, Any]]:
     """A published run's rows of a view, from the warehouse, which no BI tool can be holding."""
     query = f"from ({views()[view].published}) where run_id = ?"
     return dicts(run.db.execute(query, [run.run_id]))
+
+
+def _tables_read(query: str) -> set[str]:
+    code = _NOT_CODE.sub(" ", query).replace('"', "").lower()
+    tables = set(re.findall(r"\b(?:raw|planned)\.\w+", code))
+    for name in _helper_views().keys() & set(re.findall(r"\w+", code)):
+        tables |= _tables_read(_helper_views()[name])
+    return tables
+
+
+@cache
+def _helper_views() -> dict[str, str]:
+    declared = (
+        re.search(r"\bview (\w+) as\b(.*)", s, re.S) for s in sql_files("internal").values()
+    )
+    return {found[1]: found[2] for found in declared if found}
 
 
 def _parse(name: str, text: str) -> View:

@@ -11,7 +11,11 @@ from lotsched_data.wording import count
 
 def check(terminal: Terminal, plant: Path, **options: Any) -> None:
     with execution(terminal, "check", plant, **options) as work:
-        run, _ = work.run_job("check_week")
+        try:
+            run, _ = work.run_job("check_week")
+        finally:  # They are most wanted when the input is refused.
+            if page := work.run_context.docs_page:
+                (terminal.note if terminal.as_json else terminal.say)(f"Data Docs  {page}")
         warnings = run.faults()
     terminal.faults(warnings)
     terminal.result({"faults": [asdict(warning) for warning in warnings]})

@@ -4,8 +4,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from lotsched.pipelines import messages
 from lotsched.pipelines.execution import Execution, execution
-from lotsched.pipelines.terminal import Terminal
+from lotsched.pipelines.notify import Message, NotSentError, send
+from lotsched.pipelines.terminal import Terminal, describe
+from lotsched.pipelines.timing import read_timing
+from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import published_rows
 from lotsched_data.week.shortfalls import MANY, proof, summed_up
@@ -19,7 +23,27 @@ _ENDINGS = {
 }
 
 
-def plan(terminal: Terminal, plant: Path, **options: Any) -> None:
+def plan(terminal: Terminal, plant: Path, out: Path, **options: Any) -> None:
+    plant_path, folder = plant.resolve(), OutFolder(out)
+    try:
+        run = _plan(terminal, plant, out=out, **options)
+    except Exception as error:
+        if read_timing(plant_path, folder).settings.notify:
+            _notify(terminal, messages.failure(plant_path, None, describe(error)))
+        raise
+    if read_timing(plant_path, folder).settings.notify == "always":
+        _notify(terminal, messages.summary(plant_path, folder, run.run_id))
+
+
+def _notify(terminal: Terminal, message: Message | None) -> None:
+    try:
+        if message:
+            send(message)
+    except NotSentError as error:
+        terminal.warn(f"nobody was told: {error}")
+
+
+def _plan(terminal: Terminal, plant: Path, **options: Any) -> Run:
     with execution(terminal, "plan", plant, **options) as work:
         run, report_error = work.run_job("plan_week")
         terminal.faults(run.faults())
@@ -30,6 +54,7 @@ def plan(terminal: Terminal, plant: Path, **options: Any) -> None:
         _orders(terminal, run)
         _where(work, run, report_error)
         _attention(work, run, summary)
+    return run
 
 
 def _headline(terminal: Terminal, summary: dict[str, Any]) -> None:
@@ -127,7 +152,7 @@ def _attention(work: Execution, run: Run, summary: dict[str, Any]) -> None:
     if later := published_rows(run, "lookahead_shortfalls"):
         heading = "after the horizon, by the rough plan, this will still fall short:"
         work.terminal.warn("\n".join([heading, *_by_cause(later)]))
-    work.warn_of_stale_weeks()
+    work.warn_of_stale_weeks(run)
 
 
 def _by_cause(shortfalls: list[dict[str, Any]]) -> list[str]:

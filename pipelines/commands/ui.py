@@ -1,50 +1,68 @@
 """`lotsched ui`: Dagster's webserver and daemon, until Ctrl-C."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
+from typing import BinaryIO
 
 import click
+import dagster as dg
 import psutil
 
-from lotsched.pipelines.instance import close_dead_runs, open_instance
+from lotsched.assets.allowed import Allowed
+from lotsched.pipelines.door import host_name
+from lotsched.pipelines.instance import close_dead_runs, open_instance, set_aside_if_damaged
+from lotsched.pipelines.notify import NotSentError, recipients
 from lotsched.pipelines.terminal import Terminal
+from lotsched.pipelines.timing import read_timing
 from lotsched_data.faults import BadInputError, errors_among
 from lotsched_data.reading import read_settings
+from lotsched_data.schema.settings import Settings
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
 
 _HOST = "127.0.0.1"
 _CODE = ["--module-name", "lotsched.pipelines.definitions", "--log-level", "warning"]
 _CODE += ["--code-server-log-level", "warning"]
 _GRACE_SECONDS = 5
+_LOG_BYTES = 10_000_000
 
 
-def ui(terminal: Terminal, plant: Path, out: Path, port: int) -> None:
-    settings, faults = read_settings(plant)
-    if errors_among(faults):
-        raise BadInputError(faults)
+def ui(
+    terminal: Terminal,
+    plant: Path,
+    out: Path,
+    port: int,
+    allow_host: tuple[str, ...],
+    allow_folder: tuple[Path, ...],
+    allow_scheduler: tuple[str, ...],
+) -> None:
+    plant, folder = plant.resolve(), OutFolder(out.resolve())
+    settings = _settings(terminal, plant, folder)
     _require_free(port)
-    folder = OutFolder(out.resolve())
-    with folder.locked("lotsched ui, starting", terminal.note):
-        instance = open_instance(folder)
+    folders = [str(path.resolve()) for path in allow_folder]
     environment = os.environ | {
         "DAGSTER_HOME": str(folder.dagster),
-        "LOTSCHED_PLANT": str(plant.resolve()),
+        "LOTSCHED_PLANT": str(plant),
         "LOTSCHED_OUT": str(folder.root),
         "LOTSCHED_SCHEDULE": "on",
+        "LOTSCHED_UI_HOSTS": " ".join(map(_proxy, allow_host)),
+        **Allowed(str(plant), str(folder.root), folders, list(allow_scheduler)).as_environment(),
     }
     commands = {
-        "webserver": ["dagster_webserver", "--host", _HOST, "--port", str(port), *_CODE],
+        "webserver": ["lotsched.pipelines.webserver", "--host", _HOST, "--port", str(port), *_CODE],
         "daemon": ["dagster._daemon", "run", *_CODE],
     }
     log = folder.dagster / "ui.log"
+    folder.root.mkdir(parents=True, exist_ok=True)
     # Two daemons on one folder would each launch the weekly run.
-    with instance, folder.serving(), log.open("wb") as messages:
+    with folder.serving(), _instance(terminal, folder) as instance, _appending(log) as messages:
         started: set[psutil.Process] = set()
         try:
             servers = {
@@ -72,7 +90,46 @@ def ui(terminal: Terminal, plant: Path, out: Path, port: int) -> None:
             terminal.note("Stopping.")
         finally:
             _stop(started | _descendants())
-            close_dead_runs(instance)
+            close_dead_runs(instance, launcher_is_gone=True)
+
+
+def _settings(terminal: Terminal, plant: Path, folder: OutFolder) -> Settings:
+    """A service that restarts goes on with its last good schedule, so that it can report."""
+    timing = read_timing(plant, folder)
+    if not timing.is_kept and (errors := errors_among(read_settings(plant)[1])):
+        raise BadInputError(errors)
+    if timing.trouble:
+        terminal.warn(timing.trouble)
+    try:
+        if timing.settings.notify:
+            recipients()
+    except NotSentError as error:
+        terminal.warn(f"nobody will be told of a failure: {error}")
+    return timing.settings
+
+
+def _proxy(text: str) -> str:
+    name = host_name(text)
+    if not name or not re.fullmatch(r"[\w.:-]+", name):
+        raise click.UsageError(f"--allow-host takes one name, such as plans.example, not '{text}'.")
+    return f"[{name}]" if ":" in name else name
+
+
+def _instance(terminal: Terminal, folder: OutFolder) -> dg.DagsterInstance:
+    with folder.locked("lotsched ui, starting", terminal.note):
+        set_aside_if_damaged(folder, terminal.warn)
+        instance = open_instance(folder)
+    close_dead_runs(instance, launcher_is_gone=True)
+    return instance
+
+
+def _appending(log: Path) -> BinaryIO:
+    """It must outlast the restart that it explains."""
+    if log.exists() and log.stat().st_size > _LOG_BYTES:
+        log.replace(log.with_suffix(".log.1"))
+    messages = log.open("ab", buffering=0)
+    messages.write(f"{datetime.now():%Y-%m-%d %H:%M:%S} lotsched ui starts\n".encode())
+    return messages
 
 
 def _require_free(port: int) -> None:

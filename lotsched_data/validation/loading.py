@@ -1,0 +1,26 @@
+"""Importing Great Expectations quickly, quietly and with its analytics off."""
+
+import gc
+import logging
+import os
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from lotsched_data.deferred import deferring_imports
+
+
+@cache
+def great_expectations() -> Any:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    # The import takes seconds, and leaves no garbage worth stopping for.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with deferring_imports():
+            module = import_module("great_expectations")
+    finally:
+        if collecting:
+            gc.enable()
+    logging.getLogger("great_expectations").setLevel(logging.ERROR)
+    return module
