@@ -8,7 +8,7 @@ from types import ModuleType
 from typing import Any
 
 # Great Expectations and Pyomo ask for them, which takes a tenth of a small plant's run.
-_SELDOM_USED = ("scipy.stats", "scipy.spatial", "altair")
+_SELDOM_USED = ("scipy.stats", "scipy.integrate", "scipy.spatial", "altair")
 
 
 class _Deferred(ModuleType):

@@ -47,6 +47,7 @@ def read_timing(plant: Path, out: OutFolder) -> Timing:
         kept = Settings.model_validate_json(out.last_schedule.read_bytes())
     except (OSError, ValueError):
         return Timing(settings, errors)
+    kept = kept.model_copy(update={"notify": settings.notify or kept.notify})
     return Timing(kept, errors, is_kept=True)
 
 

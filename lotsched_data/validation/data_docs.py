@@ -8,7 +8,7 @@ import json
 import re
 import shutil
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from lotsched_data.faults import Fault
 from lotsched_data.validation.engine import outcome_of
+from lotsched_data.validation.loading import great_expectations
 from lotsched_data.validation.named import NamedSuite
 
 # Its renderers read some of users' text as HTML, Markdown or a template. These characters pass
@@ -27,7 +28,8 @@ _SECTIONS = (
     "{% for section in sections %}{% set section_loop = loop %}"
     "{% include 'section.j2' %}{% endfor %}"
 )
-_SCRIPT = re.compile(r"<script\b.*?</script>", re.DOTALL)
+# Charts, and links to the pages of its own site.
+_LEFT_OUT = re.compile(r"""<script\b.*?</script>|\shref="[^"]*" ?""", re.DOTALL)
 
 
 def write_data_docs(
@@ -59,23 +61,24 @@ def _sections(outcome: Any) -> str:
     from great_expectations.render.renderer import ValidationResultsPageRenderer
     from great_expectations.render.view import DefaultJinjaPageView
 
-    content = outcome.to_json_dict()
     disguised = results.ExpectationSuiteValidationResult(
         success=outcome.success,
         suite_name=outcome.suite_name,
         statistics=outcome.statistics,
         results=[
             results.expectationValidationResultSchema.load(_disguised(result))
-            for result in content["results"]
+            for result in outcome.to_json_dict()["results"]
         ],
-        meta={key: content["meta"][key] for key in ["great_expectations_version"]}
-        | {"run_id": {"run_name": "lotsched", "run_time": content["meta"]["validation_time"]}},
+        meta={
+            "great_expectations_version": great_expectations().__version__,
+            "run_id": {"run_name": "lotsched", "run_time": datetime.now(UTC).isoformat()},
+        },
     )
     document = ValidationResultsPageRenderer(run_info_at_end=True).render(disguised).to_json_dict()
     # The last section is about the batch, which was a frame in memory.
     page = DefaultJinjaPageView().env.from_string(_SECTIONS)
     rendered = page.render(document | {"sections": document["sections"][:-1]})
-    return re.sub(r"\s*\n\s*", "\n", _SCRIPT.sub("", rendered)).translate(_REVEAL)
+    return re.sub(r"\s*\n\s*", "\n", _LEFT_OUT.sub("", rendered)).translate(_REVEAL)
 
 
 def _disguised(value: Any) -> Any:

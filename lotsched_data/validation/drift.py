@@ -87,7 +87,7 @@ class _Comparison:
         columns = [
             column
             for column in table.columns
-            if column.kind == "number" and column.name not in (*table.key, *table.amounts)
+            if column.kind == "number" and column.name not in table.key
             if column.unit.startswith("money") or "week" not in table.key
             if now[column.name].notna().any() and before[column.name].notna().any()
         ]

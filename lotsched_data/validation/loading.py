@@ -22,5 +22,6 @@ def great_expectations() -> Any:
     finally:
         if collecting:
             gc.enable()
-    logging.getLogger("great_expectations").setLevel(logging.ERROR)
+    # It logs the tracebacks of errors that it goes on from.
+    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
     return module

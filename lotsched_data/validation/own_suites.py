@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,7 +24,10 @@ from lotsched_data.validation.report import report, show
 
 _KEYS = ("type", "kwargs", "severity", "description", "notes", "meta", "id", "rendered_content")
 _SEVERITIES = ("critical", "warning", "info")
-_UNSAID = (*COLUMN_ARGUMENTS, "batch_id", "result_format", "catch_exceptions", "condition_parser")
+_UNSAID = (
+    *("column", "column_A", "row_condition", "condition_parser"),
+    *("batch_id", "result_format", "catch_exceptions"),
+)
 _QUOTED = re.compile(r""""[^"\\]*"|'[^'\\]*'""")
 # pandas evaluates a condition given as text, and a dot or an @ there reaches all of Python.
 _CODE = re.compile(r"[@\\#`]|\.(?!\d|(?:isna|notna|isnull|notnull|isin)\()")
@@ -105,9 +109,10 @@ def _own(number: int, entry: Any, suite: dict[str, Any], table: str, plant: Plan
         _require_column(column, table, plant)
     words = {key: entry[key] for key in ("description", "notes") if entry.get(key)}
     try:
-        made = registry.get_expectation_impl(kind)(
-            **_with_dates(arguments, table, columns) | words | {"severity": severity}
-        )
+        with warnings.catch_warnings(action="ignore"):
+            made = registry.get_expectation_impl(kind)(
+                **_with_dates(arguments, table, columns) | words | {"severity": severity}
+            )
     except Exception as error:
         raise ValueError(f"({kind}) has wrong kwargs: {_reason(error)}") from error
     return _Own(
@@ -242,6 +247,6 @@ def _wording(own: _Own) -> str:
     terms = ", ".join(
         f"{key} {json.dumps(value, ensure_ascii=False)}"
         for key, value in own.arguments.items()
-        if key not in _UNSAID or key == "column_B"
+        if key not in _UNSAID
     )
     return own.kind.replace("_", " ") + (f" ({printable(terms, 200)})" if terms else "")

@@ -3,6 +3,7 @@
 import os
 import uuid
 from datetime import UTC, datetime
+from pathlib import Path
 
 import dagster as dg
 import pytest
@@ -31,6 +32,21 @@ def test_lineage_runs_from_every_table_and_last_week_to_the_report(tmp_path):
     assert problem.partition_mappings[problem.key].start_offset == -1
     assert key("plan") in dg.AssetSelection.assets(key("report")).upstream().resolve(graph)
     assert all(node.description for node in graph.asset_nodes)
+
+
+def test_a_view_depends_on_what_its_sql_reads_and_links_to_it(tmp_path):
+    graph = build_definitions(write_plant(tmp_path), tmp_path).resolve_asset_graph()
+    assert graph.get(key("kpi_profit")).parent_keys == {key("plan")}
+    assert graph.get(key("kpi_lines")).parent_keys >= {key("plan"), key("raw", "shifts")}
+    # Through the helper view sample_totals.
+    assert "planned.sample_shortfalls" in graph.get(key("risk_summary")).metadata["reads"]
+
+    def sources(name):
+        links = graph.get(key(name)).metadata["dagster/code_references"].code_references
+        return [Path(link.file_path).name for link in links if Path(link.file_path).exists()]
+
+    assert sources("kpi_profit") == ["kpi_profit.sql", "published.py"]
+    assert sources("plan") == ["plan.py"]
 
 
 def test_a_shortfall_is_a_warning_check(tmp_path):
@@ -97,7 +113,9 @@ def test_a_re_execution_is_not_taken_for_its_dead_parent():
         ("America/Los_Angeles", "0 20 * * 0", "2027-01-05", "2027-01-11 04:00", "2027-01-11"),
     ],
 )
-def test_the_schedule_plans_the_week_that_starts_next(tmp_path, timezone, cron, after, fires, week):
+def test_the_schedule_plans_the_week_that_starts_next(
+    tmp_path, monkeypatch, timezone, cron, after, fires, week
+):
     plant = write_plant(tmp_path, settings=f'timezone = "{timezone}"\nschedule = "{cron}"')
     definitions = build_definitions(plant, tmp_path / "out")
     schedule = definitions.resolve_schedule_def("plan_next_week")
@@ -107,6 +125,7 @@ def test_the_schedule_plans_the_week_that_starts_next(tmp_path, timezone, cron, 
     )
     assert f"{moment.astimezone(UTC):%Y-%m-%d %H:%M}" == fires
 
+    monkeypatch.setattr("lotsched.assets.tick.now", lambda: moment)
     context = dg.build_schedule_context(
         scheduled_execution_time=moment, repository_def=definitions.get_repository_def()
     )

@@ -6,12 +6,18 @@ import subprocess
 import sys
 import time
 from datetime import UTC, datetime, timedelta
-from urllib.request import ProxyHandler, build_opener
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
 
 import psutil
 import pytest
 
 from tests.running import lotsched, query, write_plant
+
+
+def server_info(port, **headers):
+    request = Request(f"http://127.0.0.1:{port}/server_info", headers=headers)
+    return build_opener(ProxyHandler({})).open(request).read()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C as a POSIX signal")
@@ -28,7 +34,10 @@ def test_the_daemon_plans_next_week_and_ctrl_c_stops_it_all(tmp_path):
         port = taken.getsockname()[1]
         assert "another --port" in lotsched("ui", plant, "--port", port, exit=2).stderr
 
+    (out / "dagster").mkdir(parents=True)
+    (out / "dagster" / "ui.log").write_text("why it stopped\n")
     command = [sys.executable, "-m", "lotsched.pipelines", "ui", plant, "--out", out]
+    command += ["--allow-host", "plans.example"]
     with log.open("w") as said:
         ui = psutil.Popen([*command, "--port", str(port)], stdout=said, stderr=subprocess.STDOUT)
     try:
@@ -36,8 +45,11 @@ def test_the_daemon_plans_next_week_and_ctrl_c_stops_it_all(tmp_path):
         while not (out / "plans.duckdb").exists():
             assert ui.poll() is None and time.monotonic() < end, log.read_text()
             time.sleep(0.5)
-        page = build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}/server_info")
-        assert b"dagster_version" in page.read()
+        assert b"dagster_version" in server_info(port)
+        assert b"dagster_version" in server_info(port, Host="plans.example")
+        for foreign in ({"Host": "other.example"}, {"Origin": "https://other.example"}):
+            with pytest.raises(HTTPError, match="403"):
+                server_info(port, **foreign)
         started = ui.children(recursive=True)
         listening = {
             connection.laddr.ip
@@ -51,6 +63,7 @@ def test_the_daemon_plans_next_week_and_ctrl_c_stops_it_all(tmp_path):
 
     assert (code, listening) == (0, {"127.0.0.1"})
     assert not [p for p in started if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+    assert (out / "dagster" / "ui.log").read_text().startswith("why it stopped")
     [(week, profit)] = query(out, "select plan_week, profit from plan_summary")
     assert (week.weekday(), profit) == (0, 52)
     assert today < week <= datetime.now(UTC).date() + timedelta(weeks=1)
