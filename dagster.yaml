@@ -8,3 +8,6 @@ concurrency:
     tag_concurrency_limits:
       - key: dagster/backfill
         limit: 1
+run_monitoring:
+  enabled: true
+  start_timeout_seconds: 600

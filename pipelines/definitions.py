@@ -45,4 +45,8 @@ def defs() -> dg.Definitions:
         os.environ.get("LOTSCHED_OUT") or "out",
         schedule_running=os.environ.get("LOTSCHED_SCHEDULE") == "on",
     )
-    return dg.Definitions.merge(ours, dg.Definitions(executor=dg.in_process_executor))
+    # Configured already, so that run config cannot point it at a folder.
+    resources = {"io_manager": dg.fs_io_manager.configured({})}
+    return dg.Definitions.merge(
+        ours, dg.Definitions(executor=dg.in_process_executor, resources=resources)
+    )

@@ -43,7 +43,7 @@ def write_data_docs(
     for named in suites:
         name, outcome = named.suite.name, outcome_of(named.frame, named.suite, "SUMMARY")
         files[f"{name}.html"] = templates.get_template("suite.html").render(
-            name=name, week=week, sections=_sections(outcome)
+            name=name, week=week, sections=_sections(outcome, named.table)
         )
         exported = f"suites/{named.table}.json" if named.is_portable else None
         if exported:
@@ -56,7 +56,7 @@ def write_data_docs(
     _replace(folder, files)
 
 
-def _sections(outcome: Any) -> str:
+def _sections(outcome: Any, table: str) -> str:
     from great_expectations.core import expectation_validation_result as results
     from great_expectations.render.renderer import ValidationResultsPageRenderer
     from great_expectations.render.view import DefaultJinjaPageView
@@ -71,6 +71,7 @@ def _sections(outcome: Any) -> str:
         ],
         meta={
             "great_expectations_version": great_expectations().__version__,
+            "batch_kwargs": {"data_asset_name": table},
             "run_id": {"run_name": "lotsched", "run_time": datetime.now(UTC).isoformat()},
         },
     )

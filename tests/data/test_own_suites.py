@@ -27,7 +27,9 @@ def with_suite(folder, suite, file="demand.json", **tables):
     (folder / "expectations").mkdir(exist_ok=True)
     if isinstance(suite, list):
         suite = json.dumps({"name": "ours", "expectations": suite})
-    (folder / "expectations" / file).write_bytes(suite.encode() if isinstance(suite, str) else suite)
+    (folder / "expectations" / file).write_bytes(
+        suite.encode() if isinstance(suite, str) else suite
+    )
     return folder
 
 
@@ -162,7 +164,8 @@ def test_data_docs_work_offline_and_keep_names_as_text(tmp_path):
     suite = [
         expect("column_values_to_be_in_set", column="product", value_set=["<script>"])
         | {"notes": name},
-        expect("column_values_to_match_regex", column="product", regex="^x") | {"description": name},
+        expect("column_values_to_match_regex", column="product", regex="^x")
+        | {"description": name},
         expect("column_distinct_values_to_be_in_set", column="product", value_set=["x"]),
     ]
     folder = with_suite(tmp_path / "plant", suite, demand=DEMAND.replace("bun", name))
