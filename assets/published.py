@@ -6,10 +6,10 @@ from importlib.resources import files
 
 import dagster as dg
 
+from lotsched.assets import tick
 from lotsched.assets.catalog import WEEKS, column_schema, key, rows_and_preview
 from lotsched.assets.plan import plan
 from lotsched.assets.run_context import RunContext
-from lotsched.assets.tick import reason_to_stand_down
 from lotsched_data.warehouse.documents import AUDITED, MADE_STALE, PROBLEM, SOLVED
 from lotsched_data.warehouse.folder import WarehouseError
 from lotsched_data.warehouse.history import stale_weeks
@@ -61,7 +61,7 @@ def store_plan(
     """Stores the plan's rows. Each view, KPIs too, is a query on them."""
     with lotsched.step(context, "tables") as run:
         _store(run)
-        results = [
+        results: list[dg.MaterializeResult] = [
             dg.MaterializeResult(
                 asset_key=key(view.name),
                 metadata=rows_and_preview(run.db.execute(view.of_run, [run.run_id]).df()),
@@ -84,10 +84,10 @@ def plans_duckdb(
 ) -> dg.MaterializeResult:
     """The current plan of every week, in a file that is swapped whole so that BI never blocks."""
     with lotsched.step(context, MADE_STALE.name) as run:
-        if reason := reason_to_stand_down(context.run, Run.current(run.db, run.week)):
+        if reason := tick.reason_to_stand_down(context.run, Run.current(run.db, run.week)):
             raise WarehouseError(f"{reason} The schedule's plan was not published.")
         _store(run)
-        changes = changed_orders(run, run.plant().settings.timezone)
+        changes = changed_orders(run, tick.now(), run.plant().settings.timezone)
         run.set_faults(MADE_STALE.name, changes)
         stale_before = stale_weeks(run.db)
         publish(run.db, lotsched.out, [run.run_id])

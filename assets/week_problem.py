@@ -2,10 +2,10 @@
 
 import dagster as dg
 
+from lotsched.assets import tick
 from lotsched.assets.catalog import WEEKS, fault_metadata, key
 from lotsched.assets.raw import RAW, SETTINGS
 from lotsched.assets.run_context import RunContext
-from lotsched.assets.tick import Tick
 from lotsched_data.warehouse.documents import PROBLEM, VALIDATED
 from lotsched_data.warehouse.history import handover_to, past_of
 from lotsched_data.warehouse.under_way import late_start
@@ -35,9 +35,9 @@ def problem(
             warnings += past_warnings(plant, run.week, past_of(run.db, run.week, handover))
         if lotsched.week_is_default:
             warnings += default_week_warnings(plant, run.week, [p.week for p in handover.plans])
-        if Tick.of(context.run):
+        if tick.Tick.of(context.run):
             is_counted = "stock" in week_problem.opening.counted
-            warnings += late_start(run, plant.settings.timezone, is_counted)
+            warnings += late_start(run, tick.now(), plant.settings.timezone, is_counted)
         run.set_faults(PROBLEM.name, warnings)
         run.put(PROBLEM, week_problem)
     for warning in warnings:

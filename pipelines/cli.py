@@ -58,7 +58,7 @@ def check(**options: Any) -> None:
 
 
 @main.command()
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("folder", metavar="DIR", type=HomePath(path_type=Path))
 @click.option("--xlsx", is_flag=True, help="One workbook instead of CSV files.")
 def init(**options: Any) -> None:
     """Write an example plant to edit into your own. Never overwrites."""
@@ -152,7 +152,7 @@ def stress(**options: Any) -> None:
 
 
 @main.command()
-@click.argument("dest", type=click.Path(path_type=Path))
+@click.argument("dest", type=HomePath(path_type=Path))
 @click.option(
     "--format",
     "file_format",

@@ -41,10 +41,10 @@ class Timing:
 def read_timing(plant: Path, out: OutFolder) -> Timing:
     settings, errors = _read(plant)
     if not errors:
-        _keep(settings, out.last_schedule)
+        _keep(settings, out.last_schedule(plant))
         return Timing(settings, [])
     try:
-        kept = Settings.model_validate_json(out.last_schedule.read_bytes())
+        kept = Settings.model_validate_json(out.last_schedule(plant).read_bytes())
     except (OSError, ValueError):
         return Timing(settings, errors)
     kept = kept.model_copy(update={"notify": settings.notify or kept.notify})

@@ -1,6 +1,7 @@
 """Where results live, and the lock that gives one run at a time the right to write there."""
 
 import os
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -41,10 +42,9 @@ class OutFolder:
     def data_docs(self, week: date) -> Path:
         return self.root / "data_docs" / week.isoformat() / "index.html"
 
-    @property
-    def last_schedule(self) -> Path:
-        """The schedule of the newest settings that had no fault."""
-        return self.root / ".schedule.json"
+    def last_schedule(self, plant: Path) -> Path:
+        """From the plant's newest good settings. A copy that is planned by hand has its own."""
+        return self.root / f".schedule-{zlib.crc32(os.fsencode(plant)):08x}.json"
 
     @contextmanager
     def locked(self, purpose: str, on_wait: Callable[[str], None]) -> Iterator[None]:

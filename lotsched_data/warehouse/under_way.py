@@ -19,10 +19,10 @@ _CHANGED = """
 """
 
 
-def changed_orders(run: Run, timezone: str) -> list[Fault]:
+def changed_orders(run: Run, now: datetime, timezone: str) -> list[Fault]:
     """Where `run`, whose tables are stored, orders otherwise than the plan that it replaces."""
     replaced = Run.current(run.db, run.week)
-    if replaced is None or _day(datetime.now(UTC), timezone) < run.week:
+    if replaced is None or _day(now, timezone) < run.week:
         return []
     rows = run.db.execute(_CHANGED, [replaced.run_id, run.run_id, run.week]).fetchall()
     if not rows:
@@ -38,9 +38,9 @@ def changed_orders(run: Run, timezone: str) -> list[Fault]:
     )
 
 
-def late_start(run: Run, timezone: str, is_counted: bool) -> list[Fault]:
+def late_start(run: Run, now: datetime, timezone: str, is_counted: bool) -> list[Fault]:
     """For the schedule's runs, which nobody watches."""
-    if _day(datetime.now(UTC), timezone) >= run.week:
+    if _day(now, timezone) >= run.week:
         return _warning(
             f"the week of {run.week} had begun when the schedule could plan it. Next week starts "
             "from this plan, so place its orders now, or else count the stock and list what is on "

@@ -3,7 +3,7 @@
 import os
 import shutil
 import uuid
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 import dagster as dg
 import pytest
@@ -12,7 +12,7 @@ from lotsched.pipelines import instance as instances
 from lotsched.pipelines.definitions import build_definitions
 from lotsched.pipelines.history import kept_open
 from lotsched_data.warehouse.folder import OutFolder
-from tests.running import ROOT, lotsched, plan, query, write_plant
+from tests.running import BUNS, ROOT, lotsched, plan, query, write_plant
 
 
 @pytest.fixture
@@ -55,15 +55,12 @@ def test_from_failure_goes_on_from_that_run_in_separate_processes(out, tmp_path,
     assert 'id="stale"' in (out / "reports" / "2027-01-11" / "index.html").read_text("utf-8")
 
 
-def test_replacing_a_week_that_has_begun_names_the_orders_that_change(tmp_path):
-    def replan(quantity):
-        demand = f"product,week,quantity\nbun,{datetime.now(UTC).date() - timedelta(1)},{quantity}"
-        plant = write_plant(tmp_path / "plant", demand=demand, settings="horizon_weeks = 1")
-        return lotsched("plan", plant, "--out", tmp_path / "out").stderr
-
-    assert "has begun" not in replan(10)
-    assert "flour from mill was 10 and is now 15" in replan(15)
-    [(message,)] = query(tmp_path / "out", "select message from input_faults")
+def test_replacing_a_begun_week_names_the_orders_that_change(out, tmp_path, monkeypatch):
+    monkeypatch.setattr("lotsched.assets.tick.now", lambda: datetime(2027, 1, 6, tzinfo=UTC))
+    demand = BUNS["demand"].replace("2027-01-04,10", "2027-01-04,15")
+    said = lotsched("plan", write_plant(tmp_path / "plant", demand=demand), "--out", out).stderr
+    assert "flour from mill was 10 and is now 15" in said
+    [(message,)] = query(out, "select message from input_faults")
     assert "has begun, and this plan changes 1 order" in message
 
 

@@ -3,15 +3,20 @@
 import json
 import shutil
 import threading
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import dagster as dg
 import duckdb
 import pytest
 
+from lotsched.assets.catalog import key
 from lotsched.assets.tick import Tick
 from lotsched.pipelines.definitions import build_definitions
+from lotsched_data.warehouse.database import open_warehouse
+from lotsched_data.warehouse.folder import OutFolder
+from lotsched_data.warehouse.runs import Run
+from lotsched_data.warehouse.under_way import late_start
 from tests.running import lotsched, query, write_plant
 
 SECRET = "s3cret-token"
@@ -54,11 +59,15 @@ def evaluate(plant, out, due):
     return definitions.resolve_schedule_def("plan_next_week").evaluate_tick(context)
 
 
-def run_tick(plant, out, due, instance=None):
+def run_tick(plant, out, due, instance=None, assets=None):
     tick = Tick.at(utc(due), "UTC")
     job = build_definitions(plant, out).resolve_job_def("plan_week")
     return job.execute_in_process(
-        partition_key=str(tick.week), tags=tick.tags, instance=instance, raise_on_error=False
+        partition_key=str(tick.week),
+        tags=tick.tags,
+        asset_selection=assets,
+        instance=instance,
+        raise_on_error=False,
     )
 
 
@@ -96,6 +105,25 @@ def test_a_queued_run_stands_down_if_someone_has_planned_meanwhile(plant, out, c
     result = run_tick(plant, out, "2027-01-01 06:00")
     assert (result.success, result.get_asset_materialization_events()) == (True, [])
     assert (out / "plans.duckdb").read_bytes() == before
+
+
+def test_nor_does_it_publish_if_someone_plans_between_its_steps(plant, out, clock):
+    published_at(out, "2027-01-01 06:01")
+    clock("2027-01-01 06:02")
+    assert not run_tick(plant, out, "2027-01-01 06:00", assets=[key("plans_duckdb")]).success
+    [(kept, _), (status, message)] = query(out, "select status, message from runs")
+    assert (kept, status, "after this tick was due" in message) == ("published", "failed", True)
+
+
+@pytest.mark.parametrize(
+    ("planned", "is_counted", "warnings"),
+    [("2027-01-04 09:00", False, 0), ("2027-01-06 09:00", False, 1), ("2027-01-06 09:00", True, 0)],
+)
+def test_the_week_after_a_late_plan_doubts_its_orders(out, planned, is_counted, warnings):
+    published_at(out, planned)
+    with open_warehouse(OutFolder(out)) as db:
+        run = Run(db, "next", date(2027, 1, 11))
+        assert len(late_start(run, utc("2027-01-08 06:00"), "UTC", is_counted)) == warnings
 
 
 def test_after_missed_fridays_only_a_count_resumes_the_schedule(plant, out, clock):
@@ -222,6 +250,7 @@ def test_a_ticks_failure_and_its_summary_are_told(plant, out, watch, clock, inbo
     watch()
     assert not run_tick(plant, out, "2027-01-08 06:00", watch.instance).success
     write_plant(plant, settings=settings)
+    clock("2027-01-13 06:00")
     assert run_tick(plant, out, "2027-01-08 06:00", watch.instance).success
     watch(), watch()
 
@@ -230,6 +259,7 @@ def test_a_ticks_failure_and_its_summary_are_told(plant, out, watch, clock, inbo
     assert "lines.csv, row 2, column capacity_minutes" in failure
     assert "Profit 52 over 2 weeks" in summary
     assert "1 order to place, for 20." in summary
+    assert "had begun when the schedule could plan it" in summary
     assert (out / "data_docs" / "2027-01-11" / "lotsched.demand.html").exists()
 
 
