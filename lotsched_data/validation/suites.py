@@ -197,10 +197,13 @@ class Suite:
         rows = wanted & self.frame[column].isin(frames[kind][name])
         if not rows.any() or self._damage.touches(table, name):
             return
-        if not frames[table][name].isin(frames[kind][name]).all():
+        items = declared("item", frames)
+        if not frames[table][name].isin(items).all():
             return  # The misspelt one there may be the one missing here.
         self.frame[f"wanted_{name}"] = self.frame[column].where(rows)
-        arguments = {"column": f"wanted_{name}", "value_set": list(frames[table][name].unique())}
+        ways = (frames[table][name], frames["offers"]["material"], frames["byproducts"]["item"])
+        supplied = list(pd.concat(ways).dropna().unique())
+        arguments = {"column": f"wanted_{name}", "value_set": supplied}
         message = f"has no {term}: what stock does not cover will be a shortfall"
         yield Check("ExpectColumnValuesToBeInSet", arguments, column, message, "warning", once=True)
 

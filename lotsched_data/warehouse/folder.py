@@ -1,6 +1,7 @@
 """Where results live, and the lock that gives one run at a time the right to write there."""
 
 import os
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -38,9 +39,18 @@ class OutFolder:
     def report(self, week: date) -> Path:
         return self.root / "reports" / week.isoformat() / "index.html"
 
+    def data_docs(self, week: date) -> Path:
+        return self.root / "data_docs" / week.isoformat() / "index.html"
+
+    def last_schedule(self, plant: Path) -> Path:
+        """From the plant's newest good settings. A copy that is planned by hand has its own."""
+        return self.root / f".schedule-{zlib.crc32(os.fsencode(plant)):08x}.json"
+
     @contextmanager
     def locked(self, purpose: str, on_wait: Callable[[str], None]) -> Iterator[None]:
         """Wait for the folder. The system frees the lock when its holder dies, however it dies."""
+        if problem := unusable(self.root):
+            raise WarehouseError(problem)
         self.root.mkdir(parents=True, exist_ok=True)
         holder = self.root / ".lock-holder"
         lock = FileLock(self.root / ".lock", is_singleton=True)
@@ -66,6 +76,14 @@ class OutFolder:
                 yield
         except Timeout as error:
             raise WarehouseError(f"Another `lotsched ui` is serving {self.root}.") from error
+
+
+def unusable(root: Path) -> str | None:
+    """DuckDB and Dagster's SQLite both take what follows a `?` for options."""
+    # Windows starts a long path with these four characters.
+    if "?" not in (whole := str(root.resolve()).removeprefix("\\\\?\\")):
+        return None
+    return f"{whole} cannot hold results, since its path has a '?'. Choose a folder without one."
 
 
 def log_of(database: Path) -> Path:

@@ -136,8 +136,9 @@ class _Builder:
             gap += f", nor for any since {first_missing}"
         if "stock" not in counted:
             message = (
-                f"{gap}, so this week's opening stock is unknown. Plan the missing weeks in order, "
-                f"from --week {first_missing}, or add a stock count dated {self.week}"
+                f"{gap}, so this week's opening stock is unknown. Add a stock count dated "
+                f"{self.week}. Or, if the plant worked to such plans, plan the missing weeks in "
+                f"order, from --week {first_missing}"
             )
             self.faults.append(self.plant.fault("stock", message))
         elif uncounted := [kind for kind in COUNTS if kind not in counted]:

@@ -19,7 +19,9 @@ def test_case(case, tmp_path):
     expected = json.loads((case / "expected.json").read_text())
     plant, out = tmp_path / "plant", tmp_path / "out"
     for source in (case / expected.get("plant", "."), case):
-        shutil.copytree(source, plant, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.json"))
+        shutil.copytree(
+            source, plant, dirs_exist_ok=True, ignore=shutil.ignore_patterns("expected.json")
+        )
 
     for run in expected["runs"]:
         for name, text in run.get("files", {}).items():

@@ -37,7 +37,7 @@ PARTS = {
 # Moves that sample the rises, for each slot and at most.
 SAMPLES, MOST_SAMPLES = 20, 10_000
 # A descent ends when so many moves for each slot gain less than this share.
-SWEEP, LEAST_GAIN = 2, 5e-5
+SWEEP, SHORTFALL_SWEEP, LEAST_GAIN = 2, 20, 5e-5
 
 Score = tuple[float, ...]
 
@@ -129,9 +129,10 @@ class Annealer:
         arrays["weights"][:] = self._weights(part)
         if among:
             arrays["candidates"][:] = np.resize(among, len(everywhere))
+        sweep = SWEEP if part == COST else SHORTFALL_SWEEP
         while deadline.left and self.score[part]:
             before = self.score[part]
-            self._walk(SWEEP * (len(among) or self._slots), part, 0.0)
+            self._walk(sweep * (len(among) or self._slots), part, 0.0)
             if score_of(self._state) < self.score:
                 self._best = self._state.copy()
             if before - self.score[part] <= LEAST_GAIN * abs(before):
