@@ -107,7 +107,7 @@ def run_ours(problem: Problem, time_limit: float, gap: float, threads: int) -> R
         )
     except SolveError:
         return Run("no plan", time.monotonic() - began)
-    run = _measured(problem, plan, time.monotonic() - began)
+    run = _measured(problem, plan, time.monotonic() - began, is_ours=True)
     run = replace(run, status=STOPS[plan.stop_reason], bound=plan.bound, progress=(*progress,))
     if not plan.shortfalls:
         return run
@@ -123,9 +123,10 @@ def run_ours(problem: Problem, time_limit: float, gap: float, threads: int) -> R
     )
 
 
-def _measured(problem: Problem, plan: Plan, seconds: float) -> Run:
+def _measured(problem: Problem, plan: Plan, seconds: float, *, is_ours: bool = False) -> Run:
+    """The other planners draw up no timetable, so they are not held to the clock."""
     units = totals((row.kind, row.quantity) for row in plan.shortfalls)
-    violations = len(audit(problem, plan))
+    violations = sum(is_ours or v.rule != "clock" for v in audit(problem, plan))
     shortfall = sum(units.values())
     return Run("feasible", seconds, plan.profit, None, shortfall, violations, lost=units["demand"])
 

@@ -145,7 +145,8 @@ def test_a_running_plant_is_valid_and_overloaded_only_if_asked(tmp_path, kind, i
     assert faults + validate(generated, faults) == []
     problem = problem_of_folder(tmp_path)
     plan = lot_for_lot(problem)
-    assert (audit(problem, plan), bool(plan.shortfalls)) == ([], is_short)
+    assert {violation.rule for violation in audit(problem, plan)} <= {"clock"}
+    assert bool(plan.shortfalls) == is_short
     with pytest.raises(BeyondThePaperError, match=r"lead times.*packs.*batches.*in recipes"):
         solve_as_printed(problem)
 
