@@ -28,9 +28,16 @@ def timed(data: IndexedProblem, plan: Plan) -> Plan:
     schedule: list[Activity] = []
     more: dict[tuple[int, str], float] = defaultdict(float)
     set_up, is_changed = dict(data.first_family), False
+    last_busy = _last_busy_weeks(plan)
     for week in (Week(data, plan, t) for t in data.weeks):
         old = {path.line: path for path in planned[week.week]}
-        routes = {line: _route(week, path, set_up.get(line)) for line, path in old.items()}
+        for line, last in last_busy.items():
+            if week.week > last:
+                old[line] = replace(old[line], families=(set_up[line],))
+        routes = {
+            line: _route(week, path, set_up.get(line), week.week < last_busy.get(line, 0))
+            for line, path in old.items()
+        }
         lines = best_timetable(week, routes, data.problem.fit_waits)
         is_changed |= bool(week.scarce)
         for line in lines.values():
@@ -62,12 +69,19 @@ def timed(data: IndexedProblem, plan: Plan) -> Plan:
     )
 
 
-def _route(week: Week, path: Sequence, set_up: str | None) -> Route:
+def _last_busy_weeks(plan: Plan) -> dict[str, int]:
+    """After its last lot or changeover, a line may stand on any family."""
+    busy = [(x.week, x.line) for x in plan.lots]
+    busy += [(x.week, x.line) for x in plan.sequences if len(x.families) > 1]
+    return {line: week for week, line in sorted(busy)}
+
+
+def _route(week: Week, path: Sequence, set_up: str | None, works_later: bool) -> Route:
     data, families = week.data, path.families
     if data.is_held(week.week):
         return Route(families, bool(families), bool(families))
     if path.line in data.sequenced_lines:
-        return Route(families, bool(set_up), bool(families) and week.week < data.last_week)
+        return Route(families, bool(set_up), bool(families) and works_later)
     # Where order is free, last week may now end on another family.
     busy = [run.family for run in week.runs[path.line]]
     return Route(tuple(dict.fromkeys([set_up, *busy] if set_up else busy)), bool(set_up), False)

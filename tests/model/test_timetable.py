@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 from benchmarks.generate import generate
 from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import (
@@ -66,6 +68,19 @@ def test_another_run_fills_the_wait_where_that_costs_nothing():
     plan = planned(problem)
     assert runs(plan) == [("Honey", 0, None), ("Jam", 80, None)]
     assert (plan.timing_cost, plan.profit) == (0, about(1800 - 1 - 5))
+
+
+@pytest.mark.parametrize("other", ["Aspic", "Syrup"])
+def test_a_line_that_then_stands_idle_may_end_on_any_family(other):
+    problem = jam(JARS, changeovers=[Changeover("*", "*", 0, 5)])
+    problem = replace(
+        problem,
+        weeks=2,
+        products=(*problem.products, Product(other, 10, holding_cost=1)),
+        routings=(*problem.routings, Routing(other, "Mixer", 1)),
+        demand=JARS + wanted(200, 0, product=other),
+    )
+    assert runs(planned(problem)) == [("Jam", 80, "Base")]
 
 
 FULL = jam(wanted((0, 50), product="Jam"), filler=100, pace=2)
