@@ -148,6 +148,11 @@ def _cell(column: Column, given: object) -> Value:
     if isinstance(given, list | dict):
         raise ValueError("should be a single value")
     match column.kind:
+        case "date":
+            try:
+                return date.fromisoformat(str(given)[:10])
+            except ValueError:
+                raise ValueError("should be a date, such as 2027-01-11") from None
         case "week" if isinstance(given, date):
             return monday_of(given)
         case "week":
