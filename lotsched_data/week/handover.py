@@ -69,11 +69,10 @@ def after_first_week(problem: Problem, plan: Plan, run_id: str) -> list[Piece]:
         for sale in plan.sales
         if sale.week == 0 and (owed := round(sale.backlog - sale.late, 7)) > 0
     ]
-    pieces += [
-        Piece("line_setup", path.line, family=path.families[-1], source_run_id=run_id)
-        for path in plan.sequences
-        if path.week == 0 and path.families
-    ]
+    ends = {x.line: x.families[-1] for x in plan.sequences if x.week == 0 and x.families}
+    # A run out of turn can leave the line on another family than its sequence ends on.
+    ends |= {bar.line: bar.family for bar in plan.schedule if bar.week == 0}
+    pieces += [Piece("line_setup", x, family=ends[x], source_run_id=run_id) for x in ends]
     waiting, ages = _still_waiting(problem, plan), cohorts_left(problem, plan)
     for level in plan.stock:
         if level.week == 0:

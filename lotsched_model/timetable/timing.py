@@ -7,7 +7,7 @@ from lotsched_model.plan import Activity, Plan, Sequence
 from lotsched_model.postprocess.decisions import clean
 from lotsched_model.preprocess.grouping import grouped
 from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.timetable.dispatch import best_timetable
+from lotsched_model.timetable.dispatch import Lines, best_timetable
 from lotsched_model.timetable.line import LineWeek, Route
 from lotsched_model.timetable.week import Week
 from lotsched_model.tolerances import FEASIBILITY, doubt_in
@@ -34,11 +34,8 @@ def timed(data: IndexedProblem, plan: Plan) -> Plan:
         for line, last in last_busy.items():
             if week.week > last:
                 old[line] = replace(old[line], families=(set_up[line],))
-        routes = {
-            line: _route(week, path, set_up.get(line), week.week < last_busy.get(line, 0))
-            for line, path in old.items()
-        }
-        lines = best_timetable(week, routes, data.problem.fit_waits)
+        pinned = {line for line, last in last_busy.items() if week.week < last}
+        lines = _timetable(week, old, set_up, pinned)
         is_changed |= bool(week.scarce)
         for line in lines.values():
             path = _sequence(line, old[line.line])
@@ -76,12 +73,29 @@ def _last_busy_weeks(plan: Plan) -> dict[str, int]:
     return {line: week for week, line in sorted(busy)}
 
 
-def _route(week: Week, path: Sequence, set_up: str | None, works_later: bool) -> Route:
+def _timetable(
+    week: Week, paths: dict[str, Sequence], set_up: dict[str, str], pinned: set[str]
+) -> Lines:
+    """`pinned` lines end on their planned family. So does any whose sequence cannot say another."""
+    while True:
+        routes = {x: _route(week, path, set_up.get(x), x in pinned) for x, path in paths.items()}
+        lines = best_timetable(week, routes, week.data.problem.fit_waits)
+        astray = {
+            x
+            for x in (week.data.sequenced_lines & paths.keys()) - pinned
+            if lines[x].walk[-1:] != [*_sequence(lines[x], paths[x]).families[-1:]]
+        }
+        if not astray or week.week == week.data.last_week:
+            return lines
+        pinned = pinned | astray
+
+
+def _route(week: Week, path: Sequence, set_up: str | None, is_pinned: bool) -> Route:
     data, families = week.data, path.families
     if data.is_held(week.week):
         return Route(families, bool(families), bool(families))
     if path.line in data.sequenced_lines:
-        return Route(families, bool(set_up), bool(families) and works_later)
+        return Route(families, bool(set_up), bool(families) and is_pinned)
     # Where order is free, last week may now end on another family.
     busy = [run.family for run in week.runs[path.line]]
     return Route(tuple(dict.fromkeys([set_up, *busy] if set_up else busy)), bool(set_up), False)

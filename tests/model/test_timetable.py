@@ -6,10 +6,12 @@ import pytest
 
 from benchmarks.generate import generate
 from lotsched_data.week.assembly import problem_of_folder
+from lotsched_data.week.handover import after_first_week
 from lotsched_model import (
     Changeover,
     Ingredient,
     Line,
+    LineSetup,
     Product,
     Routing,
     Shift,
@@ -81,6 +83,21 @@ def test_a_line_that_then_stands_idle_may_end_on_any_family(other):
         demand=JARS + wanted(200, 0, product=other),
     )
     assert runs(planned(problem)) == [("Jam", 80, "Base")]
+
+
+@pytest.mark.parametrize(("weeks", "family"), [(1, "Jam"), (2, "Base")])
+def test_next_week_starts_on_the_family_that_a_run_out_of_turn_leaves(weeks, family):
+    # The line stands on Jam, so the sequence is Jam, Base. But the Base must be made first.
+    problem = jam(
+        JARS,
+        routings=[Routing("Base", "Mixer", 1, unit_cost=0.01), Routing("Jam", "Mixer", 1)],
+        changeovers=[Changeover("*", "*", 10, 5)],
+        line_setup=[LineSetup("Mixer", "Jam")],
+    )
+    plan = planned(problem := replace(problem, weeks=weeks))
+    pieces = after_first_week(problem, plan, "run")
+    assert [piece.family for piece in pieces if piece.kind == "line_setup"] == [family]
+    assert plan.schedule[-1].family == family
 
 
 FULL = jam(wanted((0, 50), product="Jam"), filler=100, pace=2)
