@@ -30,6 +30,8 @@ def _size(books: Books, lot: Lot) -> Iterator[Violation]:
     given = firm if firm and firm.exact else books.frozen.get((lot.product, lot.line, lot.week))
     if given and not differs(lot.quantity, given.quantity):
         return  # An exact firm lot, or a frozen one, is made as given.
+    if given and books.hold and lot.quantity < given.quantity:
+        return  # Or as nearly as a held week allows.
     least = max(routing.min_lot, routing.startup_scrap)
     if exceeds(least, lot.quantity) and not books.is_held(lot.week):
         yield Violation("min_lot", f"{_place(lot)} is below the least lot, {figure(least)}")

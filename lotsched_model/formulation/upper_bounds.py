@@ -269,12 +269,19 @@ class UpperBounds:
         saved = sum(quantity * data.items[m].holding_cost for m, quantity in recipe.items())
         kept = routing.yield_rate * data.items[routing.product].holding_cost
         if routing.product in data.life.items or any(m in data.life.items for m in recipe):
+            must_end = data.problem.closing_stock == "zero" and routing.product in data.life.items
+            if must_end and any(map(self._comes_in_packs, recipe)):
+                return math.inf  # It may take any number of packs to come out even.
             kept = 0.0
             saved += sum(quantity * data.items[m].waste_cost for m, quantity in recipe.items())
         by_unit = (saved - kept) * len(data.weeks) - routing.unit_cost
         by_scrap = (saved * len(data.weeks) - routing.unit_cost) * routing.startup_scrap
         pays = by_unit > 0 or by_scrap > routing.setup_cost or not self._cramped.isdisjoint(recipe)
         return self._burn(routing) if pays else 0.0
+
+    def _comes_in_packs(self, item: str) -> bool:
+        bought = any(offer.order_multiple for offer in self.data.offers_of[item])
+        return bought or any(routing.lot_multiple for routing in self.data.routings_of[item])
 
     def _most_left_over(self, item: str) -> float:
         data = self.data

@@ -31,9 +31,8 @@ def timed(data: IndexedProblem, plan: Plan) -> Plan:
     last_busy = _last_busy_weeks(plan)
     for week in (Week(data, plan, t) for t in data.weeks):
         old = {path.line: path for path in planned[week.week]}
-        for line, last in last_busy.items():
-            if week.week > last:
-                old[line] = replace(old[line], families=(set_up[line],))
+        for idle in (line for line, last in last_busy.items() if week.week > last):
+            old[idle] = replace(old[idle], families=(set_up[idle],))
         pinned = {line for line, last in last_busy.items() if week.week < last}
         lines = _timetable(week, old, set_up, pinned)
         is_changed |= bool(week.scarce)
@@ -82,7 +81,7 @@ def _timetable(
         lines = best_timetable(week, routes, week.data.problem.fit_waits)
         astray = {
             x
-            for x in (week.data.sequenced_lines & paths.keys()) - pinned
+            for x in paths.keys() & {*week.data.sequenced_lines} - pinned
             if lines[x].walk[-1:] != [*_sequence(lines[x], paths[x]).families[-1:]]
         }
         if not astray or week.week == week.data.last_week:

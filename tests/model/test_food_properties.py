@@ -47,7 +47,9 @@ def check_search(seed, rolling):
         assert not is_plain(other) or compare(found, best) == 0, (found, best)
 
 
-@pytest.mark.parametrize("seed", seeds(36))
+# Plant 1136 must waste whole packs to end with no stock. In their held weeks, 1172 buys a product
+# that has to wait, and 1189 shrinks an exact firm lot.
+@pytest.mark.parametrize("seed", [*seeds(36), 1136, 1172, 1189])
 def test_every_plan_passes_the_audit_matches_a_naive_model_and_can_be_held(seed):
     check_plan(seed, rolling=seed % 3 == 0)
 
