@@ -142,7 +142,7 @@ class Workbook:
     def _parse(self, xml: bytes) -> Iterator[tuple[int, list[Cell]]]:
         # Some libraries store 0 for every formula and leave the sums to Excel.
         uncalculated = self._may_be_uncalculated and not _CALCULATED.search(xml)
-        number = 0
+        number, strings, formats, widest = 0, self._strings, self._formats, max_sizes.COLUMNS
         for element in _children(xml, _ROWS):
             number = int(element.get("r", number + 1))
             check_rows(number)
@@ -151,29 +151,35 @@ class Workbook:
             for cell in element:
                 address = cell.get("r")
                 column = _column_number(address.rstrip("0123456789")) if address else column + 1
-                if len(cell) and (value := self._value(cell, uncalculated)) != "":
-                    if column > max_sizes.COLUMNS:
-                        if len(cells) >= max_sizes.COLUMNS and not is_blank(value):
-                            raise UnreadableError(
-                                f"has more than {max_sizes.COLUMNS:,} columns, the limit", number
-                            )
-                        continue  # A stray cell, far from any table.
-                    if column == len(cells) + 1:
-                        cells.append(value)
-                    else:
-                        cells += [""] * (column - len(cells))
-                        cells[column - 1] = value
+                if not len(cell):
+                    continue
+                # Nearly every cell is plain text or a plain number, and spares the call.
+                text = cell[0].text if cell[0].tag == _VALUE else None
+                if text and (kind := cell.get("t", "n")) == "s":
+                    value: Cell = strings[int(text)]
+                elif text and kind == "n":
+                    meaning = formats.get(cell.get("s", "0"))
+                    value = formatted(float(text), meaning, self._epoch) if meaning else float(text)
+                else:
+                    value = self._value(cell, uncalculated)
+                if value == "":
+                    continue
+                if column == len(cells) + 1 <= widest:
+                    cells.append(value)
+                elif column <= widest:
+                    cells += [""] * (column - len(cells))
+                    cells[column - 1] = value
+                # Anything else so far to the right is a stray cell.
+                elif len(cells) >= widest and not is_blank(value):
+                    raise UnreadableError(f"has more than {widest:,} columns, the limit", number)
             if cells:
                 yield number, cells
 
     def _value(self, cell: Element, uncalculated: bool) -> Cell:
-        kind, first = cell.get("t", "n"), cell[0]
-        if first.tag == _INLINE:
-            return _text(first)
-        if first.tag == _VALUE:  # A formula would stand before it.
-            text, formula = first.text, None
-        else:
-            text, formula = cell.findtext(_VALUE), cell.find(_FORMULA)
+        kind = cell.get("t", "n")
+        if cell[0].tag == _INLINE:
+            return _text(cell[0])
+        text, formula = cell.findtext(_VALUE), cell.find(_FORMULA)
         if formula is not None:
             stored = text is not None if kind == "str" else bool(text)
             if not stored or (uncalculated and text == "0"):
