@@ -6,7 +6,8 @@ makes a run out of turn.
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 from lotsched_model.plan import Activity
 from lotsched_model.timetable.line import Choice, LineWeek, Route
@@ -28,9 +29,18 @@ class StuckError(Exception):
         self.items = items
 
 
-def best_timetable(week: Week, routes: Mapping[str, Route], may_pay: bool) -> Lines:
-    """The least overrun, then the least cost, then the least waiting. Raises `StuckError`."""
+def best_timetable(
+    week: Week, routes: Mapping[str, Route], may_pay: bool, like: Iterable[Activity] = ()
+) -> Lines:
+    """The least overrun, then the least cost, then the least waiting. Raises `StuckError`.
+
+    `like` is the week's timetable for nearly the same lots, whose order of runs is tried too.
+    """
     best = _dispatched(week, routes, {}, may_pay=False)
+    if before := _starts(week, like):
+        for pays in (False, True)[: 1 + may_pay]:
+            with suppress(StuckError):
+                best = min(best, _dispatched(week, routes, before, pays), key=_score)
     for by_overrun, pays, rounds in _TRIES[: 2 + may_pay]:
         last, urgency = best, dict.fromkeys(routes, 0.0)
         for _ in range(rounds):
@@ -47,6 +57,15 @@ def best_timetable(week: Week, routes: Mapping[str, Route], may_pay: bool) -> Li
             for line in last.values():
                 urgency[line.line] += _PRESSURE * max(line.waited - line.spare, 0.0)
     return best
+
+
+def _starts(week: Week, bars: Iterable[Activity]) -> dict[Run, float]:
+    runs = {(run.lot.product, line): run for line, own in week.runs.items() for run in own}
+    return {
+        runs[bar.product, bar.line]: week.clocks[bar.line].moment(bar.start_minute)
+        for bar in bars
+        if bar.activity == "run" and bar.product and (bar.product, bar.line) in runs
+    }
 
 
 def _score(lines: Lines) -> tuple[float, float, float]:

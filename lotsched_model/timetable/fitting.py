@@ -46,10 +46,12 @@ class Fitting:
             plan = self._fitted(plan, first.status == "optimal", deadline)
         return self._accounted(plan, first)
 
-    def _timed(self, plan: Plan, reserved: Reserves, deadline: Deadline) -> Plan:
+    def _timed(
+        self, plan: Plan, reserved: Reserves, deadline: Deadline, like: Plan | None = None
+    ) -> Plan:
         while True:
             try:
-                return timed(self.data, plan)
+                return timed(self.data, plan, like)
             except StuckError as error:
                 self._ahead |= error.items
                 plan = self._solve(self._with(reserved), self._later(deadline), plan)
@@ -96,7 +98,7 @@ class Fitting:
     def _solved(self, start: Plan, reserved: Reserves, deadline: Deadline) -> Plan | None:
         try:
             plan = self._solve(self._with(reserved), self._later(deadline), start)
-            return self._timed(plan, reserved, deadline)
+            return self._timed(plan, reserved, deadline, start)
         except FirmLotError:
             return None
 
@@ -108,7 +110,7 @@ class Fitting:
         if not (found := trimmed(data, plan, self.params, hurry, keeps_lots=keeps_lots)):
             return None
         found = replace(found, shortfalls=explained(data, found, None, None, deadline))
-        return self._timed(found, reserved, deadline)
+        return self._timed(found, reserved, deadline, plan)
 
     def _with(self, reserved: Reserves) -> IndexedProblem:
         data = copy.copy(self.data)

@@ -19,8 +19,8 @@ def may_wait(data: IndexedProblem) -> bool:
     return any(data.users[item] and not data.wait(item) for item in made)
 
 
-def timed(data: IndexedProblem, plan: Plan) -> Plan:
-    """Raises `StuckError`."""
+def timed(data: IndexedProblem, plan: Plan, like: Plan | None = None) -> Plan:
+    """`like` is a timed plan from which this one was made. Raises `StuckError`."""
     if not may_wait(data):
         return plan
     planned = grouped(plan.sequences, lambda path: path.week)
@@ -28,13 +28,14 @@ def timed(data: IndexedProblem, plan: Plan) -> Plan:
     schedule: list[Activity] = []
     more: dict[tuple[int, str], float] = defaultdict(float)
     set_up, is_changed = dict(data.first_family), False
+    before = grouped(like.schedule if like else (), lambda bar: bar.week)
     last_busy = _last_busy_weeks(plan)
     for week in (Week(data, plan, t) for t in data.weeks):
         old = {path.line: path for path in planned[week.week]}
         for idle in (line for line, last in last_busy.items() if week.week > last):
             old[idle] = replace(old[idle], families=(set_up[idle],))
         pinned = {line for line, last in last_busy.items() if week.week < last}
-        lines = _timetable(week, old, set_up, pinned)
+        lines = _timetable(week, old, set_up, pinned, before[week.week])
         is_changed |= bool(week.scarce)
         for line in lines.values():
             path = _sequence(line, old[line.line])
@@ -73,12 +74,16 @@ def _last_busy_weeks(plan: Plan) -> dict[str, int]:
 
 
 def _timetable(
-    week: Week, paths: dict[str, Sequence], set_up: dict[str, str], pinned: set[str]
+    week: Week,
+    paths: dict[str, Sequence],
+    set_up: dict[str, str],
+    pinned: set[str],
+    like: list[Activity],
 ) -> Lines:
     """`pinned` lines end on their planned family. So does any whose sequence cannot say another."""
     while True:
         routes = {x: _route(week, path, set_up.get(x), x in pinned) for x, path in paths.items()}
-        lines = best_timetable(week, routes, week.data.problem.fit_waits)
+        lines = best_timetable(week, routes, week.data.problem.fit_waits, like)
         astray = {
             x
             for x in paths.keys() & {*week.data.sequenced_lines} - pinned

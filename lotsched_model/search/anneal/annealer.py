@@ -38,6 +38,8 @@ PARTS = {
 SAMPLES, MOST_SAMPLES = 20, 10_000
 # A descent ends when so many moves for each slot gain less than this share.
 SWEEP, SHORTFALL_SWEEP, LEAST_GAIN = 2, 20, 5e-5
+# A temperature at which a move that changes no score is refused too.
+BELOW_ZERO = -NOISE
 
 Score = tuple[float, ...]
 
@@ -132,7 +134,7 @@ class Annealer:
         sweep = SWEEP if part == COST else SHORTFALL_SWEEP
         while deadline.left and self.score[part]:
             before = self.score[part]
-            self._walk(sweep * (len(among) or self._slots), part, 0.0)
+            self._walk(sweep * (len(among) or self._slots), part, BELOW_ZERO)
             if score_of(self._state) < self.score:
                 self._best = self._state.copy()
             if before - self.score[part] <= LEAST_GAIN * abs(before):
