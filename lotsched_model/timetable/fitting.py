@@ -6,7 +6,8 @@ bring in time is made a week ahead.
 
 import copy
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from lotsched_model.errors import FirmLotError
@@ -21,7 +22,6 @@ from lotsched_model.search.construct.trimming import trimmed
 from lotsched_model.search.params import SearchParams
 from lotsched_model.timetable.dispatch import StuckError
 from lotsched_model.timetable.timing import timed
-from lotsched_model.tolerances import FEASIBILITY
 
 Solver = Callable[[IndexedProblem, Deadline, Plan | None], Plan]
 Reserves = dict[tuple[str, int], float]
@@ -29,7 +29,7 @@ Reserves = dict[tuple[str, int], float]
 _FIRST_SHARE, _NEARLY_ALL, _LATER_SHARE = 0.55, 0.97, 0.25
 _LEISURE_SHARE = 0.4
 _MOST_ROUNDS, _HALVINGS = 30, 6
-# A changed plan has other waits, so each round sets aside this much more of a week.
+# A changed plan has other waits, so a line sets aside this much more of a week for each overrun.
 _MARGIN = 0.02
 
 
@@ -43,7 +43,8 @@ class Fitting:
         first = self._solve(self.data, deadline.share(_FIRST_SHARE if fits else _NEARLY_ALL), None)
         plan = self._timed(first, {}, deadline)
         if fits and _overrun(plan):
-            plan = self._fitted(plan, first.status == "optimal", deadline)
+            fitted = self._by_solving if first.status == "optimal" else self._by_trimming
+            plan = fitted(plan, deadline)
         return self._accounted(plan, first)
 
     def _timed(
@@ -56,24 +57,19 @@ class Fitting:
                 self._ahead |= error.items
                 plan = self._solve(self._with(reserved), self._later(deadline), plan)
 
-    def _fitted(self, plan: Plan, is_quick: bool, deadline: Deadline) -> Plan:
-        """Where a solve `is_quick`, by solving again; otherwise by moving only what must move."""
+    def _by_solving(self, plan: Plan, deadline: Deadline) -> Plan:
+        """For a plant that is quickly solved."""
         best, reserved = plan, Reserves()
-        # Lots that move bring other waits, so only the early rounds seek cheaper ones.
-        at_leisure = deadline.share(_LEISURE_SHARE)
         for rounds in range(_MOST_ROUNDS):
             if not _overrun(plan) or (rounds and not deadline.left):
                 break
-            reserved = self._raised(reserved, plan, _MARGIN * (rounds + (not is_quick)))
-            found = (
-                None if is_quick else self._trimmed(plan, reserved, not at_leisure.left, deadline)
-            )
-            if not (found := found or self._solved(plan, reserved, deadline)):
+            reserved = self._raised(reserved, plan, dict.fromkeys(_overruns(plan), rounds))
+            if not (found := self._solved(plan, reserved, deadline)):
                 break
             plan, best = found, min(best, found, key=self._rank)
         low, high = 0.0, 1.0
         # Smaller lots wait less, so what was set aside may be too much.
-        for _ in range(_HALVINGS if is_quick and not _overrun(best) else 0):
+        for _ in range(0 if _overrun(best) else _HALVINGS):
             share = (low + high) / 2
             part = {index: share * minutes for index, minutes in reserved.items()}
             if not deadline.left or not (found := self._solved(best, part, deadline)):
@@ -82,17 +78,39 @@ class Fitting:
             best = min(best, found, key=self._rank)
         return best
 
-    def _raised(self, reserved: Reserves, plan: Plan, margin: float) -> Reserves:
-        """Each line's waits, and a share of its week at first or where it overruns."""
+    def _by_trimming(self, plan: Plan, deadline: Deadline) -> Plan:
+        """Only what must move is moved."""
+        best, reserved, keeps_lots = plan, Reserves(), False
+        overran = Counter[tuple[str, int]]()
+        at_leisure = deadline.share(_LEISURE_SHARE)
+        for rounds in range(_MOST_ROUNDS):
+            if not _overrun(plan) or (rounds and not deadline.left):
+                break
+            overran.update(_overruns(plan))
+            margins = {index: overran[index] for index in _overruns(plan)}
+            if not rounds:
+                margins |= {(x.line, x.week): 1 for x in plan.schedule if x.waits_for}
+            reserved = self._raised(reserved, plan, margins)
+            found = self._trimmed(plan, reserved, keeps_lots, deadline)
+            if not (found := found or self._solved(plan, reserved, deadline)):
+                break
+            best = min(best, found, key=self._rank)
+            # Lots that move bring other waits, so cheaper ones are sought only while that helps.
+            is_worse = not keeps_lots and rounds and _overrun(found) > _overrun(plan)
+            plan = plan if is_worse else found
+            keeps_lots = keeps_lots or bool(is_worse) or not at_leisure.left
+        return best
+
+    def _raised(
+        self, reserved: Reserves, plan: Plan, margins: Mapping[tuple[str, int], int]
+    ) -> Reserves:
+        """Each line's waits, and so many margins."""
         worked, ends = minutes_worked(self.data, plan), Reserves()
         ends.update(((x.line, x.week), x.end_minute) for x in plan.schedule)
         raised = dict(reserved)
-        for path in plan.sequences:
-            index = path.line, path.week
-            waits = ends.get(index, worked[index]) - worked[index]
-            if path.overrun_minutes or (waits > FEASIBILITY and not reserved):
-                waits += margin * self.data.most_minutes(*index)
-            raised[index] = max(reserved.get(index, 0.0), waits)
+        for index, end in ends.items():
+            margin = margins.get(index, 0) * _MARGIN * self.data.most_minutes(*index)
+            raised[index] = max(reserved.get(index, 0.0), end - worked[index] + margin)
         return raised
 
     def _solved(self, start: Plan, reserved: Reserves, deadline: Deadline) -> Plan | None:
@@ -175,6 +193,10 @@ class Fitting:
 
 def _overrun(plan: Plan) -> float:
     return sum(path.overrun_minutes for path in plan.sequences)
+
+
+def _overruns(plan: Plan) -> list[tuple[str, int]]:
+    return [(path.line, path.week) for path in plan.sequences if path.overrun_minutes]
 
 
 def _some(names: list[str]) -> str:

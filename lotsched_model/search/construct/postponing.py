@@ -29,13 +29,18 @@ def postponed(data: IndexedProblem, plan: Plan) -> tuple[Lots, dict[tuple[str, i
     """The lots and closing stocks. A line may still be too full, if nothing on it can wait."""
     lots = {(x.product, x.line, x.week): x.quantity for x in plan.lots}
     closing = {(x.item, x.week): x.closing for x in plan.stock}
-    worked = minutes_worked(data, plan)
+    worked, early = minutes_worked(data, plan), _before_a_wait(plan)
     for week in data.weeks[:-1]:
         for line, own in grouped((i for i in lots if i[2] == week), lambda i: i[1]).items():
             loose = [data.routings[i[:2]] for i in own if i not in data.firm_lots]
             while loose and (excess := worked[line, week] - data.most_minutes(line, week)) > 0:
                 moves = [(_move(data, r, week, excess, lots, closing), r) for r in loose]
-                (price, units), routing = min(moves, key=lambda move: move[0])
+                late = [
+                    (move, r)
+                    for move, r in moves
+                    if move[0] < math.inf and (r.product, line, week) not in early
+                ]
+                (price, units), routing = min(late or moves, key=lambda move: move[0])
                 if price == math.inf:
                     break
                 loose.remove(routing)
@@ -47,6 +52,19 @@ def postponed(data: IndexedProblem, plan: Plan) -> tuple[Lots, dict[tuple[str, i
                     worked[line, t] += 0.0 if before else _longest_changeover(data, routing)
                 closing[routing.product, week] -= routing.yield_rate * units
     return lots, closing
+
+
+def _before_a_wait(plan: Plan) -> set[tuple[str | None, str, int]]:
+    """On lines that overrun: the lots whose minutes, if saved, would only lengthen a wait."""
+    overrun = {(x.line, x.week) for x in plan.sequences if x.overrun_minutes}
+    last = {(x.line, x.week): x.position for x in plan.schedule if x.waits_for}
+    return {
+        (x.product, x.line, x.week)
+        for x in plan.schedule
+        if x.activity == "run"
+        and (x.line, x.week) in overrun
+        and x.position < last.get((x.line, x.week), 0)
+    }
 
 
 def _move(
