@@ -31,6 +31,7 @@ _LEISURE_SHARE = 0.4
 _MOST_ROUNDS, _HALVINGS = 30, 6
 # A changed plan has other waits, so a line sets aside this much more of a week for each overrun.
 _MARGIN = 0.02
+_ROUNDING = 1e-3
 
 
 class Fitting:
@@ -90,7 +91,14 @@ class Fitting:
             margins = {index: overran[index] for index in _overruns(plan)}
             if not rounds:
                 margins |= {(x.line, x.week): 1 for x in plan.schedule if x.waits_for}
-            reserved = self._raised(reserved, plan, margins)
+            reserved, worked = (
+                self._raised(reserved, plan, margins),
+                minutes_worked(self.data, plan),
+            )
+            # A line that fits keeps its lots, even if a dearer order has eaten into its reserve.
+            for index in reserved.keys() - margins.keys():
+                spare = self.data.most_minutes(*index) - worked[index]
+                reserved[index] = min(reserved[index], max(spare - _ROUNDING, 0.0))
             found = self._trimmed(plan, reserved, keeps_lots, deadline)
             if not (found := found or self._solved(plan, reserved, deadline)):
                 break
