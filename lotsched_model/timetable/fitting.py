@@ -31,6 +31,7 @@ _LEISURE_SHARE = 0.4
 _MOST_ROUNDS, _HALVINGS = 30, 6
 # A changed plan has other waits, so a line sets aside this much more of a week for each overrun.
 _MARGIN = 0.02
+# Minutes left free on a line that keeps its lots, so that rounding cuts none.
 _ROUNDING = 1e-3
 
 
@@ -91,14 +92,7 @@ class Fitting:
             margins = {index: overran[index] for index in _overruns(plan)}
             if not rounds:
                 margins |= {(x.line, x.week): 1 for x in plan.schedule if x.waits_for}
-            reserved, worked = (
-                self._raised(reserved, plan, margins),
-                minutes_worked(self.data, plan),
-            )
-            # A line that fits keeps its lots, even if a dearer order has eaten into its reserve.
-            for index in reserved.keys() - margins.keys():
-                spare = self.data.most_minutes(*index) - worked[index]
-                reserved[index] = min(reserved[index], max(spare - _ROUNDING, 0.0))
+            reserved = self._raised(reserved, plan, margins, spares_the_rest=True)
             found = self._trimmed(plan, reserved, keeps_lots, deadline)
             if not (found := found or self._solved(plan, reserved, deadline)):
                 break
@@ -110,7 +104,12 @@ class Fitting:
         return best
 
     def _raised(
-        self, reserved: Reserves, plan: Plan, margins: Mapping[tuple[str, int], int]
+        self,
+        reserved: Reserves,
+        plan: Plan,
+        margins: Mapping[tuple[str, int], int],
+        *,
+        spares_the_rest: bool = False,
     ) -> Reserves:
         """Each line's waits, and so many margins."""
         worked, ends = minutes_worked(self.data, plan), Reserves()
@@ -119,6 +118,10 @@ class Fitting:
         for index, end in ends.items():
             margin = margins.get(index, 0) * _MARGIN * self.data.most_minutes(*index)
             raised[index] = max(reserved.get(index, 0.0), end - worked[index] + margin)
+        # A line that fits keeps its lots, even if a dearer order has eaten into its reserve.
+        for index in raised.keys() - margins.keys() if spares_the_rest else ():
+            spare = self.data.most_minutes(*index) - worked[index]
+            raised[index] = min(raised[index], max(spare - _ROUNDING, 0.0))
         return raised
 
     def _solved(self, start: Plan, reserved: Reserves, deadline: Deadline) -> Plan | None:

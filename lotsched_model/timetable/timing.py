@@ -81,15 +81,17 @@ def _timetable(
     like: list[Activity],
 ) -> Lines:
     """`pinned` lines end on their planned family. So does any whose sequence cannot say another."""
+    data = week.data
+    carried_on = {*data.sequenced_lines} & paths.keys() if week.week < data.last_week else set()
     while True:
         routes = {x: _route(week, path, set_up.get(x), x in pinned) for x, path in paths.items()}
-        lines = best_timetable(week, routes, week.data.problem.fit_waits, like)
+        lines = best_timetable(week, routes, data.problem.fit_waits, like)
         astray = {
             x
-            for x in paths.keys() & {*week.data.sequenced_lines} - pinned
+            for x in carried_on - pinned
             if lines[x].walk[-1:] != [*_sequence(lines[x], paths[x]).families[-1:]]
         }
-        if not astray or week.week == week.data.last_week:
+        if not astray:
             return lines
         pinned = pinned | astray
 
