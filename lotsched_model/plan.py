@@ -186,7 +186,7 @@ class SteeringCost:
     """A cost that the search weighs, and that nobody pays within the horizon."""
 
     week: int
-    component: Literal["changes", "buffers", "later_holding"]
+    component: Literal["changes", "buffers", "later_holding", "left_for_later"]
     amount: float
 
 
@@ -215,6 +215,20 @@ class Target:
     week: int
     quantity: float
     most: float | None = None
+
+
+@dataclass(frozen=True)
+class StockValue:
+    """Each unit by which the horizon leaves less than `quantity` costs the later weeks `cost`.
+
+    What it leaves is its closing stock less backlog, and its orders that arrive afterwards. An item
+    has a few of these, which add up. Up to one that `pays`, stock is worth making for its own sake.
+    """
+
+    item: str
+    quantity: float
+    cost: float
+    pays: bool
 
 
 @dataclass(frozen=True)
@@ -253,6 +267,7 @@ class Lookahead:
     purchases: tuple[RoughSupply, ...] = ()
     loads: tuple[RoughLoad, ...] = ()
     shortfalls: tuple[Shortfall, ...] = ()
+    values: tuple[StockValue, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -76,7 +76,8 @@ class Problem(Tables):
 
     Rows of `bom`, `byproducts`, `orders`, `stock`, `backlog` and `receipts` add up. Dated rows may
     lie in the `lookahead_weeks` that follow, and further if an item has `cover_weeks`. With
-    `fit_waits`, no line's waits for its ingredients may push it past its week.
+    `fit_waits`, no line's waits for its ingredients may push it past its week. With
+    `level_load`, the horizon also builds ahead wherever that costs less than later weeks would pay.
     """
 
     def __post_init__(self) -> None:

@@ -376,3 +376,5 @@ class Tables:
     stores: tuple[Store, ...] = ()
     shifts: tuple[Shift, ...] = ()
     fit_waits: bool = False
+    level_load: bool = False
+    buffer_method: Literal["normal", "lognormal"] = "normal"

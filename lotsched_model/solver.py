@@ -14,7 +14,6 @@ from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.formulation.size import columns_about
 from lotsched_model.formulation.upper_bounds import UpperBounds
 from lotsched_model.lookahead.outlook import outlook
-from lotsched_model.lookahead.targets import targets_of
 from lotsched_model.lookahead.windows import Windows
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
@@ -120,13 +119,12 @@ class Solve:
             return self._runnable(data, deadline)
         params, began = self.params, time.monotonic()
         windows = Windows(data, params)
-        if not (solved := windows.from_the_start(deadline)):
+        if not (aims := windows.aims(deadline)):
             plan = self._runnable(data, deadline)
             return replace(plan, warnings=(*plan.warnings, _BLIND))
-        targets, took = targets_of(*solved), time.monotonic() - began
-        del solved
-        log.debug("looked ahead in %.1f s: %d targets", took, len(targets))
-        data = data.aiming_at(targets)
+        took = time.monotonic() - began
+        log.debug("looked ahead in %.1f s: %d targets", took, len(aims.targets))
+        data = data.aiming_at(aims)
         plan = self._runnable(data, deadline.less(min(params.outlook * took, deadline.left / 3)))
         later = outlook(windows, data, plan, self._at_least_grace(deadline))
         warnings = [_SHORT_SIGHTED] * (windows.ends[-1] < data.reach)

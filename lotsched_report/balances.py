@@ -23,6 +23,7 @@ _STEERING = {
     "changes": "lots added to or dropped from last week's plan",
     "buffers": "margin at risk where a buffer is thin",
     "later_holding": "holding what arrives after the horizon",
+    "left_for_later": "what the next weeks are left to make or buy",
 }
 
 

@@ -40,12 +40,14 @@ def apply_scenario(
         )
     if errors_among(faults):
         raise BadInputError(faults)
+    # Like is compared with like, though the base plan may be older than these settings.
+    as_base: dict[str, int] = {"level_load": base.problem.level_load}
     if not base.problem.lookahead_weeks:
-        # The base plan may be older than the look-ahead.
-        changed = replace(
-            changed, settings=plant.settings.model_copy(update={"lookahead_weeks": 0})
-        )
+        as_base["lookahead_weeks"] = 0
+    changed = replace(changed, settings=plant.settings.model_copy(update=as_base))
     week_problem, warnings = assemble(changed, base.week, base.handover)
+    alike = replace(week_problem.problem, buffer_method=base.problem.buffer_method)
+    week_problem = replace(week_problem, problem=alike)
     if week_problem.problem == base.problem:
         warnings.append(scenario.fault("it changes nothing in the weeks planned", "warning"))
     return changed, week_problem, faults + warnings

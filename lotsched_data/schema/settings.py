@@ -57,6 +57,11 @@ class Settings(_Frozen):
         le=MAX_HORIZON_WEEKS,
         description="Weeks after the horizon to plan roughly, as far as demand goes; 0 is none.",
     )
+    level_load: bool | None = Field(
+        default=None,
+        description="true also builds ahead where holding costs less than overtime or thin buffers "
+        "would later. If blank, it is true for a plant that gives any forecast_error.",
+    )
     frozen_weeks: int = Field(
         default=0,
         ge=0,

@@ -99,7 +99,8 @@ def _settings(settings: Settings) -> Iterator[tuple[str, Any, str]]:
     for key, _, meaning in setting_defaults():
         group, _, name = key.rpartition(".")
         value = getattr(getattr(settings, group, settings), name)
-        if value is not False:  # A switch that is off is for a term that the plant does not use.
+        # A switch that is not on is for a term that the plant does not use.
+        if value is not False and (key, value) != ("level_load", None):
             yield key, _cell(value), meaning
 
 

@@ -107,12 +107,16 @@ def _problem(
             dated[each.name, t] = model.LineWeek(
                 each.name, t, round(share * each.capacity_minutes, 9)
             )
+    products = rows(model.Product, "products", name="product")
+    is_uncertain = any(each.forecast_error for each in products)
     return model.Problem(
         weeks=span.weeks,
         lookahead_weeks=span.later,
+        level_load=is_uncertain if settings.level_load is None else settings.level_load,
+        buffer_method="lognormal",
         frozen_weeks=settings.frozen_weeks,
         closing_stock=settings.closing_stock,
-        products=rows(model.Product, "products", name="product"),
+        products=products,
         materials=rows(model.Material, "materials", name="material"),
         fit_waits=settings.fit_waits,
         lines=lines,

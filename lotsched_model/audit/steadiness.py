@@ -29,7 +29,7 @@ def check(books: Books) -> Iterator[Violation]:
     for cost in plan.steering:
         stated[cost.week, cost.component] += cost.amount
     due: dict[tuple[int, str], Tally] = defaultdict(Tally, {key: Tally() for key in stated})
-    for entries in (_changes, _buffers, _later_holding):
+    for entries in (_changes, _buffers, _later_holding, _left_for_later):
         for week, component, rate, units in entries(books):
             due[week, component].add(rate, units)
     for (week, component), tally in due.items():
@@ -75,3 +75,16 @@ def _later_holding(books: Books) -> Iterator[Entry]:
             there -= sale.backlog if sale else 0.0
             surplus = max(there - target.quantity, 0.0)
             yield last, "later_holding", books.items[target.item].holding_cost, surplus
+
+
+def _left_for_later(books: Books) -> Iterator[Entry]:
+    """What stock is worth is the planner's estimate too."""
+    last, left = books.last_week, defaultdict[str, float](float)
+    for order in books.plan.purchases:
+        if order.arrival_week > last and not books.is_held(order.week):
+            left[order.material] += order.good_quantity
+    for value in books.plan.lookahead.values if books.plan.lookahead else ():
+        sale = books.sales.get((value.item, last))
+        there = left[value.item] + books.stock[value.item, last].closing
+        lack = value.quantity - there + (sale.backlog if sale else 0.0)
+        yield last, "left_for_later", value.cost, max(lack, 0.0)

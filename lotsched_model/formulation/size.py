@@ -13,6 +13,7 @@ def columns_about(upper_bounds: UpperBounds) -> int:
     return (
         weekly * len(data.weeks)
         + 4 * len(data.targets)
+        + sum(map(len, data.values.values()))
         + 3 * len(upper_bounds.lot)
         + 5 * len(upper_bounds.purchase)
     )

@@ -65,9 +65,8 @@ class UpperBounds:
         return routing.startup_scrap if self.data.is_held(week) else least_lot(routing)
 
     def most_wanted(self, item: str, since: int = 0) -> float:
-        """The highest floor, target or buffer from a week on."""
-        weeks = self.data.stock_weeks[since:]
-        return max(max(self.data.levels_wanted(item, week)) for week in weeks)
+        """The highest floor, target, buffer or stock of any value, from a week on."""
+        return max(self._level(item, week) for week in self.data.stock_weeks[since:])
 
     def outflow(self, item: str, week: int) -> float:
         """The most that can leave the store in a week."""
@@ -95,12 +94,16 @@ class UpperBounds:
         )
         return sum(made) + sum(bought) + sum(given_off)
 
+    def _level(self, item: str, week: int) -> float:
+        valued = (value.quantity for value in self.data.values_at(item, week))
+        return max(*self.data.levels_wanted(item, week), *valued)
+
     def _limit(self, item: str) -> None:
         data = self.data
         routings = data.routings_of[item]
         later = sold_later = level = 0.0
         for week in range(data.last_arrival(item), -1, -1):
-            outflow, level = self.outflow(item, week), max(level, *data.levels_wanted(item, week))
+            outflow, level = self.outflow(item, week), max(level, self._level(item, week))
             sold = sold_later + outflow - self.use[item, week]
             wanted = sold + self._use_from[item, week] + level
             at_the_end = data.room(item, max(week, data.last_week))

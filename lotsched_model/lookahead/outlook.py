@@ -1,6 +1,7 @@
 """How the later weeks go, roughly, from where a plan leaves off."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from lotsched_model.lookahead.causes import RoughCauses
 from lotsched_model.lookahead.rough import Rough
@@ -53,8 +54,8 @@ def outlook(windows: Windows, data: IndexedProblem, plan: Plan, deadline: Deadli
     purchases += _ready_orders(data, left, arriving, lots, weeks)
     loads = tuple(_loads(windows, lots, weeks))
     causes = RoughCauses(windows.allowances, lots, loads, purchases)
-    return Lookahead(
-        targets=tuple(data.targets.values()),
+    return replace(
+        data.aims,
         weeks=len(weeks),
         lots=tuple(lots),
         purchases=tuple(purchases),

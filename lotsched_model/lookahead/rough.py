@@ -34,7 +34,7 @@ class Rough:
         self.is_later = np.array(self.weeks) > data.last_week
         # Where the later weeks begin in a table.
         self.cut = max(len(data.weeks) - self.weeks.start, 0)
-        self.pays = ~self.is_later if self.cut else self.is_later
+        self.pays = self._paying_weeks()
         self._firm = {(f.product, f.line, f.week): f for f in data.problem.firm_lots}
         self._firm |= data.firm_lots
         self._firm_routings = {index[:2] for index in self._firm}
@@ -96,14 +96,34 @@ class Rough:
         data, before = self.data, self.weeks.start - 1
         return max(data.needs[item].closing[before], data.buffer(item, before))
 
+    def worth(self, item: str) -> float:
+        return max(self.data.unit_costs[item], getattr(self.data.items[item], "price", 0.0)) or 1.0
+
     def closing(self, item: str, x: Vector) -> Vector:
         return self.level[item] + sum(rate * x[own] for own, rate in self._closing[item])
+
+    def _paying_weeks(self) -> Vector:
+        return (~self.is_later if self.cut else self.is_later).astype(float)
+
+    def _reserve(self, line: str, week: int) -> float:
+        return 0.0 if self.window.is_lean else self.allowances.reserve(line, week)
+
+    def _buffer(self, item: str, week: int) -> float:
+        data = self.data
+        is_left_out = self.window.is_lean and item in data.products and item not in data.life.items
+        return 0.0 if is_left_out else data.buffer(item, week)
+
+    def _add_thinning(self, item: str, floor: Vector) -> list[Places]:
+        """The columns by which a buffer may run thin."""
+        thin = self.sheet.columns(self.level[item] - floor)
+        self.sheet.charge(Rank.BUFFERS, thin, self.worth(item))
+        return [thin]
 
     def _add_line(self, line: str) -> Places:
         data, sheet = self.data, self.sheet
         usable = self.weekly(lambda t: data.minutes(line, t) - self.allowances.minutes(line, t))
         if self.cut or self.window.stock is None:
-            usable -= self.weekly(lambda t: self.allowances.reserve(line, t))
+            usable -= self.weekly(partial(self._reserve, line))
         rows, overtime = (
             sheet.rows(-math.inf, usable),
             self.weekly(lambda t: data.overtime(line, t)),
@@ -138,9 +158,9 @@ class Rough:
         # What the plant cannot help having may overflow.
         room = np.maximum(self.weekly(lambda t: data.store(item, t)), np.cumsum(given))
         floor = self.weekly(lambda t: data.floor(item, t))
-        self.level[item] = level = np.maximum(floor, self.weekly(lambda t: data.buffer(item, t)))
+        self.level[item] = level = np.maximum(floor, self.weekly(partial(self._buffer, item)))
         parts = self._closing[item] = [(sheet.columns(np.maximum(room - level, 0.0)), 1.0)]
-        worth = max(data.unit_costs[item], getattr(data.items[item], "price", 0.0)) or 1.0
+        worth = self.worth(item)
         sheet.charge(Rank.HOLDING, parts[0][0], worth)
         if floor.any():
             self.missing[item] = sheet.columns(floor)
@@ -149,8 +169,7 @@ class Rough:
             )
             parts.append((self.missing[item], -1.0))
         if (level > floor).any():
-            parts.append((sheet.columns(level - floor), -1.0))
-            sheet.charge(Rank.BUFFERS, parts[-1][0], worth)
+            parts += ((thin, -1.0) for thin in self._add_thinning(item, floor))
         if (level > room).any():
             self.put_closing(sheet.rows(-math.inf, room - level), item, slice(None), 1.0)
 

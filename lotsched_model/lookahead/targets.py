@@ -16,8 +16,9 @@ def targets_of(rough: Rough, x: Vector) -> tuple[Target, ...]:
     """From a rough plan of the horizon and the weeks after it."""
     data = rough.data
     handed = {name: _handed(rough, x, name) for name in data.products}
-    # Once anything is built ahead, no other product's buffer may be given up to make time for it.
     is_tight = any(_exceeds(units, rough.level[p][data.last_week]) for p, units in handed.items())
+    # Unless stock has a price, no product's buffer may be given up to make time to build ahead.
+    guards_buffers = is_tight and not rough.window.is_lean
     targets = [own for item in data.materials for own in _of_material(rough, x, item)]
     # What is ordered of a product for after the horizon is reckoned as a material's is.
     bought = (own for p in data.products if data.offers_of[p] for own in _of_material(rough, x, p))
@@ -26,7 +27,7 @@ def targets_of(rough: Rough, x: Vector) -> tuple[Target, ...]:
         early = dict(_ripening(rough, x, product))
         for week in data.weeks[:-1]:
             # All but the top piece, which is not worth a lot of its own.
-            if is_tight and (pieces := data.buffers.get((product, week))):
+            if guards_buffers and (pieces := data.buffers.get((product, week))):
                 early[week] = max(early.get(week, 0.0), pieces[-2].quantity)
         targets += (Target(product, week, clean(early[week])) for week in sorted(early))
         if is_tight and _exceeds(units, data.floor(product, data.last_week)):

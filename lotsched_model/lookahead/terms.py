@@ -36,7 +36,8 @@ class Window:
     """Some weeks, how things stand as they begin, and what the weeks after them have `asked` for.
 
     `arriving` is by item and week; of earlier weeks it has what came in then. Without `stock`, they
-    start as lot for lot would leave them, and may ask the weeks before for more.
+    start as lot for lot would leave them, and may ask the weeks before for more. If it `is_lean`,
+    it keeps nothing in hand that stock values provide for.
     """
 
     weeks: range
@@ -44,6 +45,7 @@ class Window:
     asked: Mapping[str, float]
     stock: Mapping[str, float] | None = None
     owed: Mapping[str, float] = field(default_factory=dict)
+    is_lean: bool = False
 
 
 def ready_offer(data: IndexedProblem, item: str) -> Offer | None:

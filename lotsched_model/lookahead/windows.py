@@ -7,10 +7,15 @@ from itertools import pairwise
 from typing import Any
 
 from lotsched_model.lookahead.allowances import Allowances
+from lotsched_model.lookahead.priced import PricedRough
 from lotsched_model.lookahead.rough import Rough
+from lotsched_model.lookahead.targets import targets_of
 from lotsched_model.lookahead.terms import Window, ready_offer
+from lotsched_model.lookahead.values import values_of
 from lotsched_model.mip.deadline import Deadline
+from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.program import Vector
+from lotsched_model.plan import Lookahead, StockValue
 from lotsched_model.preprocess.grouping import totals
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.search.params import SearchParams
@@ -34,9 +39,28 @@ class Windows:
         scarce = (o for o in data.problem.offers if not ready_offer(data, o.material))
         self.overlap = max(self._waits + max(map(data.lead, scarce), default=0), 1)
         self._options: dict[str, Any] = {"simplex_dual_edge_weight_strategy": DEVEX}
+        self._is_lean = False
 
-    def from_the_start(self, deadline: Deadline) -> tuple[Rough, Vector] | None:
-        """The solved model that takes in the horizon. `None` if time runs out."""
+    def aims(self, deadline: Deadline) -> Lookahead | None:
+        """The horizon's targets and stock values. `None` if time runs out."""
+        values = self._values(deadline)
+        self._is_lean = values is not None
+        solved = self._from_the_start(deadline)
+        return solved and Lookahead(targets=targets_of(*solved), values=values or ())
+
+    def _values(self, deadline: Deadline) -> tuple[StockValue, ...] | None:
+        """`None` if they are not asked for, or would take too long."""
+        data = self.data
+        if not data.problem.level_load or len(data.items) * data.reach > self.params.priced_rows:
+            return None
+        window = Window(range(data.reach), self.arriving, {}, data.opening, data.owed)
+        rough = PricedRough(data, self.allowances, window)
+        solver = Solver(rough.sheet.program(), rough.cost(), **self._options)
+        found = solver.solve(self._soon(deadline))
+        return None if found.x is None else values_of(rough, found.x, found.row_duals)
+
+    def _from_the_start(self, deadline: Deadline) -> tuple[Rough, Vector] | None:
+        """The solved model that takes in the horizon."""
         data, params = self.data, self.params
         rows = len(data.items) * data.reach
         # Where no line is full for long, the simplex method takes about a step for each row.
@@ -61,7 +85,8 @@ class Windows:
 
     def _solve_first(self, deadline: Deadline, **options: Any) -> tuple[Rough, Vector] | None:
         data, end = self.data, self.ends[0]
-        window = Window(range(end), self.arriving, self.asked.get(end, {}), data.opening, data.owed)
+        asked = self.asked.get(end, {})
+        window = Window(range(end), self.arriving, asked, data.opening, data.owed, self._is_lean)
         return self.solve(window, deadline, **options)
 
     def _ask(self, deadline: Deadline) -> None:

@@ -11,7 +11,7 @@ from lotsched_model.mip.program import Mask, Program
 # Warm starts and moves know what these stand for. Any other variable is solved for alongside.
 KNOWN_VARIABLES = (
     *("accepted", "unmet", "backlog", "overdue", "closing", "missing"),
-    *("late", "unfilled", "thin", "behind", "kept"),
+    *("late", "unfilled", "thin", "deferred", "behind", "kept"),
     *("lot", "setup", "batches", "under_least", "unmade", "overtime"),
     *("visit", "starts_on", "change", "position", "idle_visit", "changed", "changes_over"),
     *("bought", "order", "ordered", "packs", "shipped", "trips"),
@@ -28,7 +28,7 @@ RULES_ALLOWED_FOR = (
     *("lot_needs_setup", "min_lot", "held_min_lot", "lot_multiple", "firm_lot", "no_empty_visit"),
     *("purchase_needs_order", "min_order", "order_multiple", "all_shipped"),
     *("tier_share", "band_volume", "stock_balance", "nothing_added"),
-    *("waits_in_stock", "ready_in_time", "safety_stock", "buffer", "target"),
+    *("waits_in_stock", "ready_in_time", "safety_stock", "buffer", "stock_value", "target"),
     *("kept_lot", "kept_needs_setup"),
     *("storage", "inherited_since", "held_overflow", "no_unwanted_product"),
     *("only_fresh", "oldest_first", "store_room", "none_chosen", "min_order_value"),

@@ -21,9 +21,9 @@ def with_parts_for_later(data: IndexedProblem, plan: Plan) -> Plan:
     for item in data.parents_first():
         after = [x for x in of_item[item] if _arrival(x) > last]
         parts |= {x: x.quantity for x in after}
-        from_stock = data.target(item, data.last_arrival(item)) - sum(
-            x.good_quantity for x in after
-        )
+        end = data.last_arrival(item)
+        aim = max(data.target(item, end), data.worth_making(item, end))
+        from_stock = aim - sum(x.good_quantity for x in after)
         own = max(data.floor(item, last), data.buffer(item, last))
         pending = max(min(from_stock, closing[item]) - own, 0.0)
         by_week = grouped(of_item[item], _arrival)

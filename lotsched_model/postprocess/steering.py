@@ -1,6 +1,6 @@
 """The costs that steer a plan, and are no part of its profit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from lotsched_model.plan import Plan, SteeringCost
@@ -28,6 +28,7 @@ def with_steering(data: IndexedProblem, plan: Plan) -> Plan:
         SteeringCost(0, "changes", clean(sum(_changes(data, plan)))),
         *(SteeringCost(week, "buffers", clean(amount)) for week, amount in sorted(thin.items())),
         SteeringCost(data.last_week, "later_holding", clean(held)),
+        SteeringCost(data.last_week, "left_for_later", clean(_left_for_later(data, plan))),
     ]
     steering = tuple(cost for cost in costs if cost.amount)
     return replace(plan, steering=steering, buffers=tuple(buffers), thawed=data.thawed)
@@ -37,15 +38,9 @@ def beyond_targets(data: IndexedProblem, plan: Plan) -> dict[tuple[str, int], fl
     """How far the plan exceeds each of the look-ahead's targets; below 0 where it is behind."""
     if not data.targets:
         return {}
-    cover, last = _cover(plan), data.last_week
-    arriving = totals(((x.material, x.arrival_week), x.good_quantity) for x in plan.purchases)
-    if data.hold:
-        for index, units in data.held_arrivals.items():
-            arriving[index] -= units
-    used = recipe_use(data, plan)
+    there, used = _there(data, plan), recipe_use(data, plan)
     return {
-        (item, week): cover[item, min(week, last)]
-        + sum(arriving[item, t] for t in range(last + 1, week + 1))
+        (item, week): there(item, week)
         - sum(used[item, week + 1 + k] for k in range(data.wait(item)))
         - target.quantity
         for (item, week), target in data.targets.items()
@@ -58,6 +53,28 @@ def recipe_use(data: IndexedProblem, plan: Plan) -> dict[tuple[str, int], float]
         ((ingredient, lot.week), quantity * lot.quantity)
         for lot in plan.lots
         for ingredient, quantity in data.recipes[lot.product, lot.line].items()
+    )
+
+
+def _left_for_later(data: IndexedProblem, plan: Plan) -> float:
+    if not data.values:
+        return 0.0
+    there = _there(data, plan)
+    return sum(
+        value.cost * max(value.quantity - there(item, data.last_arrival(item)), 0.0)
+        for item, values in data.values.items()
+        for value in values
+    )
+
+
+def _there(data: IndexedProblem, plan: Plan) -> Callable[[str, int], float]:
+    """An item's cover in a week. After the horizon, the plan's own arrivals add to it."""
+    cover, last = _cover(plan), data.last_week
+    arriving = totals(((x.material, x.arrival_week), x.good_quantity) for x in plan.purchases)
+    for index, units in data.held_arrivals.items():
+        arriving[index] -= units
+    return lambda item, week: (
+        cover[item, min(week, last)] + sum(arriving[item, t] for t in range(last + 1, week + 1))
     )
 
 

@@ -88,6 +88,8 @@ def _rows(problem: Tables) -> Iterator[tuple[str, int, Any]]:
 def _values(problem: Tables) -> Iterator[str]:
     if problem.closing_stock not in ("free", "zero"):
         yield f"closing_stock must be 'free' or 'zero', not {problem.closing_stock!r}"
+    if problem.buffer_method not in ("normal", "lognormal"):
+        yield f"buffer_method must be 'normal' or 'lognormal', not {problem.buffer_method!r}"
     has_cover = any(p.cover_weeks for p in problem.products) or any(
         m.cover_weeks for m in problem.materials
     )

@@ -8,8 +8,9 @@ from dataclasses import replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 
-from lotsched_model.plan import Buffer, Plan, Target
+from lotsched_model.plan import Buffer, Lookahead, Plan, StockValue, Target
 from lotsched_model.preprocess.buffers import chosen_buffers
+from lotsched_model.preprocess.costs import least_costs
 from lotsched_model.preprocess.floors import Needs, lot_for_lot_needs
 from lotsched_model.preprocess.grouping import grouped, totals
 from lotsched_model.preprocess.order_book import OrderBook
@@ -94,6 +95,7 @@ class IndexedProblem:
         later = problem.lookahead_weeks * (problem.closing_stock == "free")
         self.reach = max(min(problem.weeks + later, self.last_demand_week + 1), problem.weeks)
         self.targets: dict[tuple[str, int], Target] = {}
+        self.values: dict[str, list[StockValue]] = {}
         self.stock_weeks = self.weeks
         self._calendar = {(c.line, c.week): c.capacity_minutes for c in problem.calendar}
         self._storage = {(s.item, s.week): s.storage_capacity for s in problem.storage}
@@ -131,13 +133,21 @@ class IndexedProblem:
     def behind(cls, plan: Plan, problem: Problem) -> "IndexedProblem":
         """The problem as the search saw it that made this plan."""
         data = cls(problem, None, plan.thawed)
-        return data.aiming_at(plan.lookahead.targets) if plan.lookahead else data
+        return data.aiming_at(plan.lookahead) if plan.lookahead else data
 
-    def aiming_at(self, targets: tuple[Target, ...]) -> "IndexedProblem":
-        other = copy.copy(self)
+    def aiming_at(self, aims: Lookahead) -> "IndexedProblem":
+        other, targets = copy.copy(self), aims.targets
         other.targets = {(target.item, target.week): target for target in targets}
         other.stock_weeks = range(1 + max([self.last_week, *(x.week for x in targets)]))
+        if aims.values:
+            other.values = dict(grouped(aims.values, lambda value: value.item))
+            other.buffers = chosen_buffers(other)
         return other
+
+    @property
+    def aims(self) -> Lookahead:
+        values = tuple(value for own in self.values.values() for value in own)
+        return Lookahead(targets=tuple(self.targets.values()), values=values)
 
     @cached_property
     def needs(self) -> dict[str, Needs]:
@@ -150,14 +160,7 @@ class IndexedProblem:
     @cached_property
     def unit_costs(self) -> dict[str, float]:
         """What a good unit of each item costs at least, at list prices and without setups."""
-        costs: dict[str, float] = {}
-        for item in reversed(self.parents_first()):
-            ways = [self.delivered_price(o) / (1 - o.defect_rate) for o in self.offers_of[item]]
-            for r in self.routings_of[item]:
-                parts = sum(costs[m] * q for m, q in self.recipes[item, r.line].items())
-                ways.append((r.unit_cost + parts) / r.yield_rate)
-            costs[item] = min(ways, default=0.0)
-        return costs
+        return least_costs(self, self.delivered_price)
 
     @cached_property
     def changeovers(self) -> dict[str, LineChangeovers]:
@@ -256,6 +259,14 @@ class IndexedProblem:
         if week > self.last_week:
             return 0.0, self.target(item, week), 0.0
         return self.floor(item, week), self.target(item, week), self.buffer(item, week)
+
+    def values_at(self, item: str, week: int) -> list[StockValue]:
+        """They apply once all that the horizon orders has arrived."""
+        return self.values[item] if item in self.values and week == self.last_arrival(item) else []
+
+    def worth_making(self, item: str, week: int) -> float:
+        """The stock that later weeks would pay more for than it costs."""
+        return max((x.quantity for x in self.values_at(item, week) if x.pays), default=0.0)
 
     def greatest_use(self, product: str) -> dict[str, float]:
         """The most of each ingredient that a good unit takes, on any line."""

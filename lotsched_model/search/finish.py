@@ -51,7 +51,8 @@ def final_quantities(state: SearchState, hint: Vector | None, deadline: Deadline
     matrix, x = state.matrix, state.incumbent.x
     tidy = matrix.mask("lot", "bought", "backlog", "overdue") - 2.0 * matrix.mask("accepted")
     # Where holding is free, what is for later weeks still comes as late as it can.
-    early: Vector = matrix.mask("closing").astype(float) * bool(matrix.data.targets)
+    is_for_later = bool(matrix.data.targets or matrix.data.values)
+    early: Vector = matrix.mask("closing").astype(float) * is_for_later
     program, objectives = matrix.program, list[Vector]([*matrix.objectives, tidy, early])
     if hint is not None:
         hinted = np.flatnonzero(matrix.mask("lot", "bought") & ~np.isnan(hint))

@@ -11,7 +11,7 @@ from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of
-from lotsched_model.plan import Lookahead, Plan
+from lotsched_model.plan import Plan
 from lotsched_model.postprocess.extraction import decisions_of
 from lotsched_model.postprocess.ledger import draw_up
 from lotsched_model.problem import Offer
@@ -77,9 +77,10 @@ class LocalSearch:
         return bool(sooner.left)
 
     def run_first(self, deadline: Deadline) -> None:
-        """Anneal until the deadline, or until a round gains nothing."""
+        """Anneal until the deadline, or until several rounds in a row gain nothing."""
         while deadline.left and self.step(self._in_turn(), deadline):
-            pass
+            if self._failures < self.params.first_rounds:
+                self._rests_until = 0.0
         self.report(deadline)
 
     def polish(self, deadline: Deadline, *, keeps_lots: bool) -> None:
@@ -103,7 +104,7 @@ class LocalSearch:
     def is_sound(self) -> bool:
         """Whether the plan keeps every rule, where there is no model to check it."""
         data = self.flat.data
-        plan = replace(self.plan, lookahead=Lookahead(targets=tuple(data.targets.values())))
+        plan = replace(self.plan, lookahead=data.aims)
         broken = audit(data.problem, plan, hold=data.hold)
         return all(violation.rule == "clock" for violation in broken)  # That comes later.
 

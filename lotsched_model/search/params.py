@@ -41,6 +41,8 @@ class SearchParams:
     window_weeks: int = 4
     # A rough model with more rows is solved for one blend of its objectives.
     exact_rough_rows: int = 600
+    # With more items times weeks, stock is given no values.
+    priced_rows: int = 6_000
 
     # Which methods suit the plant's size.
     # With no more integer columns than this, a short tree is tried before anything else.
@@ -140,9 +142,12 @@ class SearchParams:
     # The MILP refuses drafts that break a rule which drafts do not know. So many end the annealing.
     refusals: int = 3
     step_seconds: float = 0.05
-    # With less time than this, it has a share of it before any relaxation is solved.
+    # With less time than this, it has a share of it before any relaxation is solved. A small plant
+    # with more has as long, or the lesser share. So many idle rounds in a row end that.
     hurried_seconds: float = 5.0
-    hurried_share: float = 0.7
+    hurried_share: float = 0.9
+    unhurried_share: float = 0.3
+    first_rounds: int = 3
 
     # Fix-and-optimise. Effort is counted in simplex iterations, so that a run can be repeated.
     first_size: float = 50.0

@@ -87,13 +87,17 @@ class Search:
             state.prefer(state.start, Objective.COST)
 
     def _anneal_first(self) -> None:
-        """Where lumps are many and time is short, a relaxation would use it all for little."""
-        local, params = self.local, self.params
+        """Where lumps are many, relaxations would use a short time, or a small plant's, for little.
+
+        A large plant with time to spare anneals beside them.
+        """
+        local, params, left = self.local, self.params, self.deadline.left
         has_counts = self._item_counts().sum() > params.few_counts
-        is_hurried = self.deadline.left < params.hurried_seconds
-        if local and local.has_firm_demand and has_counts and is_hurried:
+        is_due = left < params.hurried_seconds or self.matrix.size <= params.early_annealing_columns
+        if local and local.has_firm_demand and has_counts and is_due:
             self._claim_threads()
-            local.run_first(self.deadline.share(params.hurried_share))
+            seconds = params.hurried_share * min(left, params.hurried_seconds)
+            local.run_first(self.deadline.within(max(seconds, params.unhurried_share * left)))
 
     def _deadline_for(self, objective: Objective, *, in_all: bool = False) -> Deadline:
         params, deadline = self.params, self.deadline

@@ -8,7 +8,6 @@ import pytest
 import lotsched_model
 from lotsched_model.audit import audit
 from lotsched_model.formulation.upper_bounds import UpperBounds
-from lotsched_model.lookahead.targets import targets_of
 from lotsched_model.lookahead.windows import Windows
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.preprocess.indexed import IndexedProblem
@@ -99,8 +98,7 @@ def flattened(problem):
     data = IndexedProblem(problem)
     data = IndexedProblem(problem, None, thawed_lots(data, SearchParams()))
     if data.reach > problem.weeks:
-        solved = Windows(data, SearchParams()).from_the_start(Deadline(math.inf))
-        data = data.aiming_at(targets_of(*solved))
+        data = data.aiming_at(Windows(data, SearchParams()).aims(Deadline(math.inf)))
     return Flattened(UpperBounds(data))
 
 

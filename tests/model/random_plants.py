@@ -92,6 +92,8 @@ def rolling_plant(seed):
         problem,
         closing_stock=rng.maybe(0.8, "free", otherwise=problem.closing_stock),
         lookahead_weeks=len(later),
+        level_load=seed % 4 in (1, 2) or seed % 12 == 3,
+        buffer_method="lognormal" if seed % 5 < 3 else "normal",
         frozen_weeks=rng.maybe(0.5, 1, 2),
         demand=(*problem.demand, *demand),
         products=tuple(

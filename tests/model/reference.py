@@ -59,7 +59,7 @@ def compare(one, other):
 def best_outcome(problem, aims=None):
     """The best that any plan does, or `None` if the firm lots leave no plan.
 
-    The plan `aims` says what the planner set itself: its targets, buffers and thawed lots.
+    The plan `aims` says what the planner set itself: targets, values, buffers, thawed lots.
     """
     return _Reference(problem, aims).solve()
 
@@ -94,6 +94,7 @@ def _lateness(problem, product):
 class _Reference:
     def __init__(self, problem, aims):
         self.targets = aims.lookahead.targets if aims and aims.lookahead else ()
+        self.values = aims.lookahead.values if aims and aims.lookahead else ()
         self.buffers, self.thawed = (aims.buffers, aims.thawed) if aims else ((), ())
         self.problem, self.weeks = problem, range(problem.weeks)
         highspy.Highs.resetGlobalScheduler(True)
@@ -404,6 +405,11 @@ class _Reference:
             if room < BIG:
                 self.under_one(name, week, room, 1)
         given = counted + sum(r.quantity for r in receipts if r.week in self.weeks)
+        end = max([0, *(t.week for t in _find(self.targets, item=name))])
+        ordered = self.total(self.added[name, w] for w in range(problem.weeks, end + 1))
+        for value in _find(self.values, item=name):
+            left = closing + ordered - self.backlog[name, self.weeks[-1]]
+            self.profit -= value.cost * self.lack(left, value.quantity)
         for target in (t for t in _find(self.targets, item=name) if t.week not in self.weeks):
             later = range(problem.weeks, target.week + 1)
             there = closing + self.total(self.added[name, w] for w in later)

@@ -44,6 +44,7 @@ def findings(**tables):
     ("tables", "finding"),
     [
         ({"weeks": 0}, "weeks must be a whole number of 1 or more, not 0"),
+        ({"buffer_method": "gamma"}, "buffer_method must be 'normal' or 'lognormal'"),
         ({"closing_stock": "none"}, "closing_stock must be 'free' or 'zero'"),
         ({"products": [Product("P", math.nan)]}, "products[0]: price must be a number"),
         ({"products": [Product("P", "10")]}, "price must be a number of 0 or more, not '10'"),

@@ -1,6 +1,10 @@
 """Weeks of cover, dated targets, and buffers against forecast error."""
 
+import math
+from dataclasses import replace
+
 import pytest
+from scipy import stats
 
 from lotsched_model import (
     Line,
@@ -71,3 +75,31 @@ def test_a_material_gets_a_buffer_only_for_the_time_that_it_takes_to_come(lead, 
     plan = planned(buying_plant(wanted(50, 50), products=UNSURE, **tables))
     assert [row.week for row in plan.buffers if row.item == "R"][:1] == [1] * has_one
     assert (kept(plan, "R")[1] > 0) == has_one
+
+
+def test_a_lognormal_buffer_is_the_quantile_of_each_weeks_own_demand():
+    tables = {"products": UNSURE, "lines": [Line("L", 900)], "buffer_method": "lognormal"}
+    plan = planned(plant(wanted(100, 100, 100), **tables))
+    demand = stats.lognorm(s=math.sqrt(math.log(1.04)), scale=100 / math.sqrt(1.04))
+    assert (demand.mean(), demand.std()) == about((100, 20))
+    assert kept(plan, "P") == about([demand.ppf(10 / 10.25) - 100] * 3)
+
+
+def test_a_thin_lognormal_buffer_costs_the_margin_that_it_is_expected_to_lose():
+    problem = plant(wanted(100), products=UNSURE, lines=[Line("L", 100)], buffer_method="lognormal")
+    demand = stats.lognorm(s=math.sqrt(math.log(1.04)), scale=100 / math.sqrt(1.04))
+    lost, still = (
+        demand.expect(lambda units, stock=stock: units - stock, lb=stock)
+        for stock in (100, demand.ppf(10 / 10.25))
+    )
+    assert [x.amount for x in planned(problem).steering] == about([10.25 * (lost - still)])
+
+
+def test_the_lognormal_method_covers_half_of_an_ingredients_deviation():
+    tables = {"suppliers": [Supplier("S", lead_weeks=1)], "stock": [Stock("R", 500)]}
+    problem = buying_plant(wanted(100, 100), products=UNSURE, **tables)
+    plans = [planned(replace(problem, buffer_method=name)) for name in ("normal", "lognormal")]
+    whole, half = (
+        max(x.quantity for x in plan.buffers if (x.item, x.week) == ("R", 1)) for plan in plans
+    )
+    assert half == about(whole / 2)

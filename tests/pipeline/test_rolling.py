@@ -1,5 +1,6 @@
 """What one week hands to the next with orders and announced lots, and what it warns of."""
 
+import json
 from datetime import date
 
 import pytest
@@ -104,3 +105,38 @@ def test_a_chain_of_lead_times_that_outruns_the_demand(tmp_path, lead, changes, 
     assert [(f.file, f.row, said in f.message) for f in faults] == [("offers.csv", 2, True)] * bool(
         said
     )
+
+
+@pytest.mark.parametrize(
+    ("error", "settings", "is_on"),
+    [
+        ("", "", False),
+        ("0.2", "", True),
+        ("0.2", "level_load = false", False),
+        ("", 'level_load = "yes"', True),
+    ],
+)
+def test_the_load_is_levelled_for_a_forecast_error_unless_the_settings_say(
+    tmp_path, error, settings, is_on
+):
+    write_plant(
+        tmp_path, products=f"product,price,forecast_error\nbun,5,{error}", settings=settings
+    )
+    week_problem, _ = assemble(read_plant(tmp_path)[0], date(2027, 1, 4), Handover())
+    assert week_problem.problem.level_load is is_on
+
+
+def test_a_levelled_plan_is_published_and_replays(tmp_path):
+    plant, out = tmp_path / "plant", tmp_path / "out"
+    write_plant(
+        plant,
+        products="product,price,holding_cost\nbun,5,0.1",
+        lines="line,capacity_minutes,overtime_minutes,overtime_cost\noven,100,50,1",
+        demand=f"product,week,min_quantity,max_quantity\nbun,{FIRST},60,60\nbun,{SECOND},130,130",
+        settings="horizon_weeks = 1\nlevel_load = true",
+    )
+    summary = plan(plant, out)
+    assert query(out, "select quantity, for_later from plan_production") == [(90, 30)]
+    assert query(out, "select component from plan_steering") == [("left_for_later",)]
+    replayed = lotsched("replay", summary["run_id"], "--out", out, "--json")
+    assert json.loads(replayed.stdout)["matches"]

@@ -11,7 +11,6 @@ from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import Ingredient, Product, Routing, audit, solve
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
-from lotsched_model.plan import Lookahead
 from lotsched_model.postprocess.decisions import Decisions
 from lotsched_model.postprocess.ledger import draw_up
 from lotsched_model.search.anneal.agenda import blank_agenda
@@ -32,8 +31,7 @@ PARAMS = SearchParams()
 
 
 def plan_of(flat, state):
-    aims = Lookahead(targets=tuple(flat.data.targets.values()))
-    return replace(draw_up(flat.data, decisions_in(flat, state)), lookahead=aims)
+    return replace(draw_up(flat.data, decisions_in(flat, state)), lookahead=flat.data.aims)
 
 
 def faults(problem, plan):

@@ -126,7 +126,7 @@ def _requirements(draft: Draft, agenda: Agenda, number: int, aims: bool) -> bool
     for week in range(item.weeks):
         bucket = draft.buckets[first + week]
         sold, owed = state[ACCEPTED][first + week], state[OWED][first + week]
-        level = max(bucket.floor, target_of(draft, number, week), bucket.buffer)
+        level = max(bucket.floor, target_of(draft, number, week), bucket.aim)
         # What is owed of orders and old backlog is never lost.
         cover, late = level - state[LACKING][first + week], owed if item.owes else 0.0
         if aims and options.aim != AS_NOW and options.first_week <= week <= options.last_week:

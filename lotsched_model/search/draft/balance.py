@@ -65,7 +65,7 @@ def balance(draft: Draft, number: int) -> None:
                 cost -= item.order_price * (late_before + bucket.due - late)
         for k in range(bucket.first_piece, bucket.end_piece):
             cost += draft.pieces[k].cost * max(draft.pieces[k].quantity - cover, 0.0)
-        level = max(bucket.floor, target, bucket.buffer)
+        level = max(bucket.floor, target, bucket.aim)
         put(draft, LACKING, at, _lack(level, cover, item.tolerance))
         before, late_before = closing, late
 

@@ -113,8 +113,9 @@ class Flattened:
         for week in data.stock_weeks:
             demand, is_after = data.demand(name, week), week > data.last_week
             floor, target, buffer = data.levels_wanted(name, week)
-            pieces = data.buffers[name, week] if buffer else []
-            tables.pieces.extend(Piece(piece.quantity, piece.cost) for piece in pieces)
+            pieces = [Piece(x.quantity, x.cost) for x in data.buffers[name, week]] if buffer else []
+            pieces += (Piece(x.quantity, x.cost) for x in data.values_at(name, week))
+            tables.pieces.extend(pieces)
             tables.buckets.append(
                 Bucket(
                     given=data.given(name, week) + (0.0 if week else data.opening.get(name, 0.0)),
@@ -128,6 +129,7 @@ class Flattened:
                     floor=floor,
                     target=target,
                     buffer=buffer,
+                    aim=max(buffer, data.worth_making(name, week)),
                     first_piece=len(tables.pieces) - len(pieces),
                     end_piece=len(tables.pieces),
                     is_after=is_after,

@@ -58,6 +58,7 @@ class Bucket(NamedTuple):
     floor: float
     target: float
     buffer: float
+    aim: float  # The buffer, or all that is worth making for later weeks if that is more.
     first_piece: int
     end_piece: int
     is_after: int  # Whether the horizon has ended, so that only a surplus pays for holding.
@@ -66,7 +67,7 @@ class Bucket(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """Of a buffer: each unit below `quantity` is charged at `cost`."""
+    """Of a buffer or a stock value: each unit below `quantity` is charged at `cost`."""
 
     quantity: float
     cost: float

@@ -1,0 +1,1 @@
+-- Format 4. No table changes: stored settings, problems and plans may now speak of level_load.
