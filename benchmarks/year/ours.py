@@ -24,10 +24,11 @@ from lotsched_model import (
 class Terms:
     """With `deviations`, safety stock is fixed as the rival's is, in place of forecast errors."""
 
-    change_cost: float = 300.0
+    change_cost: float = 100.0
     deviations: float | None = None
     material_weeks: float = 0.0
     looks_ahead: bool = True
+    levels_load: bool = True
     time_limit: float = 2.0
 
 
@@ -59,6 +60,8 @@ class Ours:
         return replace(
             plant,
             lookahead_weeks=weeks - plant.weeks,
+            level_load=terms.levels_load,
+            buffer_method="lognormal",
             products=tuple(replace(p, forecast_error=error) for p in plant.products),
             materials=tuple(
                 replace(m, safety_stock=terms.material_weeks * self._weekly_use(m.name, forecast))
