@@ -2,7 +2,6 @@
 
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from importlib import import_module
 from itertools import product
 from multiprocessing import get_context
 from statistics import fmean
@@ -11,12 +10,11 @@ import click
 
 from benchmarks.measure import heading, machine, row
 from benchmarks.year.books import Result
-from benchmarks.year.loop import lived, tuned
+from benchmarks.year.loop import lived, tuned, warm_up
 from benchmarks.year.mrp import Rule
 from benchmarks.year.ours import Terms
 from benchmarks.year.world import FORECAST_WEEKS
 from lotsched_model.parallel.cores import usable_cores
-from lotsched_model.search.anneal.loader import compile_now
 
 RIVAL = "MRP, tuned"
 # Standard deviations of a product, and weeks of a material.
@@ -34,13 +32,12 @@ def main(seeds: int, products: int, weeks: int, time_limit: float, change_cost: 
     ours = Terms(change_cost, time_limit=time_limit)
     variants = {
         "lotsched": ours,
-        "lotsched, load not levelled": replace(ours, levels_load=False),
         "lotsched, no look-ahead": replace(ours, looks_ahead=False),
     } | {
         f"lotsched, fixed at {z:g} deviations": replace(ours, deviations=z, material_weeks=cover)
         for z, cover in FIXED
     }
-    with ProcessPoolExecutor(usable_cores(), get_context("spawn"), _warm_up) as pool:
+    with ProcessPoolExecutor(usable_cores(), get_context("spawn"), warm_up) as pool:
         rivals = {RIVAL: Rule.levelled_weeks, "MRP, levelled over 26 weeks": FORECAST_WEEKS}
         tuning = {
             (name, seed): pool.submit(tuned, products, weeks, seed, levelled)
@@ -60,12 +57,6 @@ def main(seeds: int, products: int, weeks: int, time_limit: float, change_cost: 
     click.echo(heading([*names, "weeks of stock"]))
     for name, own in results.items():
         click.echo(row([name, *_cells(own, results[RIVAL])]))
-
-
-def _warm_up() -> None:
-    """Or a year's first plans would spend their seconds on imports and compiling."""
-    import_module("lotsched_model.solver")
-    compile_now()
 
 
 def _cells(own: list[Result], rival: list[Result]) -> list[str]:

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from statistics import fmean
 
 from benchmarks.year.books import Books, Result
 from benchmarks.year.mrp import Mrp, Rule
 from benchmarks.year.ours import Ours, Terms
 from benchmarks.year.world import world
+from lotsched_model.search.anneal.loader import compile_now
 
 TUNING_DRAWS = (1, 2)
 CHOICES = {
@@ -16,6 +18,12 @@ CHOICES = {
     "periods": (0.5, 1.0, 1.5, 2.0),
 }
 _world = cache(world)
+
+
+def warm_up() -> None:
+    """Or a year's first plans would spend their seconds on imports and compiling."""
+    import_module("lotsched_model.solver")
+    compile_now()
 
 
 def lived(products: int, weeks: int, seed: int, draw: int, how: Rule | Terms) -> Result:

@@ -28,7 +28,6 @@ class Terms:
     deviations: float | None = None
     material_weeks: float = 0.0
     looks_ahead: bool = True
-    levels_load: bool = True
     time_limit: float = 2.0
 
 
@@ -60,7 +59,7 @@ class Ours:
         return replace(
             plant,
             lookahead_weeks=weeks - plant.weeks,
-            level_load=terms.levels_load,
+            level_load=True,
             buffer_method="lognormal",
             products=tuple(replace(p, forecast_error=error) for p in plant.products),
             materials=tuple(
