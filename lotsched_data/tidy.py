@@ -4,14 +4,15 @@ import pandas as pd
 
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import families
-from lotsched_data.schema.tables import SMALLEST, SOURCE_ROW, TABLES, Table, typed
+from lotsched_data.schema.tables import OPEN_LINES, SOURCE_ROW, TABLES, Table, typed
 from lotsched_model.preprocess.precedence import offer_lead
 
 
 def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
     """Null remains only where a blank has a meaning of its own, such as no limit.
 
-    Demand has `min_quantity`, `max_quantity` and `price`, and no `quantity`.
+    Demand has `min_quantity`, `max_quantity` and `price`, and no `quantity`. Stock may still be
+    below 0 for one date of expiry, since the planned week decides what that nets off against.
     """
     frames = {name: _with_defaults(table, plant.frames[name]) for name, table in TABLES.items()}
     frames["products"]["family"] = families(frames["products"])
@@ -23,12 +24,14 @@ def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
         elif table.adds_up and len(frames[name]):
             columns = list(frames[name].columns)
             frames[name] = _added_up(table, frames[name])[columns]
+        if name in OPEN_LINES:
+            frames[name] = frames[name].assign(quantity=frames[name]["quantity"].clip(lower=0))
     return frames
 
 
 def _with_defaults(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     frame = typed(table.name, frame)
-    defaults = {each.name: each.default for each in table.columns if each.default is not None}
+    defaults = {each.name: each.default for each in table.stored if each.default is not None}
     return frame.fillna(defaults) if len(frame) else frame
 
 
@@ -36,12 +39,12 @@ def _added_up(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     how = {name: "first" for name in frame if name not in table.key} | {"quantity": "sum"}
     how |= {"exact": "all"} if "exact" in frame else {}
     rows = frame.groupby(list(table.key), sort=False, dropna=False, as_index=False).agg(how)
-    return rows.assign(quantity=netted(rows["quantity"]))
+    return rows.assign(quantity=netted(rows["quantity"], table))
 
 
-def netted(sums: pd.Series) -> pd.Series:
+def netted(sums: pd.Series, table: Table) -> pd.Series:
     """Without the dust that is left where rows cancel out."""
-    return sums.mask(sums.abs() < SMALLEST / 2, 0.0)
+    return sums.mask(sums.abs() < table.dust("quantity"), 0.0)
 
 
 def _demand(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
@@ -65,7 +68,7 @@ def _demand(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
         **{SOURCE_ROW: (SOURCE_ROW, "first")},
     )
     for name in ("min_quantity", "max_quantity"):
-        weeks[name] = netted(weeks[name])
+        weeks[name] = netted(weeks[name], TABLES["demand"])
     # Clipping keeps a single price exact, where the division would leave dust.
     mean = (weeks["worth"] / weeks["max_quantity"]).clip(weeks["lowest"], weeks["highest"])
     weeks["price"] = mean.fillna(weeks["highest"]).where(weeks["priced"] > 0)
@@ -80,6 +83,7 @@ def _orders(rows: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
         _demand(ranged, products)
         .rename(columns={"max_quantity": "quantity"})
         .reindex(columns=rows.columns)
+        .astype(rows.dtypes)
     )
 
 

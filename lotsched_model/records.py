@@ -120,7 +120,8 @@ class Supplier:
 class Offer:
     """A supplier's terms for a material or a product. `lead_weeks` left out means the supplier's.
 
-    It holds for orders from the week `valid_from` to the week `valid_to`.
+    It holds for orders from the week `valid_from` to the week `valid_to`. A unit counts as
+    `break_weight` toward the price breaks that name no material.
     """
 
     supplier: str
@@ -133,6 +134,7 @@ class Offer:
     order_multiple: float = 0.0
     valid_from: int | None = None
     valid_to: int | None = None
+    break_weight: float = 1.0
 
 
 @dataclass(frozen=True)

@@ -266,8 +266,8 @@ def _gave_way(plan: Plan) -> list[str]:
     named = [f"{x.quantity:,.6g} {x.product} on line {x.line} in week {x.week + 1}" for x in lots]
     more = f" and {len(named) - 5:,} more" if named[5:] else ""
     return [
-        "some frozen lots cannot be made as announced, for want of line time, ingredients or room, "
-        f"and are planned afresh: {', '.join(named[:5])}{more}"
+        "some frozen lots cannot be made as announced, under today's lot sizes or for want of line "
+        f"time, ingredients or room, and are planned afresh: {', '.join(named[:5])}{more}"
     ] * bool(lots)
 
 

@@ -9,6 +9,7 @@ from unittest.mock import patch
 
 import dagster as dg
 import duckdb
+import pytest
 from click.testing import CliRunner
 
 from lotsched.pipelines.cli import main
@@ -16,6 +17,9 @@ from lotsched.pipelines.cli import main
 ROOT = Path(__file__).parent.parent
 NOODLES = ROOT / "examples" / "noodles"
 BAKERY = ROOT / "examples" / "bakery.xlsx"
+_CASES = sorted(file.parent for file in (ROOT / "tests" / "cases").rglob("expected.json"))
+CASES_BY_COMMAND = [case for case in _CASES if case.parent.name in ("operating", "plant", "weekly")]
+CASES_BY_LIBRARY = [case for case in _CASES if case not in CASES_BY_COMMAND]
 
 # Ten buns a week at 5, each from one flour at 2, with a setup of 4: 26 a week.
 BUNS = {
@@ -72,3 +76,12 @@ def query(out, sql, *values):
     """Rows from the published file, as a new connection of a BI tool would see them."""
     with duckdb.connect(Path(out) / "plans.duckdb", read_only=True) as db:
         return db.execute(sql, values).fetchall()
+
+
+def assert_value(rows, wanted, tolerance):
+    """The first cell of a query's rows."""
+    [(found, *_), *_] = rows or [(None,)]
+    if isinstance(wanted, bool) or not isinstance(wanted, int | float):
+        assert str(found) == str(wanted)
+    else:
+        assert float(found) == pytest.approx(wanted, abs=tolerance)

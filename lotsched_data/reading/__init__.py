@@ -12,14 +12,24 @@ from lotsched_data.plant import Plant, TableFile
 from lotsched_data.reading.conversion import convert, currency_warnings
 from lotsched_data.reading.counts import calendar_warnings, count_faults
 from lotsched_data.reading.encoding import CodePage, choose_code_page
-from lotsched_data.reading.finding import QUERY, SETTINGS, TEXTS, Entry, Found, find, may_be_another
+from lotsched_data.reading.finding import (
+    QUERY,
+    SETTINGS,
+    TEXTS,
+    Entry,
+    Found,
+    find,
+    held_twice,
+    may_be_another,
+)
 from lotsched_data.reading.formats import open_sheet
 from lotsched_data.reading.headers import HeaderReader
 from lotsched_data.reading.matrices import Known
-from lotsched_data.reading.periods import mondays
+from lotsched_data.reading.own_names import as_own_table, drop_own_names
 from lotsched_data.reading.references import respell
 from lotsched_data.reading.settings_file import load_settings
-from lotsched_data.reading.sheet import UnreadableError, printable, read_bytes
+from lotsched_data.reading.settling import settle
+from lotsched_data.reading.sheet import NoHeaderError, Sheet, UnreadableError, printable, read_bytes
 from lotsched_data.reading.sources import Lineage, Sources
 from lotsched_data.reading.table import TableRead, read_table
 from lotsched_data.schema.names import declared, fold
@@ -63,17 +73,15 @@ def read_plant(path: Path | str) -> tuple[Plant, list[Fault]]:
     }
     respell(frames)
     plant = Plant(frames, {name: read.source for name, read in reads.items()}, settings)
-    faults = [plant.keyed(fault) for fault in faults]
-    faults += convert(plant, {name: read.stated for name, read in reads.items()})
+    faults = drop_own_names(plant, [plant.completed(fault) for fault in faults])
+    faults += convert(plant, reads)
     money = {(n, c): sign for n, read in reads.items() for c, sign in read.currencies.items()}
     faults += currency_warnings(plant, money)
     for name in ("stock", "backlog"):
         if len(frames[name]):
             faults += count_faults(plant, name)
-    faults += [*calendar_warnings(plant), *_drop_own_stores(plant)]
-    for frame in frames.values():
-        if "week" in frame:
-            frame["week"] = mondays(frame["week"])
+    faults += calendar_warnings(plant)
+    settle(frames)
     return plant, faults
 
 
@@ -83,18 +91,16 @@ def _tables(
     """In order, since the names in one table settle how a later one is read."""
     known: dict[str, set[str]] = {}
     for name in (name for name in TABLES if name in found.entries):
-        entry = found.entries[name]
-        read = _read(name, entry, page, settings, sources, known)
-        if entry.ending == QUERY:
-            may_be_other = not sources.exist and not TABLES[name].required
-        else:
-            may_be_other = may_be_another(name, found)
-        if read.misfit and may_be_other and name not in settings.columns:
-            message = (
-                f"{read.misfit.message}. So the whole table is ignored: mend it if it is meant as "
-                f"{name}, or start its name with _"
-            )
-            faults.append(replace(read.misfit, message=message, severity="warning"))
+        entries = [found.entries[name], *found.rivals[name]]
+        read, *others = (_read(name, entry, page, settings, sources, known) for entry in entries)
+        misfits = [each.misfit for each in (read, *others) if each.misfit]
+        is_named = name in settings.columns or name in settings.where
+        may_be_own = may_be_another(name, found) and not is_named and entries[0].ending != QUERY
+        if may_be_own and len(misfits) == len(entries):
+            faults += (as_own_table(misfit, name) for misfit in misfits)
+            continue
+        if others:
+            faults.append(held_twice(name, *entries[:2]))
             continue
         faults += read.faults
         for register in _REGISTERS.get(name, ()):
@@ -102,15 +108,6 @@ def _tables(
         if read.has_numbered_weeks and name == "demand":
             settings = settings.model_copy(update={"periods": "weeks"})
         yield name, read
-
-
-def _drop_own_stores(plant: Plant) -> Iterator[Fault]:
-    """With no table of stores, a column `store` is the plant's own, from before we had one."""
-    for name in () if "stores" in plant.sources else ("products", "materials"):
-        if (stores := plant.frames[name]["store"]).notna().any():
-            plant.frames[name]["store"] = stores.where(stores.isna())
-            message = "is ignored: to have items share room, list the stores in a table stores"
-            yield plant.fault(name, message, column="store", severity="warning")
 
 
 def _find(path: Path) -> Found:
@@ -146,4 +143,15 @@ def _read(
         if sheet and sheet.doubt:
             faults.append(replace(sheet.doubt, table=name, file=place.file))
         source = TableFile(place.file, place.sheet)
-        return TableRead(typed(name, pd.DataFrame()), source, faults, faults[0])
+        # An empty sheet among the plant's others is no export that failed.
+        is_readable = isinstance(error, NoHeaderError) or (
+            sheet is entry.sheet and _is_empty(sheet)
+        )
+        misfit = faults[0] if is_readable else None
+        return TableRead(typed(name, pd.DataFrame()), source, faults, misfit)
+
+
+def _is_empty(sheet: Sheet | None) -> bool:
+    with suppress(UnreadableError):
+        return bool(sheet and not sheet.top())
+    return False

@@ -23,7 +23,8 @@ _TIMES = re.compile(r"(?i)(?:/|per|x) ?1[,.]?0+\b|(?<=m)[23]\b")
 class Layout:
     """What is wanted of a sheet, by position. `keys` tell rows apart, and `amounts` add up.
 
-    `known` are folded names, which are never the label of a total.
+    `known` are folded names, which are never the label of a total. `dates` is the column whose
+    cells are of interest even in the rows that `filters` leave out.
     """
 
     used: list[int]
@@ -33,11 +34,15 @@ class Layout:
     filters: list[Filter] = field(default_factory=list)
     known: Collection[str] = ()
     warns_of_repeats: bool = False
+    dates: int | None = None
 
 
 @dataclass
 class Body:
-    """`cells` holds the columns in use, by their position in the header."""
+    """`cells` holds the columns in use, by their position in the header.
+
+    `filtered` has the layout's dates of the rows left out: a blank, if they have none.
+    """
 
     rows: np.ndarray
     cells: dict[int, np.ndarray]
@@ -45,6 +50,7 @@ class Body:
     units: dict[int, str] = field(default_factory=dict)
     units_row: int | None = None
     faults: list[Fault] = field(default_factory=list)
+    filtered: set[Cell] = field(default_factory=set)
 
     def keep(self, which: np.ndarray | slice) -> None:
         self.rows, self.fingerprints = self.rows[which], self.fingerprints[which]
@@ -82,6 +88,7 @@ class _Collector:
         self._sheet, self._header, self._layout, self._place = sheet, header, layout, place
         self._shapes = _Shapes(header, sheet.separator)
         self._units: tuple[int, dict[int, str]] | None = None
+        self._filtered: set[Cell] = set()
         self.labels: dict[int, tuple[int, Cell, bool]] = {}
         filtered = {each.position for each in layout.filters}
         watched = [n for n in header.ignored if n not in filtered] if layout.amounts else []
@@ -95,6 +102,7 @@ class _Collector:
             grid, wanted = np.array(rows, dtype=object), np.ones(len(rows), dtype=bool)
             for each in layout.filters:
                 wanted &= each.keeps(grid[:, each.position])
+            self._note_filtered(grid[~wanted])
             hashes = map(hash, map(tuple, rows)) if layout.warns_of_repeats else numbers
             grid, at = grid[wanted], np.array(numbers, dtype="int64")[wanted]
             if layout.amounts:
@@ -109,6 +117,7 @@ class _Collector:
         body = Body(
             at, {position: grid[:, n] for n, position in enumerate(layout.used)}, fingerprints
         )
+        body.filtered = self._filtered
         body.faults += self._shapes.faults(self._place, seen + bool(self._units))
         if self._units:
             body.units_row, body.units = self._units
@@ -116,6 +125,13 @@ class _Collector:
                 self._place.warning("is a row of units, and is left out", body.units_row)
             )
         return body
+
+    def _note_filtered(self, rows: np.ndarray) -> None:
+        dates = self._layout.dates
+        if len(rows) and dates is not None:
+            self._filtered |= set(rows[:, dates])
+        elif len(rows) and self._layout.keys and not blanks(rows[:, self._layout.keys[0]]).all():
+            self._filtered.add("")
 
     def _batches(self) -> Iterator[tuple[list[int], list[Sequence[Cell]]]]:
         header, names = self._header, self._layout.names

@@ -2,11 +2,19 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from lotsched_data.reading import max_sizes, words
-from lotsched_data.reading.dates import is_week, read_date, read_month
+from lotsched_data.reading.dates import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    dummy_date,
+    is_week,
+    read_date,
+    read_month,
+    time_of_day,
+)
 from lotsched_data.reading.numbers import is_dash, read_number
 from lotsched_data.reading.sheet import Broken, Cell, Marked, printable, shown
 from lotsched_data.schema.tables import LARGEST, Column
@@ -17,9 +25,9 @@ _SPREADSHEET_ERROR = re.compile(
     r"#(?:N/A|N/D|N/B|NV|BEZUG!|WERT!|REF!|VALUE!|DIV/0!|NUM!|NULL!|SPILL!|CALC!|NAME\?|##+)"
 )
 
-
-# How databases write "since ever" and "for ever".
-_OPEN_END = re.compile(r"\b(?:9999|2999|4712|1753|1900|1899|0001)(?:\d{4})?\b")
+# Marks an end that is written with the time 00:00, until its row shows what that means.
+WRITTEN_MIDNIGHT = timedelta(seconds=1)
+_LAST_MINUTE = 24 * 60 - 1
 
 
 class Reading(NamedTuple):
@@ -60,7 +68,7 @@ def read_cell(cell: Cell, column: Column, calendar: Calendar) -> Reading:
             return BLANK
         if _SPREADSHEET_ERROR.fullmatch(cell):
             raise ValueError("is a spreadsheet error, not a value")
-    if column.kind == "date":
+    if column.kind in ("date", "moment"):
         return _day(cell if isinstance(cell, date) else shown(cell), column, calendar)
     if column.kind in ("week", "month"):
         day = cell if isinstance(cell, date) else shown(cell)
@@ -80,13 +88,25 @@ def read_cell(cell: Cell, column: Column, calendar: Calendar) -> Reading:
 
 
 def _day(cell: str | date, column: Column, calendar: Calendar) -> Reading:
-    if not column.required and _OPEN_END.search(str(cell)):
-        return BLANK
+    if dummy := dummy_date(cell):
+        is_open = column.is_end or dummy.year == FIRST_YEAR
+        if is_open and not column.required:
+            return BLANK
+        day = date(LAST_YEAR, 12, 31) if column.is_end else dummy
+        return Reading(day, day)
     days = read_date(cell, calendar.timezone, calendar.from_1904, calendar.numbered_weeks)
-    if isinstance(cell, str) and is_week(cell) and column.name in ("last_day", "valid_to"):
-        first, second = (day and day + timedelta(days=6) for day in days)
-        return Reading(first, second)
-    return Reading(*days)
+    if isinstance(cell, str) and is_week(cell) and column.is_end:
+        return Reading(*_later(days, timedelta(days=6)))
+    minutes = time_of_day(cell, calendar.timezone) if column.kind == "moment" else None
+    if minutes is None or (column.is_end and minutes >= _LAST_MINUTE):
+        return Reading(*days)
+    after = timedelta(minutes=minutes) or (WRITTEN_MIDNIGHT if column.is_end else timedelta())
+    return Reading(*_later(days, after))
+
+
+def _later(days: tuple[date | None, date | None], by: timedelta) -> tuple[Value, Value]:
+    first, second = (day and datetime.combine(day, time()) + by for day in days)
+    return first, second
 
 
 def _word(text: str, column: Column) -> str | bool:

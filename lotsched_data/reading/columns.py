@@ -12,11 +12,11 @@ import pandas as pd
 
 from lotsched_data.faults import Fault, summarised
 from lotsched_data.reading.cells import BLANK, Calendar, Reading, Value, read_cell, unfit
-from lotsched_data.reading.notes import DOUBTFUL, Conversion, read_note
+from lotsched_data.reading.dates import dummy_date
+from lotsched_data.reading.notes import DOUBTFUL, Conversion, is_same, read_note
 from lotsched_data.reading.numbers import is_currency, same_currency
 from lotsched_data.reading.sheet import Cell, Marked, Place, printable, shown
 from lotsched_data.reading.words import is_null
-from lotsched_data.schema.measures import standard
 from lotsched_data.schema.names import fold
 from lotsched_data.schema.settings import Settings
 from lotsched_data.schema.tables import Column
@@ -57,7 +57,7 @@ class Cells:
         period: str = "week",
     ) -> None:
         self.column, self._headers, self._rows = column, headers, rows
-        self.convention = DATE_ORDER if column.sql_type == "DATE" else DECIMAL
+        self.convention = DATE_ORDER if column.is_dated else DECIMAL
         self._codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         self._period = period
         if isinstance(notes, str):
@@ -74,6 +74,7 @@ class Cells:
         self._problems: dict[int, str] = {}
         self._readings = [self._read(code, calendar) for code in range(len(distinct))]
         self._open: list[int] = []
+        self._misfits = set(self._problems)
         self.share_read = 1 - len(self._problems) / max(len(distinct), 1)
 
     def _read(self, code: int, calendar: Calendar) -> Reading:
@@ -127,6 +128,27 @@ class Cells:
         distinct = pd.Series(values, dtype=object).astype(self.column.dtype)
         return distinct.take(self._codes).reset_index(drop=True)
 
+    def misfit(self, values: pd.Series) -> tuple[int, str] | None:
+        """The first filled cell and what is wrong with it, if none is one that the column takes.
+
+        A cell fits even if it is ambiguous. `values` are those that `values` gave.
+        """
+        _, first = np.unique(self._codes, return_index=True)
+        found = []
+        for code, value in enumerate(values.iloc[first]):
+            if code in self._misfits:
+                found.append((code, self._problems[code]))
+            elif self.column.is_number and pd.notna(value) and value not in self.column.range:
+                found.append((code, f"should be {self.column.range}"))
+            elif self._readings[code] is not BLANK or self._is_dummy(code):
+                return None
+        return found[0] if found else None
+
+    def _is_dummy(self, code: int) -> bool:
+        """A date that stands for none. A bare 0 may as well be a flag, or a number of days."""
+        cell = self.distinct[code]
+        return self.column.is_dated and code not in self.nulls and len(shown(cell)) > len("0000")
+
     def units(self, side: str) -> pd.Series | None:
         """The item's unit that each value is in, or is per, if any note or mark names one."""
         named = {code: getattr(each, side) for code, each in self._conversions.items()}
@@ -158,6 +180,7 @@ class Cells:
         for code, value in enumerate(values):
             if isinstance(value, float) and (problem := unfit(value, self.column)):
                 self._problems[code] = problem
+                self._misfits.add(code)
             elif signs[code] and not same_currency(signs[code], usual):
                 self._problems[code] = (
                     f"is in another currency than the {usual} above it: give all money in one"
@@ -165,7 +188,11 @@ class Cells:
 
     def _check_half_converted(self) -> None:
         """A spreadsheet with the other date order swaps what it can; the rest stays text."""
-        dates = {code: cell for code, cell in enumerate(self.distinct) if isinstance(cell, date)}
+        dates = {
+            code: cell
+            for code, cell in enumerate(self.distinct)
+            if isinstance(cell, date) and not dummy_date(cell)
+        }
         if all(day.day <= 12 for day in dates.values()):
             for code in (code for code, day in dates.items() if day.day != day.month):
                 self._problems[code] = (
@@ -236,20 +263,12 @@ def _conversion(column: Column, note: str, mark: str, period: str) -> Conversion
     marked = read_note(mark, column, period)
     if marked == Conversion() or (DOUBTFUL in f"{marked.unit}{marked.per}" and not headed.is_plain):
         return headed
-    if (headed.is_plain and not headed.says_time) or _is_same(headed, marked):
+    if (headed.is_plain and not headed.says_time) or is_same(headed, marked):
         return marked
     raise ValueError(
         f"is marked '{printable(mark)}' by its format, but '{printable(note)}' by its header: "
         "make them agree"
     )
-
-
-def _is_same(one: Conversion, other: Conversion) -> bool:
-    first, second = (
-        (each.factor, each.inverse, standard(each.unit or ""), standard(each.per or ""))
-        for each in (one, other)
-    )
-    return first == second
 
 
 @cache

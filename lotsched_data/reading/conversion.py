@@ -6,17 +6,24 @@ from fractions import Fraction
 
 import pandas as pd
 
-from lotsched_data.faults import Fault
+from lotsched_data.faults import Fault, errors_among
 from lotsched_data.items import Items
 from lotsched_data.plant import Plant
 from lotsched_data.reading.notes import DOUBTFUL, measures_item, tidied
 from lotsched_data.reading.numbers import same_currency
-from lotsched_data.schema.measures import is_unit, ratio, standard
+from lotsched_data.reading.table import TableRead
+from lotsched_data.reading.titles import Titled
+from lotsched_data.reading.volumes import mixed_capacities, pooled_offers, weigh_volumes
+from lotsched_data.schema.measures import ratio, standard
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES
 
 _MOST_FAULTS = 10
 # People round a pound to 0.45 kg.
 _ROUNDED = 0.01
+_MIXED = {
+    "suppliers": "covers items that are counted in different units: count them in one",
+    "resource_use": "covers products that are counted in different units: give each its own row",
+}
 
 
 @dataclass(frozen=True)
@@ -29,58 +36,41 @@ class _Use:
     units: pd.Series
     items: pd.Series
     is_of_row: pd.Series
+    title: Titled | None
 
 
-def convert(plant: Plant, stated: Mapping[str, pd.DataFrame]) -> list[Fault]:
-    """Changes the plant's frames. `stated` is as in `TableRead`."""
-    faults = list(_drop_misfits(plant))
+def convert(plant: Plant, reads: Mapping[str, TableRead]) -> list[Fault]:
+    """Changes the plant's frames."""
     converter = _Converter(plant)
-    for table in sorted(stated, key=lambda name: name != "units"):
-        for use in _uses(plant, table, stated[table]):
+    for table in sorted(reads, key=lambda name: name != "units"):
+        for use in _uses(plant, table, reads[table].stated, reads[table].titled):
             converter.apply(use)
         if table == "units":
             converter.items = Items(plant.frames)
-    return [*faults, *converter.faults, *_contradictions(plant), *_terms_of_packs(plant, stated)]
+    stated = {name: read.stated for name, read in reads.items()}
+    faults = [*converter.faults, *weigh_volumes(plant, converter.mixed), *_contradictions(plant)]
+    if not any(fault.table == "suppliers" for fault in faults):
+        faults += mixed_capacities(plant)
+    return [*faults, *_terms_of_packs(plant, stated)]
 
 
 def in_own_units(plant: Plant, name: str) -> pd.DataFrame:
     """A table with each row back in the unit that it names, as it would be written."""
     frame, items = plant.frames[name].copy(), Items(plant.frames)
-    for use in _uses(plant, name, pd.DataFrame()):
+    for use in _uses(plant, name, pd.DataFrame(), Titled()):
         for index, unit in use.units.items():
             size = float(items.size(use.items[[index]].iloc[0], unit) or 1)
             frame.loc[index, use.column] = tidied(frame.loc[index, use.column] / size**use.power)
     return frame
 
 
-def _drop_misfits(plant: Plant) -> Iterator[Fault]:
-    """A column `unit` may be the plant's own, from before we had one: a business unit, say."""
-    for table in TABLES.values():
-        frame = plant.frames[table.name]
-        if table.name == "units" or "unit" not in frame or frame["unit"].isna().all():
-            continue
-        rows, items = frame.dropna(subset="unit"), Items(plant.frames)
-        names = rows["unit"].unique()
-        if table.name in ("products", "materials"):
-            fits = not all(name.replace(".", "").isdigit() for name in names)
-        else:
-            measured = rows[table.item].isin({*items.units, *items.further})
-            fits = measured.any() or any(map(is_unit, names))
-        if not fits:
-            message = "is no unit of measure, nor is any other here, so the column is ignored"
-            row = rows[SOURCE_ROW].iloc[0]
-            yield plant.fault(
-                table.name, message, row=row, column="unit", value=names[0], severity="warning"
-            )
-            frame["unit"] = frame["unit"].where(frame["unit"].isna())
-
-
-def _uses(plant: Plant, name: str, stated: pd.DataFrame) -> Iterator[_Use]:
+def _uses(plant: Plant, name: str, stated: pd.DataFrame, titled: Titled) -> Iterator[_Use]:
     table, frame = TABLES[name], plant.frames[name]
     has_own = "unit" in frame and name not in ("products", "materials", "units")
     own = frame["unit"] if has_own and frame["unit"].notna().any() else None
     for column in table.columns:
         in_unit, per_unit = measures_item(column)
+        title = titled if column.name in titled.columns else None
         is_room = column.name == "storage_capacity"
         for side, power, applies in (("unit", 1, in_unit or is_room), ("per", -1, per_unit)):
             of_product = name in ("bom", "byproducts") and side == "per"
@@ -91,14 +81,15 @@ def _uses(plant: Plant, name: str, stated: pd.DataFrame) -> Iterator[_Use]:
                 units = of_row if noted is None else noted
                 is_of_row = pd.Series(noted is None, frame.index)
             else:
-                is_of_row = of_row.notna() & (noted.isna() | noted.str.startswith(DOUBTFUL))
+                is_weak = noted.isna() | noted.str.startswith(DOUBTFUL) | bool(title)
+                is_of_row = of_row.notna() & is_weak
                 units = noted.mask(is_of_row, of_row)
             items = frame["product"] if of_product else _items(plant, name)
             if is_room:  # It is in space, which is the item's unit unless a unit's space is given.
                 items = items[~items.isin(_with_space(plant))]
             assert units is not None
             units = units.where(frame[column.name].notna()).dropna()
-            yield _Use(name, column.name, power, units, items, is_of_row)
+            yield _Use(name, column.name, power, units, items, is_of_row, title)
 
 
 def _items(plant: Plant, name: str) -> pd.Series:
@@ -115,7 +106,8 @@ def _items(plant: Plant, name: str) -> pd.Series:
     if name not in ("suppliers", "supplier_calendar", "discounts"):
         return own
     general = frame.loc[~frame.index.isin(own.index), ["supplier"]].reset_index()
-    offered = general.merge(plant.frames["offers"][["supplier", "material"]].dropna())
+    offers = pooled_offers(plant.frames) if name == "discounts" else plant.frames["offers"]
+    offered = general.merge(offers[["supplier", "material"]].dropna())
     return pd.concat([own, offered.set_index("index")["material"]])
 
 
@@ -128,6 +120,8 @@ class _Converter:
     def __init__(self, plant: Plant) -> None:
         self._plant, self.items = plant, Items(plant.frames)
         self.faults: list[Fault] = []
+        # By row of discounts: each item, and the size of the row's unit in it, where these differ.
+        self.mixed = pd.DataFrame(columns=["item", "unit", "size"])
         # For an item with no unit of its own: the first that it was given in, and where.
         self._first: dict[str, tuple[str, str]] = {}
 
@@ -138,23 +132,27 @@ class _Converter:
         for index, item, unit in rows.drop_duplicates().itertuples():
             size, problem = self._size(item, unit, use.table)
             sizes[item, unit] = float(size)
-            if problem:
+            title = None if use.is_of_row[index] else use.title
+            if title and title.unclear and (problem or size != 1):
+                faults.append(title.unclear)
+            elif problem and not (title and unit.startswith(DOUBTFUL)):
                 faults.append(self._fault(use, index, unit, problem))
         warnings = [fault for fault in faults if fault.severity == "warning"]
-        faults = [fault for fault in faults if fault.severity == "error"][:_MOST_FAULTS] + warnings[
-            :1
-        ]
+        faults = errors_among(faults)[:_MOST_FAULTS] + warnings[:1]
         if set(sizes.values()) - {1.0}:
             each = pd.Series(sizes).reindex(pd.MultiIndex.from_frame(rows)).set_axis(rows.index)
             by_row = each.groupby(level=0)
-            for index in by_row.nunique().loc[lambda count: count > 1].index[:_MOST_FAULTS]:
-                problem = "covers items that are counted in different units: give it with none"
-                faults.append(self._fault(use, index, use.units[index], problem))
-            size = by_row.first().loc[lambda size: size != 1]
+            mixed = by_row.nunique().loc[lambda count: count > 1].index
+            if use.table == "discounts":
+                self.mixed = rows.assign(size=each).loc[mixed]
+            else:
+                problem = _MIXED.get(use.table, _MIXED["suppliers"])
+                faults += (self._fault(use, n, use.units[n], problem) for n in mixed[:_MOST_FAULTS])
+            size = by_row.first().drop(mixed).loc[lambda size: size != 1]
             values = frame.loc[size.index, use.column]
             values = values * size if use.power == 1 else values / size
             frame.loc[size.index, use.column] = values.map({v: tidied(v) for v in values.unique()})
-        self.faults += [fault for fault in faults if fault not in self.faults]
+        self.faults = list(dict.fromkeys([*self.faults, *faults]))
 
     def _size(self, item: str, stated: str, table: str) -> tuple[Fraction, str | None]:
         unit, items, one = stated.removeprefix(DOUBTFUL), self.items, Fraction(1)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+from lotsched_data.reading.sheet import Timed
 from lotsched_data.schema.names import fold
 from lotsched_data.week.dates import iso_week
 
@@ -32,7 +33,7 @@ _ISO_WEEKS = (
     re.compile(rf"{_WEEK}[-_/., ]+(?P<year>\d{{4}})"),
 )
 _CLOCK = re.compile(
-    r"(?:t|,? )(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
+    r"(?:t|,? )(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?P<half>[ap]m)?"
     r" ?(?P<zone>z|utc|[-+]\d\d(?::?\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
@@ -59,6 +60,10 @@ _NAMED_MONTHS = (
 )
 _UTC = ("z", "utc", "+00", "+00:00", "+0000")
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
+# How databases and spreadsheets write no date at all, and the years of their earliest dates.
+_NO_DATE = re.compile(r"0+(?:[-/. :t]+0+)*|00?[-/.]0?1[-/.]1900|0?1[-/.]00?[-/.]1900|1900-01-00")
+_FIRST_YEARS = (0, 1, 1000, 1753, 1899, 1900, 1901)
+_LAST_SERIAL = 2_958_465
 _WANTED = "should be a date such as 2027-01-04, or an ISO week such as 2027-W01"
 
 
@@ -73,6 +78,8 @@ def read_date(
                 'for months of demand, call the column month, or put periods = "months"'
             )
         cell = iso_week(*found)
+    if isinstance(cell, Timed):
+        cell = date.fromordinal(cell.toordinal())
     readings = (cell, cell) if isinstance(cell, date) else _from_text(cell, timezone, from_1904)
     if not any(readings):
         raise ValueError("is not a date in the calendar")
@@ -82,6 +89,53 @@ def read_date(
     if any(day and not FIRST_YEAR <= day.year <= LAST_YEAR for day in readings):
         raise ValueError(f"should be a date in the years {FIRST_YEAR} to {LAST_YEAR}")
     return readings
+
+
+def dummy_date(cell: str | date) -> date | None:
+    """The first or the last date that we know, if the cell stands for "since ever" or "never"."""
+    first, last = date(FIRST_YEAR, 1, 1), date(LAST_YEAR, 12, 31)
+    if isinstance(cell, date):
+        return last if cell.year > LAST_YEAR else first if cell.year in _FIRST_YEARS else None
+    text = fold(cell[:100])
+    if clock := _CLOCK.search(text):
+        text = text[: clock.start()]
+    if _NO_DATE.fullmatch(text) or text == "-infinity":
+        return first
+    if text.lstrip("+") == "infinity" or re.fullmatch(r"9{8}|\d{5,6}-\d\d-\d\d", text):
+        return last
+    if re.fullmatch(r"\d{7}", text):  # A far date whose format was lost.
+        return last if int(text) <= _LAST_SERIAL else None
+    year = _full_year(text)
+    if year is None or (text.isdigit() and int(text[4:6]) > 12):  # 31122027 has its day first.
+        return None
+    return last if year > LAST_YEAR else first if year in _FIRST_YEARS else None
+
+
+def _full_year(text: str) -> int | None:
+    """Of anything that has the shape of a date, be it in the calendar or not."""
+    for pattern in (_YEAR_FIRST, _YEAR_LAST, *_NAMED):
+        if match := pattern.fullmatch(_unaccented(text)):
+            return next((int(p) for p in match.groups("") if len(p) == 4 and p.isdigit()), None)
+    return None
+
+
+def time_of_day(cell: str | date, timezone: str = "UTC") -> int | None:
+    """The minutes after the plant's midnight, if the cell has a time. Raises `ValueError`."""
+    if isinstance(cell, date):
+        return cell.minutes if isinstance(cell, Timed) else None
+    if not (clock := _CLOCK.search(fold(cell[:100]))):
+        serial = _SERIAL.fullmatch(cell) and float(cell.replace(",", ".")) % 1
+        return round(serial * 24 * 60) if serial else None
+    hour, minute = int(clock["hour"]), int(clock["minute"])
+    if clock["half"]:
+        hour = hour % 12 + 12 * (clock["half"] == "pm")
+    if minute > 59 or 60 * hour + minute > 24 * 60:
+        raise ValueError("should have a time of day such as 06:00 or 22:30")
+    if clock["zone"] in _UTC and (hour or minute):
+        day = next(filter(None, read_date(cell)))
+        moment = _local(day, hour, minute, timezone)
+        hour, minute = moment.hour, moment.minute
+    return 60 * hour + minute
 
 
 def numbered(text: str) -> tuple[int, int] | None:
@@ -197,5 +251,9 @@ def _local_day(day: date, hour: int, minute: int, timezone: str) -> date:
     """A UTC timestamp's day at the plant. Midnight is how databases write a plain date."""
     if (hour, minute) == (0, 0) or not FIRST_YEAR <= day.year <= LAST_YEAR:
         return day
+    return _local(day, hour, minute, timezone).date()
+
+
+def _local(day: date, hour: int, minute: int, timezone: str) -> datetime:
     moment = datetime.combine(day, time(), UTC) + timedelta(hours=hour, minutes=minute)
-    return moment.astimezone(ZoneInfo(timezone)).date()
+    return moment.astimezone(ZoneInfo(timezone))

@@ -16,10 +16,14 @@ from lotsched_data.reading.sheet import Row, Sheet, UnreadableError, check_rows
 _SEPARATORS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(\\t|[^\w"\r\n])"?[\s,;]*', re.IGNORECASE)
 _SPACE_AFTER_QUOTE = re.compile(r'(?<=[^",;\t|]") +(?=[,;\t|\r\n]|$)')
+_MARKUP = re.compile(r"\s*<(?:!doctype|html|\?xml)", re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_SAMPLE = 2_000
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook",
     b"\xd0\xcf\x11\xe0": "a workbook",
     b"PAR1": "Parquet",
+    b"%PDF": "a PDF",
 }
 
 
@@ -35,6 +39,7 @@ def open_delimited(
     check_rows(max(data.count(b"\n"), data.count(b"\r")) - max_sizes.ROWS_ABOVE_HEADER)
     unicode = unicode_encoding(data)
     encoding = unicode or page.name
+    _check_text(_lines(data, encoding).read(_SAMPLE))
 
     def merit(separator: str) -> tuple[float, int]:
         top: list[Row] = []
@@ -53,6 +58,14 @@ def open_delimited(
             separator = _commonest(data, encoding)
     rows = partial(_rows, data, encoding, separator)
     return Sheet(file, rows, separator=separator, doubt=None if unicode else page.doubt)
+
+
+def _check_text(start: str) -> None:
+    """What a download or a copy that failed leaves behind."""
+    if _MARKUP.match(start):
+        raise UnreadableError("is a web page or XML, not a table: export it again")
+    if len(_CONTROL.findall(start.rstrip("\0"))) > max(len(start) / 20, 2):
+        raise UnreadableError("is not text, and may be damaged: export it again")
 
 
 def _commonest(data: bytes, encoding: str) -> str:

@@ -62,13 +62,14 @@ class Found:
     """`entries` has each table that is to be read, and `settings`.
 
     `spare_receipts` is the empty table that `lotsched init` sets aside, if none is in use.
-    `sources` are the raw exports that queries read.
+    `sources` are the raw exports that queries read. `rivals` are further entries of a table's name.
     """
 
     entries: dict[str, Entry] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     spare_receipts: Entry | None = None
     sources: list[Entry] = field(default_factory=list)
+    rivals: dict[str, list[Entry]] = field(default_factory=dict)
 
 
 def find(path: Path) -> Found:
@@ -105,6 +106,10 @@ def find(path: Path) -> Found:
 def may_be_another(name: str, found: Found) -> bool:
     """Whether a file of this name may be the user's own, from before we had such a table."""
     return name in _NEWER and "demand" in found.entries
+
+
+def held_twice(name: str, first: Entry, other: Entry) -> Fault:
+    return first.place(name).fault(f"holds {name}, and so does {other}: keep just one")
 
 
 def is_wanted(title: str) -> bool:
@@ -162,14 +167,10 @@ def _sort_out(entries: list[Entry], plant: Path) -> Found:
             if query.ending == QUERY != first.ending:
                 message = f"is ignored, since {first} holds {name}: keep just one"
                 found.faults.append(query.place(name).warning(message))
-        if others:
-            message = f"holds {name}, and so does {others[0]}: keep just one"
-            if name in _NEWER and "demand" in claims:
-                found.faults.append(first.place(name).warning(f"{message}. Both are ignored"))
-            else:
-                found.faults.append(first.place(name).fault(message))
+        if others and not (name in _NEWER and "demand" in claims):
+            found.faults.append(held_twice(name, first, others[0]))
         else:
-            found.entries[name] = first
+            found.entries[name], found.rivals[name] = first, others
     absent = [name for name in _NAMES.values() if name not in claims]
     for entry in entries:
         if not _name_of(entry) and (fault := _stranger(entry, absent)):
@@ -199,13 +200,18 @@ def _stranger(entry: Entry, absent: list[str]) -> Fault | None:
         if _NAMES.get(squash(entry.title)) not in absent:
             return None
         return entry.place(None).warning(f"is ignored: a table's file ends in {_FORMS}")
-    meant = misspelt(entry.title, [name for name in absent if name not in _NEWER])
+    # Only its very name makes a file one of the newer tables.
+    named = _NAMES.get(squash(entry.title))
+    meant = misspelt(entry.title, [name for name in absent if name not in _NEWER or name == named])
     if not meant and (newer := misspelt(entry.title, [name for name in absent if name in _NEWER])):
         message = f"is ignored: if it is the table {newer}, save it under that name as {_FORMS}"
         return entry.place(None).warning(message)
     if meant and entry.ending in _UNREADABLE:
         forms = "settings.toml" if meant == SETTINGS else _FORMS
-        return entry.place(meant).fault(f"is in a format that cannot be read: save it as {forms}")
+        return entry.place(meant).fault(
+            f"is in a format that cannot be read: save it as {forms}, or start its name with _ to "
+            "have it ignored"
+        )
     if meant:
         return entry.place(meant).fault(
             f"is not the name of a table: did you mean {meant}? Rename it; to have it ignored, "

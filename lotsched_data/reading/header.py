@@ -17,6 +17,7 @@ class Header:
 
     In a matrix, the headers at the positions `across` are values of the column `axis`, and the
     cells below them are those of the column `value`. `ignored` is what nobody has accounted for.
+    `lacks` are those of the `faults` that name a required column which is not there.
     """
 
     row: int
@@ -28,6 +29,7 @@ class Header:
     value: str = ""
     ignored: list[int] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    lacks: list[Fault] = field(default_factory=list)
 
     def label(self, position: int) -> str:
         """The header as typed, short of any long note; or the column's letter."""

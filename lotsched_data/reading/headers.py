@@ -11,7 +11,15 @@ from lotsched_data.reading.cells import BLANK, Calendar, read_cell
 from lotsched_data.reading.header import Header, split
 from lotsched_data.reading.matrices import Known, match_matrix, match_periods, matrix_header
 from lotsched_data.reading.notes import note_within, read_note
-from lotsched_data.reading.sheet import Cell, Place, Row, UnreadableError, printable, shown
+from lotsched_data.reading.sheet import (
+    Cell,
+    NoHeaderError,
+    Place,
+    Row,
+    UnreadableError,
+    printable,
+    shown,
+)
 from lotsched_data.reading.spelling import core, misspelt
 from lotsched_data.reading.words import squash, visible
 from lotsched_data.schema.tables import Column, Table
@@ -42,12 +50,13 @@ class HeaderReader:
         self._renamed = renamed
         self._theirs = {squash(header): ours for header, ours in renamed.items()}
         self._ours = {squash(c.name): "" if c.name in unread else c.name for c in table.columns}
-        # Unless the settings name one, these may be the user's own, from before we had them.
-        self.newer = [c for c in table.columns if c.since > 1 and c.name not in renamed.values()]
+        self.newer = table.newer_columns(renamed.values())
 
-    def without(self, name: str) -> "HeaderReader":
+    def without(self, names: Collection[str]) -> "HeaderReader":
         unread = [c.name for c in self.table.columns if not self._ours[squash(c.name)]]
-        return HeaderReader(self.table, self._renamed, [*unread, name], self.known, self._filtered)
+        return HeaderReader(
+            self.table, self._renamed, [*unread, *names], self.known, self._filtered
+        )
 
     def score(self, row: Row) -> float:
         """How many of our columns a row names."""
@@ -78,7 +87,7 @@ class HeaderReader:
             )
             wanted = ", ".join(column.name for column in self.table.columns if column.required)
             widest = ", ".join(shown(cell) for cell in max(top, key=lambda row: len(row[1]))[1])
-            raise UnreadableError(
+            raise NoHeaderError(
                 f"has no header row that names {wanted} (found: {printable(widest)}); rename the "
                 f"headers, or map them under [columns.{self.table.name}] in the settings" + searched
             )
@@ -126,7 +135,8 @@ class HeaderReader:
             name = self._column_of(cell)
             if name == "" or not visible(shown(cell)):
                 continue
-            if name is None or (name in mapped and mapped[position] is None):
+            is_second_text = name in header.columns and self.table[str(name)].kind == "text"
+            if name is None or is_second_text or (name in mapped and mapped[position] is None):
                 unknown.append(position)
             elif (first := header.columns.setdefault(name, position)) != position:
                 letters = " and ".join(get_column_letter(n + 1) for n in (first, position))
@@ -234,7 +244,8 @@ class HeaderReader:
                     f"is required, but the header in row {header.row} lacks it; add it, or map "
                     f"your own header to it under [columns.{self.table.name}] in the settings"
                 )
-                header.faults.append(place.fault(message, column=name))
+                header.lacks.append(place.fault(message, column=name))
+        header.faults += header.lacks
         for theirs, ours in self._renamed.items():
             if ours and ours not in header.columns and ours not in required and not header.across:
                 message = f"is mapped to {ours} in the settings, but is not in the header"

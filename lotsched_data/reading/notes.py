@@ -13,7 +13,7 @@ from functools import cache
 from lotsched_data.reading.numbers import is_currency
 from lotsched_data.reading.sheet import printable
 from lotsched_data.reading.words import words_of
-from lotsched_data.schema.measures import dimension, is_unit, ratio
+from lotsched_data.schema.measures import dimension, is_unit, ratio, standard
 from lotsched_data.schema.names import fold
 from lotsched_data.schema.tables import Column
 
@@ -40,6 +40,7 @@ _FILLER = set(
     "good open list excl incl ex vat tax required optional max qty quantity forecast planned "
     "usable base time rate price cost".split()
 )
+_TITLE_FILLER = {"in", "of", "x", "net", "gross", "qty", "quantity", "calendar"}
 _REWRITES = (
     (r"(?<![\d,.])['’]?000'?s?(?!\d)|\b1[,.' ]?000'?s\b", " thousand "),
     (r"(?<=\d)[,.' ](?=000\b)", ""),
@@ -86,6 +87,14 @@ class Conversion:
     @property
     def is_plain(self) -> bool:
         return (self.factor, self.inverse, self.unit, self.per) == (1, False, None, None)
+
+
+def is_same(one: Conversion, other: Conversion) -> bool:
+    first, second = (
+        (each.factor, each.inverse, standard(each.unit or ""), standard(each.per or ""))
+        for each in (one, other)
+    )
+    return first == second
 
 
 def tidied(value: float) -> float:
@@ -147,6 +156,30 @@ def note_within(header: str, column: Column) -> str:
         return "working days" if {"work", "working", "business"} & set(words) else timed[0]
     last = words[-1] if words else ""
     return last if len(last) > 1 and last != "to" and dimension(last) in ("mass", "volume") else ""
+
+
+def names_unit(text: str, column: Column) -> bool:
+    """Whether every word of a title's `text` is part of a unit, and one of the column's kind.
+
+    Stricter than a header's note, since titles say much else: "13 weeks", "base case".
+    """
+    tokens = _tokens(text)
+    (top, *pers), unknown = _terms(tokens, column)
+    wanted = _measure(column)[0]
+    if unknown or not tokens or (set(tokens) & _FILLER) - _TITLE_FILLER:
+        return False
+    if top.kind == "time":
+        if column.unit.startswith("weeks"):
+            return top.minutes == _DAY
+        return wanted.kind == "time" and 0 < top.minutes < _DAY
+    if any(0 < per.minutes < _DAY for per in pers):  # A run rate, or a price for time.
+        return column.unit.startswith(("minutes a unit", "money a minute"))
+    if top.kind == "item" and top.name:
+        is_currency_too = wanted.kind == "money" and top.name.startswith("pound")
+        return any(measures_item(column)) and wanted.kind != "time" and not is_currency_too
+    if any(per.times != 1 or (per.kind == "item" and per.name) for per in pers):
+        return measures_item(column)[1] and top.kind in ("", wanted.kind)
+    return top.times != 1 and wanted.kind != "time" and top.kind in ("", wanted.kind)
 
 
 def measures_item(column: Column) -> tuple[bool, bool]:

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import from_excel
 
-from lotsched_data.reading.sheet import Cell, Marked
+from lotsched_data.reading.sheet import Cell, Marked, Timed
 
 _MARK = "mark "
 _PARTS = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].|General|[Ee][-+]|(.)')
@@ -15,12 +15,14 @@ _PARTS = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].|General|
 
 @cache
 def meaning_of(code: str) -> str:
-    """`date`, `time`, a row of zeros to pad with, a mark to show beside the number, or nothing."""
+    """`date`, `time`, `moment` for both, zeros to pad with, a mark to show, or nothing."""
     if re.fullmatch("00+", code):
         return code
     bare = re.sub(r'"[^"]*"|\\.|_.|\[[^]]*]', "", code).lower()
     if is_timedelta_format(code) or is_date_format(code):
-        return "time" if ":" in bare and not re.search("[dy]", bare) else "date"
+        if ":" not in bare:
+            return "date"
+        return "moment" if re.search("[dy]", bare) else "time"
     if "%" in bare:
         return f"{_MARK}%"
     mark = ""
@@ -50,4 +52,4 @@ def formatted(value: float, meaning: str, epoch: datetime) -> Cell:
         moment: datetime = from_excel(value, epoch)
     except (OverflowError, ValueError):
         return value
-    return moment.date()
+    return Timed.of(moment) if meaning == "moment" else moment.date()

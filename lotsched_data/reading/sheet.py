@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from itertools import islice
 from pathlib import Path
 from typing import Literal, Self
@@ -39,6 +39,25 @@ class Marked(float):
         return hash((float(self), self.mark))
 
 
+class Timed(date):
+    """A date that the spreadsheet shows with a time of day: so many `minutes` after midnight."""
+
+    __slots__ = ("minutes",)
+    minutes: int
+
+    @classmethod
+    def of(cls, moment: datetime) -> Self:
+        day = cls(moment.year, moment.month, moment.day)
+        day.minutes = 60 * moment.hour + moment.minute
+        return day
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Timed) and (str(self), self.minutes) == (str(other), other.minutes)
+
+    def __hash__(self) -> int:
+        return hash((str(self), self.minutes))
+
+
 # A blank cell is "".
 Cell = str | float | date | Broken
 Row = tuple[int, Sequence[Cell]]
@@ -49,6 +68,10 @@ class UnreadableError(Exception):
 
     def __init__(self, message: str, row: int | None = None) -> None:
         super().__init__(f"row {row} {message}" if row else message)
+
+
+class NoHeaderError(UnreadableError):
+    """A sheet can be read, but nothing in it is like the table's header."""
 
 
 @dataclass(frozen=True)

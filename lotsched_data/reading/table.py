@@ -1,14 +1,16 @@
 """One sheet, read as one table."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from lotsched_data.faults import Fault, errors_among
 from lotsched_data.plant import TableFile
-from lotsched_data.reading.body import Body, Layout, read_body
+from lotsched_data.reading.body import Body, Layout, blanks, read_body
 from lotsched_data.reading.cells import Calendar
 from lotsched_data.reading.columns import Cells, choose, is_plain_csv
 from lotsched_data.reading.filters import filters_of
@@ -16,24 +18,31 @@ from lotsched_data.reading.header import Header
 from lotsched_data.reading.headers import HeaderReader
 from lotsched_data.reading.melting import Melter
 from lotsched_data.reading.notes import is_money, read_note
+from lotsched_data.reading.own_names import as_own_column
 from lotsched_data.reading.periods import (
     SPREAD,
     dated_months,
     foreign_midnights,
     has_late_weeks,
+    mondays,
     spread,
     written_months,
 )
-from lotsched_data.reading.sheet import Place, Sheet
+from lotsched_data.reading.sheet import Place, Sheet, is_blank, printable, shown
+from lotsched_data.reading.titles import Titled, apply_titles
 from lotsched_data.schema.settings import Settings
-from lotsched_data.schema.tables import SOURCE_ROW, Column, Table, typed
+from lotsched_data.schema.tables import COUNTS, SOURCE_ROW, TABLES, Table, typed
+
+_ZERO = re.compile(r"0+(?:[.,]0*)?")
+_DAYS = re.compile(r"(?i)\b(?:d|days?|tage?)\b")
 
 
 @dataclass(frozen=True)
 class TableRead:
     """`frame` still has the dates as given, not their Mondays, and each row's own units.
 
-    `misfit` is the first fault that makes it doubtful whether the sheet is this table at all.
+    `misfit` says why the header is not this table's, if it is not. `own` has a warning for each
+    newer column in which no cell fits.
     `stated` has the units that notes and marks name, under `unit quantity` or `per price`.
     """
 
@@ -44,51 +53,29 @@ class TableRead:
     stated: pd.DataFrame = field(default_factory=pd.DataFrame)
     currencies: dict[str, str] = field(default_factory=dict)
     has_numbered_weeks: bool = False
+    own: dict[str, Fault] = field(default_factory=dict)
+    titled: Titled = field(default_factory=Titled)
 
 
 def read_table(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableRead:
-    """Raises `UnreadableError` if there is no table to be had.
-
-    A column that an earlier release ignored is still ignored, with a warning, if it does not fit.
-    """
-    read, warnings = _read_as_declared(sheet, reader, settings), []
-    for column in reader.newer:
-        if column.name not in read.source.headers or column.kind == "month":
-            continue
-        errors = errors_among(read.faults) + _out_of_range(read, reader.table, column)
-        if not errors:
-            continue
-        other = reader.without(column.name)
-        plain = _read_as_declared(sheet, other, settings)
-        if own := [error for error in errors if error not in plain.faults]:
-            message = (
-                f"{own[0].message}. So the whole of {column.name} is ignored: mend it if it is "
-                f"meant to count{column.unit and f', in {column.unit}'}"
-            )
-            warnings.append(replace(own[0], message=message, severity="warning"))
-            read, reader = plain, other
-    return replace(read, faults=read.faults + warnings)
-
-
-def _out_of_range(read: TableRead, table: Table, column: Column) -> list[Fault]:
-    if not column.is_number:
-        return []
-    place = Place(table.name, read.source.file, read.source.sheet)
-    cells = read.frame[[SOURCE_ROW, column.name]].dropna().drop_duplicates(column.name)
-    return [
-        place.fault(f"should be {column.range}", row, read.source.headers[column.name], value)
-        for row, value in cells.itertuples(index=False)
-        if value not in column.range
-    ]
+    """Raises `UnreadableError` if there is no table to be had."""
+    read = _read_as_declared(sheet, reader, settings)
+    if not read.own:
+        return read
+    # Again, since their cells must have no say in the decimal mark or in which rows are filled.
+    plain = _read_as_declared(sheet, reader.without(read.own), settings)
+    source = replace(plain.source, own=tuple(read.own))
+    return replace(plain, source=source, faults=[*plain.faults, *read.own.values()])
 
 
 def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) -> TableRead:
     table = reader.table
     place = Place(table.name, sheet.file, sheet.name)
-    header = reader.read(sheet.top(), place)
-    misfit = next(iter(errors_among(header.faults)), None)
+    top = sheet.top()
+    header = reader.read(top, place)
     body = read_body(sheet, header, _layout(sheet, header, reader, settings, place), place)
     header.notes |= {n: unit for n, unit in body.units.items() if unit.strip("-")}
+    titled = apply_titles(top, header, body, table, place)
     weeks = body.cells.get(header.columns.get("week", -1), [*header.across.values()])
     is_monthly = (
         settings.periods == "months" and table.name == "demand" and "week" in header.columns
@@ -107,12 +94,20 @@ def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) ->
     columns = [cells_of(name, n) for name, n in header.columns.items()]
     melter = Melter(table, header, body, place, settings) if header.across else None
     columns += melter.columns(calendar) if melter else []
-    faults = [*header.faults, *body.faults, *_note_faults(table, header, body, place, period)]
-    values = {}
+    refused = _note_faults(table, header, body, place, period)
+    faults = [*header.faults, *body.faults, *(fault for _, fault in refused)]
+    values, newer = {}, {column.name for column in reader.newer} - {"month"}
+    own = {name: as_own_column(fault, table[name]) for name, fault in refused if name in newer}
     for cells in columns:
         name = cells.column.name
         values[name], found = _values(cells, columns, sheet, settings, place)
         faults += found
+        if name in newer and name not in own and (misfit := cells.misfit(values[name])):
+            own[name] = as_own_column(
+                cells.faults_at([misfit[0]], place, misfit[1])[0], cells.column
+            )
+        if name == "shelf_weeks":
+            faults += _no_shelf_days(cells, header, place)
         for side in ("unit", "per"):
             if (units := cells.units(side)) is not None:
                 values[f"{side} {name}"] = units
@@ -131,8 +126,10 @@ def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) ->
     if sheet.doubt and (_has_foreign_names(frame) or errors_among(header.faults)):
         faults.append(replace(sheet.doubt, table=table.name, file=sheet.file))
     money = {c.column.name: c.currency for c in columns if c.currency and is_money(c.column)}
-    source = TableFile(sheet.file, sheet.name, headers)
-    return TableRead(frame, source, faults, misfit, stated, money, is_numbered)
+    filtered = _filtered_weeks(body, columns, calendar, settings) if table.name in COUNTS else ()
+    source = TableFile(sheet.file, sheet.name, headers, filtered_weeks=filtered)
+    lack = next(iter(header.lacks), None)
+    return TableRead(frame, source, faults, lack, stated, money, is_numbered, own, titled)
 
 
 def _layout(
@@ -150,22 +147,54 @@ def _layout(
         known=set().union(*reader.known.values()),
         # A query leaves out the columns that told its rows apart.
         warns_of_repeats=table.adds_up and not sheet.is_query,
+        dates=columns.get("week") if table.name in COUNTS else None,
     )
+
+
+def _filtered_weeks(
+    body: Body, columns: list[Cells], calendar: Calendar, settings: Settings
+) -> tuple[date | None, ...]:
+    """Rows that are filtered out are not read, so a date that cannot be is passed over."""
+    raw = np.array(list(body.filtered), dtype=object)
+    if not len(raw):
+        return ()
+    if blanks(raw).all():  # Empty rows, where the others have dates.
+        is_dated = any(
+            c.column.kind == "week" and not all(map(is_blank, c.distinct)) for c in columns
+        )
+        return () if is_dated else (None,)
+    cells = Cells(TABLES["stock"]["week"], raw, raw, np.zeros(len(raw)), calendar)
+    days = cells.values(choose(cells, [cells, *columns], settings)).dropna()
+    return tuple(sorted(set(mondays(days).dt.date)))
+
+
+def _no_shelf_days(cells: Cells, header: Header, place: Place) -> list[Fault]:
+    """ERPs write 0 days for an item that keeps."""
+    position = header.columns["shelf_weeks"]
+    zeros = [code for code, cell in enumerate(cells.distinct) if _ZERO.fullmatch(shown(cell))]
+    if not zeros or not _DAYS.search(header.notes.get(position, "")):
+        return []
+    message = (
+        f"is a shelf life of 0 days under '{printable(shown(header.cells[position]))}', so the "
+        "item expires in the week that it comes in. If it keeps, leave the cell blank"
+    )
+    return [replace(f, severity="warning") for f in cells.faults_at(zeros, place, message, most=1)]
 
 
 def _note_faults(
     table: Table, header: Header, body: Body, place: Place, period: str
-) -> Iterator[Fault]:
+) -> list[tuple[str, Fault]]:
+    """Each with its column's name."""
     names = dict.fromkeys(header.across, header.value) | {n: c for c, n in header.columns.items()}
-    said = set()
+    found: dict[tuple[str, str], Fault] = {}
     for position, name in names.items():
         try:
             read_note(header.notes.get(position, ""), table[name], period)
         except ValueError as error:
             row = body.units_row if body.units.get(position, "").strip("-") else header.row
-            if (name, str(error)) not in said:
-                said.add((name, str(error)))
-                yield place.fault(str(error), row, header.label(position))
+            fault = place.fault(str(error), row, header.label(position))
+            found.setdefault((name, str(error)), fault)
+    return [(name, fault) for (name, _), fault in found.items()]
 
 
 def _values(
@@ -188,7 +217,7 @@ def _values(
         choice = choice or 0
     values = cells.values(choice)
     warn(cells.nulls, "is taken as blank")
-    if cells.column.sql_type == "DATE" and settings.timezone == "UTC":
+    if cells.column.is_dated and settings.timezone == "UTC":
         message = (
             f"looks like midnight east of Greenwich, where it is in the next {cells.column.kind}: "
             'give the plant\'s timezone in the settings, such as timezone = "Europe/Berlin"'

@@ -9,6 +9,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from functools import cache, partial
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
@@ -28,6 +30,7 @@ from lotsched_data.reading.sheet import (
     Cell,
     Row,
     Sheet,
+    Timed,
     UnreadableError,
     check_rows,
     file_name,
@@ -239,9 +242,12 @@ def _transitional(strict: zipfile.ZipFile) -> bytes:
     return data.getvalue()
 
 
-def _iso_moment(text: str, meaning: str) -> str:
+def _iso_moment(text: str, meaning: str) -> Cell:
     """Strict Open XML stores a date as text, and a time of day with or without a day."""
     day, _, clock = text.rpartition("T")
+    if day and meaning == "moment":
+        with suppress(ValueError):
+            return Timed.of(datetime.fromisoformat(text))
     return clock if meaning == "time" or not day else day
 
 

@@ -146,7 +146,8 @@ def _totals(plant: Plant, change: Change, rows: pd.DataFrame) -> pd.DataFrame:
     if not table.adds_up or change.operation == "multiply" or len(firsts) == len(rows):
         return rows
     totals = tidy(replace(plant, frames=plant.frames | {table.name: rows}))[table.name]
-    return typed(table.name, totals).set_axis(firsts.index)
+    periods = firsts[[name for name in ("month", "day") if name in firsts]]
+    return typed(table.name, totals).set_axis(firsts.index).assign(**periods)
 
 
 def _changed(cells: pd.Series, change: Change) -> pd.Series:

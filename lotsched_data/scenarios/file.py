@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, get_args
 
@@ -153,6 +153,13 @@ def _cell(column: Column, given: object) -> Value:
                 return date.fromisoformat(str(given)[:10])
             except ValueError:
                 raise ValueError("should be a date, such as 2027-01-11") from None
+        case "moment":
+            try:
+                return datetime.fromisoformat(str(given)).replace(tzinfo=None)
+            except ValueError:
+                raise ValueError(
+                    "should be a date, such as 2027-01-11 or 2027-01-11 14:00"
+                ) from None
         case "week" if isinstance(given, date):
             return monday_of(given)
         case "week":

@@ -7,10 +7,13 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
+from lotsched_data.reading.dates import LAST_YEAR
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
 from lotsched_model.tolerances import ROUNDING
+
+_NEVER = pd.Timestamp(LAST_YEAR, 12, 31)
 
 
 def rounded_up(amount: pd.Series, multiple: pd.Series) -> pd.Series:
@@ -52,11 +55,13 @@ def orders_fit_capacity(plant: Plant, tables: Tables) -> Iterator[Fault]:
 
 @rule("discounts", discounts="from_quantity", suppliers="supplier capacity")
 def breaks_within_capacity(plant: Plant, tables: Tables) -> list[Fault]:
-    breaks = _with_capacity(tables["discounts"], tables)
+    breaks, offers = _with_capacity(tables["discounts"], tables), tables["offers"]
+    heaviest = breaks["supplier"].map(offers.groupby("supplier")["break_weight"].max())
+    most = breaks["capacity"] * heaviest.where(breaks["material"].isna()).fillna(1)
     return report(
         plant,
         "discounts",
-        breaks[breaks["from_quantity"] > breaks["capacity"]],
+        breaks[breaks["from_quantity"] > most],
         "from_quantity",
         lambda row: f"is above {_capacity(plant, row)}, so this discount is never earned",
         "warning",
@@ -97,27 +102,16 @@ def prices_are_maintained(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
-@rule("offers", offers="supplier material valid_from valid_to")
-def offers_do_not_overlap(plant: Plant, tables: Tables) -> Iterator[Fault]:
-    offers = tables["offers"].sort_values("valid_from", na_position="first", kind="stable")
-    backward = offers[offers["valid_to"] < offers["valid_from"]]
-    yield from report(plant, "offers", backward, "valid_to", "is before valid_from")
-    before = offers.groupby(["supplier", "material"])[["valid_to", SOURCE_ROW]].shift()
-    overlaps = before[SOURCE_ROW].notna() & ~(before["valid_to"] < offers["valid_from"])
-    yield from report(
-        plant,
-        "offers",
-        offers.assign(other=before[SOURCE_ROW])[overlaps],
-        "valid_from",
-        lambda row: (
-            f"overlaps {row['supplier']}'s offer of {row['material']} in row {row['other']:.0f}: "
-            "give that a valid_to before this day"
-        ),
-    )
+@rule("offers", offers="valid_from valid_to")
+def offers_run_forward(plant: Plant, tables: Tables) -> list[Fault]:
+    offers = tables["offers"]
+    # One that never begins has no end to compare with.
+    backward = (offers["valid_to"] < offers["valid_from"]) & (offers["valid_from"] < _NEVER)
+    return report(plant, "offers", offers[backward], "valid_to", "is before valid_from")
 
 
 RULES = (
-    offers_do_not_overlap,
+    offers_run_forward,
     prices_are_maintained,
     orders_fit_capacity,
     breaks_within_capacity,

@@ -5,6 +5,7 @@ numbers are in another unit.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -34,6 +35,7 @@ def drift_warnings(
     sound = [table for table in TABLES.values() if not damage.touches(table.name)]
     faults = [] if damage.touches("demand") or damage.touches("orders") else comparison.gone()
     for table in sound:
+        faults += comparison.no_longer_fitting(table, known)
         faults += comparison.cut_short(table)
         faults += comparison.figures(table)
         faults += comparison.totals(table)
@@ -64,6 +66,24 @@ class _Comparison:
             f"in them {self._then}: {some(gone)}. Check that the export is whole"
         )
         return [self._warning("demand", message)]
+
+    def no_longer_fitting(self, table: Table, known: Sequence[Fault]) -> Iterator[Fault]:
+        """What a plan has used is not the plant's own, so it may not be ignored as that."""
+        before, now = self._earlier.frames[table.name], self._plant.sources.get(table.name)
+        was = f"was read {self._then}, and no longer fits: mend the export. To plan without it,"
+        if now is None and table.since > 1 and table.name in self._earlier.sources:
+            for ignored in [fault for fault in known if fault.table == table.name and fault.file][
+                :1
+            ]:
+                message = f"{was} start its name with _"
+                yield Fault(
+                    message=message, table=table.name, file=ignored.file, sheet=ignored.sheet
+                )
+        for name in now.own if now else ():
+            if before[name].notna().any():
+                header = self._earlier.sources[table.name].headers.get(name, name)
+                message = f'{was} put "{header}" = "" under [columns.{table.name}] in the settings'
+                yield replace(self._plant.fault(table.name, message), column=header)
 
     def cut_short(self, table: Table) -> Iterator[Fault]:
         if table.group == "state":  # Counts and receipts come and go, and have their own warnings.

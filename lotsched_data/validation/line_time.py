@@ -12,6 +12,7 @@ from lotsched_data.validation.lots import routed_firm_lots, smallest_lots
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
 from lotsched_data.week.clock import clocks
+from lotsched_data.week.closures import reopenings
 from lotsched_model.preprocess.precedence import line_minutes
 from lotsched_model.tolerances import ROUNDING
 
@@ -167,13 +168,34 @@ def later_demand_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
 @rule("closures", closures="first_day last_day")
 def closures_run_forward(plant: Plant, tables: Tables) -> list[Fault]:
     rows = tables["closures"]
-    backward = rows[rows["last_day"] < rows["first_day"]]
+    backward = rows[reopenings(rows["last_day"]) <= rows["first_day"]]
     return report(plant, "closures", backward, "last_day", "is before first_day")
+
+
+@rule(**_TIME)
+def weeks_have_168_hours(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    """A resource may have more: a crew is several people."""
+    time, lines, calendar = _LineTime(tables), tables["lines"], tables["calendar"]
+    lines = lines.assign(has=lines["line"].map(time.minutes).astype(float))
+    usual = lines["has"] > _WEEK
+    calendar = calendar[calendar["line"].isin(lines.loc[~usual, "line"])]
+    dated = calendar.assign(has=list(map(time.minutes, calendar["line"], calendar["week"])))
+
+    def message(row: pd.Series) -> str:
+        return (
+            f"gives line {row['line']} {show(round(row['has'] / 60, 2))} hours with its overtime, "
+            "but a week has 168, so its runs may overlap the next week's. Check the unit; if it is "
+            "several stations, give each a line"
+        )
+
+    for table, rows in (("lines", lines[usual]), ("calendar", dated[dated["has"] > _WEEK])):
+        yield from report(plant, table, rows, "capacity_minutes", message, "warning")
 
 
 RULES = (
     closures_run_forward,
     lines_have_time,
+    weeks_have_168_hours,
     shifts_do_not_overlap,
     lots_fit_some_week,
     firm_lots_fit,

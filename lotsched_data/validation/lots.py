@@ -34,8 +34,7 @@ def some_lot_is_allowed(plant: Plant, tables: Tables) -> list[Fault]:
         "max_lot",
         lambda row: (
             f"is below {show(row['allowed'])}, the smallest lot that this row's min_lot, "
-            "lot_multiple and startup_scrap allow, so no lot could be made. If the column means "
-            'something else, put "max_lot" = "" under [columns.routings] in the settings'
+            "lot_multiple and startup_scrap allow, so no lot could be made"
         ),
     )
 

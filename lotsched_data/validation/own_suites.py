@@ -163,7 +163,7 @@ def _resolved(value: Any, parameters: Any) -> Any:
 
 def _with_dates(arguments: dict[str, Any], table: str, columns: list[str]) -> dict[str, Any]:
     """JSON has no dates, and pandas does not compare its own with Python's."""
-    if len(columns) != 1 or TABLES[table][columns[0]].sql_type != "DATE":
+    if len(columns) != 1 or not TABLES[table][columns[0]].is_dated:
         return arguments
     dated = dict(arguments)
     for key in ("min_value", "max_value"):

@@ -15,7 +15,7 @@ _AXES = ("line", "product", "to_family", "from_family")
 
 def show(value: object) -> str:
     if isinstance(value, pd.Timestamp):
-        return f"{value:%Y-%m-%d}"
+        return f"{value:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 

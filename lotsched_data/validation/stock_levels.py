@@ -30,6 +30,23 @@ def targets_fit(plant: Plant, tables: Tables) -> list[Fault]:
     return _too_large(plant, "stock_targets", rows, "quantity")
 
 
+@rule(products="cover_weeks shelf_weeks", materials="cover_weeks shelf_weeks")
+def cover_keeps(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    for table in ("products", "materials"):
+        rows = tables[table]
+        yield from report(
+            plant,
+            table,
+            rows[rows["cover_weeks"] > rows["shelf_weeks"]],
+            "cover_weeks",
+            lambda row: (
+                f"is more than the shelf_weeks of {show(row['shelf_weeks'])}, so stock is kept for "
+                "weeks that it will not last until, and is written off: lower cover_weeks"
+            ),
+            "warning",
+        )
+
+
 def _too_large(plant: Plant, table: str, rows: pd.DataFrame, column: str) -> list[Fault]:
     return report(
         plant,
@@ -44,4 +61,4 @@ def _too_large(plant: Plant, table: str, rows: pd.DataFrame, column: str) -> lis
     )
 
 
-RULES = (safety_stock_fits, targets_fit)
+RULES = (safety_stock_fits, targets_fit, cover_keeps)

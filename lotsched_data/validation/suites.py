@@ -8,12 +8,13 @@ import pandas as pd
 
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import declared, declared_in, fold, nearest
-from lotsched_data.schema.tables import LARGEST, SOURCE_ROW, Column, Table
+from lotsched_data.schema.tables import LARGEST, OPEN_LINES, SOURCE_ROW, Column, Table
 from lotsched_data.tidy import netted
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.report import show
 from lotsched_model.records import ANY_FAMILY
 
+_MANY_NEGATIVE = 3
 _CLOCK = r"^(?:[01]\d|2[0-3]):[0-5]\d$"
 
 
@@ -79,24 +80,33 @@ class Suite:
 
     def _net(self, column: Column) -> Check:
         """A negative row, such as a return, may net off against the others of its key."""
-        frame, name, key = self.frame, column.name, list(self.table.key)
+        frame, name, table = self.frame, column.name, self.table
+        key = [each for each in table.key if each != "expires"]
         own = "min_quantity" if name == "quantity" and "min_quantity" in frame else name
         amounts = frame[own].fillna(frame["quantity"])
-        sums = netted(amounts.groupby([frame[n] for n in key], dropna=False).transform("sum"))
-        frame[f"net_{name}"] = frame[name].mask(frame[name] < 0, sums)
+        sums = amounts.groupby([frame[n] for n in key], dropna=False).transform("sum")
+        frame[f"net_{name}"] = frame[name].mask(frame[name] < 0, netted(sums, table))
+        # Some exports give all that goes out a minus sign.
+        is_flipped = (frame[name] < 0).sum() >= _MANY_NEGATIVE and not (frame[name] > 0).any()
+        is_closed = table.name in OPEN_LINES and not is_flipped
 
         def message(row: pd.Series) -> str:
             net = row[f"net_{name}"]
-            others = f", and its {' and '.join(key[:2])} add up to {show(net)}" * bool(
-                net != row[name]
+            others = (
+                ""
+                if net == row[name]
+                else f", and its {' and '.join(key[:2])} add up to {show(net)}"
             )
+            if is_closed:
+                return f"is below 0{others}: it is taken as overdelivered, so nothing is open"
             return (
                 f"should be {column.range} ({column.unit}), or be netted off by other rows{others}"
             )
 
         plain = _in_range(column)
         arguments = plain.arguments | {"column": f"net_{name}"}
-        return Check(plain.expectation, arguments, name, message, reads=tuple(key))
+        severity: Literal["error", "warning"] = "warning" if is_closed else "error"
+        return Check(plain.expectation, arguments, name, message, severity, tuple(key))
 
     def _reference(self, column: Column, register: str) -> Iterator[Check]:
         tables = declared_in(register)

@@ -118,7 +118,7 @@ def _declare_raw_tables(db: Connection) -> None:
         ).fetchall()
     )
     for table in TABLES.values():
-        columns = {column.name: f'"{column.name}" {column.sql_type}' for column in table.columns}
+        columns = {column.name: f'"{column.name}" {column.sql_type}' for column in table.stored}
         if (table.name, "fingerprint") not in present:
             layout = ", ".join(["fingerprint varchar", "source_row bigint", *columns.values()])
             db.execute(f"create table raw.{table.name} ({layout})")

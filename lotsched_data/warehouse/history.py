@@ -1,20 +1,26 @@
 """What the published plans mean for the week being planned."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, timedelta
 
 from lotsched_data.warehouse.database import Connection
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.runs import Run
+from lotsched_data.week.ages import stock_after_first_week
 from lotsched_data.week.handover import (
+    DueOrder,
     Handover,
-    Piece,
     PlannedWeek,
     after_first_week,
     announced_by,
     shifted_plan,
 )
 from lotsched_data.week.past import Past
+from lotsched_data.week.pieces import Piece
 from lotsched_model.plan import Plan
+from lotsched_model.preprocess.grouping import totals
+from lotsched_model.problem import AnnouncedLot
 
 
 def handover_to(db: Connection, week: date) -> Handover:
@@ -32,17 +38,69 @@ def handover_to(db: Connection, week: date) -> Handover:
     products = db.execute(
         "select distinct product from planned.sales where run_id = ? order by 1", [nearest.run_id]
     ).fetchall()
-    pieces, announced = _orders_on_their_way(db, week), None
-    counted: list[Piece] = []
+    on_order, due = _orders_on_their_way(db, week), _orders_due(db, week)
+    handover = Handover(plans, tuple(name for (name,) in products), tuple(on_order), due=due)
     if nearest.week == week - timedelta(weeks=1):
-        last = Run(db, nearest.run_id, nearest.week)
-        started, plan = last.get(PROBLEM), last.get(SOLVED).plan
-        problem, opening = started.problem, started.opening
-        counted = [p for p in opening.of("stock") + opening.of("backlog") if not p.source_run_id]
-        pieces += after_first_week(problem, plan, last.run_id)
-        announced = announced_by(problem, plan)
-    names = tuple(name for (name,) in products)
-    return Handover(plans, names, tuple(pieces), announced, tuple(counted))
+        handover = _with_last_week(handover, Run(db, nearest.run_id, nearest.week))
+    runs = {nearest.run_id, *(x.source_run_id for x in on_order), *(x.source_run_id for x in due)}
+    units: dict[str, dict[str, str]] = {}
+    for run_id, item, unit in db.execute(
+        "select run_id, item, unit from planned.items where unit is not null"
+        " and list_contains(?, run_id) order by all",
+        [list(runs)],
+    ).fetchall():
+        units.setdefault(run_id, {})[item] = unit
+    return replace(handover, units=units)
+
+
+def _with_last_week(handover: Handover, last: Run) -> Handover:
+    started, plan = last.get(PROBLEM), last.get(SOLVED).plan
+    problem, opening, run_id = started.problem, started.opening, last.run_id
+    spent = stock_after_first_week(problem, plan, run_id)[1]
+    spent += (replace(piece, source_run_id=run_id) for piece in _added_up(opening.expired))
+    expected = [
+        replace(piece, week=piece.week - 1, source_run_id=run_id)
+        for piece in opening.of("receipt")
+        if piece.week
+    ]
+    firm = last.db.execute(
+        "select product, line, (week - $2) // 7 - 1, sum(quantity) from raw.firm_lots"
+        " where fingerprint = $1 and week > $2 group by all order by all",
+        [last.field("fingerprint"), last.week],
+    ).fetchall()
+    return replace(
+        handover,
+        pieces=(*handover.pieces, *after_first_week(problem, plan, run_id)),
+        announced=announced_by(problem, plan),
+        counted=tuple(
+            p
+            for p in (*opening.of("stock"), *opening.of("backlog"), *opening.expired)
+            if not p.source_run_id
+        ),
+        spent=tuple(spent),
+        expected=(*expected, *(p for p in handover.pieces if p.source_run_id == run_id)),
+        firm=tuple(AnnouncedLot(*row) for row in firm),
+    )
+
+
+def _added_up(expired: Iterable[Piece]) -> list[Piece]:
+    sums = totals((piece.name, piece.quantity) for piece in expired)
+    return [Piece("stock", name, quantity, expires=-1) for name, quantity in sums.items()]
+
+
+def _orders_due(db: Connection, week: date) -> tuple[DueOrder, ...]:
+    """Of the weeks that a month under way may have had, each as the last plan to see it had it."""
+    found = db.execute(
+        "select product, coalesce(day, week), sum(quantity), run_id"
+        " from (select run_id, plan_week, lead(plan_week, 1, $1) over (order by plan_week) as next"
+        "   from current_plans where scenario = 'base' and plan_week < $1) as plans"
+        " join (select run_id, fingerprint from run_log) using (run_id)"
+        " join raw.orders using (fingerprint)"
+        " where week >= plan_week and week < next and week >= $1 - 35"
+        " group by all order by all",
+        [week],
+    )
+    return tuple(DueOrder(*row) for row in found.fetchall())
 
 
 def past_of(db: Connection, week: date, handover: Handover) -> Past:

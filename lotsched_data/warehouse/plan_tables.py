@@ -34,7 +34,7 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
     data = IndexedProblem(problem)
     later = plan.lookahead or Lookahead(targets=())
     family = {product.name: product.family for product in problem.products}
-    items, working = Items(plant.frames), Working(plant.frames)
+    items, working = Items(plant.frames), Working(plant.frames, plant.settings.timezone)
     tables: dict[str, Iterable[Row]] = {
         "summary": [_summary(plant, week_problem, plan)],
         "items": (

@@ -1,55 +1,132 @@
-"""When each piece of stock expires: from a count's dates, or else from what last week left."""
+"""How old stock is: when each piece expires, and from when recipes may use it."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
+from lotsched_data.week.pieces import Piece
 from lotsched_model.plan import Plan
+from lotsched_model.preprocess.grouping import totals
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.preprocess.shelf_life import FOREVER
 from lotsched_model.problem import Problem
 
-if TYPE_CHECKING:
-    from lotsched_data.week.handover import Piece
-
-# The last usable week, or `None`; and so many units.
+# A last usable week or `None`, or else a week from which recipes may use it; and so many units.
 Cohort = tuple[int | None, float]
 _DUST, _ROUNDED = 1e-9, 1e-5
 
 
-def cohorts_left(problem: Problem, plan: Plan) -> dict[str, list[Cohort]]:
-    """By item that expires: all that may outlast week 0, newest first, in next week's count."""
-    data = IndexedProblem(problem)
-    came = dict.fromkeys(data.life.items, 0.0)
-    entries = [(x.material, x.good_quantity) for x in plan.purchases if x.arrival_week == 0]
+def stock_after_first_week(
+    problem: Problem, plan: Plan, run_id: str
+) -> tuple[list[Piece], list[Piece]]:
+    """What the week leaves, and what else it had of the items whose age matters.
+
+    The latter was used, sold or written off. It comes in the order in which a count that is higher
+    than expected would find it still there.
+    """
+    data, left, spent = IndexedProblem(problem), list[Piece](), list[Piece]()
+    came = totals(_arrivals(data, plan))
+    shipped = {sale.product: sale.delivered for sale in plan.sales if sale.week == 0}
+    for level in (level for level in plan.stock if level.week == 0):
+        item = level.item
+        waiting, sold = _maturing(data, item, came[item], shipped.get(item, 0.0))
+        gone = level.opening + came[item] + data.given(item, 0) - level.closing
+        kept, used = (
+            [
+                Piece("stock", item, round(units, 9), week or 0, source_run_id=run_id)
+                for week, units in [*young, (0, total - sum(units for _, units in young))]
+                if round(units, 9) > 0
+            ]
+            for young, total in ((waiting, level.closing), (sold, gone))
+        )
+        if item in data.life.items:
+            cohorts = _expiries(data, item, came[item])
+            kept, used = (list(_split(each, cohorts, "expires")) for each in (kept, used))
+        left += kept
+        spent += used if item in data.life.items or waiting or sold else ()
+    return left, spent
+
+
+def aged(count: list[Piece], known: list[Piece], youngest: int | None) -> list[Piece]:
+    """One item's count, with the ages and waits that its rows leave open.
+
+    The oldest units are used first, so what is there is the first of the `known` pieces. Any more
+    came in last week at the latest: it expires in week `youngest`, and waits like the newest.
+    """
+    dated = [piece for piece in count if piece.expires is not None]
+    given = totals((_last_week(piece), piece.quantity) for piece in dated)
+    expiries: list[Cohort] = []
+    for piece in known:
+        taken = min(given[_last_week(piece)], piece.quantity)
+        given[_last_week(piece)] -= taken
+        expiries.append((piece.expires, piece.quantity - taken))
+    undated = [piece for piece in count if piece.expires is None]
+    pieces = [*dated, *_split(undated, [*expiries, (youngest, math.inf)], "expires")]
+    if longest := max((piece.week for piece in known), default=0):
+        waits: list[Cohort] = [(piece.week, piece.quantity) for piece in known]
+        pieces = list(_split(newest_first(pieces), [*waits, (longest, math.inf)], "week"))
+    sums = totals((replace(piece, quantity=0.0), piece.quantity) for piece in pieces)
+    return [replace(piece, quantity=round(units, 9)) for piece, units in sums.items()]
+
+
+def newest_first(pieces: Iterable[Piece]) -> list[Piece]:
+    return sorted(pieces, key=lambda piece: (-piece.week, -_last_week(piece)))
+
+
+def _last_week(piece: Piece) -> float:
+    return math.inf if piece.expires is None else max(piece.expires, -1)
+
+
+def _arrivals(data: IndexedProblem, plan: Plan) -> Iterator[tuple[str, float]]:
+    yield from ((x.material, x.good_quantity) for x in plan.purchases if x.arrival_week == 0)
     for lot in (lot for lot in plan.lots if lot.week == 0):
-        given_off = data.byproducts.get(lot.product, {}).items()
-        entries += [
-            (lot.product, lot.good_quantity),
-            *((i, q * lot.quantity) for i, q in given_off),
-        ]
-    for item, units in (entry for entry in entries if entry[0] in came):
-        came[item] += units
-    left = {}
-    for item, units in came.items():
-        own = [(data.life.weeks(item), units + data.given(item, 0))]
-        own += [(data.life.last_week(count), count.quantity) for count in data.counts[item]]
-        lasting = sorted((cohort for cohort in own if cohort[0] > 0), reverse=True)
-        left[item] = [(None if last == FOREVER else last - 1, units) for last, units in lasting]
-    return left
+        yield lot.product, lot.good_quantity
+        for item, each in data.byproducts.get(lot.product, {}).items():
+            yield item, each * lot.quantity
 
 
-def dated(pieces: Iterable["Piece"], cohorts: list[Cohort]) -> Iterator["Piece"]:
-    """One item's pieces, youngest first, as the newest of these cohorts. Any more are as new."""
-    cohorts = [cohort for cohort in cohorts if cohort[1] > 0]
+def _expiries(data: IndexedProblem, item: str, came: float) -> list[Cohort]:
+    """Of all that week 0 had, newest first, as next week counts weeks."""
+    own = [(data.life.weeks(item), came + data.given(item, 0))]
+    own += [(data.life.last_week(count), count.quantity) for count in data.counts[item]]
+    return [(None if last == FOREVER else last - 1, n) for last, n in sorted(own, reverse=True)]
+
+
+def _maturing(
+    data: IndexedProblem, item: str, came: float, shipped: float
+) -> tuple[list[Cohort], list[Cohort]]:
+    """What recipes may not use yet next week, newest first: the part kept, and the part sold."""
+    cohorts: dict[int, float] = defaultdict(float)
+    for week, units in [
+        (data.wait(item), came),
+        *((x.ready_week, x.quantity) for x in data.counts[item]),
+    ]:
+        if week > 1 and units:
+            cohorts[week - 1] += units
+    kept, sold = list[Cohort](), list[Cohort]()
+    # Customers take the youngest units, which leaves recipes all that the plan promised them.
+    for week in sorted(cohorts, reverse=True):
+        taken = min(shipped, cohorts[week])
+        shipped -= taken
+        kept.append((week, cohorts[week] - taken))
+        sold.append((week, taken))
+    return kept, sold
+
+
+def _split(pieces: Iterable[Piece], cohorts: list[Cohort], field: str) -> Iterator[Piece]:
+    """The pieces, cut to take their `field` from one cohort after another. Uses `cohorts` up."""
+    cohorts[:] = [cohort for cohort in cohorts if cohort[1] > _DUST]
     for piece in pieces:
         units = piece.quantity
         while cohorts and units > _DUST:
-            (expires, there), taken = cohorts[0], min(units, cohorts[0][1])
-            cohorts[:1] = [(expires, there - taken)] * (there - taken > _DUST)
+            (value, there), taken = cohorts[0], min(units, cohorts[0][1])
+            cohorts[:1] = [(value, there - taken)] if there - taken > _DUST else []
             # Dust goes with the last of them.
             taken = units if units - taken < _ROUNDED else taken
-            yield replace(piece, quantity=round(taken, 9), expires=expires)
+            changes: dict[str, Any] = {"quantity": round(taken, 9), field: value}
+            yield replace(piece, **changes)
             units -= taken
         if units > _DUST or not piece.quantity:
             yield replace(piece, quantity=round(units, 9))

@@ -13,11 +13,12 @@ from lotsched_data.plant import Plant
 from lotsched_data.reading import read_plant
 from lotsched_data.schema.settings import Settings
 from lotsched_data.tidy import tidy
-from lotsched_data.week.clock import clocks
+from lotsched_data.week.carrying import Carryover
 from lotsched_data.week.closures import Working
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.horizon import Horizon, first_demand_week, horizon
 from lotsched_data.week.lead_times import lead_time_warnings
+from lotsched_data.week.months import net_of_months
 from lotsched_data.week.offers import ended_warnings, in_weeks
 from lotsched_data.week.opening import Opening, opening_state
 from lotsched_data.week.overload import overload_warnings
@@ -48,12 +49,15 @@ def assemble(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem,
     tables = tidy(plant)
     span, faults = horizon(plant, tables, week)
     opening, opening_faults = opening_state(plant, tables, week, handover)
-    faults += [*opening_faults, *ended_warnings(plant, tables["offers"], week)]
-    tables["offers"] = in_weeks(tables["offers"], week)
+    faults += opening_faults
     if errors_among(faults):
         raise BadInputError(faults)
+    tables["offers"] = in_weeks(tables["offers"], week)
+    earlier = Carryover(plant, tables, handover).orders(handover.due)
+    tables["demand"] = net_of_months(plant, tables["demand"], pd.Timestamp(week), earlier)
     problem = _problem(tables, week, span, opening, plant.settings)
     data = IndexedProblem(problem)
+    faults += ended_warnings(plant, data, week)
     faults += lead_time_warnings(plant, data) + overload_warnings(plant, data, week)
     return WeekProblem(week, problem, opening, handover), faults
 
@@ -90,23 +94,20 @@ def _problem(
             frame = frame.assign(week=index)[index.between(-(table == "orders"), span.read - 1)]
         return _records(kind, frame)
 
-    clock, working = clocks(tables["shifts"]), Working(tables)
+    working = Working(tables, settings.timezone)
     lines = tuple(
-        replace(line, capacity_minutes=float(clock[line.name].weekly_minutes))
-        if line.capacity_minutes is None
-        else line
+        replace(line, capacity_minutes=working.usual_minutes(line.name))
         for line in rows(model.Line, "lines", name="line")
     )
     resources = rows(model.Resource, "resources", name="resource")
     mondays = [week + timedelta(weeks=t) for t in range(span.weeks + span.later)]
     dated = {(row.line, row.week): row for row in rows(model.LineWeek, "calendar")}
     timed: list[model.Line | model.Resource] = [*lines, *resources]
-    for (t, monday), each in product(enumerate(mondays), timed * bool(len(tables["closures"]))):
-        share = working.open_share(each.name, each.capacity_minutes, monday)
-        if share < 1 and not (share and (each.name, t) in dated):
-            dated[each.name, t] = model.LineWeek(
-                each.name, t, round(share * each.capacity_minutes, 9)
-            )
+    for (t, monday), each in product(enumerate(mondays), timed):
+        share_of = working.open_share if isinstance(each, model.Line) else working.crew_share
+        if (each.name, t) not in dated and (share := share_of(each.name, monday)) != 1:
+            minutes = round(share * each.capacity_minutes, 9)
+            dated[each.name, t] = model.LineWeek(each.name, t, minutes)
     products = rows(model.Product, "products", name="product")
     is_uncertain = any(each.forecast_error for each in products)
     return model.Problem(
@@ -123,7 +124,7 @@ def _problem(
         shifts=tuple(
             model.Shift(line.name, t, *shift)
             for line, (t, monday) in product(lines, enumerate(mondays[: span.weeks]))
-            for shift in working.clock(line.name, monday).shifts
+            for shift in working.elapsed_shifts(line.name, monday)
         ),
         resources=resources,
         resource_use=rows(model.ResourceUse, "resource_use"),

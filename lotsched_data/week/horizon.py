@@ -29,9 +29,10 @@ class Horizon:
 def first_demand_week(plant: Plant) -> date:
     """The week planned when none is named. With no readable demand, any week holds the faults.
 
-    A stock count overrules the earliest row, if that is an overdue order or stands long before it.
+    A stock count overrules the earliest row, if that is an overdue order, is a part of a month, or
+    stands long before the rest.
     """
-    counts = plant.frames["stock"]["week"].dropna()
+    counts = _count_weeks(plant)
     for table in ("demand", "orders"):
         if (weeks := plant.frames[table]["week"].dropna()).empty:
             continue
@@ -39,14 +40,17 @@ def first_demand_week(plant: Plant) -> date:
             return counts.max().date()
         rest = _without_stragglers(weeks)
         counts = counts[counts.between(rest.min() - _LONG_BEFORE, rest.max())]
-        return (counts.min() if len(rest) < len(weeks) and len(counts) else weeks.min()).date()
+        is_loose = len(rest) < len(weeks) or _starts_with_month(plant.frames[table])
+        if is_loose and len(rest) == len(weeks):  # Counts from before the month are old ones.
+            counts = counts[counts >= weeks.min()]
+        return (counts.min() if is_loose and len(counts) else weeks.min()).date()
     return monday_of(date.today())
 
 
 def default_week_warnings(plant: Plant, week: date, planned: Sequence[date]) -> Iterator[Fault]:
     """Where the week that `first_demand_week` picked may not be the one meant."""
     table = "demand" if len(plant.frames["demand"]) else "orders"
-    weeks, counts = plant.frames[table]["week"], plant.frames["stock"]["week"].dropna()
+    weeks, counts = plant.frames[table]["week"], _count_weeks(plant)
     start, rest = pd.Timestamp(week), _without_stragglers(weeks)
     basis = _EARLIEST[table] if weeks.min() == start else "that of the stock count"
     picked = f"with no --week, the week is {basis}, {week}"
@@ -65,6 +69,16 @@ def default_week_warnings(plant: Plant, week: date, planned: Sequence[date]) -> 
     yield Fault(
         message=f"{picked}, {doubt}. For the coming week, give --week next", severity="warning"
     )
+
+
+def _count_weeks(plant: Plant) -> pd.Series:
+    weeks, source = plant.frames["stock"]["week"], plant.sources.get("stock")
+    filtered = pd.Series(source.filtered_weeks if source else (), dtype=weeks.dtype)
+    return pd.concat([weeks, filtered], ignore_index=True).dropna()
+
+
+def _starts_with_month(rows: pd.DataFrame) -> bool:
+    return "month" in rows and rows.loc[rows["week"] == rows["week"].min(), "month"].notna().all()
 
 
 def _without_stragglers(weeks: pd.Series) -> pd.Series:

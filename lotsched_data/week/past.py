@@ -1,7 +1,7 @@
 """Rows dated before the planned week that no plan has met. Each is pointed out in one week only."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -38,6 +38,10 @@ def has_past_rows(plant: Plant, week: date) -> bool:
 
 
 def past_warnings(plant: Plant, week: date, past: Past) -> Iterator[Fault]:
+    # The days that have passed of a month under way were never demand of their own.
+    rows = plant.frames["demand"]
+    is_running = rows["month"] + pd.offsets.MonthBegin() > pd.Timestamp(week)
+    plant = replace(plant, frames=plant.frames | {"demand": rows[~is_running]})
     tables = {
         name: rows[rows["week"] < pd.Timestamp(week)]
         for name, rows in tidy(without_retired(plant, week)[0]).items()

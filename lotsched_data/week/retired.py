@@ -41,7 +41,9 @@ def _is_idle(table: Table, rows: pd.DataFrame, week: date | None) -> pd.Series:
     idle = pd.Series(False, rows.index)
     if table.adds_up:
         sums = rows.groupby(list(table.key), dropna=False)[table.amounts].transform("sum")
-        idle = (sums.apply(netted) == 0).all(axis=1) & rows[table.amounts].notna().any(axis=1)
+        idle = (sums.apply(netted, table=table) == 0).all(axis=1) & rows[table.amounts].notna().any(
+            axis=1
+        )
     # An overdue order is still owed.
     if week and table.name != "orders":
         idle |= rows["week"] < pd.Timestamp(week)

@@ -28,10 +28,10 @@ def _size(books: Books, lot: Lot) -> Iterator[Violation]:
     routing = books.routing(lot)
     firm = books.firm_lots.get((lot.product, lot.line, lot.week))
     given = firm if firm and firm.exact else books.frozen.get((lot.product, lot.line, lot.week))
-    if given and not differs(lot.quantity, given.quantity):
-        return  # An exact firm lot, or a frozen one, is made as given.
-    if given and books.hold and lot.quantity < given.quantity:
-        return  # Or as nearly as a held week allows.
+    if firm and firm.exact and not differs(lot.quantity, firm.quantity):
+        return  # An exact firm lot is made as given.
+    if given and books.hold and exceeds(given.quantity, lot.quantity):
+        return  # That, or a frozen one, is made as nearly as a held week allows.
     least = max(routing.min_lot, routing.startup_scrap)
     if exceeds(least, lot.quantity) and not books.is_held(lot.week):
         yield Violation("min_lot", f"{_place(lot)} is below the least lot, {figure(least)}")

@@ -111,7 +111,12 @@ def _prices(books: Books) -> Iterator[Violation]:
 
     for (supplier, material, _), pool in pools.items():
         tiers = breaks[supplier, material] or breaks[supplier, None]
-        volume = sum(purchase.quantity for purchase in pool)
+        volume = sum(
+            x.quantity
+            if breaks[supplier, material] and material
+            else x.quantity * books.offer(supplier, x.material, x.week).break_weight
+            for x in pool
+        )
         if books.suppliers[supplier].discount_scheme == "incremental":
             shares = [_mean_share_off(tiers, volume)]
         else:

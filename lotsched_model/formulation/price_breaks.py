@@ -19,10 +19,20 @@ def add(model: Model) -> None:
     _add_bands(model, [pool for pool in pools if terms.is_incremental(pool[0])])
 
 
+def _weight(model: Model, line: Index) -> float:
+    return model.upper_bounds.terms.weight(model.data.offer(*line))
+
+
+def _most_volume(model: Model, lines: list[Index]) -> float:
+    """By the supplier's capacity."""
+    supplier, _, week = lines[0]
+    return model.data.capacity(supplier, week) * max(_weight(model, line) for line in lines)
+
+
 def _tiers_in_reach(model: Model, lines: list[Index]) -> list[Discount]:
     """The breaks that the pool can reach and that change its discount."""
-    reach = sum(model.upper_bounds.purchase[line] for line in lines)
-    reach = min(reach, model.data.capacity(lines[0][0], lines[0][2]))
+    reach = sum(_weight(model, line) * model.upper_bounds.purchase[line] for line in lines)
+    reach = min(reach, _most_volume(model, lines))
     tiers: list[Discount] = []
     for tier in model.upper_bounds.terms.breaks(*lines[0][:2]):
         below = tiers[-1].discount if tiers else 0.0
@@ -51,11 +61,12 @@ def _add_tiers(model: Model, pools: dict[Index, list[Index]]) -> None:
             continue
         supplier, _, week = pool
         starts = [terms.from_quantity for terms in tiers[pool]]
-        capacity = data.capacity(supplier, week)
+        capacity = _most_volume(model, lines)
         untiered = order.get((supplier, week), 1) - total(tier[*pool, k] for k in starts)
         one_tier[pool] = untiered >= 0
         for k, terms in zip(starts, tiers[pool], strict=True):
-            volume, chosen = total(at_tier[*line, k] for line in lines), tier[*pool, k]
+            volume = total(_weight(model, line) * at_tier[*line, k] for line in lines)
+            chosen = tier[*pool, k]
             tier_volume[*pool, k] = volume >= k * chosen
             tops = [
                 t.from_quantity
@@ -81,21 +92,23 @@ def _add_bands(model: Model, lines: list[Index]) -> None:
     bands = {}
     for line in lines:
         breaks = model.upper_bounds.terms.breaks(*line[:2])
-        bands[line] = {b.from_quantity: b.discount for b in breaks if b.from_quantity < upper[line]}
-        widths |= {(*line, k): top - k for k, top in pairwise([*bands[line], upper[line]])}
+        weight = _weight(model, line)
+        most = weight * upper[line]
+        bands[line] = {b.from_quantity: b.discount for b in breaks if b.from_quantity < most}
+        widths |= {(*line, k): (top - k) / weight for k, top in pairwise([*bands[line], most])}
     band_reached = model.binaries("band_reached", "supplier item week from_quantity", widths)
     in_band = model.quantities("in_band", "supplier item week from_quantity", widths)
 
     band_width, band_order = model.rule("band_width"), model.rule("band_order")
     band_volume, below_bands = model.rule("band_volume"), model.rule("below_bands")
     for line in lines:
-        for below, k in pairwise([None, *bands[line]]):
+        for below, k in zip([None, *bands[line]], bands[line], strict=False):
             units, reached = in_band[*line, k], band_reached[*line, k]
             band_width[*line, k] = units <= widths[*line, k] * reached
             if below is None:
                 rest = bought[line] - total(in_band[*line, j] for j in bands[line])
-                band_volume[line] = rest >= k * reached
-                below_bands[line] = rest <= k
+                band_volume[line] = rest >= k / _weight(model, line) * reached
+                below_bands[line] = rest <= k / _weight(model, line)
             else:
                 band_order[*line, k] = in_band[*line, below] >= widths[*line, below] * reached
         for k, discount in bands[line].items():

@@ -232,7 +232,7 @@ class UpperBounds:
         if self.terms.is_incremental(offer.supplier):
             return least
         breaks = self.terms.breaks(offer.supplier, offer.material)
-        return max([least] + [b.from_quantity for b in breaks])
+        return max([least] + [b.from_quantity / self.terms.weight(offer) for b in breaks])
 
     def _for_byproducts(self, routing: Routing) -> float:
         """The lot that would give off all that could be wanted of any of them."""

@@ -137,7 +137,7 @@ def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
     bought: dict[Index, float] = totals(
         ((x.supplier, x.material, x.week), x.quantity) for x in purchases
     )
-    pools = totals(((s, terms.pool(s, m), t), q) for (s, m, t), q in bought.items())
+    pools = terms.volumes({(s, m, None, t): q for (s, m, t), q in bought.items()})
 
     def reached(name: str) -> list[Index]:
         return [

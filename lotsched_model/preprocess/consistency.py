@@ -53,13 +53,15 @@ _NAMES |= {"family", "from_family", "to_family", "resource", "store"}
 _FLAGS = {"allowed", "exact"}
 _WEEK_COUNTS = {"lead_weeks", "ready_week", "shelf_weeks", "expires"}
 _NOT_NEGATIVE = ("a number of 0 or more", lambda number: number >= 0)
+_POSITIVE = ("a number above 0", lambda number: number > 0)
 _BELOW_ONE = ("a share of 0 or more and below 1", lambda share: 0 <= share < 1)
 _RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "service_level": ("a share from 0 to 1", lambda share: 0 <= share <= 1),
     "yield_rate": ("a share above 0 and at most 1", lambda share: 0 < share <= 1),
     "defect_rate": _BELOW_ONE,
     "discount": _BELOW_ONE,
-    "trip_capacity": ("a number above 0", lambda number: number > 0),
+    "trip_capacity": _POSITIVE,
+    "break_weight": _POSITIVE,
 }
 
 

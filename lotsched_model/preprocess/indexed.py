@@ -17,7 +17,7 @@ from lotsched_model.preprocess.order_book import OrderBook
 from lotsched_model.preprocess.precedence import LineChangeovers, line_minutes, offer_lead
 from lotsched_model.preprocess.sharing import Sharing
 from lotsched_model.preprocess.shelf_life import ShelfLife
-from lotsched_model.preprocess.sizes import is_valid, landed_price
+from lotsched_model.preprocess.sizes import is_allowed, is_valid, landed_price
 from lotsched_model.problem import (
     AnnouncedLot,
     Byproduct,
@@ -80,6 +80,7 @@ class IndexedProblem:
             index: FirmLot(*index, x.quantity, exact=True)
             for index, x in self.frozen.items()
             if x not in thawed and index[:2] in self.routings
+            if is_allowed(self.routings[index[:2]], x.quantity)
         } | firm
         self.first_family = {s.line: s.family for s in problem.line_setup}
         self.counts = grouped(problem.stock, lambda s: s.item)

@@ -3,7 +3,7 @@
 import math
 
 from lotsched_model.problem import Offer, Routing
-from lotsched_model.tolerances import ROUNDING
+from lotsched_model.tolerances import ROUNDING, doubt_in
 
 
 def rounded_up(quantity: float, multiple: float) -> float:
@@ -31,6 +31,13 @@ def least_lot(routing: Routing) -> float:
 def greatest_lot(routing: Routing) -> float:
     """The largest lot that the routing's own rules allow. A `max_lot` of 0 is no limit."""
     return rounded_down(routing.max_lot or math.inf, routing.lot_multiple)
+
+
+def is_allowed(routing: Routing, quantity: float) -> bool:
+    """Whether a lot of this size keeps the routing's own rules."""
+    doubt, multiple = doubt_in(quantity), routing.lot_multiple
+    is_whole = not multiple or abs(quantity - multiple * round(quantity / multiple)) <= doubt
+    return is_whole and least_lot(routing) - doubt <= quantity <= greatest_lot(routing) + doubt
 
 
 def landed_price(offer: Offer) -> float:

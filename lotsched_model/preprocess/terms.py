@@ -7,7 +7,7 @@ from lotsched_model.plan import Purchase, Trip
 from lotsched_model.preprocess.grouping import grouped, totals
 from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.preprocess.precedence import governing_breaks
-from lotsched_model.problem import Discount
+from lotsched_model.problem import Discount, Offer
 from lotsched_model.tolerances import doubt_in, reaches
 
 # Supplier, material, carrier and the week of the order.
@@ -39,6 +39,10 @@ class Terms:
         alone = self.is_incremental(supplier) or (supplier, material) in self._breaks
         return material if alone else TOGETHER
 
+    def weight(self, offer: Offer) -> float:
+        """What a unit counts toward its pool's volume."""
+        return 1.0 if (offer.supplier, offer.material) in self._breaks else offer.break_weight
+
     def is_incremental(self, supplier: str) -> bool:
         return self.data.suppliers[supplier].discount_scheme == "incremental"
 
@@ -61,15 +65,19 @@ class Terms:
 
     def volumes(self, quantities: Mapping[OrderLine, float]) -> dict[PoolWeek, float]:
         """What counts toward each pool's breaks."""
-        return totals(((s, self.pool(s, m), t), q) for (s, m, _, t), q in quantities.items())
+        return totals(
+            ((s, self.pool(s, m), t), q * self.weight(self.data.offer(s, m, t)))
+            for (s, m, _, t), q in quantities.items()
+        )
 
     def next_breaks(self, purchases: Sequence[Purchase]) -> Iterator[tuple[float, float] | None]:
         """For each order line, the units that its pool lacks for a further break, and its rate."""
         volumes = self.volumes(order_lines(purchases))
         for x in purchases:
             volume = volumes[x.supplier, self.pool(x.supplier, x.material), x.week]
+            weight = self.weight(self.data.offer(x.supplier, x.material, x.week))
             ahead = (
-                (step.from_quantity - volume, step.discount)
+                ((step.from_quantity - volume) / weight, step.discount)
                 for step in self.breaks(x.supplier, x.material)
                 if not reaches(volume, step.from_quantity)
             )

@@ -6,6 +6,7 @@ import pandas as pd
 import xlsxwriter
 
 from lotsched_data.reading import read_plant
+from lotsched_data.schema.tables import TABLES
 from lotsched_data.validation import validate
 
 ROOT = Path(__file__).parents[2]
@@ -78,6 +79,7 @@ def assert_only(faults, expected):
 
 def assert_same_tables(plant, other):
     for name, frame in plant.frames.items():
-        ours, theirs = (each.drop(columns="source_row") for each in (frame, other.frames[name]))
+        given = [column.name for column in TABLES[name].columns]
+        ours, theirs = (each[given] for each in (frame, other.frames[name]))
         if not ours.equals(theirs):
             pd.testing.assert_frame_equal(ours, theirs, check_exact=True, obj=name)

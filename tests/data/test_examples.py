@@ -11,7 +11,8 @@ from lotsched_data.schema import dictionary
 from lotsched_data.schema.template import write_example
 from lotsched_data.validation import validate
 from lotsched_data.week.assembly import assemble
-from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week
+from lotsched_data.week.handover import Handover, PlannedWeek, after_first_week
+from lotsched_data.week.pieces import Piece
 from lotsched_model import audit, solve
 from tests.data.plants import BAKERY, NOODLES, ROOT, assert_same_tables
 

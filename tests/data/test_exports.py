@@ -11,8 +11,9 @@ from lotsched_data.schema.names import nearest
 from lotsched_data.tidy import tidy
 from lotsched_data.validation import validate
 from lotsched_data.week.assembly import assemble
-from lotsched_data.week.handover import Handover, Piece, PlannedWeek
+from lotsched_data.week.handover import Handover, PlannedWeek
 from lotsched_data.week.horizon import default_week_warnings, first_demand_week
+from lotsched_data.week.pieces import Piece
 from tests.data.plants import BUYING, assert_only, checked, column, read, write, write_workbook
 
 MONDAY = date(2027, 1, 4)

@@ -6,10 +6,6 @@ from tests.data.plants import BUYING, checked
 
 DATED = "supplier,material,price,valid_from,valid_to\n"
 CASES = {
-    "overlapping offers": (
-        {"offers": DATED + "mill,flour,2,,2027-01-20\nmill,flour,3,2027-01-15,"},
-        ("error", "offers", 3, "valid_from"),
-    ),
     "an offer that ends before it begins": (
         {"offers": DATED + "mill,flour,2,2027-02-20,2027-01-20"},
         ("error", "offers", 2, "valid_to"),
@@ -20,7 +16,7 @@ CASES = {
     ),
     "a column of shops": (
         {"products": "product,price,store\nbun,5,High Street"},
-        ("warning", "products", None, "store"),
+        ("warning", "products", 2, "store"),
     ),
     "a misspelt store": (
         {"products": "product,price,store\nbun,5,Cld", "stores": "store,storage_capacity\nCold,5"},

@@ -30,7 +30,7 @@ KINDS = {
     for column in table.columns
     if column.kind != "text"
 }
-TYPES = {"week": date, "month": date, "date": date, "flag": bool}
+TYPES = {"week": date, "month": date, "date": date, "moment": date, "flag": bool}
 CELLS = st.one_of(st.text(), st.floats(), st.dates())
 repeatable = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 

@@ -137,9 +137,9 @@ def test_a_fault_in_a_source_counts_if_a_query_names_its_column(tmp_path, sales,
     assert queried(tmp_path, {}, demand_sql=plain)[1] == []
 
 
-def test_queries_that_earlier_releases_ignored_are_still_ignored(tmp_path):
+def test_a_query_that_fails_is_a_fault_unless_its_table_has_a_file(tmp_path):
     _, faults = queried(tmp_path, {}, stock_sql="select top 5 * from dbo.Stock")
-    assert_only(faults, "warning | stock.sql | - | - | whole table is ignored")
+    assert_only(faults, "error | stock.sql | - | - | syntax error")
     (tmp_path / "stock.csv").write_text("item,quantity\nbun,1")
     assert_only(read_plant(tmp_path)[1], "warning | stock.sql | - | - | stock.csv holds stock")
 

@@ -7,6 +7,7 @@ from lotsched_data.reading.notes import read_note
 from lotsched_data.schema.tables import TABLES
 from lotsched_data.validation import validate
 from tests.data.plants import BUYING, assert_only, checked, column, read, write, write_workbook
+from tests.planner import Planner
 
 KILOS = BUYING | {"materials": "material,unit\nflour,kg"}
 SACKS = KILOS | {"units": "item,unit,quantity\nflour,Sack,25"}
@@ -321,3 +322,69 @@ def test_hours_in_a_format_are_converted_once(tmp_path):
 def test_a_format_that_does_not_fit_is_a_fault(tmp_path, header, cells, said):
     rows = [["product", "line", "unit_minutes", header], *(["bun", "oven", 1, c] for c in cells)]
     assert_only(with_sheet(tmp_path, "routings", rows)[1], f"error | routings.xlsx | {said}")
+
+
+MIXED = {
+    "products": "product,price\nbun,10",
+    "lines": "line,capacity_minutes\noven,1000",
+    "routings": "product,line,unit_minutes\nbun,oven,1",
+    "demand": "product,week,quantity\nbun,2027-01-04,100",
+    "materials": "material,unit,holding_cost\nflour,kg,5\nyeast,g,5",
+    "bom": "product,material,quantity\nbun,flour,1\nbun,yeast,20",
+    "offers": "supplier,material,price\nmill,flour,1\nmill,yeast,0.01",
+}
+
+
+@pytest.mark.parametrize(
+    ("scheme", "breaks", "saved"),
+    [
+        ("all_units", "from_quantity,discount,unit\nmill,102,0.1,kg", 12),
+        ("all_units", "from_quantity,discount,unit\nmill,150,0.1,kg", 0),
+        ("all_units", "from_quantity (g),discount\nmill,102000,0.1", 12),
+        (
+            "all_units",
+            "from_quantity,discount,unit\nmill,50,0.1,kg\nmill,0.1,0.2,t\nmill,1,0.5,t",
+            24,
+        ),
+        ("incremental", "from_quantity,discount,unit\nmill,1,0.1,kg", 9.9 + 1),
+        ("all_units", "from_quantity,discount\nmill,500,0.1", 0),
+    ],
+)
+def test_a_break_over_several_materials_measures_each_in_its_unit(tmp_path, scheme, breaks, saved):
+    """The order is 100 kg at 1, and 2,000 g at 0.01."""
+    suppliers = f"supplier,discount_scheme\nmill,{scheme}"
+    planner = Planner(tmp_path, **MIXED, suppliers=suppliers, discounts=f"supplier,{breaks}").plan()
+    assert planner.found.profit == pytest.approx(880 + saved)
+    assert ("has no unit" in planner.said) == ("unit" not in breaks and "(g)" not in breaks)
+
+
+def test_the_next_break_is_given_in_each_materials_unit(tmp_path):
+    discounts = "supplier,from_quantity,discount,unit\nmill,500,0.1,kg"
+    planner = Planner(tmp_path, **MIXED, suppliers="supplier\nmill", discounts=discounts).plan()
+    found = planner.ask("select material, to_next_break from plan_purchases order by 1")
+    assert found == [("flour", 398), ("yeast", 398_000)]
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        (
+            {"products": "product,price,Shelf life (days)\nbun,5,0"},
+            "products.csv | 2 | Shelf life (days) | 0 days under 'Shelf life (days)'",
+        ),
+        (
+            {"materials": "material,shelf_weeks,cover_weeks\nflour,1,1.5\nsalt,1,1"},
+            "materials.csv | 2 | cover_weeks | more than the shelf_weeks of 1",
+        ),
+        (
+            {"lines": "line,capacity_minutes,overtime_minutes\noven,10000,81"},
+            "lines.csv | 2 | capacity_minutes | a week has 168",
+        ),
+        (
+            {"calendar": "line,week,capacity_minutes\noven,2027-W01,10080\noven,2027-W02,10081"},
+            "calendar.csv | 3 | capacity_minutes | a week has 168",
+        ),
+    ],
+)
+def test_figures_that_are_legal_but_hardly_meant(tmp_path, files, said):
+    assert_only(checked(tmp_path, **files), f"warning | {said}")

@@ -147,6 +147,12 @@ def food_plant(seed, *, rolling=False):
         *((x.name, None) for x in lines),
         *((r.line, r.product) for r in problem.routings),
     ]
+    # Drawn apart, so that a seed's other terms stay as they are.
+    weigh = _Rng(f"weights {seed}", core=False)
+    offers = [
+        replace(offer, break_weight=weigh.further(0.4, 0.25, 3, otherwise=1))
+        for offer in (*problem.offers, *resold)
+    ]
     return replace(
         problem,
         products=tuple(map(kept, problem.products)),
@@ -166,7 +172,7 @@ def food_plant(seed, *, rolling=False):
         calendar=problem.calendar
         + tuple(LineWeek("crew", t, 20) for t in weeks if crews and rng.random() < 0.15),
         suppliers=tuple(replace(s, min_order_value=rng.further(0.25, 30, 90)) for s in suppliers),
-        offers=tuple(row for offer in (*problem.offers, *resold) for row in dated(offer)),
+        offers=tuple(row for offer in offers for row in dated(offer)),
         supplier_calendar=tuple(
             SupplierWeek(s.name, t, rng.choice([0, 30]))
             for s in suppliers

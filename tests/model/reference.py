@@ -281,7 +281,7 @@ class _Reference:
             changed, said = self.whole(1), _find(problem.announced_lots, **key)
             self.require(started >= said[0].quantity / 2 * (1 - changed) if said else changed >= on)
             self.profit -= _find(problem.lines, name=routing.line)[0].change_cost * changed
-        if routing.max_lot and not is_frozen:
+        if routing.max_lot:
             self.require(started <= routing.max_lot)
         self.added[product, week] += routing.yield_rate * (started - routing.startup_scrap * on)
         self.profit -= routing.unit_cost * started + routing.setup_cost * on
@@ -351,15 +351,17 @@ class _Reference:
         parts = {offer: [self.amount() for _ in tiers] for offer in quantities}
         for offer, quantity in quantities.items():
             self.require(self.total(parts[offer]) == quantity)
+        is_general = not any(row.material for row in breaks)
+        weights = {offer: offer.break_weight if is_general else 1 for offer in quantities}
         saved_below = 0.0
         for index, ((start, share), top, on) in enumerate(zip(tiers, tops, chosen, strict=True)):
-            volume = self.total(split[index] for split in parts.values())
+            volume = self.total(weights[offer] * split[index] for offer, split in parts.items())
             self.require(volume >= start * on)
             self.require(volume <= top * on)
             for offer, split in parts.items():
                 self.profit -= offer.price * (1 - share) * split[index]
                 if incremental:
-                    self.profit -= offer.price * (share * start - saved_below) * on
+                    self.profit -= offer.price / weights[offer] * (share * start - saved_below) * on
             saved_below += share * (top - start)
 
     def keep(self, item):

@@ -9,12 +9,10 @@ import shutil
 
 import pytest
 
-from tests.running import ROOT, lotsched, query
-
-CASES = sorted(file.parent for file in (ROOT / "tests" / "cases").rglob("expected.json"))
+from tests.running import CASES_BY_COMMAND, assert_value, lotsched, query
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", CASES_BY_COMMAND, ids=lambda case: case.name)
 def test_case(case, tmp_path):
     expected = json.loads((case / "expected.json").read_text())
     plant, out = tmp_path / "plant", tmp_path / "out"
@@ -37,8 +35,4 @@ def test_case(case, tmp_path):
                 run["profit"], abs=tolerance
             )
         for sql, wanted in run.get("sql", {}).items():
-            [(found, *_), *_] = query(out, sql) or [(None,)]
-            if isinstance(wanted, bool) or not isinstance(wanted, int | float):
-                assert str(found) == str(wanted), sql
-            else:
-                assert float(found) == pytest.approx(wanted, abs=tolerance), sql
+            assert_value(query(out, sql), wanted, tolerance)

@@ -8,7 +8,8 @@ from lotsched_data.faults import BadInputError, errors_among
 from lotsched_data.reading import read_plant
 from lotsched_data.week.assembly import assemble
 from lotsched_data.week.clock import Clock
-from lotsched_data.week.handover import Handover, Piece, PlannedWeek, after_first_week
+from lotsched_data.week.handover import Handover, PlannedWeek, after_first_week
+from lotsched_data.week.pieces import Piece
 from lotsched_model import Backlog, LineSetup, Receipt, Stock, solve
 from tests.running import write_plant
 

@@ -16,8 +16,10 @@ from lotsched_data.schema.tables.columns import (
 )
 
 __all__ = [
+    "COUNTS",
     "DAYS",
     "LARGEST",
+    "OPEN_LINES",
     "SMALLEST",
     "SOURCE_ROW",
     "TABLES",
@@ -62,16 +64,21 @@ TABLES: dict[str, Table] = {
     )
 }
 
+# The tables that count what a week starts with, and the column that names what is counted.
+COUNTS = {"stock": "item", "backlog": "product", "line_setup": "line"}
+# The tables of what is still open. A line on which too much has come or gone is open for nothing.
+OPEN_LINES = ("orders", "receipts", "backlog")
+
 
 @cache
 def _empty(table_name: str) -> pd.DataFrame:
-    dtypes = {column.name: column.dtype for column in TABLES[table_name].columns}
+    dtypes = {column.name: column.dtype for column in TABLES[table_name].stored}
     dtypes[SOURCE_ROW] = "int64"
     return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
 
 
 def typed(table_name: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """`frame` with just the declared columns, in their dtypes, and then `source_row`.
+    """`frame` with just the stored columns, in their dtypes, and then `source_row`.
 
     Absent columns are null. Absent row numbers count from 2, as under a header.
     """
@@ -82,7 +89,7 @@ def typed(table_name: str, frame: pd.DataFrame) -> pd.DataFrame:
     if frame.dtypes.equals(empty.dtypes):
         return frame
     columns = {}
-    for column in TABLES[table_name].columns:
+    for column in TABLES[table_name].stored:
         if column.name in frame and frame[column.name].notna().any():
             columns[column.name] = frame[column.name].astype(column.dtype)
         else:

@@ -52,7 +52,8 @@ SUPPLIERS = Table(
 OFFERS = Table(
     "offers",
     "suppliers",
-    "Which supplier sells which material, and at what price.",
+    "Which supplier sells which material, and at what price. Where dates overlap, the offer that "
+    "began last holds.",
     (
         _SUPPLIER,
         name("material", "The material sold, or a product.", "item"),
@@ -86,9 +87,10 @@ OFFERS = Table(
             "the material's",
         ),
         day("valid_from", "It holds for orders from the week of this day on.", "always"),
-        day("valid_to", "It holds for orders up to the week of this day.", "always"),
+        day("valid_to", "It holds for orders up to the week of this day.", "always", is_end=True),
     ),
     key=("supplier", "material", "valid_from"),
+    derived=(Column("break_weight", "What a unit counts toward the general breaks.", default=1),),
 )
 
 DISCOUNTS = Table(
@@ -108,7 +110,7 @@ DISCOUNTS = Table(
             range=BELOW_ONE,
         ),
         name("material", "The material that the break is for.", "item", "all together"),
-        unit(),
+        unit("The unit of the volume. Each material is measured in it."),
     ),
     key=("supplier", "material", "from_quantity"),
 )

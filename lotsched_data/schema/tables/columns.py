@@ -1,5 +1,6 @@
 """What a table and a column are."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -11,6 +12,8 @@ DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 LARGEST = 1e12
 # Below this, the solver takes a coefficient for zero.
 SMALLEST = 1e-9
+# Quantities of a week may be sums over a long ledger, and so carry more dust than other figures.
+_DUST, _LEDGER_DUST = 1e-13, 1e-6
 
 Kind = Literal[
     "name",
@@ -23,6 +26,7 @@ Kind = Literal[
     "week",
     "month",
     "date",
+    "moment",
     "day",
     "time",
 ]
@@ -47,6 +51,7 @@ _SQL_TYPES = {
     "week": "DATE",
     "month": "DATE",
     "date": "DATE",
+    "moment": "TIMESTAMP",
 }
 _DTYPES = {
     "VARCHAR": "str",
@@ -54,6 +59,7 @@ _DTYPES = {
     "INTEGER": "float64",
     "BOOLEAN": "boolean",
     "DATE": "datetime64[us]",
+    "TIMESTAMP": "datetime64[us]",
 }
 
 
@@ -87,7 +93,8 @@ class Column:
     """A blank cell takes `default`. Where that is `None`, `blank` says what a blank means.
 
     `since` is the format that added the column. Older plants may use its name for something else.
-    `also` are other headers that mean it, where it is not there under its own name.
+    `also` are other headers that mean it, where it is not there under its own name. A date that
+    `is_end` is the last day of something.
     """
 
     name: str
@@ -102,6 +109,7 @@ class Column:
     blank: str = ""
     since: int = 1
     also: tuple[str, ...] = ()
+    is_end: bool = False
 
     @property
     def sql_type(self) -> str:
@@ -115,12 +123,17 @@ class Column:
     def is_number(self) -> bool:
         return self.dtype == "float64"
 
+    @property
+    def is_dated(self) -> bool:
+        return self.dtype.startswith("datetime")
+
 
 @dataclass(frozen=True)
 class Table:
     """Rows with the same `key` add up if `adds_up`, and are a fault otherwise.
 
     `since` is the format that added the table. Older plants may use its name for something else.
+    `derived` columns are worked out in reading and stored with the rest, but nobody gives them.
     """
 
     name: str
@@ -131,9 +144,22 @@ class Table:
     adds_up: bool = False
     required: bool = False
     since: int = 1
+    derived: tuple[Column, ...] = ()
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
+
+    def newer_columns(self, mapped: Collection[str]) -> list[Column]:
+        """Those whose names a plant may use for something else: not if its settings map them."""
+        return [c for c in self.columns if c.since > 1 and c.name not in mapped]
+
+    def dust(self, column: str) -> float:
+        """Below this, a number is what is left where sums cancel out, and is taken as 0."""
+        return _LEDGER_DUST if column in self.amounts and "week" in self.key else _DUST
+
+    @property
+    def stored(self) -> tuple[Column, ...]:
+        return self.columns + self.derived
 
     @property
     def item(self) -> str | None:
@@ -160,19 +186,16 @@ def week(meaning: str, blank: str = "") -> Column:
 
 
 def unit(
-    meaning: str = "The unit of this row, if it differs.", blank: str = "the item's"
+    meaning: str = "The unit of this row, if it differs.", blank: str = "the item's", since: int = 3
 ) -> Column:
     also = ("uom", "unit_of_measure", "base_unit")
-    return Column("unit", meaning, kind="name", blank=blank, since=3, also=also)
+    return Column("unit", meaning, kind="name", blank=blank, since=since, also=also)
 
 
-def day(column: str, meaning: str, blank: str = "") -> Column:
-    return Column(
-        column,
-        meaning,
-        "date",
-        kind="date",
-        required=not blank,
-        blank=blank,
-        since=3 if blank else 1,
-    )
+def day(column: str, meaning: str, blank: str, *, is_end: bool = False) -> Column:
+    return Column(column, meaning, "date", kind="date", blank=blank, since=3, is_end=is_end)
+
+
+def moment(column: str, meaning: str, *, is_end: bool = False) -> Column:
+    unit = "date, or date and time"
+    return Column(column, meaning, unit, kind="moment", required=True, is_end=is_end)

@@ -7,7 +7,7 @@ from lotsched_data.schema.tables.columns import (
     Column,
     Range,
     Table,
-    day,
+    moment,
     name,
     unit,
     week,
@@ -332,12 +332,12 @@ SHIFTS = Table(
 CLOSURES = Table(
     "closures",
     "plant",
-    "Days on which lines do not work. They are taken out of the shifts, and of the week's minutes "
-    "unless `calendar` gives those.",
+    "Days or hours in which lines do not work. They are taken out of the shifts, and of the week's "
+    "minutes unless `calendar` gives those.",
     (
         name("line", "The line that is closed.", "line", blank="every line and resource"),
-        day("first_day", "The first day closed."),
-        day("last_day", "The last day closed."),
+        moment("first_day", "The first day closed, or the time at which work stops."),
+        moment("last_day", "The last day closed, or the time at which work resumes.", is_end=True),
     ),
     key=("line", "first_day"),
     since=3,
@@ -351,6 +351,7 @@ BYPRODUCTS = Table(
         name("product", "The product made.", "product"),
         name("item", "A product or a material that it gives off.", "item"),
         Column("quantity", "How much comes out.", "units a unit started", required=True),
+        unit("The unit of what comes out, if it differs.", since=5),
     ),
     key=("product", "item"),
     since=3,

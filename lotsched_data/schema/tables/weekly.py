@@ -35,7 +35,7 @@ ORDERS = Table(
     "orders",
     "demand",
     "All open customer orders. With this table, `demand` is a forecast, and optional. Orders use "
-    "up their own week's forecast, and overdue ones are due in the planned week.",
+    "up the forecast of their own week or month, and overdue ones are due in the planned week.",
     (
         name("product", "The product ordered.", "product"),
         week("The week in which it is due."),
@@ -46,6 +46,7 @@ ORDERS = Table(
     key=("product", "week"),
     adds_up=True,
     since=3,
+    derived=(Column("day", "The day on which it is due.", kind="date"),),
 )
 
 STOCK = Table(
@@ -58,7 +59,12 @@ STOCK = Table(
         week("The week that starts with this stock.", _UNDATED),
         Column("quantity", "On hand.", "units", required=True),
         unit(),
-        day("expires", "A day in the last week in which it can be used.", "by shelf_weeks"),
+        day(
+            "expires",
+            "A day in the last week in which it can be used.",
+            "by shelf_weeks",
+            is_end=True,
+        ),
     ),
     key=("item", "week", "expires"),
     adds_up=True,

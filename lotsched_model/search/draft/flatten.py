@@ -245,7 +245,8 @@ class Flattened:
                     (self._account(key, network.VALUE, *terms), offer.price, 0.0, 0.0, 0.0)
                 )
             if upper and self.terms.breaks(supplier.name, offer.material):
-                draws.append((self._pool(offer, week), 1.0, 0.0, offer.price, 0.0))
+                weight = self.terms.weight(offer)
+                draws.append((self._pool(offer, week), weight, 0.0, offer.price, 0.0))
             if upper and carrier:
                 terms = math.inf, carrier.trip_capacity, carrier.trip_cost
                 trips = self._account((supplier.name, week, carrier.name), network.TRIPS, *terms)

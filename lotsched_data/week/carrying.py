@@ -1,0 +1,102 @@
+"""What earlier plans left, under today's names and in today's units."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from lotsched_data.faults import Fault
+from lotsched_data.items import Items
+from lotsched_data.plant import Plant
+from lotsched_data.schema.names import fold
+from lotsched_data.schema.tables import SOURCE_ROW
+from lotsched_data.week.handover import DueOrder, Handover
+from lotsched_data.week.pieces import Piece
+from lotsched_model.problem import AnnouncedLot
+
+
+class Names:
+    """Finds today's spelling of a name that an earlier plan used."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.exact = set(names)
+        self.folded = {fold(name): name for name in sorted(self.exact)}
+
+    def find(self, name: str) -> str | None:
+        return name if name in self.exact else self.folded.get(fold(name))
+
+
+class Carryover:
+    """A quantity that cannot be converted is left out. If it is `needed`, that is a fault."""
+
+    def __init__(
+        self, plant: Plant, tables: Mapping[str, pd.DataFrame], handover: Handover
+    ) -> None:
+        self._plant, self._units, self._items = plant, handover.units, Items(plant.frames)
+        self.products, self.lines = (
+            Names(tables["products"]["product"]),
+            Names(tables["lines"]["line"]),
+        )
+        items = Names([*self.products.exact, *tables["materials"]["material"]])
+        self._families = Names(tables["products"]["family"])
+        self._names = {
+            "stock": items,
+            "receipt": items,
+            "backlog": self.products,
+            "line_setup": self.lines,
+        }
+        self._refused: dict[str, str] = {}
+
+    def knows(self, piece: Piece) -> bool:
+        has_family = not piece.family or self._families.find(piece.family)
+        return bool(has_family and self._names[piece.kind].find(piece.name))
+
+    def pieces(self, pieces: Iterable[Piece], *, needed: bool = False) -> list[Piece]:
+        found = []
+        for piece in filter(self.knows, pieces):
+            name = str(self._names[piece.kind].find(piece.name))
+            if piece.kind == "line_setup":
+                found.append(
+                    replace(piece, name=name, family=str(self._families.find(piece.family)))
+                )
+            elif size := self._size(piece.name, name, piece.source_run_id, needed):
+                found.append(replace(piece, name=name, quantity=_scaled(piece.quantity, size)))
+        return found
+
+    def lots(
+        self, lots: Iterable[AnnouncedLot], run_id: str | None, *, needed: bool = False
+    ) -> Iterator[AnnouncedLot]:
+        for lot in lots:
+            product, line = self.products.find(lot.product), self.lines.find(lot.line)
+            if product and line and (size := self._size(lot.product, product, run_id, needed)):
+                yield AnnouncedLot(product, line, lot.week, _scaled(lot.quantity, size))
+
+    def orders(self, orders: Iterable[DueOrder]) -> Iterator[DueOrder]:
+        for order in orders:
+            product = self.products.find(order.product)
+            if product and (size := self._size(order.product, product, order.source_run_id, False)):
+                yield replace(order, product=product, quantity=_scaled(order.quantity, size))
+
+    def faults(self) -> Iterator[Fault]:
+        for item, was in self._refused.items():
+            table, unit = self._items.table_of[item], self._items.units[item]
+            rows = self._plant.frames[table]
+            message = (
+                f"is new for {item}: what earlier plans left of it is in {was}. Add a row to the "
+                f"table units with {item}, {was} and how many {unit} that is"
+            )
+            row = rows.loc[rows[table[:-1]] == item, SOURCE_ROW].min()
+            yield self._plant.fault(table, message, row=row, column="unit", value=unit)
+
+    def _size(self, old_name: str, item: str, run_id: str | None, needed: bool) -> float | None:
+        """An item that gains or loses a unit's name is counted as it was."""
+        was = self._units.get(run_id or "", {}).get(old_name)
+        if not was or item not in self._items.units:
+            return 1.0
+        if (size := self._items.size(item, was)) is None and needed:
+            self._refused[item] = was
+        return None if size is None else float(size)
+
+
+def _scaled(quantity: float, size: float) -> float:
+    return quantity if size == 1 else float(f"{quantity * size:.15g}")

@@ -1,0 +1,9 @@
+-- Format 5. The new raw columns follow from their declarations.
+
+-- A closure may have times of day. Midnight stands for the whole day, as a date did.
+-- A warehouse that comes from before format 3 has no such table yet.
+create table if not exists raw.closures (
+    fingerprint varchar, source_row bigint, line varchar, first_day date, last_day date
+);
+alter table raw.closures alter first_day type timestamp;
+alter table raw.closures alter last_day type timestamp;

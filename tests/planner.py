@@ -1,0 +1,76 @@
+"""A plant planned Friday by Friday through the library: the assets' steps, without Dagster."""
+
+from datetime import date
+from pathlib import Path
+
+from lotsched_data.faults import BadInputError, Fault, errors_among
+from lotsched_data.reading import read_plant
+from lotsched_data.validation import validate
+from lotsched_data.validation.drift import drift_warnings
+from lotsched_data.warehouse import database
+from lotsched_data.warehouse.documents import PROBLEM, SOLVED, Solved
+from lotsched_data.warehouse.history import handover_to
+from lotsched_data.warehouse.plan_tables import store_plan_tables
+from lotsched_data.warehouse.runs import Run
+from lotsched_data.warehouse.views import views
+from lotsched_data.week.assembly import assemble
+from lotsched_data.week.horizon import first_demand_week
+from lotsched_model import audit, solve
+from tests.running import write_plant
+
+
+class Planner:
+    """After `plan`, it has that run's `problem`, `found` plan and `faults`."""
+
+    def __init__(self, folder, **tables):
+        self.folder, self.runs = write_plant(folder, tables), 0
+        self.db = database.connect()
+        database.start_format(self.db)
+        database.prepare(self.db, Path("memory"))
+
+    @property
+    def said(self):
+        return "\n".join(map(str, self.faults))
+
+    def plan(self, week=None, **changes):
+        """Raises `BadInputError`."""
+        plant, self.faults = read_plant(write_plant(self.folder, changes))
+        week = date.fromisoformat(week) if week else first_demand_week(plant)
+        self.faults += validate(plant, self.faults, week=week)
+        if earlier := Run.latest_before(self.db, week):
+            self.faults += drift_warnings(plant, week, earlier.plant(), earlier.week, self.faults)
+        if errors_among(self.faults):
+            raise BadInputError(self.faults)
+        self.runs += 1
+        run = Run.start(self.db, f"run {self.runs}", week, "plan", str(self.folder))
+        run.store_plant(plant)
+        plant = run.plant()
+        week_problem, warnings = assemble(plant, week, handover_to(self.db, week))
+        self.problem = week_problem.problem
+        self.found = solve(self.problem, threads=1, shadow_prices=True)
+        assert audit(self.problem, self.found) == []
+        self.faults += warnings
+        self.faults += (Fault(message=text, severity="warning") for text in self.found.warnings)
+        run.set_faults(PROBLEM.name, self.faults)
+        run.put(PROBLEM, week_problem)
+        run.put(SOLVED, Solved(self.found, 300, 1e-6, None))
+        run.set_sources(week_problem.opening.sources)
+        store_plan_tables(run, plant, week_problem, self.found)
+        run.mark("published")
+        return self
+
+    def ask(self, sql):
+        named = [view for name, view in views().items() if name in sql]
+        within = ", ".join(f"{view.name} as ({view.published})" for view in named)
+        return self.db.execute(f"with {within} {sql}").fetchall()
+
+    def made(self, product):
+        """By week of the newest plan."""
+        lots = [lot for lot in self.found.lots if lot.product == product]
+        weeks = range(self.problem.weeks)
+        return [round(sum(lot.quantity for lot in lots if lot.week == t), 6) for t in weeks]
+
+    def opening(self, item):
+        """Each piece's quantity, first week of use and last."""
+        own = (stock for stock in self.problem.stock if stock.item == item and stock.quantity)
+        return {(round(stock.quantity, 6), stock.ready_week, stock.expires) for stock in own}
