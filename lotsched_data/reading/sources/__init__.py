@@ -13,9 +13,12 @@ from lotsched_data.faults import Fault, errors_among
 from lotsched_data.reading.encoding import CodePage
 from lotsched_data.reading.finding import QUERY, SETTINGS, SOURCES, WORKBOOKS, Entry, Found
 from lotsched_data.reading.sheet import Place, Sheet, UnreadableError, file_name, printable
-from lotsched_data.reading.sources import databases, files
-from lotsched_data.reading.sources.loading import Loaded, load
-from lotsched_data.reading.sources.query import OFFLINE, Query, parse, run
+from lotsched_data.reading.sources import files
+from lotsched_data.reading.sources.blanks import Blanks
+from lotsched_data.reading.sources.loading import Loaded, SourceTable, load
+from lotsched_data.reading.sources.parquet import load_parquet
+from lotsched_data.reading.sources.query import Query, parse, run
+from lotsched_data.reading.sources.syntax import OFFLINE
 from lotsched_data.schema.settings import Settings
 from lotsched_data.wording import some
 
@@ -38,6 +41,7 @@ class Sources:
         self._databases = {files.sql_name(name): name for name in settings.sources}
         self._files = [(files.sql_name(entry.title), entry) for entry in found.sources]
         self._loaded: dict[str, Loaded | UnreadableError] = {}
+        self._fetched: dict[str, SourceTable | UnreadableError] = {}
         self._faults: list[Fault] = []
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
 
@@ -68,9 +72,10 @@ class Sources:
         self._scratch = self._scratch or tempfile.TemporaryDirectory(prefix="lotsched-")
         path = Path(self._scratch.name) / "sources.duckdb"
         with duckdb.connect(path, config=dict(OFFLINE)) as db:
-            for name in query.tables:
-                self._need(name, query, db)
-        columns, rows = run(query, path, self._settings.timezone)
+            db.execute("set TimeZone = ?", [self._settings.timezone])
+            sources = [each for name in query.tables if (each := self._need(name, query, db))]
+        columns, rows = run(query, sources, path, self._settings.timezone)
+        self._faults += Blanks(query.tree, sources).warnings(str(entry))
         return Sheet(str(entry), lambda: enumerate([columns, *rows]))
 
     def faults(self) -> Iterator[Fault]:
@@ -92,10 +97,10 @@ class Sources:
             if entry.ending in WORKBOOKS and name.startswith(f"{own}_")
         ]
 
-    def _need(self, name: str, query: Query, db: duckdb.DuckDBPyConnection) -> None:
+    def _need(self, name: str, query: Query, db: duckdb.DuckDBPyConnection) -> Loaded | None:
         if not self._origins(name):
             if name in query.own_tables:
-                return
+                return None
             names = sorted({*self._databases, *(own for own, _ in self._files)})
             known = (
                 f"the sources are {some(names, 20)}" if names else f"put the exports in {SOURCES}/"
@@ -115,6 +120,7 @@ class Sources:
         self._faults += faults
         if errors_among(faults):
             raise UnreadableError(f"cannot be run until {origin} is mended")
+        return loaded
 
     def _load(self, name: str, db: duckdb.DuckDBPyConnection) -> Loaded:
         entries = (
@@ -125,11 +131,23 @@ class Sources:
         if len(entries) + (name in self._databases) > 1:
             raise UnreadableError(f"has the same name as {SOURCES}/{entries[-1]}: keep just one")
         if name in self._databases:
-            source = self._settings.sources[self._databases[name]]
-            return load(db, name, databases.fetch(source, self._folder))
+            return load(db, name, self._fetch(name))
         [entry] = entries
         if entry.ending == ".parquet":
-            return files.load_parquet(db, name, entry.path)
+            return load_parquet(db, name, entry.path)
         sheet = files.open_source(entry, name, self._page)
         place = Place(None, f"{SOURCES}/{sheet.file}", sheet.name)
         return load(db, name, files.typed_columns(sheet, place, self._settings))
+
+    def _fetch(self, name: str) -> SourceTable:
+        """Every source that a query names is fetched at once, so that they agree in time."""
+        from lotsched_data.reading.sources import databases  # Slow to import, and seldom needed.
+
+        if name not in self._fetched:
+            named = {name, *self.lineage().sources} - {*self._fetched, *self._loaded}
+            given = self._settings.sources
+            wanted = {key: given[own] for key, own in self._databases.items() if key in named}
+            self._fetched.update(databases.fetch(wanted, self._folder, self._settings.timezone))
+        if isinstance(table := self._fetched.pop(name), UnreadableError):
+            raise table
+        return table

@@ -1,16 +1,12 @@
 """A raw export as a source: its numbers and dates typed, and its codes kept as text."""
 
-import glob
 import re
 from dataclasses import replace
-from pathlib import Path
 
-import duckdb
 import numpy as np
 import pandas as pd
 
 from lotsched_data.faults import Fault, errors_among
-from lotsched_data.reading import max_sizes
 from lotsched_data.reading.body import Layout, read_body
 from lotsched_data.reading.cells import Calendar
 from lotsched_data.reading.columns import Cells, choose, is_plain_csv
@@ -27,15 +23,14 @@ from lotsched_data.reading.sheet import (
     Row,
     Sheet,
     UnreadableError,
-    check_rows,
-    check_size,
     file_name,
     is_blank,
     printable,
     read_bytes,
     shown,
 )
-from lotsched_data.reading.sources.loading import Loaded, SourceColumn, SourceTable, quoted
+from lotsched_data.reading.sources.dummy_dates import dummy_date
+from lotsched_data.reading.sources.loading import Form, SourceColumn, SourceTable
 from lotsched_data.reading.words import is_null, visible, words_of
 from lotsched_data.reading.workbook import Workbook
 from lotsched_data.schema.names import fold
@@ -75,21 +70,6 @@ def open_source(entry: Entry, name: str, page: CodePage) -> Sheet:
     raise UnreadableError(f"has these sheets to choose from: {printable(some([*sheets], 20), 600)}")
 
 
-def load_parquet(db: duckdb.DuckDBPyConnection, name: str, path: Path) -> Loaded:
-    """It has types of its own."""
-    try:
-        check_size(path, max_sizes.FILE_BYTES)
-        rows, file = (
-            "from read_parquet(?, hive_partitioning = false)",
-            [glob.escape(str(path.absolute()))],
-        )
-        check_rows(db.execute(f"select count(*) {rows}", file).fetchall()[0][0])
-        db.execute(f"create table {quoted(name)} as {rows}", file)
-    except (duckdb.Error, OSError, UnicodeError) as error:
-        raise UnreadableError("cannot be read as a Parquet file: export it again") from error
-    return Loaded()
-
-
 def typed_columns(sheet: Sheet, place: Place, settings: Settings) -> SourceTable:
     header = _header(sheet.top())
     used = list(range(len(header.cells)))
@@ -113,8 +93,16 @@ def typed_columns(sheet: Sheet, place: Place, settings: Settings) -> SourceTable
             return None
         if read_as(_NUMBER, n, sample).share_read > 0.5:
             return None if is_code else read_as(_NUMBER, n, cells)
-        return read_as(_DATE, n, cells) if read_as(_DATE, n, sample).share_read > 0.5 else None
+        # The table reader knows only the years that can be planned.
+        real = np.array([cell for cell in sample if dummy_date(cell) is None], dtype=object)
+        if read_as(_DATE, n, real).share_read <= 0.5:
+            return None
+        if found := {cell for cell in filled if dummy_date(cell) is not None}:
+            dummies[n] = np.array([cell in found for cell in cells])
+            cells = np.where(dummies[n], "", cells)
+        return read_as(_DATE, n, cells)
 
+    dummies: dict[int, np.ndarray] = {}
     typed = {n: cells for n in used if (cells := likeliest(n))}
     columns = []
     for n in used:
@@ -122,15 +110,15 @@ def typed_columns(sheet: Sheet, place: Place, settings: Settings) -> SourceTable
             choice = choose(typed[n], [*typed.values()], settings)
             if is_plain_csv(typed[n], [*typed.values()], sheet.separator):
                 choice = choice or 0
-            columns.append(_typed(names[n], typed[n], choice, body.cells[n], place, settings))
+            column = _typed(names[n], typed[n], choice, body.cells[n], place, settings)
+            if n in dummies and column.forms[0].sql_type != "VARCHAR":
+                column = _with_dummies(column, body.cells[n], dummies[n], choice or 0)
         else:
-            columns.append(
-                _text(
-                    names[n],
-                    body.cells[n],
-                    _broken(body.cells[n], body.rows, header.label(n), place),
-                )
-            )
+            broken = _broken(body.cells[n], body.rows, header.label(n), place)
+            column = _text(names[n], body.cells[n], broken)
+        if len(blank := body.rows[column.forms[0].values.isna().to_numpy()]):
+            column = replace(column, blank=place.warning("", blank[0], header.label(n)))
+        columns.append(column)
     faults = body.faults
     if sheet.doubt and not all(map(_is_ascii, columns)):
         faults.append(replace(sheet.doubt, file=place.file))
@@ -175,18 +163,33 @@ def _typed(
         return _text(name, raw, faults)
     if cells.column is _NUMBER:
         is_whole = (values.dropna() % 1 == 0).all()
-        return SourceColumn(name, values, "BIGINT" if is_whole else "DOUBLE", faults)
+        return SourceColumn(name, [Form(values, "BIGINT" if is_whole else "DOUBLE")], faults)
     texts = [shown(cell) for cell in cells.distinct if not (is_blank(cell) or is_null(cell))]
     if all(map(_LOCAL_TIME.fullmatch, texts)) and any(text[11:].strip("0:.") for text in texts):
-        return replace(_text(name, raw, faults), sql_type="TIMESTAMP")
-    return SourceColumn(name, values, "DATE", faults)
+        return SourceColumn(name, [Form(_texts(raw), "TIMESTAMP")], faults)
+    return SourceColumn(name, [Form(values, "DATE")], faults)
+
+
+def _with_dummies(
+    column: SourceColumn, raw: np.ndarray, is_dummy: np.ndarray, choice: int
+) -> SourceColumn:
+    """A far date stays far, and a zero date is null. A query may know them by their text."""
+    [form] = column.forms
+    days = {cell: dummy_date(cell, choice) or None for cell in pd.unique(raw[is_dummy])}
+    values = form.values.astype(str).astype(object).where(form.values.notna(), None)
+    values[is_dummy] = [days[cell] for cell in raw[is_dummy]]
+    return replace(column, forms=[Form(values, form.sql_type), Form(_texts(raw), "VARCHAR")])
 
 
 def _text(name: str, cells: np.ndarray, faults: list[Fault]) -> SourceColumn:
+    values = _texts(cells)
+    return SourceColumn(name, [Form(values, "VARCHAR" if values.notna().any() else None)], faults)
+
+
+def _texts(cells: np.ndarray) -> pd.Series:
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     texts = [None if is_null(cell) else visible(shown(cell)) or None for cell in distinct]
-    values = pd.Series(texts, dtype=object).take(codes).reset_index(drop=True)
-    return SourceColumn(name, values, "VARCHAR" if any(texts) else None, faults)
+    return pd.Series(texts, dtype=object).take(codes).reset_index(drop=True)
 
 
 def _is_broken(cell: Cell) -> bool:
@@ -200,5 +203,6 @@ def _broken(cells: np.ndarray, rows: np.ndarray, label: str, place: Place) -> li
 
 
 def _is_ascii(column: SourceColumn) -> bool:
-    texts = column.values.dropna().unique() if column.sql_type == "VARCHAR" else ()
+    form = column.forms[0]
+    texts = form.values.dropna().unique() if form.sql_type == "VARCHAR" else ()
     return all(text.isascii() for text in texts)

@@ -9,15 +9,31 @@ import pandas as pd
 from lotsched_data.faults import Fault
 from lotsched_data.reading.sheet import UnreadableError, printable
 
+# A bare NULL goes with most expressions, but date functions need a type to choose by.
+NO_VALUES = ["null", "null::DATE", "null::VARCHAR"]
+
+
+@dataclass(frozen=True)
+class Form:
+    """A column's values under one type. With no value at all, it may have no `sql_type`."""
+
+    values: pd.Series
+    sql_type: str | None
+
 
 @dataclass(frozen=True)
 class SourceColumn:
-    """Its `faults` count only if a query names it. With no value at all, it has no `sql_type`."""
+    """A query gets the first of the `forms` with which it runs. `faults` count if it names it.
+
+    `blank` is the place of the first cell that is null only for being blank or a zero date, and
+    `empty_text` that of the first ''.
+    """
 
     name: str
-    values: pd.Series
-    sql_type: str | None
+    forms: list[Form]
     faults: list[Fault] = field(default_factory=list)
+    blank: Fault | None = None
+    empty_text: Fault | None = None
 
 
 @dataclass(frozen=True)
@@ -27,38 +43,82 @@ class SourceTable:
 
 
 @dataclass(frozen=True)
-class Loaded:
-    faults: list[Fault] = field(default_factory=list)
-    by_column: dict[str, list[Fault]] = field(default_factory=dict)
+class LoadedColumn:
+    """`forms` are expressions over the stored rows. `as_text` shows dates as they were written."""
 
-    def faults_of(self, columns: Collection[str]) -> list[Fault]:
-        own = (faults for name, faults in self.by_column.items() if name in columns)
+    name: str
+    forms: list[str]
+    as_text: str | None = None
+    faults: list[Fault] = field(default_factory=list)
+    blank: Fault | None = None
+    empty_text: Fault | None = None
+
+
+@dataclass(frozen=True)
+class Loaded:
+    name: str
+    columns: list[LoadedColumn]
+    faults: list[Fault] = field(default_factory=list)
+
+    def faults_of(self, names: Collection[str]) -> list[Fault]:
+        own = (column.faults for column in self.columns if column.name.lower() in names)
         return self.faults + [fault for faults in own for fault in faults]
+
+    def view(self, named: Collection[str], ordered: Collection[str]) -> dict[str, object]:
+        """For the sandbox, with the forms that it may try. Dates in text may not sort as dates."""
+        columns = {}
+        for column in self.columns:
+            key = column.name.lower()
+            forms = [form for form in column.forms if form != column.as_text or key not in ordered]
+            columns[quoted(column.name)] = forms if key in named else forms[:1]
+        return {"name": quoted(self.name), "rows": rows_of(self.name), "columns": columns}
 
 
 def quoted(name: str) -> str:
     return '"' + name.replace("\0", "").replace('"', '""') + '"'
 
 
+def rows_of(name: str) -> str:
+    return quoted(f"rows of {name}")
+
+
+def decimal_type(digits: int, scale: int) -> str | None:
+    """The type for so many digits before and after the point, if there is one.
+
+    With decimals to spare, since DuckDB rounds to a sum's scale whatever stands in a union with it.
+    """
+    return f"DECIMAL(38, {min(max(scale, 9), 38 - digits, 37)})" if digits + scale < 38 else None
+
+
 def load(db: duckdb.DuckDBPyConnection, name: str, table: SourceTable) -> Loaded:
-    """A view, so that an empty column can be a bare NULL, which goes with any type."""
-    columns, names = table.columns, list[str]()
-    for column in columns:
-        repeats = sum(other.name.lower() == column.name.lower() for other in columns[: len(names)])
-        names.append(f"{column.name}_{repeats + 1}" if repeats else column.name)
-    frame = pd.DataFrame({f"c{n}": column.values for n, column in enumerate(columns)})
-    stored = ", ".join(f"c{n}::{c.sql_type or 'VARCHAR'} as c{n}" for n, c in enumerate(columns))
-    shown = ", ".join(
-        f"{f'c{n}' if column.sql_type else 'null'} as {quoted(names[n])}"
-        for n, column in enumerate(columns)
+    stored, columns = dict[str, Form](), list[LoadedColumn]()
+    for n, column in enumerate(table.columns):
+        repeats = sum(other.name.lower() == column.name.lower() for other in table.columns[:n])
+        own = {f"c{n}_{k}": form for k, form in enumerate(column.forms)}
+        stored |= own
+        forms = [key for key, form in own.items() if form.sql_type]
+        if column.forms[-1].values.isna().all():
+            forms += NO_VALUES
+        first, last = column.forms[0].sql_type, column.forms[-1].sql_type
+        columns.append(
+            LoadedColumn(
+                f"{column.name}_{repeats + 1}" if repeats else column.name,
+                forms,
+                [*own][-1] if last == "VARCHAR" != first else None,
+                column.faults,
+                column.blank,
+                column.empty_text,
+            )
+        )
+    frame = pd.DataFrame({key: form.values for key, form in stored.items()})
+    casts = ", ".join(
+        f"{key}::{form.sql_type or 'VARCHAR'} as {key}" for key, form in stored.items()
     )
-    rows = quoted(f"rows of {name}")
     try:
         db.register("new_rows", frame)
-        db.execute(f"create table {rows} as select {stored} from new_rows")
-        db.execute(f"create view {quoted(name)} as select {shown} from {rows}")
+        db.execute(f"create table {rows_of(name)} as select {casts} from new_rows")
     except (duckdb.Error, UnicodeError, OverflowError) as error:
         raise UnreadableError(f"cannot be loaded: {printable(str(error), 200)}") from error
     finally:
         db.unregister("new_rows")
-    return Loaded(table.faults, {n.lower(): c.faults for n, c in zip(names, columns, strict=True)})
+    return Loaded(name, columns, table.faults)

@@ -6,11 +6,9 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import duckdb
 import psutil
@@ -19,8 +17,10 @@ from lotsched_data.reading import max_sizes
 from lotsched_data.reading.encoding import CodePage, unicode_encoding
 from lotsched_data.reading.finding import Entry
 from lotsched_data.reading.sheet import Cell, UnreadableError, check_rows, printable, read_bytes
+from lotsched_data.reading.sources import syntax
+from lotsched_data.reading.sources.blanks import Blanks
+from lotsched_data.reading.sources.loading import Loaded
 
-OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _SANDBOX = Path(__file__).with_name("sandbox.py")
 _ONE_SELECT = "should be one SELECT over the sources, and nothing else"
 _POLL_SECONDS = 0.02
@@ -31,6 +31,7 @@ class Query:
     """The `tables` and `columns` that it names, in lower case. `own_tables` are its CTEs."""
 
     text: str
+    tree: syntax.Node
     tables: list[str]
     own_tables: set[str]
     columns: set[str]
@@ -41,14 +42,11 @@ def parse(entry: Entry, page: CodePage) -> Query:
     data = read_bytes(entry.path, max_sizes.SETTINGS_BYTES)
     text = data.decode(unicode_encoding(data) or page.name, "replace").replace("\0", "")
     try:
-        with duckdb.connect(config={**OFFLINE, "enable_external_access": False}) as db:
-            statements = db.extract_statements(text)
-            [(tree,)] = db.execute("select json_serialize_sql(?::varchar)", [text]).fetchall()
-        parsed = json.loads(tree)
-        nodes = list(_nodes(parsed))
+        tree = syntax.tree_of(text)
+        nodes = list(syntax.nodes(tree))
     except (duckdb.Error, RecursionError) as error:
         raise UnreadableError(_worded(str(error))) from error
-    if len(statements) != 1 or parsed["error"]:
+    if tree is None:
         raise UnreadableError(_ONE_SELECT)
     tables = [node["table_name"].lower() for node in nodes if node.get("type") == "BASE_TABLE"]
     own = {cte["key"].lower() for node in nodes for cte in node.get("cte_map", {}).get("map", ())}
@@ -57,7 +55,7 @@ def parse(entry: Entry, page: CodePage) -> Query:
         for node in nodes
         for name in (*node.get("column_names", ())[-1:], *node.get("using_columns", ()))
     }
-    return Query(_unterminated(text), list(dict.fromkeys(tables)), own, columns)
+    return Query(_unterminated(text), tree, list(dict.fromkeys(tables)), own, columns)
 
 
 def _unterminated(text: str) -> str:
@@ -70,15 +68,25 @@ def _unterminated(text: str) -> str:
     return data.decode() + "\n"
 
 
-def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
-    if isinstance(tree, dict):
-        yield tree
-    if isinstance(tree, dict | list):
-        for branch in tree.values() if isinstance(tree, dict) else tree:
-            yield from _nodes(branch)
+def _task(query: Query, sources: list[Loaded]) -> dict[str, object]:
+    try:
+        decided = Blanks(query.tree, sources).decided()
+        text = syntax.text_of(decided) if decided else query.text
+    except (duckdb.Error, RecursionError) as error:
+        raise UnreadableError(_worded(str(error))) from error
+    ordered = {
+        syntax.name_of(operand)
+        for node in filter(syntax.is_ordering, syntax.nodes(query.tree))
+        for operand in syntax.operands(node)
+        if "column_names" in operand
+    }
+    views = [source.view(query.columns, ordered) for source in sources]
+    return {"query": text, "written": query.text, "views": views}
 
 
-def run(query: Query, database: Path, timezone: str) -> tuple[list[str], list[list[Cell]]]:
+def run(
+    query: Query, sources: list[Loaded], database: Path, timezone: str
+) -> tuple[list[str], list[list[Cell]]]:
     """The result's header and rows. Raises `UnreadableError`.
 
     In a process of its own, since DuckDB's limits do not hold within a single function call.
@@ -91,7 +99,7 @@ def run(query: Query, database: Path, timezone: str) -> tuple[list[str], list[li
         "cells": max_sizes.CELLS,
     }
     where = {"database": str(database), "result": str(result), "timezone": timezone}
-    task.write_text(json.dumps({"query": query.text, **where, **limits}), encoding="ascii")
+    task.write_text(json.dumps(_task(query, sources) | where | limits), encoding="ascii")
     result.unlink(missing_ok=True)
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     with psutil.Popen([sys.executable, "-P", str(_SANDBOX), str(task)], **quiet) as process:
