@@ -233,7 +233,8 @@ def test_a_source_cannot_write(server, tmp_path):
 
 def test_a_wrong_password_is_not_shown(server, tmp_path):
     url = server.url.replace(PASSWORD, f"{PASSWORD}ä")
-    _, faults = read_answers(tmp_path, ["from s"], settings=sources(url, s="select 1"))
+    settings = sources(url, s="select 1", t="select 2")
+    _, faults = read_answers(tmp_path, ["from s, t"], settings=settings)
     words = "password authentication failed" if server.kind == "postgresql" else "Access denied"
     assert_only(faults, f"error | materials.sql | - | - | {words}")
     assert PASSWORD not in str(faults)

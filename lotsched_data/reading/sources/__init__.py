@@ -81,7 +81,8 @@ class Sources:
     def faults(self) -> Iterator[Fault]:
         """What was found in the sources themselves."""
         yield from dict.fromkeys(self._faults)
-        if unused := [name for key, name in self._databases.items() if key not in self._loaded]:
+        used = {*self._loaded, *self._fetched}
+        if unused := [name for key, name in self._databases.items() if key not in used]:
             place = self._found.entries[SETTINGS].place(None)
             yield place.warning(f"no query uses the source {printable(some(unused), 400)}")
 
