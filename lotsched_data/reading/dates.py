@@ -62,7 +62,7 @@ _UTC = ("z", "utc", "+00", "+00:00", "+0000")
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
 # How databases and spreadsheets write no date at all, and the years of their earliest dates.
 _NO_DATE = re.compile(r"0+(?:[-/. :t]+0+)*|00?[-/.]0?1[-/.]1900|0?1[-/.]00?[-/.]1900|1900-01-00")
-_FIRST_YEARS = (0, 1, 1000, 1753, 1899, 1900, 1901)
+DUMMY_YEARS = (0, 1, 1000, 1753, 1899, 1900, 1901)
 _LAST_SERIAL = 2_958_465
 _WANTED = "should be a date such as 2027-01-04, or an ISO week such as 2027-W01"
 
@@ -95,7 +95,7 @@ def dummy_date(cell: str | date) -> date | None:
     """The first or the last date that we know, if the cell stands for "since ever" or "never"."""
     first, last = date(FIRST_YEAR, 1, 1), date(LAST_YEAR, 12, 31)
     if isinstance(cell, date):
-        return last if cell.year > LAST_YEAR else first if cell.year in _FIRST_YEARS else None
+        return last if cell.year > LAST_YEAR else first if cell.year in DUMMY_YEARS else None
     text = fold(cell[:100])
     if clock := _CLOCK.search(text):
         text = text[: clock.start()]
@@ -108,7 +108,7 @@ def dummy_date(cell: str | date) -> date | None:
     year = _full_year(text)
     if year is None or (text.isdigit() and int(text[4:6]) > 12):  # 31122027 has its day first.
         return None
-    return last if year > LAST_YEAR else first if year in _FIRST_YEARS else None
+    return last if year > LAST_YEAR else first if year in DUMMY_YEARS else None
 
 
 def _full_year(text: str) -> int | None:

@@ -52,10 +52,6 @@ class Sources:
         if self._scratch:
             self._scratch.cleanup()
 
-    @property
-    def exist(self) -> bool:
-        return bool(self._databases or self._files)
-
     def lineage(self) -> Lineage:
         sources, reads = dict[str, str](), dict[str, list[str]]()
         for table, entry in self._found.entries.items():

@@ -2,11 +2,10 @@
 
 import re
 
-from lotsched_data.reading.dates import LAST_YEAR, read_date
+from lotsched_data.reading.dates import DUMMY_YEARS, LAST_YEAR, read_date
 from lotsched_data.reading.sheet import Cell, shown
 
 ZERO_DATE = re.compile(r"(?:0000[-/.]00[-/.]00|00[-/.]00[-/.]0000)(?:[ T]00:00(?::00(?:\.0+)?)?)?")
-_FIRST_DAYS = (1, 1753, 1899, 1900)
 _YEAR = re.compile(r"(?<![\d:])\d{4,5}(?![\d:])")
 _LAST_SERIAL = re.compile(r"2958465(?:[.,]\d+)?")
 _CLOCK = re.compile(r"(?<=[ t])\d\d:\d\d:\d\d(?:\.\d+)?")
@@ -26,7 +25,7 @@ def dummy_date(cell: Cell, choice: int = 0) -> str | None:
     if text in ("infinity", "-infinity"):
         return text
     year = _YEAR.search(text)
-    if not year or not (int(year[0]) > LAST_YEAR or int(year[0]) in _FIRST_DAYS):
+    if not year or not (int(year[0]) > LAST_YEAR or int(year[0]) in DUMMY_YEARS):
         return None
     try:
         days = read_date(text.replace(year[0], _LEAP_YEAR, 1))
