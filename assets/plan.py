@@ -11,7 +11,7 @@ from lotsched_data.faults import BadInputError, Fault
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.history import as_start, previous_plan
 from lotsched_data.week.assembly import firm_lot_fault
-from lotsched_data.week.shortfalls import explanations
+from lotsched_data.week.shortfalls import explanation
 from lotsched_data.wording import now_and_then, progress_line
 from lotsched_model import FirmLotError, Progress, SolveError, audit, solve
 
@@ -95,7 +95,7 @@ def audit_plan(
             lotsched.fail(run, SolveError("\n".join([_AUDIT_FAILED, *broken[:_LISTED]])))
         else:
             run.put(AUDITED, True)
-    short = explanations(week_problem, found)
+    short = [explanation(week_problem, row, {}) for row in found.shortfalls]
     for name, findings, severity in (
         ("no_shortfalls", short, dg.AssetCheckSeverity.WARN),
         ("audit", broken, dg.AssetCheckSeverity.ERROR),

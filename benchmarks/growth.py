@@ -23,7 +23,7 @@ def steps_before_the_solver(folder: Path, warm_up: Path) -> list[float]:
     from lotsched_data.week.handover import Handover
     from lotsched_data.week.horizon import first_demand_week
     from lotsched_model.mip.matrix import Matrix
-    from lotsched_model.preprocess.indexed import IndexedProblem
+    from lotsched_model.network.compile import compile_network
 
     for path in (warm_up, folder):
         clock = [time.monotonic()]
@@ -33,7 +33,7 @@ def steps_before_the_solver(folder: Path, warm_up: Path) -> list[float]:
         clock.append(time.monotonic())
         week_problem, _ = assemble(plant, first_demand_week(plant), Handover())
         clock.append(time.monotonic())
-        Matrix(IndexedProblem(week_problem.problem))
+        Matrix(compile_network(week_problem.problem))
         clock.append(time.monotonic())
     return [clock[step + 1] - clock[step] for step in range(len(STEPS))]
 

@@ -15,9 +15,10 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from lotsched_model import Problem, Progress
-from lotsched_model.preprocess.grouping import grouped
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model import Problem, Progress, Supplier
+from lotsched_model.grouping import grouped
+from lotsched_model.network.compile import compile_network
+from lotsched_model.network.network import Network
 
 total = pyo.quicksum
 
@@ -43,7 +44,7 @@ def solve_as_printed(
     began = time.monotonic()
     if terms := _further_terms(problem):
         raise BeyondThePaperError(f"the paper has no {', '.join(terms)}")
-    highs = _to_highs(_Paper(IndexedProblem(problem)).model)
+    highs = _to_highs(_Paper(compile_network(problem)).model)
     progress: list[Progress] = []
 
     def note(event: Any) -> None:
@@ -96,12 +97,16 @@ def _further_terms(problem: Problem) -> list[str]:
         "overtime": any(line.overtime_minutes for line in problem.lines),
         "forbidden changeovers": any(not row.allowed for row in problem.changeovers),
         "shelf lives": any(i.shelf_weeks is not None for i in problem.products + problem.materials)
-        or any(row.expires is not None for row in problem.stock),
+        or any(row.expires is not None for row in problem.stock + problem.receipts),
         "shared resources or stores": problem.resources or problem.stores,
         "by-products": problem.byproducts,
         "bought products": any(offer.material in products for offer in problem.offers),
         "dated buying terms": problem.supplier_calendar
         or any((o.valid_from, o.valid_to) != (None, None) for o in problem.offers),
+        "packs": len({(o.supplier, o.material) for o in problem.offers}) < len(problem.offers),
+        "versions of recipes": any(
+            (x.recipe, x.valid_from, x.valid_to) != (None, None, None) for x in problem.bom
+        ),
         "least order values": any(row.min_order_value for row in problem.suppliers),
     }
     return [term for term, is_used in used.items() if is_used]
@@ -129,9 +134,11 @@ def _to_highs(model: pyo.ConcreteModel) -> highspy.Highs:
 class _Paper:
     """Equations 1 to 33, under the paper's own letters."""
 
-    def __init__(self, plant: IndexedProblem) -> None:
+    def __init__(self, plant: Network) -> None:
         self.plant = plant
         self.offers_by = grouped(plant.problem.offers, lambda offer: offer.supplier)
+        self.routings_on = grouped(plant.problem.routings, lambda routing: routing.line)
+        self.ops = {(op.output, op.source): op for op in plant.operations}
         self.model = m = pyo.ConcreteModel()
         for name in ("D", "Q", "QF", "I", "B", "V", "ST", "CL"):  # 32
             m.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals))
@@ -141,21 +148,21 @@ class _Paper:
         self.require = m.rules.add
         self.costs: list[Any] = []
         self.flows: dict[tuple[str, int], list[Any]] = {
-            (item, t): [] for item in plant.items for t in plant.weeks
+            (item, t): [] for item in plant.points for t in plant.weeks
         }
         self.most_made = self._most_made()
 
         for t in plant.weeks:
             for line in plant.lines:
-                if plant.routings_on[line]:
+                if self.routings_on[line]:
                     self._make(line, t)
-            for supplier in plant.suppliers:
-                if self.offers_by[supplier]:
+            for supplier in plant.problem.suppliers:
+                if self.offers_by[supplier.name]:
                     self._buy(supplier, t)
         for t in plant.weeks:
             for product in plant.products:
                 self._sell(product, t)
-            for item in plant.items:
+            for item in plant.points:
                 self._keep(item, t)
         m.loss = pyo.Objective(expr=total(self.costs))  # 1
 
@@ -168,7 +175,9 @@ class _Paper:
         plenty /= min([1.0] + [row.quantity for row in problem.bom if row.quantity])
         return {
             (r.product, r.line, t): (
-                plant.minutes(r.line, t) / r.unit_minutes if r.unit_minutes else plenty + r.min_lot
+                plant.line_time(r.line).regular[t] / r.unit_minutes
+                if r.unit_minutes
+                else plenty + r.min_lot
             )
             for r in problem.routings
             for t in plant.weeks
@@ -176,9 +185,9 @@ class _Paper:
 
     def _make(self, line: str, t: int) -> None:
         plant, m, require = self.plant, self.model, self.require
-        families, capacity = plant.families[line], plant.minutes(line, t)
-        members = grouped(plant.routings_on[line], lambda r: plant.products[r.product].family)
-        steps = {pair: plant.changeover(line, *pair) for pair in permutations(families, 2)}
+        families, capacity = plant.lines[line].families, plant.line_time(line).regular[t]
+        members = grouped(self.routings_on[line], lambda r: self.ops[r.product, line].family)
+        steps = {pair: plant.lines[line].changeover(*pair) for pair in permutations(families, 2)}
         x = {pair: m.X[*pair, line, t] for pair in steps}
         load = {}
         for j in families:
@@ -191,7 +200,7 @@ class _Paper:
                 self.costs += [r.unit_cost * q, r.setup_cost * p]  # 6, 10
                 minutes += [r.unit_minutes * q, r.setup_minutes * p]
                 self.flows[r.product, t].append(q)
-                for material, quantity in plant.recipes[r.product, line].items():
+                for material, quantity in self.ops[r.product, line].inputs.items():
                     self.flows[material, t].append(-quantity * q)
             load[j] = total(minutes)
 
@@ -217,12 +226,12 @@ class _Paper:
         if not pyo.is_constant(busy := total(load.values()) + changing):
             require(busy <= capacity)  # 24
         require(total(m.A[j, line, t] for j in families) == 1)  # 22
-        if t == 0 and line in plant.first_family:
-            require(m.A[plant.first_family[line], line, 0] == 1)
+        if t == 0 and (first := plant.first_family(line)):
+            require(m.A[first, line, 0] == 1)
 
-    def _buy(self, name: str, t: int) -> None:
+    def _buy(self, supplier: Supplier, t: int) -> None:
         plant, m, require = self.plant, self.model, self.require
-        supplier = plant.suppliers[name]
+        name = supplier.name
         breaks = {
             d.from_quantity: d.discount for d in plant.problem.discounts if d.supplier == name
         }
@@ -230,11 +239,11 @@ class _Paper:
         big = supplier.capacity
         if big is None:
             big = levels[-1][0] + sum(
-                plant.recipes[r.product, r.line][o.material]
-                * self.most_made[r.product, r.line, week]
+                user.inputs[o.material]
+                * self.most_made[user.output, user.source, week]
                 / (1 - o.defect_rate)
                 for o in self.offers_by[name]
-                for r in plant.users[o.material]
+                for user in plant.users[o.material]
                 for week in plant.weeks[t:]
             )
         tops = [min(start, big) for start, _ in levels[1:]] + [big]
@@ -242,9 +251,11 @@ class _Paper:
         for d, ((start, discount), top) in enumerate(zip(levels, tops, strict=True)):
             bought = []
             for offer in self.offers_by[name]:
-                ways = {w.carrier: w.unit_cost for w in plant.freight[name, offer.material]}
-                for carrier, freight in (ways or {"": 0.0}).items():
-                    bought.append(q := m.QF[offer.material, name, d, t, carrier])
+                ways = {
+                    w.carrier: w.unit_cost for w in self.ops[offer.material, name].tariff.freight
+                }
+                for carrier, freight in ways.items():
+                    bought.append(q := m.QF[offer.material, name, d, t, carrier or ""])
                     penalty = offer.defect_penalty * offer.defect_rate
                     unit_cost = (1 - discount) * offer.price + freight + penalty  # 3, 5, 9
                     self.costs.append(unit_cost * q)
@@ -258,17 +269,17 @@ class _Paper:
 
     def _sell(self, k: str, t: int) -> None:
         plant, m = self.plant, self.model
-        m.D[k, t].bounds = plant.demand(k, t).min_quantity, plant.demand(k, t).max_quantity  # 17
-        self.require(m.B[k, t] <= plant.late_share(k, t) * m.D[k, t])  # 16, and assumption 3
-        owed = m.B[k, t - 1] if t else plant.owed[k]
+        m.D[k, t].bounds = plant.demand(k, t)  # 17
+        self.require(m.B[k, t] <= plant.points[k].late_share[t] * m.D[k, t])  # 16, and assumption 3
+        owed = m.B[k, t - 1] if t else plant.points[k].owed
         self.flows[k, t] += [m.B[k, t], -owed, -m.D[k, t]]
-        self.costs.append(-plant.price(k, t) * m.D[k, t])  # 2
+        self.costs.append(-plant.points[k].price[t] * m.D[k, t])  # 2
         self.costs.append(plant.products[k].backlog_cost * m.B[k, t])  # 8
 
     def _keep(self, item: str, t: int) -> None:
         plant, stock = self.plant, self.model.I
-        opening = (stock[item, t - 1] if t else plant.opening[item]) + plant.given(item, t)
+        opening = (stock[item, t - 1] if t else plant.points[item].opening) + plant.given(item, t)
         self.require(stock[item, t] == opening + total(self.flows[item, t]))  # 14, 15
         if plant.room(item, t) < math.inf:
             self.require(stock[item, t] <= plant.room(item, t))  # 30, 31, and assumption 3
-        self.costs.append(plant.items[item].holding_cost * stock[item, t])  # 7
+        self.costs.append(plant.points[item].holding_cost * stock[item, t])  # 7

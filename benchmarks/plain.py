@@ -23,9 +23,9 @@ from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.objective_rows import capped, with_objective_rows
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.mip.resolve import completed
-from lotsched_model.postprocess.extraction import decisions_of
-from lotsched_model.postprocess.ledger import draw_up
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.compile import compile_network
+from lotsched_model.results.extraction import decisions_of
+from lotsched_model.results.ledger import draw_up
 from lotsched_model.search.state import blend
 
 
@@ -59,7 +59,7 @@ def solve_plainly(
 ) -> Plain:
     """The time limit covers building the model, but not drawing up the plan."""
     began = time.monotonic()
-    matrix = Matrix(IndexedProblem(problem))
+    matrix = Matrix(compile_network(problem))
     loose, cost = with_objective_rows(matrix), Objective.COST
     strict = capped(matrix, loose, np.zeros(cost))
     limits = Deadline(began + time_limit), gap, threads
@@ -71,7 +71,7 @@ def solve_plainly(
     x = None if attempt.x is None else completed(matrix, loose, attempt.x, Deadline(math.inf))
     if x is None:
         return Plain("no plan", None, bound, ())
-    plan = draw_up(matrix.data, decisions_of(matrix, x))
+    plan = draw_up(matrix.net, decisions_of(matrix, x))
     status = "optimal" if attempt.is_proven and bound is not None else "feasible"
     return Plain(status, replace(plan, bound=math.inf), bound, progress)
 

@@ -27,9 +27,9 @@ from lotsched_model import (
     audit,
     solve,
 )
+from lotsched_model.grouping import totals
+from lotsched_model.network.compile import compile_network
 from lotsched_model.parallel.cores import usable_cores
-from lotsched_model.preprocess.grouping import totals
-from lotsched_model.preprocess.indexed import IndexedProblem
 
 NOODLES = Path(__file__).parents[1] / "examples" / "noodles"
 # Kind, products, and how many times the usual horizon.
@@ -111,10 +111,10 @@ def run_ours(problem: Problem, time_limit: float, gap: float, threads: int) -> R
     run = replace(run, status=STOPS[plan.stop_reason], bound=plan.bound, progress=(*progress,))
     if not plan.shortfalls:
         return run
-    data = IndexedProblem(problem)
+    net = compile_network(problem)
     units = totals((row.kind, row.quantity) for row in plan.shortfalls)
     lost = [row for row in plan.shortfalls if row.kind == "demand"]
-    value = sum(row.quantity * (data.price(row.item, row.week) or 1) for row in lost)
+    value = sum(row.quantity * (net.points[row.item].price[row.week] or 1) for row in lost)
     least = plan.unmet_value_bound if value else plan.missing_stock_bound
     return replace(
         run,

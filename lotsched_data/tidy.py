@@ -1,11 +1,15 @@
 """A valid plant's tables as the planner needs them: defaults filled in, one row a key."""
 
+from dataclasses import replace
+
 import pandas as pd
 
+from lotsched_data.items import Items
 from lotsched_data.plant import Plant
+from lotsched_data.schema.measures import standard
 from lotsched_data.schema.names import families
 from lotsched_data.schema.tables import OPEN_LINES, SOURCE_ROW, TABLES, Table, typed
-from lotsched_model.preprocess.precedence import offer_lead
+from lotsched_model.rules.precedence import offer_lead
 
 
 def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
@@ -25,8 +29,41 @@ def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
             columns = list(frames[name].columns)
             frames[name] = _added_up(table, frames[name])[columns]
         if name in OPEN_LINES:
-            frames[name] = frames[name].assign(quantity=frames[name]["quantity"].clip(lower=0))
+            frames[name] = _still_open(table, frames[name], "expires")
+    frames["offers"] = as_packs(plant, frames["offers"])
     return frames
+
+
+def as_packs(plant: Plant, offers: pd.DataFrame) -> pd.DataFrame:
+    """With one spelling for each unit, minimum and multiple. The material's own unit is blank."""
+    offers = offers.fillna({"min_order": 0.0, "order_multiple": 0.0})
+    if offers["unit"].isna().all():
+        return offers
+    units = offers["unit"].map(standard, na_action="ignore")
+    own = offers["material"].map(Items(plant.frames).units).map(standard, na_action="ignore")
+    first = (
+        offers["unit"].groupby([offers["supplier"], offers["material"], units]).transform("first")
+    )
+    return offers.assign(unit=first.where(units != own))
+
+
+def orders_by_price(plant: Plant) -> pd.DataFrame:
+    """With a row for each price of a product's week, where `tidy` has their mean."""
+    table = TABLES["orders"]
+    by_price = replace(table, key=(*table.key, "price"))
+    rows = _added_up(by_price, typed(table.name, plant.frames[table.name]))
+    return _still_open(table, rows, "price")
+
+
+def _still_open(table: Table, rows: pd.DataFrame, first: str) -> pd.DataFrame:
+    """A row below 0 is taken from the others of its item and week, from the `first` up."""
+    if not (rows["quantity"] < 0).any():
+        return rows
+    ranked = rows.sort_values(first, kind="stable") if first in rows else rows
+    key, units = [ranked[name] for name in table.key[:2]], ranked["quantity"].clip(lower=0)
+    over = (units - ranked["quantity"]).groupby(key, dropna=False).transform("sum")
+    left = (units.groupby(key, dropna=False).cumsum() - over).clip(0, units)
+    return rows.assign(quantity=netted(left, table))
 
 
 def _with_defaults(table: Table, frame: pd.DataFrame) -> pd.DataFrame:

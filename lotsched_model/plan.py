@@ -67,6 +67,7 @@ class Lot:
     quantity: float
     good_quantity: float
     for_later: float = 0.0
+    recipe: str | None = None
 
 
 @dataclass(frozen=True)
@@ -101,11 +102,15 @@ class Activity:
     start_minute: float
     end_minute: float
     waits_for: str | None = None
+    recipe: str | None = None
 
 
 @dataclass(frozen=True)
 class Purchase:
-    """An order line. `cost` is after `discount`, the mean share off; it excludes freight."""
+    """An order line. `cost` is after `discount`, the mean share off; it excludes freight.
+
+    Where the supplier has alternative offers of the material, `offer` counts among them from 0.
+    """
 
     supplier: str
     material: str
@@ -117,6 +122,7 @@ class Purchase:
     discount: float
     cost: float
     for_later: float = 0.0
+    offer: int | None = None
 
 
 @dataclass(frozen=True)
@@ -142,12 +148,22 @@ class StockLevel:
 
 
 @dataclass(frozen=True)
+class Lack:
+    """So much more of an ingredient would have to be there by `week`, and cannot be."""
+
+    item: str
+    quantity: float
+    week: int
+
+
+@dataclass(frozen=True)
 class Shortfall:
     """What could not be met. Unmet opening backlog is `demand`, reported once, in week 0.
 
     `bottleneck` is the line, supplier or item behind the cause, where one can be named. `late`
     of the quantity are orders that fall due in this week, and are delivered in a later one or stay
-    open.
+    open. `lacks` are the ingredients that bind. `waiting` is the one whose `lead_weeks` is all
+    that makes it too late.
     """
 
     item: str
@@ -157,6 +173,8 @@ class Shortfall:
     cause: Cause
     bottleneck: str | None = None
     late: float = 0.0
+    lacks: tuple[Lack, ...] = ()
+    waiting: str | None = None
 
 
 @dataclass(frozen=True)
@@ -240,6 +258,8 @@ class RoughSupply:
     week: int
     quantity: float
     good_quantity: float
+    recipe: str | None = None
+    offer: int | None = None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from lotsched_model.preprocess.consistency import check_problem
 from lotsched_model.records import (
     ANY_FAMILY,
     AnnouncedLot,
@@ -35,6 +34,7 @@ from lotsched_model.records import (
     SupplierWeek,
     Tables,
 )
+from lotsched_model.rules.consistency import check_problem
 
 __all__ = [
     "ANY_FAMILY",

@@ -84,12 +84,19 @@ class Routing:
 
 @dataclass(frozen=True)
 class Ingredient:
-    """One row of a recipe, per unit started. With a `line`, it replaces the general row there."""
+    """One row of a recipe, per unit started. With a `line`, it replaces the general row there.
+
+    Rows that name a `recipe` are alternatives, and a row that names none belongs to each. It holds
+    for lots from the week `valid_from` to the week `valid_to`.
+    """
 
     product: str
     material: str
     quantity: float
     line: str | None = None
+    recipe: str | None = None
+    valid_from: int | None = None
+    valid_to: int | None = None
 
 
 @dataclass(frozen=True)
@@ -122,6 +129,9 @@ class Offer:
 
     It holds for orders from the week `valid_from` to the week `valid_to`. A unit counts as
     `break_weight` toward the price breaks that name no material.
+
+    A supplier's offers of one material are alternatives if they differ in `unit`, `min_order` or
+    `order_multiple`. Of the others, the one that began last holds. `unit` is only a name.
     """
 
     supplier: str
@@ -135,6 +145,7 @@ class Offer:
     valid_from: int | None = None
     valid_to: int | None = None
     break_weight: float = 1.0
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -210,6 +221,7 @@ class AnnouncedLot:
     line: str
     week: int
     quantity: float
+    recipe: str | None = None
 
 
 @dataclass(frozen=True)
@@ -232,13 +244,17 @@ class StorageWeek:
 
 @dataclass(frozen=True)
 class FirmLot:
-    """A lot already decided: at least `quantity` is started, or just that much if `exact`."""
+    """A lot already decided: at least `quantity` is started, or just that much if `exact`.
+
+    With no `recipe`, the product's recipes count together.
+    """
 
     product: str
     line: str
     week: int
     quantity: float
     exact: bool = False
+    recipe: str | None = None
 
 
 @dataclass(frozen=True)
@@ -272,11 +288,15 @@ class LineSetup:
 
 @dataclass(frozen=True)
 class Receipt:
-    """Usable units already paid for, by week of arrival. A product's are work in progress."""
+    """Usable units already paid for, by week of arrival. A product's are work in progress.
+
+    `expires` is as for `Stock`.
+    """
 
     material: str
     week: int
     quantity: float
+    expires: int | None = None
 
 
 @dataclass(frozen=True)

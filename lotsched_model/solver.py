@@ -4,15 +4,15 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import astuple, replace
 
+from lotsched_model.draft.flatten import Flattened
 from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.explain.diagnosis import explained
 from lotsched_model.explain.firm_lots import insist_on_firm_lots
 from lotsched_model.explain.shadow_prices import shadow_prices
 from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.formulation.size import columns_about
-from lotsched_model.formulation.upper_bounds import UpperBounds
 from lotsched_model.lookahead.outlook import outlook
 from lotsched_model.lookahead.windows import Windows
 from lotsched_model.mip.deadline import Deadline
@@ -21,17 +21,20 @@ from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.objective_rows import with_objective_rows
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of, hint_of
+from lotsched_model.network.bounds import UpperBounds
+from lotsched_model.network.buffers import aiming_at
+from lotsched_model.network.commitments import thawing
+from lotsched_model.network.compile import compile_network
+from lotsched_model.network.network import Network
 from lotsched_model.parallel.cores import usable_cores
 from lotsched_model.plan import Plan, Progress
-from lotsched_model.postprocess.extraction import decisions_of
-from lotsched_model.postprocess.ledger import draw_up
-from lotsched_model.postprocess.pegging import with_parts_for_later
-from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import AnnouncedLot, Problem
-from lotsched_model.search.alarm import Alarm
+from lotsched_model.results.extraction import decisions_of
+from lotsched_model.results.for_later import with_parts_for_later
+from lotsched_model.results.ledger import draw_up
+from lotsched_model.search.bound_guard import BoundGuard
 from lotsched_model.search.construct.first_plan import first_draft, thawed_lots
 from lotsched_model.search.construct.idle import idle_plan
-from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.finish import final_quantities, nearest_choices
 from lotsched_model.search.local import LocalSearch
 from lotsched_model.search.params import SearchParams
@@ -101,52 +104,55 @@ class Solve:
         return plan
 
     def _work(self, deadline: Deadline) -> Plan:
-        data = IndexedProblem(self.problem, self.hold)
-        thawed = self.hold.thawed if self.hold else thawed_lots(data, self.params)
+        net = compile_network(self.problem, self.hold)
+        frozen = tuple(x.origin for x in net.commitments.firm if isinstance(x.origin, AnnouncedLot))
+        thawed = self.hold.thawed if self.hold else thawed_lots(net, self.params)
         try:
-            plan = self._looking_ahead(thawed, deadline)
-        except SolveError as error:
+            plan = self._looking_ahead(thawing(net, thawed), deadline)
+        except FirmLotError:
             # Frozen lots may stand in the way of firm ones in ways that no draft shows.
-            if len(thawed) == len(data.frozen) or not isinstance(error, FirmLotError):
+            if len(thawed) == len(frozen):
                 raise
             self._local = self._state = None
-            plan = self._looking_ahead(tuple(data.frozen.values()), deadline)
+            plan = self._looking_ahead(thawing(net, frozen), deadline)
         return replace(plan, warnings=(*plan.warnings, *_gave_way(plan)))
 
-    def _looking_ahead(self, thawed: tuple[AnnouncedLot, ...], deadline: Deadline) -> Plan:
-        data = IndexedProblem(self.problem, self.hold, thawed)
-        if data.reach == len(data.weeks):
-            return self._runnable(data, deadline)
+    def _looking_ahead(self, net: Network, deadline: Deadline) -> Plan:
+        if net.reach == len(net.weeks):
+            return self._runnable(net, deadline)
         params, began = self.params, time.monotonic()
-        windows = Windows(data, params)
+        windows = Windows(net, params)
         if not (aims := windows.aims(deadline)):
-            plan = self._runnable(data, deadline)
+            plan = self._runnable(net, deadline)
             return replace(plan, warnings=(*plan.warnings, _BLIND))
         took = time.monotonic() - began
         log.debug("looked ahead in %.1f s: %d targets", took, len(aims.targets))
-        data = data.aiming_at(aims)
-        plan = self._runnable(data, deadline.less(min(params.outlook * took, deadline.left / 3)))
-        later = outlook(windows, data, plan, self._at_least_grace(deadline))
-        warnings = [_SHORT_SIGHTED] * (windows.ends[-1] < data.reach)
-        warnings += [_NO_OUTLOOK] * (len(data.weeks) + later.weeks < windows.ends[-1])
-        plan = with_parts_for_later(data, plan)
+        net = aiming_at(net, aims)
+        plan = self._runnable(
+            net, deadline.less(min(params.lookahead.outlook * took, deadline.left / 3))
+        )
+        later = outlook(windows, net, plan, self._at_least_grace(deadline))
+        warnings = [_SHORT_SIGHTED] if windows.ends[-1] < net.reach else []
+        if len(net.weeks) + later.weeks < windows.ends[-1]:
+            warnings.append(_NO_OUTLOOK)
+        plan = with_parts_for_later(net, plan)
         return replace(plan, lookahead=later, warnings=(*plan.warnings, *warnings))
 
-    def _runnable(self, data: IndexedProblem, deadline: Deadline) -> Plan:
-        if not may_wait(data):
-            return self._horizon(data, deadline)
-        plan = Fitting(data, self.params, self._afresh).plan(deadline)
+    def _runnable(self, net: Network, deadline: Deadline) -> Plan:
+        if not may_wait(net):
+            return self._horizon(net, deadline)
+        plan = Fitting(net, self.params, self._afresh).plan(deadline)
         if self.wants_prices and plan.limits is None and deadline.left:
-            plan = replace(plan, limits=shadow_prices(data, plan, self._at_least_grace(deadline)))
+            plan = replace(plan, limits=shadow_prices(net, plan, self._at_least_grace(deadline)))
         return plan
 
-    def _afresh(self, data: IndexedProblem, deadline: Deadline, start: Plan | None) -> Plan:
+    def _afresh(self, net: Network, deadline: Deadline, start: Plan | None) -> Plan:
         self._local, self._state, self.start = None, None, start or self.start
-        return self._horizon(data, deadline)
+        return self._horizon(net, deadline)
 
-    def _horizon(self, data: IndexedProblem, deadline: Deadline) -> Plan:
+    def _horizon(self, net: Network, deadline: Deadline) -> Plan:
         params = self.params
-        flat = Flattened(UpperBounds(data))
+        flat = Flattened(UpperBounds(net))
         columns, draft = columns_about(flat.upper_bounds), first_draft(flat, params)
         if draft:
             self._local = local = LocalSearch(flat, draft, params)
@@ -155,19 +161,20 @@ class Solve:
             )
             self._news.set()
             is_too_slow = (
-                columns * params.seconds_per_column > params.building_share * deadline.left
+                columns * params.methods.seconds_per_column
+                > params.methods.building_share * deadline.left
             )
-            is_large = columns > params.early_annealing_columns
+            is_large = columns > params.methods.early_annealing_columns
             if (
                 is_large
-                and (is_too_slow or columns > params.most_columns)
+                and (is_too_slow or columns > params.methods.most_columns)
                 and (plan := self._without_model(local, deadline))
             ):
                 return plan
             if is_large and params.threads > 1 and local.has_firm_demand:
                 self._early = Background(lambda: local.step(local.objective(), deadline))
         try:
-            return self._with_model(data, deadline)
+            return self._with_model(net, deadline)
         finally:
             self._claim_threads()
 
@@ -177,30 +184,31 @@ class Solve:
 
     def _without_model(self, local: LocalSearch, deadline: Deadline) -> Plan | None:
         """Annealing alone. `None` if its plan breaks a rule that only the model knows."""
-        data = local.flat.data
+        net = local.flat.net
         has_stalled = local.run_alone(deadline)
         if not local.is_sound():
             return None
-        plan = with_plain_bound(data, local.plan, has_stalled)
-        return replace(plan, shortfalls=explained(data, plan, local, None, deadline))
+        plan = with_plain_bound(net, local.plan, has_stalled)
+        return replace(plan, shortfalls=explained(net, plan, local, None, deadline))
 
-    def _with_model(self, data: IndexedProblem, deadline: Deadline) -> Plan:
+    def _with_model(self, net: Network, deadline: Deadline) -> Plan:
         params, began = self.params, time.monotonic()
-        matrix = Matrix(data)
+        matrix = Matrix(net)
         building = time.monotonic() - began
-        pricing = params.pricing * building * self.wants_prices
-        pricing *= pricing < params.building_share * deadline.left
-        search = self._search(matrix, deadline.less(params.finishing * building + pricing))
+        pricing = params.finish.pricing * building
+        if not self.wants_prices or pricing >= params.methods.building_share * deadline.left:
+            pricing = 0.0
+        search = self._search(matrix, deadline.less(params.finish.finishing * building + pricing))
         search.run()
         self._claim_threads()
-        if not data.hold:
+        if not net.commitments.hold:
             insist_on_firm_lots(search.state)
 
         plan = self._finished(search, deadline.less(pricing))
-        causes = explained(data, plan, self._local, search, deadline.less(pricing))
+        causes = explained(net, plan, self._local, search, deadline.less(pricing))
         plan = replace(plan, shortfalls=causes)
-        if self.wants_prices and building < max(deadline.left, params.grace_seconds):
-            plan = replace(plan, limits=shadow_prices(data, plan, self._at_least_grace(deadline)))
+        if self.wants_prices and building < max(deadline.left, params.stopping.grace_seconds):
+            plan = replace(plan, limits=shadow_prices(net, plan, self._at_least_grace(deadline)))
         return plan
 
     def _search(self, matrix: Matrix, deadline: Deadline) -> Search:
@@ -210,7 +218,7 @@ class Solve:
             x = completed(matrix, program, choices_of(matrix, local.plan), deadline.unhurried())
         if x is None and (x := idle_plan(layout, program, deadline.unhurried())) is None:
             raise SolveError("the solver failed on this plant's figures: they may be too far apart")
-        state = SearchState(matrix, x, self.params, Alarm())
+        state = SearchState(matrix, x, self.params, BoundGuard())
         search = Search(layout, program, state, deadline, local, self._claim_threads)
         if self.start:
             search.start_from(choices_of(matrix, self.start))
@@ -224,15 +232,19 @@ class Solve:
         matrix, state = search.matrix, search.state
         hint = hint_of(matrix, self.start) if self.start else None
         if hint is not None and state.is_proven(Objective.COST):
-            nearest_choices(state, search.program, hint, deadline.share(self.params.tie_share))
+            nearest_choices(
+                state, search.program, hint, deadline.share(self.params.finish.tie_share)
+            )
         x = final_quantities(state, hint, self._at_least_grace(deadline))
         state.offer(x)
-        plan = draw_up(matrix.data, decisions_of(matrix, x))
-        pursuit = search.pursuits.get(Objective.COST)
-        return with_bounds(plan, state, x, has_stalled=bool(pursuit and pursuit.stall.has_stalled))
+        plan = draw_up(matrix.net, decisions_of(matrix, x))
+        own_search = search.by_objective.get(Objective.COST)
+        return with_bounds(
+            plan, state, x, has_stalled=bool(own_search and own_search.stall.has_stalled)
+        )
 
     def _at_least_grace(self, deadline: Deadline) -> Deadline:
-        return deadline.unhurried().within(max(deadline.left, self.params.grace_seconds))
+        return deadline.unhurried().within(max(deadline.left, self.params.stopping.grace_seconds))
 
     def _progress(self) -> tuple[float | None, float | None, float]:
         """Profit, gap and shortfall. A plan that bends a rule may yet lose profit, so it waits."""
@@ -261,14 +273,16 @@ class Solve:
 
 
 def _gave_way(plan: Plan) -> list[str]:
-    made = {(x.product, x.line, x.week, x.quantity) for x in plan.lots}
-    lots = [x for x in plan.thawed if (x.product, x.line, x.week, x.quantity) not in made]
+    made = {(x.product, x.line, x.week, x.quantity, x.recipe) for x in plan.lots}
+    lots = [x for x in plan.thawed if astuple(x) not in made]
+    if not lots:
+        return []
     named = [f"{x.quantity:,.6g} {x.product} on line {x.line} in week {x.week + 1}" for x in lots]
     more = f" and {len(named) - 5:,} more" if named[5:] else ""
     return [
         "some frozen lots cannot be made as announced, under today's lot sizes or for want of line "
         f"time, ingredients or room, and are planned afresh: {', '.join(named[:5])}{more}"
-    ] * bool(lots)
+    ]
 
 
 def _units_short(plan: Plan) -> float:

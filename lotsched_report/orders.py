@@ -7,7 +7,7 @@ from lotsched_report.published import PublishedPlan, Row, grouped, total
 
 def orders_by_week(plan: PublishedPlan) -> dict[date, list[Row]]:
     """Each week's suppliers: their kpi_suppliers row, with the order lines and trips."""
-    purchases = plan.rows("plan_purchases", "material", "carrier")
+    purchases = plan.rows("plan_purchases", "material", "offer", "carrier")
     lines = grouped(purchases, "week", "supplier")
     trips = grouped(plan.rows("plan_trips", "carrier"), "week", "supplier")
     weeks: dict[date, list[Row]] = {week: [] for week in plan.weeks}

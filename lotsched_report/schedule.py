@@ -20,10 +20,10 @@ _DAY = 24 * 60
 
 def timetable(plan: PublishedPlan) -> list[Row]:
     """plan_schedule in order, with each step's minutes and each run's quantities."""
-    lots = grouped(plan.rows("plan_production"), "week", "line", "product")
+    lots = grouped(plan.rows("plan_production"), "week", "line", "product", "recipe")
     steps = []
     for step in plan.rows("plan_schedule", "line", "week", "position"):
-        made = lots.get((step["week"], step["line"], step["product"]))
+        made = lots.get((step["week"], step["line"], step["product"], step["recipe"]))
         lot = made[0] if made and step["activity"] == "run" else {}
         amounts = {column: lot.get(column) for column in ("quantity", "good_quantity", "for_later")}
         steps.append(
@@ -137,6 +137,7 @@ def _bar(step: Row, colours: dict[str, str]) -> Row:
         hover = [f"Setup for {step['product']}"]
     else:
         hover = [step["product"], *filter(None, [step["description"]]), f"Family {step['family']}"]
+        hover += [f"Recipe {step['recipe']}"] if step["recipe"] else []
         if step["quantity"] is not None:
             started, good = figures.units(step["quantity"]), figures.units(step["good_quantity"])
             hover.append(

@@ -76,7 +76,7 @@ def _orders(plan: PublishedPlan) -> ExportSheet:
             return "what-if only"
         return "this week" if row["is_committed"] else "not yet"
 
-    rows = plan.rows("plan_purchases", "week", "supplier", "material", "carrier")
+    rows = plan.rows("plan_purchases", "week", "supplier", "material", "offer", "carrier")
     columns: list[Column] = [
         _WEEK,
         ("Place", "when"),
@@ -105,18 +105,21 @@ def _trips(plan: PublishedPlan) -> list[ExportSheet]:
 
 def _in_transit(plan: PublishedPlan) -> list[ExportSheet]:
     """What is still to come when the first week ends, laid out to paste into `receipts`."""
-    earlier = [(r["name"], r["available_week"], r["quantity"]) for r in orders.on_order(plan)]
+    earlier = [
+        (r["name"], r["available_week"], r["quantity"], r["expires"]) for r in orders.on_order(plan)
+    ]
     placed = [
-        (row["material"], row["arrival_week"], row["good_quantity"])
+        (row["material"], row["arrival_week"], row["good_quantity"], None)
         for row in plan.rows("plan_purchases")
         if row["week"] == plan.week
     ]
     rows = [
-        {"material": material, "week": week, "quantity": quantity}
-        for material, week, quantity in earlier + placed
+        {"material": material, "week": week, "quantity": quantity, "expires": expires}
+        for material, week, quantity, expires in earlier + placed
         if week > plan.week
     ]
     columns = [*_plain("material"), ("Arrives in week of", "week"), ("Usable quantity", "quantity")]
+    columns += _if_used(rows, "expires")
     return [ExportSheet("In transit", ordered(rows, "week", "material"), columns)] if rows else []
 
 
@@ -126,7 +129,7 @@ def _run_lists(plan: PublishedPlan) -> ExportSheet:
         _WEEK,
         *_plain("line", "position", "activity", "product", "family", "from_family"),
         *_plain("quantity", "good_quantity", "starts_at", "ends_at", "minutes"),
-        *_if_used(rows, "for_later", "waits_for"),
+        *_if_used(rows, "recipe", "for_later", "waits_for"),
     ]
     return ExportSheet("Run lists", rows, columns, ("week", "line"))
 

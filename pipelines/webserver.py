@@ -1,11 +1,11 @@
-"""Dagster's webserver behind the door. `lotsched ui` runs this module with Dagster's options."""
+"""Dagster's webserver behind the guard. `lotsched ui` runs this module with Dagster's options."""
 
 import os
 from typing import Any
 
 from dagster_webserver import cli
 
-from lotsched.pipelines.door import Door
+from lotsched.pipelines.host_guard import HostGuard
 
 
 def main() -> None:
@@ -14,7 +14,7 @@ def main() -> None:
     proxies = os.environ.get("LOTSCHED_UI_HOSTS", "").split()
 
     def guarded(*arguments: Any, **options: Any) -> Any:
-        return Door(create_app(*arguments, **options), proxies)
+        return HostGuard(create_app(*arguments, **options), proxies)
 
     cli.create_app_from_workspace_process_context = guarded
     cli.main()

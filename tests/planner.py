@@ -9,12 +9,13 @@ from lotsched_data.validation import validate
 from lotsched_data.validation.drift import drift_warnings
 from lotsched_data.warehouse import database
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED, Solved
-from lotsched_data.warehouse.history import handover_to
+from lotsched_data.warehouse.history import handover_to, past_of
 from lotsched_data.warehouse.plan_tables import store_plan_tables
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import views
 from lotsched_data.week.assembly import assemble
 from lotsched_data.week.horizon import first_demand_week
+from lotsched_data.week.past import has_past_rows, past_warnings
 from lotsched_model import audit, solve
 from tests.running import write_plant
 
@@ -45,7 +46,10 @@ class Planner:
         run = Run.start(self.db, f"run {self.runs}", week, "plan", str(self.folder))
         run.store_plant(plant)
         plant = run.plant()
-        week_problem, warnings = assemble(plant, week, handover_to(self.db, week))
+        handover = handover_to(self.db, week)
+        week_problem, warnings = assemble(plant, week, handover)
+        if has_past_rows(plant, week):
+            warnings += past_warnings(plant, week, past_of(self.db, week, handover))
         self.problem = week_problem.problem
         self.found = solve(self.problem, threads=1, shadow_prices=True)
         assert audit(self.problem, self.found) == []

@@ -59,7 +59,7 @@ PATTERNS = re.findall(
 )
 
 
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", range(3))
 def test_patterns(number, tmp_path):
     files, profit = PATTERNS[number]
     parts = re.split(r"^# (\w+)\.csv\n", files, flags=re.M)[1:]

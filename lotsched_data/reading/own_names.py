@@ -12,6 +12,7 @@ from lotsched_data.faults import Fault
 from lotsched_data.items import Items
 from lotsched_data.plant import Plant
 from lotsched_data.schema.measures import is_unit
+from lotsched_data.schema.names import fold
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES, Column, Table
 
 
@@ -63,6 +64,10 @@ def drop_own_names(plant: Plant, faults: list[Fault]) -> list[Fault]:
 def _misfit(plant: Plant, table: Table, column: str, rows: pd.DataFrame) -> str | None:
     if column == "store" and "stores" not in plant.sources:
         return "is ignored: to have items share room, list the stores in a table stores"
+    if (table.name, column) == ("firm_lots", "recipe"):
+        recipes = set(map(fold, plant.frames["bom"]["recipe"].dropna()))
+        if recipes.isdisjoint(map(fold, rows["recipe"])):
+            return "is no recipe in bom, nor is any other here, so the column is ignored"
     if column != "unit":
         return None
     names, items = rows["unit"].unique(), Items(plant.frames)

@@ -14,6 +14,9 @@ def respell(frames: dict[str, pd.DataFrame]) -> None:
     own_families = products.loc[products["family"].isna(), "product"]
     products["family"] = _unified(products["family"], own_families.dropna())
     freight["carrier"] = _unified(freight["carrier"], frames["carriers"]["carrier"].dropna())
+    bom, lots = frames["bom"], frames["firm_lots"]
+    bom["recipe"] = _unified(bom["recipe"], ())
+    lots["recipe"] = _respelt(lots["recipe"], list(bom["recipe"].dropna().unique()))
     for table in TABLES.values():
         frame = frames[table.name]
         for column in table.columns:
@@ -23,7 +26,7 @@ def respell(frames: dict[str, pd.DataFrame]) -> None:
 
 
 def _unified(column: pd.Series, names: Iterable[str]) -> pd.Series:
-    """Families and carriers have no table that must list them: their first spelling counts."""
+    """No table must list families, recipes or carriers: their first spelling counts."""
     known = set(names)
     first = {fold(name): name for name in column.dropna().unique()[::-1]}
     listed = {fold(name) for name in known}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from lotsched_data.faults import Fault
@@ -11,15 +10,10 @@ from lotsched_data.reading.dates import LAST_YEAR
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
+from lotsched_model.rules.sizes import smallest_order
 from lotsched_model.tolerances import ROUNDING
 
 _NEVER = pd.Timestamp(LAST_YEAR, 12, 31)
-
-
-def rounded_up(amount: pd.Series, multiple: pd.Series) -> pd.Series:
-    """The least multiple that is at least `amount`. A multiple of 0 is none."""
-    steps = np.ceil((amount / multiple.where(multiple > 0)).round(9))
-    return (steps * multiple).fillna(amount)
 
 
 def _with_capacity(rows: pd.DataFrame, tables: Tables) -> pd.DataFrame:
@@ -38,7 +32,7 @@ def _capacity(plant: Plant, row: pd.Series) -> str:
 def orders_fit_capacity(plant: Plant, tables: Tables) -> Iterator[Fault]:
     offers = _with_capacity(tables["offers"], tables)
     least, multiple = offers["min_order"], offers["order_multiple"]
-    offers["smallest"] = np.maximum(rounded_up(least, multiple), multiple)
+    offers["smallest"] = [smallest_order(offer) for offer in offers.itertuples()]
     too_big = offers["smallest"] > offers["capacity"] * (1 + ROUNDING)
     for column, rows in (("min_order", least >= multiple), ("order_multiple", least < multiple)):
         yield from report(
@@ -102,16 +96,17 @@ def prices_are_maintained(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
-@rule("offers", offers="valid_from valid_to")
-def offers_run_forward(plant: Plant, tables: Tables) -> list[Fault]:
-    offers = tables["offers"]
-    # One that never begins has no end to compare with.
-    backward = (offers["valid_to"] < offers["valid_from"]) & (offers["valid_from"] < _NEVER)
-    return report(plant, "offers", offers[backward], "valid_to", "is before valid_from")
+@rule(offers="valid_from valid_to", bom="valid_from valid_to")
+def dates_run_forward(plant: Plant, tables: Tables) -> Iterator[Fault]:
+    for table in ("offers", "bom"):
+        rows = tables[table]
+        # One that never begins has no end to compare with.
+        backward = (rows["valid_to"] < rows["valid_from"]) & (rows["valid_from"] < _NEVER)
+        yield from report(plant, table, rows[backward], "valid_to", "is before valid_from")
 
 
 RULES = (
-    offers_run_forward,
+    dates_run_forward,
     prices_are_maintained,
     orders_fit_capacity,
     breaks_within_capacity,

@@ -10,8 +10,8 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import cite, report
 from lotsched_data.validation.rules import Tables, rule
-from lotsched_model.preprocess.precedence import LineChangeovers, TooManyFamiliesError
 from lotsched_model.records import ANY_FAMILY, Changeover
+from lotsched_model.rules.changeovers import LineChangeovers, TooManyFamiliesError
 
 _SHOWN = 10
 _READS = {

@@ -8,12 +8,13 @@ import pandas as pd
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import DAYS, SOURCE_ROW
-from lotsched_data.validation.lots import routed_firm_lots, smallest_lots
+from lotsched_data.validation.lots import by_lot, routed_firm_lots
 from lotsched_data.validation.report import cite, report, show
 from lotsched_data.validation.rules import Tables, rule
 from lotsched_data.week.clock import clocks
 from lotsched_data.week.closures import reopenings
-from lotsched_model.preprocess.precedence import line_minutes
+from lotsched_model.rules.precedence import line_minutes
+from lotsched_model.rules.sizes import smallest_lot
 from lotsched_model.tolerances import ROUNDING
 
 _WEEK = 7 * 24 * 60
@@ -78,7 +79,7 @@ def shifts_do_not_overlap(plant: Plant, tables: Tables) -> list[Fault]:
 @rule(routings="", **_TIME)
 def lots_fit_some_week(plant: Plant, tables: Tables) -> list[Fault]:
     routings = tables["routings"]
-    lots = routings.assign(lot=smallest_lots(routings, 0))
+    lots = routings.assign(lot=by_lot(smallest_lot, routings))
     lots["needs"] = lots["setup_minutes"] + lots["lot"] * lots["unit_minutes"]
     lots["has"] = lots["line"].map(_LineTime(tables).most())
     return report(
@@ -97,8 +98,8 @@ def lots_fit_some_week(plant: Plant, tables: Tables) -> list[Fault]:
 @rule("firm_lots", firm_lots="line week", routings="", **_TIME)
 def firm_lots_fit(plant: Plant, tables: Tables) -> list[Fault]:
     """Changeovers depend on the plan, so the solver has the last word on lots that pass here."""
-    lots, time = routed_firm_lots(tables).dropna(subset="routing_row"), _LineTime(tables)
-    run = smallest_lots(lots, lots["quantity"]) * lots["unit_minutes"]
+    lots, time = routed_firm_lots(tables), _LineTime(tables)
+    run = by_lot(smallest_lot, lots) * lots["unit_minutes"]
     weeks = lots.assign(needs=run + lots["setup_minutes"]).groupby(["line", "week"], as_index=False)
     loads = weeks.agg(
         needs=("needs", "sum"),
@@ -122,47 +123,6 @@ def firm_lots_fit(plant: Plant, tables: Tables) -> list[Fault]:
     return report(
         plant, "firm_lots", loads[loads["needs"] > loads["has"] * _SLACK], "quantity", message
     )
-
-
-@rule(demand="", routings="", stock="", **_TIME)
-def later_demand_fits(plant: Plant, tables: Tables) -> Iterator[Fault]:
-    """Working ahead is allowed, so time is added up from the first week of demand.
-
-    The horizon has a closer check, once its opening state is known. This one looks beyond it.
-    """
-    demand, routings, time = tables["demand"], tables["routings"], _LineTime(tables)
-    had_otherwise = [*tables["offers"]["material"], *tables["byproducts"]["item"]]
-    routings = routings[~routings["product"].isin(had_otherwise)]
-    demand = demand[demand["product"].isin(routings["product"])].sort_values("week", kind="stable")
-    if demand.empty:
-        return
-    weeks = pd.date_range(tables["demand"]["week"].min(), demand["week"].max(), freq="7D")
-    stock = tables["stock"][tables["stock"]["week"] == weeks[0]].groupby("item")["quantity"].sum()
-    so_far = demand.groupby("product")["min_quantity"].cumsum()
-    uncovered = (so_far - demand["product"].map(stock).fillna(0)).clip(0, demand["min_quantity"])
-    fastest = (routings["unit_minutes"] / routings["yield"]).groupby(routings["product"]).min()
-    demand["minutes"] = uncovered * demand["product"].map(fastest)
-
-    tied = routings.drop_duplicates("product", keep=False)
-    groups = [(list(routings["line"].unique()), demand)]
-    if len(groups[0][0]) > 1:
-        for line, products in tied.groupby("line")["product"]:
-            groups.append(([line], demand[demand["product"].isin(products)]))
-    for lines, rows in groups:
-        needs = rows.groupby("week")["minutes"].sum().reindex(weeks, fill_value=0).cumsum()
-        has = pd.Series([sum(time.minutes(line, week) for line in lines) for week in weeks], weeks)
-        over = needs > has.cumsum() * _SLACK
-        if over.any() and not over.iloc[: plant.settings.horizon_weeks].any():
-            week = over.idxmax()
-            who = f"line {lines[0]} has" if len(lines) == 1 else "all lines together have"
-            message = (
-                f"the least demand up to the week of {show(week)} takes {needs[week]:,.0f} minutes "
-                f"of line time, but {who} {has[:week].sum():,.0f}: expect a shortfall"
-            )
-            row = rows.loc[rows.loc[rows["week"] == week, "minutes"].idxmax(), SOURCE_ROW]
-            yield plant.fault("demand", message, row=row, severity="warning")
-            if rows is demand:
-                return
 
 
 @rule("closures", closures="first_day last_day")
@@ -199,5 +159,4 @@ RULES = (
     shifts_do_not_overlap,
     lots_fit_some_week,
     firm_lots_fit,
-    later_demand_fits,
 )

@@ -1,27 +1,29 @@
 """Rules on the sizes of lots, firm ones too."""
 
-import numpy as np
+from collections.abc import Callable
+from typing import Any
+
 import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
-from lotsched_data.validation.buying import rounded_up
 from lotsched_data.validation.report import cite, report, report_once, show
 from lotsched_data.validation.rules import Tables, rule
-from lotsched_model.tolerances import ROUNDING
+from lotsched_model.rules.sizes import exceeds_max_lot, is_below_or_between, smallest_lot
 
-_SLACK = 1 + ROUNDING
 _SIZES = "product line min_lot max_lot lot_multiple startup_scrap"
 
 
-def smallest_lots(routings: pd.DataFrame, at_least: pd.Series | float) -> pd.Series:
-    least = np.maximum(routings[["min_lot", "lot_multiple", "startup_scrap"]].max(axis=1), at_least)
-    return rounded_up(least, routings["lot_multiple"])
+def by_lot(size_rule: Callable[[Any, float], Any], rows: pd.DataFrame) -> pd.Series:
+    """One of the model's rules, for rows that have a routing's columns and perhaps a quantity."""
+    found = [size_rule(row, getattr(row, "quantity", 0.0)) for row in rows.itertuples()]
+    return pd.Series(found, rows.index, dtype=float)
 
 
-def _above_greatest(lots: pd.DataFrame) -> pd.DataFrame:
-    return lots[(lots["max_lot"] > 0) & (lots["allowed"] > lots["max_lot"] * _SLACK)]
+def _breaking(size_rule: Callable[[Any, float], bool], rows: pd.DataFrame) -> pd.DataFrame:
+    broken = rows[by_lot(size_rule, rows) > 0]
+    return broken.assign(allowed=by_lot(smallest_lot, broken))
 
 
 @rule(routings=_SIZES)
@@ -30,7 +32,7 @@ def some_lot_is_allowed(plant: Plant, tables: Tables) -> list[Fault]:
     return report(
         plant,
         "routings",
-        _above_greatest(routings.assign(allowed=smallest_lots(routings, 0))),
+        _breaking(exceeds_max_lot, routings),
         "max_lot",
         lambda row: (
             f"is below {show(row['allowed'])}, the smallest lot that this row's min_lot, "
@@ -51,7 +53,7 @@ def routed_firm_lots(tables: Tables) -> pd.DataFrame:
     """Firm lots with their routings. A lot of 0 asks for nothing to be made."""
     routings = tables["routings"].rename(columns={SOURCE_ROW: "routing_row"})
     lots = tables["firm_lots"]
-    return lots[lots["quantity"] > 0].merge(routings, on=["product", "line"], how="left")
+    return lots[lots["quantity"] > 0].merge(routings, on=["product", "line"])
 
 
 @rule("firm_lots", firm_lots="product line", routings="product line")
@@ -77,7 +79,6 @@ def firm_lots_have_routings(plant: Plant, tables: Tables) -> list[Fault]:
 )
 def exact_lots_keep_lot_rules(plant: Plant, tables: Tables) -> list[Fault]:
     lots = routed_firm_lots(tables)
-    lots["allowed"] = smallest_lots(lots, lots["quantity"])
 
     def message(row: pd.Series) -> str:
         term = next(
@@ -90,7 +91,7 @@ def exact_lots_keep_lot_rules(plant: Plant, tables: Tables) -> list[Fault]:
             f"of {show(row['week'])}: the next lot allowed is {show(row['allowed'])}"
         )
 
-    broken = lots[lots["exact"] & (lots["allowed"] > lots["quantity"] * _SLACK)]
+    broken = _breaking(is_below_or_between, lots[lots["exact"]])
     return report(plant, "firm_lots", broken, "quantity", message)
 
 
@@ -100,7 +101,7 @@ def firm_lots_keep_max_lot(plant: Plant, tables: Tables) -> list[Fault]:
     return report(
         plant,
         "firm_lots",
-        _above_greatest(lots.assign(allowed=smallest_lots(lots, lots["quantity"]))),
+        _breaking(exceeds_max_lot, lots),
         "quantity",
         lambda row: (
             f"takes a lot of {show(row['allowed'])} on line {row['line']} in the week of "
@@ -110,10 +111,28 @@ def firm_lots_keep_max_lot(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
+@rule("firm_lots", firm_lots="product line recipe", bom="product line recipe")
+def firm_lots_have_recipes(plant: Plant, tables: Tables) -> list[Fault]:
+    lots, bom = tables["firm_lots"].dropna(subset="recipe"), tables["bom"]
+    rows = lots.merge(bom[["product", "recipe", "line"]], on=["product", "recipe"])
+    known = rows.loc[rows["line_y"].isna() | (rows["line_x"] == rows["line_y"]), SOURCE_ROW]
+    return report(
+        plant,
+        "firm_lots",
+        lots[~lots[SOURCE_ROW].isin(known)],
+        "recipe",
+        lambda row: (
+            f"is no recipe of {row['product']} on line {row['line']} in bom: correct it, or leave "
+            "the cell blank for any"
+        ),
+    )
+
+
 RULES = (
     some_lot_is_allowed,
     zero_is_no_limit,
     firm_lots_have_routings,
+    firm_lots_have_recipes,
     exact_lots_keep_lot_rules,
     firm_lots_keep_max_lot,
 )

@@ -1,6 +1,5 @@
 """Rules on recipes."""
 
-import math
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -11,8 +10,6 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import report, show
 from lotsched_data.validation.rules import Tables, rule
-from lotsched_model.preprocess.precedence import governing_breaks
-from lotsched_model.tolerances import ROUNDING
 
 
 def _ingredients(bom: pd.DataFrame) -> dict[str, dict[str, int]]:
@@ -71,58 +68,46 @@ def products_have_recipes(plant: Plant, tables: Tables) -> list[Fault]:
     )
 
 
-@rule("bom", products="product price", bom="", routings="", offers="", discounts="", demand="price")
-def prices_cover_materials(plant: Plant, tables: Tables) -> list[Fault]:
-    """A price of 0 marks something that is not sold for money, and draws no warning."""
-    costs = _least_material_costs(tables)
-
-    def message(row: pd.Series) -> str:
-        cost = show(float(f"{costs[row['product']]:.6g}"))
-        return (
-            f"is below the {cost} that the materials of {row['product']} cost at best: if it is "
-            "right, check the units in bom and offers, and the yield"
-        )
-
-    faults = []
-    demand = plant.frames["demand"]
-    at_list_price = demand.loc[demand["price"].isna(), "product"].unique()
-    products = tables["products"][tables["products"]["product"].isin(at_list_price)]
-    for table, rows in (("products", products), ("demand", demand)):
-        cost = rows["product"].map(costs).astype("float64")
-        losing = rows[(rows["price"] > 0) & (rows["price"] < cost * (1 - ROUNDING))]
-        faults += report(
-            plant, table, losing.drop_duplicates("product"), "price", message, "warning"
-        )
-    return faults
+@rule("bom", bom="product material line recipe valid_from valid_to")
+def versions_do_not_overlap(plant: Plant, tables: Tables) -> list[Fault]:
+    """An ERP may list one ingredient twice, so they add up all the same."""
+    rows = tables["bom"].sort_values("valid_from", na_position="first", kind="stable")
+    same = rows.groupby(["product", "material", "line", "recipe"], dropna=False)
+    rows = rows.assign(other=same[SOURCE_ROW].shift(), end=same["valid_to"].shift())
+    is_later = rows["valid_from"].notna() & (rows["valid_from"] != same["valid_from"].shift())
+    return report(
+        plant,
+        "bom",
+        rows[rows["other"].notna() & is_later & ~(rows["end"] <= rows["valid_from"])],
+        "valid_from",
+        lambda row: (
+            f"is before row {row['other']:.0f} ends, so {row['product']} takes both amounts of "
+            f"{row['material']}. If this row replaces that one, give that one a valid_to"
+        ),
+        "warning",
+    )
 
 
-def _least_material_costs(tables: Tables) -> dict[str, float]:
-    """What a good unit of each item costs in purchases, at the best offer, discount and line."""
-    best: dict[tuple[str, str | None], float] = {}
-    for tier in tables["discounts"].itertuples():
-        key = (tier.supplier, tier.material if pd.notna(tier.material) else None)
-        best[key] = max(best.get(key, 0), tier.discount)
-    costs: dict[str, float] = {}
-    for offer in tables["offers"].itertuples():
-        discount = governing_breaks(best, offer.supplier, offer.material) or 0
-        cost = offer.price * (1 - discount) / (1 - offer.defect_rate)
-        costs[offer.material] = min(costs.get(offer.material, cost), cost)
-
-    recipes: dict[tuple[str, str | None], dict[str, float]] = {}
-    for row in tables["bom"].itertuples():
-        line = row.line if pd.notna(row.line) else None
-        recipes.setdefault((row.product, line), {})[row.material] = row.quantity
-    yields: dict[str, dict[str, float]] = {}
-    for product, line, share in tables["routings"][["product", "line", "yield"]].to_numpy():
-        yields.setdefault(product, {})[line] = share
-    for product in TopologicalSorter(_ingredients(tables["bom"])).static_order():
-        options = []
-        for line, share in yields.get(product, {}).items():
-            recipe = recipes.get((product, None), {}) | recipes.get((product, line), {})
-            options.append(sum(costs.get(item, 0) * used for item, used in recipe.items()) / share)
-        if options:
-            costs[product] = min(*options, costs.get(product, math.inf))
-    return costs
+@rule("bom", bom="product material recipe")
+def recipes_are_alternatives(plant: Plant, tables: Tables) -> list[Fault]:
+    """A column of this name may well tell the dough from the filling."""
+    bom = tables["bom"].dropna(subset="recipe")
+    has_common = tables["bom"].loc[tables["bom"]["recipe"].isna(), "product"]
+    shared = bom.groupby(["product", "material"])["recipe"].transform("nunique") > 1
+    has_several = bom.groupby("product")["recipe"].transform("nunique") > 1
+    apart = bom[has_several & ~bom["product"].isin([*has_common, *bom.loc[shared, "product"]])]
+    return report(
+        plant,
+        "bom",
+        apart.drop_duplicates("product").head(1),
+        "recipe",
+        lambda row: (
+            f"shares no ingredient with the other recipes of {row['product']}, and each alone is "
+            'taken to make it. If they are parts of one recipe, put "recipe" = "" under '
+            "[columns.bom] in the settings"
+        ),
+        "warning",
+    )
 
 
 @rule("byproducts", byproducts="product item")
@@ -153,5 +138,6 @@ RULES = (
     ingredients_keep_while_they_wait,
     recipe_lines_have_routings,
     products_have_recipes,
-    prices_cover_materials,
+    versions_do_not_overlap,
+    recipes_are_alternatives,
 )

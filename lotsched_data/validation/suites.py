@@ -9,7 +9,7 @@ import pandas as pd
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import declared, declared_in, fold, nearest
 from lotsched_data.schema.tables import LARGEST, OPEN_LINES, SOURCE_ROW, Column, Table
-from lotsched_data.tidy import netted
+from lotsched_data.tidy import as_packs, netted
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.report import show
 from lotsched_model.records import ANY_FAMILY
@@ -144,7 +144,8 @@ class Suite:
 
     def _key(self) -> Check:
         key = list(self.table.key)
-        groups = self.frame.groupby(key, dropna=False, sort=False)
+        rows = as_packs(self._plant, self.frame) if self.table.name == "offers" else self.frame
+        groups = rows.groupby(key, dropna=False, sort=False)
         self.frame["first_row"] = groups[SOURCE_ROW].transform("first")
         # Blanks are part of a key, and Great Expectations would pass over them.
         complete = self.frame[[name for name in key if self.table[name].required]].notna()

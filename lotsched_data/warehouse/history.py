@@ -18,8 +18,8 @@ from lotsched_data.week.handover import (
 )
 from lotsched_data.week.past import Past
 from lotsched_data.week.pieces import Piece
+from lotsched_model.grouping import totals
 from lotsched_model.plan import Plan
-from lotsched_model.preprocess.grouping import totals
 from lotsched_model.problem import AnnouncedLot
 
 
@@ -115,8 +115,8 @@ def past_of(db: Connection, week: date, handover: Handover) -> Past:
     done = {
         "demand": "select product, week, accepted as met, (accepted < min_quantity - 1e-6)::int"
         f" as fell_short from planned.sales join {newest} using (run_id, week)",
-        "firm_lots": "select product, line, week, quantity as met, 0 as fell_short"
-        f" from planned.lots join {newest} using (run_id, week)",
+        "firm_lots": "select product, line, week, sum(quantity) as met, 0 as fell_short"
+        f" from planned.lots join {newest} using (run_id, week) group by all",
     }
     then = "where week < $1 and fingerprint = (select fingerprint from run_log where run_id = $2)"
     seen = {

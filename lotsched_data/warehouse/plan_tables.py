@@ -2,27 +2,25 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from lotsched_data.items import Items
 from lotsched_data.plant import Plant
-from lotsched_data.schema.measures import standard
 from lotsched_data.warehouse.database import append, transaction
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.week.closures import Working
-from lotsched_data.week.offers import in_weeks
-from lotsched_data.week.shortfalls import explanation, explanations
-from lotsched_model.plan import Lookahead, Plan
-from lotsched_model.postprocess.loads import resource_loads, store_loads
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.preprocess.terms import Terms
+from lotsched_data.week.shortfalls import explanation
+from lotsched_model.network.compile import compile_network
+from lotsched_model.network.network import Network
+from lotsched_model.network.tariffs import next_breaks
+from lotsched_model.plan import Lookahead, Plan, Shortfall
+from lotsched_model.results.usage import Usage
 
 Row = dict[str, Any]
-# Supplier, material and first week.
-OfferKey = tuple[str, str, int | None]
 
 
 def has_plan_tables(run: Run) -> bool:
@@ -31,9 +29,9 @@ def has_plan_tables(run: Run) -> bool:
 
 def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: Plan) -> None:
     problem = week_problem.problem
-    data = IndexedProblem(problem)
+    net = compile_network(problem)
     later = plan.lookahead or Lookahead(targets=())
-    family = {product.name: product.family for product in problem.products}
+    family = {each.name: each.family for each in problem.products}
     items, working = Items(plant.frames), Working(plant.frames, plant.settings.timezone)
     tables: dict[str, Iterable[Row]] = {
         "summary": [_summary(plant, week_problem, plan)],
@@ -46,34 +44,26 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
             for item in items.units | items.descriptions
         ),
         "opening": _opening(week_problem),
-        "sales": _sales(data, plan),
+        "sales": _sales(net, plan, family),
         "lots": (vars(lot) | {"family": family[lot.product]} for lot in plan.lots),
-        "sequences": _sequences(data, week_problem, working, plan),
+        "sequences": _sequences(net, week_problem, working, plan),
         "schedule": _schedule(working, week_problem, plan),
-        "purchases": _purchases(data, plan, _order_units(plant, week_problem, items)),
+        "purchases": _purchases(net, plan, items),
         "suppliers": (
             {"supplier": s.name, "capacity": s.capacity, "discount_scheme": s.discount_scheme}
             for s in problem.suppliers
         ),
         "supplier_weeks": map(vars, problem.supplier_calendar),
-        "shared": _shared(data, plan),
+        "shared": _shared(net, plan),
         "breaks": map(vars, problem.discounts),
         "trips": map(vars, plan.trips),
-        "stock": _stock(data, plan),
-        "shortfalls": (
-            vars(short) | {"explanation": sentence}
-            for short, sentence in zip(
-                plan.shortfalls, explanations(week_problem, plan, items.units), strict=True
-            )
-        ),
+        "stock": _stock(net, plan),
+        "shortfalls": (_shortfall(week_problem, short, items) for short in plan.shortfalls),
         "profit": map(vars, plan.profit_lines),
         "limits": map(vars, plan.limits or ()),
         "steering": map(vars, plan.steering),
         "later_loads": map(vars, later.loads),
-        "later_shortfalls": (
-            vars(short) | {"explanation": explanation(week_problem, short, items.units)}
-            for short in later.shortfalls
-        ),
+        "later_shortfalls": (_shortfall(week_problem, short, items) for short in later.shortfalls),
     }
     with transaction(run.db):
         for name, rows in tables.items():
@@ -111,39 +101,52 @@ def _opening(week_problem: WeekProblem) -> Iterator[Row]:
         }
 
 
-def _sales(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
+def _sales(net: Network, plan: Plan, family: dict[str, str]) -> Iterator[Row]:
     for sale in plan.sales:
-        wanted = data.demand(sale.product, sale.week)
+        least, most = net.demand(sale.product, sale.week)
         yield vars(sale) | {
-            "family": data.products[sale.product].family,
-            "min_quantity": wanted.min_quantity + sale.ordered,
-            "max_quantity": wanted.max_quantity + sale.ordered,
-            "price": data.price(sale.product, sale.week),
+            "family": family[sale.product],
+            "min_quantity": least + sale.ordered,
+            "max_quantity": most + sale.ordered,
+            "price": net.points[sale.product].price[sale.week],
         }
 
 
+def _shortfall(week_problem: WeekProblem, short: Shortfall, items: Items) -> Row:
+    row = vars(short) | {"explanation": explanation(week_problem, short, items.units)}
+    del row["lacks"], row["waiting"]
+    lack = min(short.lacks, key=lambda lack: lack.item != short.bottleneck, default=None)
+    return row | {
+        "lacking_item": lack and lack.item,
+        "lacking_quantity": lack and lack.quantity,
+        "lacking_week": lack and week_problem.monday(lack.week),
+    }
+
+
 def _sequences(
-    data: IndexedProblem, week_problem: WeekProblem, working: Working, plan: Plan
+    net: Network, week_problem: WeekProblem, working: Working, plan: Plan
 ) -> Iterator[Row]:
     for path in plan.sequences:
         yield vars(path) | {
             "families": list(path.families),
-            "capacity_minutes": data.minutes(path.line, path.week),
+            "capacity_minutes": net.line_time(path.line).regular[path.week],
             "open_shifts": working.shifts(path.line, week_problem.monday(path.week)),
         }
 
 
-def _shared(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
-    shared, minutes, space = data.shared, resource_loads(data, plan), store_loads(data, plan)
-    for week in data.weeks:
-        figures = [
-            ("resource", x, shared.minutes(x, week), minutes[x, week]) for x in shared.resources
-        ]
-        figures += [
-            ("store", name, room, space[name, week]) for name, room in shared.stores.items()
-        ]
-        for kind, name, capacity, load in figures:
-            yield {"week": week, "kind": kind, "name": name, "capacity": capacity, "load": load}
+def _shared(net: Network, plan: Plan) -> Iterator[Row]:
+    shared = [x for x in net.capacities.values() if x.key[0] in ("resource", "store")]
+    loads = Usage.of(net, plan).load if shared else {}
+    for week, capacity in product(net.weeks, shared):
+        kind, name = capacity.key
+        load = loads[capacity.key, week]
+        yield {
+            "week": week,
+            "kind": kind,
+            "name": name,
+            "capacity": capacity.most(week),
+            "load": load,
+        }
 
 
 def _schedule(working: Working, week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
@@ -155,39 +158,27 @@ def _schedule(working: Working, week_problem: WeekProblem, plan: Plan) -> Iterat
         yield vars(bar) | {"starts_at": starts, "ends_at": ends}
 
 
-def _order_units(plant: Plant, week_problem: WeekProblem, items: Items) -> dict[OfferKey, Row]:
-    """For the offers that are not in the material's own unit."""
-    offers = in_weeks(plant.frames["offers"], week_problem.week).dropna(subset="unit")
-    return {
-        (x.supplier, x.material, None if pd.isna(x.valid_from) else int(x.valid_from)): {
-            "order_unit": x.unit,
-            "order_size": float(items.size(x.material, x.unit) or 1),
-        }
-        for x in offers.itertuples()
-        if standard(x.unit) != standard(items.units.get(x.material, ""))
-    }
-
-
-def _purchases(data: IndexedProblem, plan: Plan, units: dict[OfferKey, Row]) -> Iterator[Row]:
-    for order, ahead in zip(plan.purchases, Terms(data).next_breaks(plan.purchases), strict=True):
-        offer = data.offer(order.supplier, order.material, order.week)
-        ways = data.freight[order.supplier, order.material]
-        per_unit = sum(way.unit_cost for way in ways if way.carrier == order.carrier)
-        yield vars(order) | {
-            "list_price": offer.price,
-            "freight_cost": per_unit * order.quantity,
+def _purchases(net: Network, plan: Plan, items: Items) -> Iterator[Row]:
+    for order, ahead in zip(plan.purchases, next_breaks(net, plan.purchases), strict=True):
+        tariff = net.operation_of(order).tariff
+        row = vars(order) | {
+            "list_price": tariff.price,
+            "freight_cost": tariff.way(order.carrier).unit_cost * order.quantity,
             "to_next_break": ahead and ahead[0],
             "next_discount": ahead and ahead[1],
-            **units.get((order.supplier, order.material, offer.valid_from), {}),
         }
+        if tariff.unit:
+            size = float(items.size(order.material, tariff.unit) or 1)
+            row |= {"order_unit": tariff.unit, "order_size": size}
+        yield row
 
 
-def _stock(data: IndexedProblem, plan: Plan) -> Iterator[Row]:
+def _stock(net: Network, plan: Plan) -> Iterator[Row]:
     for level in plan.stock:
-        store = data.store(level.item, level.week)
+        store = net.points[level.item].storage[level.week]
         yield vars(level) | {
-            "kind": "product" if level.item in data.products else "material",
-            "safety_stock": data.floor(level.item, level.week),
-            "buffer": data.buffer(level.item, level.week),
+            "kind": "product" if level.item in net.products else "material",
+            "safety_stock": net.points[level.item].floor[level.week],
+            "buffer": net.buffer(level.item, level.week),
             "max_stock": store if store < math.inf else None,
         }

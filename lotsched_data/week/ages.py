@@ -7,11 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from lotsched_data.week.pieces import Piece
+from lotsched_model.grouping import totals
+from lotsched_model.network.compile import compile_network
+from lotsched_model.network.types import FOREVER, StockPoint
 from lotsched_model.plan import Plan
-from lotsched_model.preprocess.grouping import totals
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.preprocess.shelf_life import FOREVER
 from lotsched_model.problem import Problem
+from lotsched_model.results.usage import Usage
 
 # A last usable week or `None`, or else a week from which recipes may use it; and so many units.
 Cohort = tuple[int | None, float]
@@ -26,13 +27,13 @@ def stock_after_first_week(
     The latter was used, sold or written off. It comes in the order in which a count that is higher
     than expected would find it still there.
     """
-    data, left, spent = IndexedProblem(problem), list[Piece](), list[Piece]()
-    came = totals(_arrivals(data, plan))
+    net, left, spent = compile_network(problem), list[Piece](), list[Piece]()
+    added = Usage.of(net, plan).added
     shipped = {sale.product: sale.delivered for sale in plan.sales if sale.week == 0}
     for level in (level for level in plan.stock if level.week == 0):
-        item = level.item
-        waiting, sold = _maturing(data, item, came[item], shipped.get(item, 0.0))
-        gone = level.opening + came[item] + data.given(item, 0) - level.closing
+        item, point, came = level.item, net.points[level.item], added[level.item, 0]
+        waiting, sold = _maturing(point, came, shipped.get(item, 0.0))
+        gone = level.opening + came + net.given(item, 0) - level.closing
         kept, used = (
             [
                 Piece("stock", item, round(units, 9), week or 0, source_run_id=run_id)
@@ -41,11 +42,11 @@ def stock_after_first_week(
             ]
             for young, total in ((waiting, level.closing), (sold, gone))
         )
-        if item in data.life.items:
-            cohorts = _expiries(data, item, came[item])
+        if point.perishes:
+            cohorts = _expiries(point, came)
             kept, used = (list(_split(each, cohorts, "expires")) for each in (kept, used))
         left += kept
-        spent += used if item in data.life.items or waiting or sold else ()
+        spent += used if point.perishes or waiting or sold else ()
     return left, spent
 
 
@@ -79,30 +80,18 @@ def _last_week(piece: Piece) -> float:
     return math.inf if piece.expires is None else max(piece.expires, -1)
 
 
-def _arrivals(data: IndexedProblem, plan: Plan) -> Iterator[tuple[str, float]]:
-    yield from ((x.material, x.good_quantity) for x in plan.purchases if x.arrival_week == 0)
-    for lot in (lot for lot in plan.lots if lot.week == 0):
-        yield lot.product, lot.good_quantity
-        for item, each in data.byproducts.get(lot.product, {}).items():
-            yield item, each * lot.quantity
-
-
-def _expiries(data: IndexedProblem, item: str, came: float) -> list[Cohort]:
+def _expiries(point: StockPoint, came: float) -> list[Cohort]:
     """Of all that week 0 had, newest first, as next week counts weeks."""
-    own = [(data.life.weeks(item), came + data.given(item, 0))]
-    own += [(data.life.last_week(count), count.quantity) for count in data.counts[item]]
+    own = [(point.shelf, came)]
+    own += [(point.last_week(x), x.quantity) for x in point.given if x.week <= 0]
     return [(None if last == FOREVER else last - 1, n) for last, n in sorted(own, reverse=True)]
 
 
-def _maturing(
-    data: IndexedProblem, item: str, came: float, shipped: float
-) -> tuple[list[Cohort], list[Cohort]]:
+def _maturing(point: StockPoint, came: float, shipped: float) -> tuple[list[Cohort], list[Cohort]]:
     """What recipes may not use yet next week, newest first: the part kept, and the part sold."""
     cohorts: dict[int, float] = defaultdict(float)
-    for week, units in [
-        (data.wait(item), came),
-        *((x.ready_week, x.quantity) for x in data.counts[item]),
-    ]:
+    counts = ((x.ready or 0, x.quantity) for x in point.given if x.week < 0)
+    for week, units in [(point.wait, came), *counts]:
         if week > 1 and units:
             cohorts[week - 1] += units
     kept, sold = list[Cohort](), list[Cohort]()

@@ -11,6 +11,7 @@ from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.week.carrying import Carryover
 from lotsched_data.week.handover import Handover
 from lotsched_data.wording import number
+from lotsched_model.grouping import totals
 from lotsched_model.problem import AnnouncedLot
 
 
@@ -27,18 +28,19 @@ def announced_lots(
         return (), []
     run_id = next((p.run_id for p in handover.plans if p.week == week - timedelta(weeks=1)), None)
     near = (lot for lot in handover.announced if lot.week < weeks)
-    lots = {_key(lot): lot for lot in carryover.lots(near, run_id, needed=True)}
+    lots = list(carryover.lots(near, run_id, needed=True))
     before: dict[tuple[str, str, int], float] = {}
-    for lot in carryover.lots((*handover.announced, *handover.firm), run_id):
-        before[_key(lot)] = max(before.get(_key(lot), 0.0), lot.quantity)
+    for known in (handover.announced, handover.firm):
+        sums = totals((_key(lot), lot.quantity) for lot in carryover.lots(known, run_id))
+        before |= {key: max(before.get(key, 0.0), units) for key, units in sums.items()}
 
     firm = tables["firm_lots"]
     firm = firm.assign(week=(firm["week"] - pd.Timestamp(week)).dt.days // 7)
     firm = firm[firm["week"].between(0, plant.settings.horizon_weeks - 1)]
-    frozen = [lot for lot in lots.values() if lot.week < frozen_weeks]
+    frozen = [lot for lot in lots if lot.week < frozen_weeks]
     faults = []
     for lot, row in _moved(frozen, firm, before):
-        del lots[_key(lot)]
+        lots.remove(lot)
         message = (
             f"is new, and is taken in place of the frozen lot of {number(lot.quantity)} "
             f"{lot.product} on line {lot.line} in the week of {week + timedelta(weeks=lot.week)}. "
@@ -46,7 +48,7 @@ def announced_lots(
         )
         faults.append(plant.fault("firm_lots", message, row=row, severity="warning"))
     nothing = AnnouncedLot(min(carryover.products.exact), min(carryover.lines.exact), 0, 0.0)
-    return tuple(lots.values()) or (nothing,), faults
+    return tuple(lots) or (nothing,), faults
 
 
 def _moved(

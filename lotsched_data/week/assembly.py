@@ -12,20 +12,21 @@ from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.plant import Plant
 from lotsched_data.reading import read_plant
 from lotsched_data.schema.settings import Settings
-from lotsched_data.tidy import tidy
+from lotsched_data.tidy import orders_by_price, tidy
 from lotsched_data.week.carrying import Carryover
 from lotsched_data.week.closures import Working
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.horizon import Horizon, first_demand_week, horizon
 from lotsched_data.week.lead_times import lead_time_warnings
 from lotsched_data.week.months import net_of_months
-from lotsched_data.week.offers import ended_warnings, in_weeks
+from lotsched_data.week.offers import ended_warnings, in_weeks, outlived_warnings
 from lotsched_data.week.opening import Opening, opening_state
 from lotsched_data.week.overload import overload_warnings
+from lotsched_data.week.recipes import bom_in_weeks, lapsed_warnings, price_warnings
 from lotsched_data.week.retired import without_retired
 from lotsched_model import problem as model
 from lotsched_model.errors import FirmLotError
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.compile import compile_network
 
 R = TypeVar("R")
 
@@ -53,12 +54,14 @@ def assemble(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem,
     if errors_among(faults):
         raise BadInputError(faults)
     tables["offers"] = in_weeks(tables["offers"], week)
+    tables["bom"], tables["orders"] = bom_in_weeks(tables["bom"], week), orders_by_price(plant)
     earlier = Carryover(plant, tables, handover).orders(handover.due)
     tables["demand"] = net_of_months(plant, tables["demand"], pd.Timestamp(week), earlier)
     problem = _problem(tables, week, span, opening, plant.settings)
-    data = IndexedProblem(problem)
-    faults += ended_warnings(plant, data, week)
-    faults += lead_time_warnings(plant, data) + overload_warnings(plant, data, week)
+    net = compile_network(problem)
+    faults += [*price_warnings(plant, net), *lapsed_warnings(plant, net, week)]
+    faults += [*ended_warnings(plant, net, week), *outlived_warnings(plant, tables["offers"])]
+    faults += lead_time_warnings(plant, net) + overload_warnings(plant, net, week)
     return WeekProblem(week, problem, opening, handover), faults
 
 
@@ -152,7 +155,7 @@ def _problem(
         backlog=tuple(model.Backlog(b.name, b.quantity) for b in opening.of("backlog")),
         line_setup=tuple(model.LineSetup(s.name, s.family) for s in opening.of("line_setup")),
         receipts=tuple(
-            model.Receipt(r.name, r.week, r.quantity)
+            model.Receipt(r.name, r.week, r.quantity, r.expires)
             for r in opening.of("receipt")
             if r.week < span.read
         ),

@@ -39,6 +39,10 @@ class Carryover:
         )
         items = Names([*self.products.exact, *tables["materials"]["material"]])
         self._families = Names(tables["products"]["family"])
+        self._recipes = {
+            product: Names(names)
+            for product, names in tables["bom"].dropna(subset="recipe").groupby("product")["recipe"]
+        }
         self._names = {
             "stock": items,
             "receipt": items,
@@ -66,10 +70,15 @@ class Carryover:
     def lots(
         self, lots: Iterable[AnnouncedLot], run_id: str | None, *, needed: bool = False
     ) -> Iterator[AnnouncedLot]:
+        """A lot whose recipe is gone may be made by any."""
+        sizes: dict[tuple[str, str, int, str | None], float] = {}
         for lot in lots:
             product, line = self.products.find(lot.product), self.lines.find(lot.line)
             if product and line and (size := self._size(lot.product, product, run_id, needed)):
-                yield AnnouncedLot(product, line, lot.week, _scaled(lot.quantity, size))
+                recipe = lot.recipe and self._recipes.get(product, Names(())).find(lot.recipe)
+                key = product, line, lot.week, recipe
+                sizes[key] = sizes.get(key, 0.0) + _scaled(lot.quantity, size)
+        return (AnnouncedLot(*key[:3], units, key[3]) for key, units in sizes.items())
 
     def orders(self, orders: Iterable[DueOrder]) -> Iterator[DueOrder]:
         for order in orders:

@@ -13,7 +13,7 @@ from lotsched_data.week.ages import aged, newest_first
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.pieces import Kind, Piece, listed
 from lotsched_data.wording import some
-from lotsched_model.preprocess.grouping import grouped, totals
+from lotsched_model.grouping import grouped, totals
 from lotsched_model.tolerances import FEASIBILITY
 
 

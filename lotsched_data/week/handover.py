@@ -77,7 +77,8 @@ def after_first_week(problem: Problem, plan: Plan, run_id: str) -> list[Piece]:
 
 def announced_by(problem: Problem, plan: Plan) -> tuple[AnnouncedLot, ...] | None:
     """The lots after the first week, in running order, as next week counts weeks."""
-    lots = (AnnouncedLot(x.product, x.line, x.week - 1, x.quantity) for x in plan.lots if x.week)
+    later = (lot for lot in plan.lots if lot.week)
+    lots = (AnnouncedLot(x.product, x.line, x.week - 1, x.quantity, x.recipe) for x in later)
     return tuple(lots) if problem.weeks > 1 else None
 
 

@@ -7,7 +7,7 @@ from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.wording import count
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.network import Network
 
 _SHOWN = 10
 
@@ -21,25 +21,26 @@ class _Chain(NamedTuple):
     seen: int = 0
 
 
-def lead_time_warnings(plant: Plant, data: IndexedProblem) -> list[Fault]:
+def lead_time_warnings(plant: Plant, net: Network) -> list[Fault]:
     chains: dict[str, _Chain] = {}
     faults = []
-    for item in data.parents_first():
-        seen, wait = _weeks_seen(data, item), data.wait(item)
-        above = (chains[routing.product] for routing in data.users[item])
+    for item in net.parents_first:
+        seen, wait = _weeks_seen(net, item), net.points[item].wait
+        makes = net.makes_of[item]
+        above = (chains[op.output] for op in net.users[item])
         chains[item] = chain = min(
             [
                 _Chain(seen, 0, item, seen) if seen else _Chain(math.inf),
                 *(c._replace(spare=c.spare - wait, waits=c.waits + wait) for c in above),
             ]
         )
-        if offers := data.offers_of[item]:
-            offer = min(offers, key=data.lead)
-            if (lead := data.lead(offer)) >= chain.spare:
-                table, where = "offers", {"supplier": offer.supplier, "material": item}
-                faults.append((table, where, _words(plant, data, item, chain, lead)))
-        elif chain.spare <= 0 and data.routings_of[item] and not data.greatest_use(item):
-            faults.append(("products", {"product": item}, _words(plant, data, item, chain, None)))
+        if net.buys_of[item]:
+            offer = min(net.buys_of[item], key=lambda op: op.lead)
+            if (lead := offer.lead) >= chain.spare:
+                table, where = "offers", {"supplier": offer.source, "material": item}
+                faults.append((table, where, _words(plant, net, item, chain, lead)))
+        elif chain.spare <= 0 and makes and not any(op.inputs for op in makes):
+            faults.append(("products", {"product": item}, _words(plant, net, item, chain, None)))
     warnings = [_warning(plant, *fault) for fault in faults[:_SHOWN]]
     if rest := faults[_SHOWN:]:
         message = f"likewise for {count(len(rest), 'other item')}"
@@ -47,27 +48,28 @@ def lead_time_warnings(plant: Plant, data: IndexedProblem) -> list[Fault]:
     return warnings
 
 
-def _weeks_seen(data: IndexedProblem, item: str) -> int:
+def _weeks_seen(net: Network, item: str) -> int:
     """0 for what is not wanted in itself. The look-ahead provides for least demand alone."""
-    rows = [data.forecast(item, week) for week in range(data.reach)]
-    later = rows[len(data.weeks) :]
-    is_firm = item in data.orders.due or data.items[item].safety_stock
-    if any(x.max_quantity for x in later) and not any(x.min_quantity for x in later):
-        return len(data.weeks)
-    return data.reach if is_firm or any(x.max_quantity for x in rows) else 0
+    point, later = net.points[item], range(len(net.weeks), net.reach)
+    if any(point.max_demand[t] for t in later) and not any(point.min_demand[t] for t in later):
+        return len(net.weeks)
+    is_wanted = (
+        point.orders or point.floor.usual or any(point.max_demand[t] for t in range(net.reach))
+    )
+    return net.reach if is_wanted else 0
 
 
-def _words(plant: Plant, data: IndexedProblem, item: str, chain: _Chain, lead: int | None) -> str:
+def _words(plant: Plant, net: Network, item: str, chain: _Chain, lead: int | None) -> str:
     verb = "made" if lead is None else "ordered"
     what = "at all" if chain.product == item or not chain.waits else f"for {chain.product}"
     takes = [f"at least {count(lead, 'week')} to arrive"] if lead else []
     takes += [f"{count(chain.waits, 'week')} on the way to {chain.product}"] * bool(chain.waits)
     settings = plant.settings
-    if chain.seen < data.reach:
+    if chain.seen < net.reach:
         remedy = "Only least demand is looked ahead for: give some, or raise horizon_weeks"
     elif (
         settings.closing_stock == "zero"
-        or data.reach >= settings.horizon_weeks + settings.lookahead_weeks
+        or net.reach >= settings.horizon_weeks + settings.lookahead_weeks
     ):
         remedy = f"Raise {'horizon' if settings.closing_stock == 'zero' else 'lookahead'}_weeks"
         remedy += " and extend demand"

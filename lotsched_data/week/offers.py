@@ -4,25 +4,19 @@ import math
 from collections.abc import Iterator
 from datetime import date
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
-from lotsched_data.wording import some
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_data.wording import number, some
+from lotsched_model.grouping import grouped
+from lotsched_model.network.network import Network
+from lotsched_model.rules.precedence import Dated, holder, pack_of
 
 _KEY = ["supplier", "material"]
-
-
-class _Dated(NamedTuple):
-    """An offer's first and last day, counted from the planned Monday, and its row."""
-
-    first: float
-    last: float
-    row: int
 
 
 def in_weeks(offers: pd.DataFrame, week: date) -> pd.DataFrame:
@@ -30,12 +24,14 @@ def in_weeks(offers: pd.DataFrame, week: date) -> pd.DataFrame:
     first, last = ((offers[end] - pd.Timestamp(week)).dt.days for end in ("valid_from", "valid_to"))
     rows = offers.assign(valid_from=first // 7, valid_to=last // 7)
     has_rival = offers.duplicated(_KEY, keep=False)
-    days = offers[_KEY].assign(first=first.fillna(-math.inf), last=last.fillna(math.inf))
+    days = offers.assign(first=first.fillna(-math.inf), last=last.fillna(math.inf))
+    days = days[has_rival].fillna({"unit": ""})
     runs = pd.DataFrame(
         [
             run
-            for _, own in days[has_rival].groupby(_KEY)
-            for run in _runs(list(map(_Dated, own["first"], own["last"], own.index)))
+            for own in grouped(days.itertuples(), lambda x: (x.supplier, x.material)).values()
+            for pack in grouped(own, pack_of).values()
+            for run in _runs(pack, [x for x in own if _replaces(x, pack)])
         ],
         columns=["row", "valid_from", "valid_to"],
     ).set_index("row")
@@ -45,41 +41,61 @@ def in_weeks(offers: pd.DataFrame, week: date) -> pd.DataFrame:
     return rows[~(rows["valid_to"] < 0)].reset_index(drop=True)
 
 
-def _runs(offers: list[_Dated]) -> Iterator[tuple[int, float, float]]:
-    """Each offer's row, with the first and last of some weeks in which it holds."""
+def _replaces(offer: Any, pack: list[Any]) -> bool:
+    """A later row that is no cheaper, and no smaller, would be pointless as an alternative."""
+    earlier = max((x for x in pack if x.first < offer.first), key=lambda x: x.first, default=None)
+    terms = ("price", "min_order", "order_multiple")
+    return (
+        earlier is not None
+        and offer.unit == earlier.unit
+        and all(x.first != offer.first for x in pack)
+        and all(getattr(offer, term) >= getattr(earlier, term) for term in terms)
+    )
+
+
+def _runs(pack: list[Any], others: list[Any]) -> Iterator[tuple[int, float, float]]:
+    """Each row of a pack, with the first and last of some weeks in which it holds."""
+    offers = [Dated(x.first, x.last, x.Index) for x in (*pack, *others)]
     days = {day for offer in offers for day in (offer.first, offer.last) if math.isfinite(day)}
     weeks = sorted({int(day // 7) + step for day in days for step in (-1, 0, 1)}) or [0]
     stretches = [
-        (_holder(offers, 7 * week), week if n else -math.inf, after - 1)
+        (holder(offers, int(week)), week if n else -math.inf, after - 1)
         for n, (week, after) in enumerate(pairwise([*weeks, math.inf]))
     ]
-    for holder, own in groupby(stretches, lambda stretch: stretch[0]):
+    for holding, own in groupby(stretches, lambda stretch: stretch[0]):
         run = list(own)
-        if holder:
-            yield holder.row, run[0][1], run[-1][2]
+        if holding and holding in offers[: len(pack)]:
+            yield holding.number, run[0][1], run[-1][2]
 
 
-def _holder(offers: list[_Dated], monday: float) -> _Dated | None:
-    """The one that began last, of those that hold as the week starts: orders are placed then.
+def outlived_warnings(plant: Plant, offers: pd.DataFrame) -> Iterator[Fault]:
+    """`offers` are `in_weeks`. A new price list may have left out a pack of the old one."""
+    began = plant.frames["offers"][[SOURCE_ROW, "valid_from"]].set_axis(
+        [SOURCE_ROW, "began"], axis=1
+    )
+    rows = offers[offers["valid_to"].isna() & offers.duplicated(_KEY, keep=False)].merge(began)
+    pairs = rows.merge(rows.dropna(subset="began"), on=_KEY, suffixes=("", "_new"))
+    is_older = ~(pairs["began"] >= pairs["began_new"])
+    for row in pairs[is_older & (pairs["price"] < pairs["price_new"])].head(1).itertuples():
+        message = (
+            f"is blank, so {row.material} can still be had at {number(row.price)} beside the newer "
+            f"row {row.source_row_new}, which has another pack or minimum. If that replaces this "
+            "row, give this one a valid_to"
+        )
+        yield plant.fault(
+            "offers", message, row=row.source_row, column="valid_to", severity="warning"
+        )
 
-    A shorter offer that lies within the week, and within that one, would otherwise never hold.
-    """
-    standing = max((x for x in offers if x.first <= monday <= x.last), default=None)
-    begun = [x for x in offers if monday < x.first < monday + 7]
-    if not standing:
-        return min(begun, default=None)
-    return max((x for x in begun if x.last < min(monday + 7, standing.last)), default=standing)
 
-
-def ended_warnings(plant: Plant, data: IndexedProblem, week: date) -> Iterator[Fault]:
+def ended_warnings(plant: Plant, net: Network, week: date) -> Iterator[Fault]:
     """A price list that runs out reads as a last chance to order, which is seldom what is meant."""
     offers = plant.frames["offers"]
     is_open = offers["material"].isin(offers.loc[offers["valid_to"].isna(), "material"])
     ending = offers[~is_open].sort_values("valid_to").drop_duplicates("material", keep="last")
     weeks = (ending["valid_to"] - pd.Timestamp(week)).dt.days // 7
-    soon = weeks.between(0, data.reach - 1)
+    soon = weeks.between(0, net.reach - 1)
     if soon.any():
-        soon &= ending["material"].isin(_bought_for_need(data))
+        soon &= ending["material"].isin(_bought_for_need(net))
     for rows, message in (
         (ending[weeks < 0], "has passed for every offer of {}, so none can be ordered"),
         (
@@ -100,13 +116,12 @@ def ended_warnings(plant: Plant, data: IndexedProblem, week: date) -> Iterator[F
             )
 
 
-def _bought_for_need(data: IndexedProblem) -> set[str]:
+def _bought_for_need(net: Network) -> set[str]:
     """The items that no line makes, and that are wanted or go into what is."""
-    problem = data.problem
-    wanted = {row.product for row in problem.demand if row.max_quantity}
-    wanted |= {*data.orders.due, *data.owed, *(lot.product for lot in problem.firm_lots)}
-    for item in data.parents_first():
-        is_used = any(routing.product in wanted for routing in data.users[item])
-        if is_used or any(data.safety_stock(item, week) for week in range(data.reach)):
+    wanted = {firm.origin.product for firm in net.firm}
+    for item in net.parents_first:
+        point, is_used = net.points[item], any(op.output in wanted for op in net.users[item])
+        levels = (point.max_demand[t] + point.floor[t] for t in range(net.reach))
+        if is_used or point.orders or point.owed or any(levels):
             wanted.add(item)
-    return {item for item in wanted if not data.routings_of[item]}
+    return {item for item in wanted if not net.makes_of[item]}

@@ -6,20 +6,19 @@ from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.wording import some
-from lotsched_model.explain.overload import Overload, net_requirements, overloads
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.explain.overload import Overload, least_needs, overloads
+from lotsched_model.network.network import Network
 
 _SHOWN = 10
 
 
-def overload_warnings(plant: Plant, data: IndexedProblem, week: date) -> list[Fault]:
+def overload_warnings(plant: Plant, net: Network, week: date) -> list[Fault]:
     """One for each set of lines, leaving out those that contain a set already named."""
     faults = []
     named: list[set[str]] = []
-    for with_safety_stock in (False, True):
-        for overload in overloads(
-            data, net_requirements(data, with_safety_stock=with_safety_stock)
-        ):
+    spans = [(net.weeks, False), (net.weeks, True), (range(net.known), False)]
+    for span, with_safety_stock in dict.fromkeys(spans):
+        for overload in overloads(net, span, least_needs(net, span, has_floors=with_safety_stock)):
             if not any(lines <= set(overload.lines) for lines in named):
                 named.append(set(overload.lines))
                 faults.append(_warning(plant, overload, week, with_safety_stock))

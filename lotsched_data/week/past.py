@@ -71,7 +71,7 @@ def _unmet(table: str, rows: pd.DataFrame, past: Past) -> pd.DataFrame:
     rows = rows[rows["quantity"] > 0]
     if past.previous is None or rows.empty:
         return rows
-    key = list(TABLES[table].key)
+    key = [name for name in TABLES[table].key if name != "recipe"]
     for other in (past.done[table], past.seen[table]):
         rows = rows.merge(other.astype(rows.dtypes[key].to_dict()), how="left", on=key)
     is_met = (rows["met"] >= rows["least"] * (1 - _TOLERANCE)) & (rows["fell_short"] != 1)

@@ -18,7 +18,7 @@ def without_retired(plant: Plant, week: date | None) -> tuple[Plant, list[Fault]
     frames, faults = dict(plant.frames), []
     for table in TABLES.values():
         frame = frames[table.name]
-        if "week" not in frame or frame.empty:
+        if ("week" not in frame and table.name != "bom") or frame.empty:
             continue
         for column in (column for column in table.columns if column.reference):
             names = frame[column.name]
@@ -39,6 +39,8 @@ def without_retired(plant: Plant, week: date | None) -> tuple[Plant, list[Fault]
 
 def _is_idle(table: Table, rows: pd.DataFrame, week: date | None) -> pd.Series:
     idle = pd.Series(False, rows.index)
+    if table.name == "bom":
+        return rows["valid_to"] < pd.Timestamp(week) if week else idle
     if table.adds_up:
         sums = rows.groupby(list(table.key), dropna=False)[table.amounts].transform("sum")
         idle = (sums.apply(netted, table=table) == 0).all(axis=1) & rows[table.amounts].notna().any(

@@ -1,17 +1,14 @@
 """A plan's shortfalls in plain words."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from math import floor, inf
+from math import floor
 from typing import Any
 
 from lotsched_data.week.assembly import WeekProblem
-from lotsched_data.wording import amount, shared_unit, some
-from lotsched_model.plan import Plan, Shortfall
-from lotsched_model.preprocess.grouping import grouped
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.problem import Problem
+from lotsched_data.wording import amount, count, shared_unit, some
+from lotsched_model.grouping import grouped
+from lotsched_model.plan import Shortfall
 
 _WHAT = {
     "demand": "{amount} of {item} short of demand in the week of {week}",
@@ -58,23 +55,7 @@ MANY = 10
 _ALL, _NONE = 0.9999, 0.01
 
 
-def explanations(
-    week_problem: WeekProblem, plan: Plan, units: Mapping[str, str] | None = None
-) -> list[str]:
-    """One sentence for each of the plan's shortfalls, in their order."""
-    supply = _Supply(week_problem.problem, plan)
-    return [
-        explanation(week_problem, short, units or {}, supply.lacking(short))
-        for short in plan.shortfalls
-    ]
-
-
-def explanation(
-    week_problem: WeekProblem,
-    short: Shortfall,
-    units: Mapping[str, str],
-    lacking: Sequence[str] = (),
-) -> str:
+def explanation(week_problem: WeekProblem, short: Shortfall, units: Mapping[str, str]) -> str:
     unit = units.get(short.item)
     stores = {store.name for store in week_problem.problem.stores}
     if short.bottleneck in stores:
@@ -82,9 +63,26 @@ def explanation(
     what = _WHAT["store" if short.item in stores else short.kind].format(
         amount=amount(short.quantity, unit), item=short.item, week=week_problem.monday(short.week)
     )
-    hint = f" Look at {some(lacking)}." if lacking else ""
-    late = f" Orders for {amount(short.late, unit)} are late, not lost." if short.late else ""
-    return f"{what}: {_why(short.cause, short.bottleneck, bool(lacking))}.{hint}{late}"
+    why, routings = _why(short.cause, short.bottleneck), week_problem.problem.routings
+    if short.cause == "no_routing" and any(x.product == short.bottleneck for x in routings):
+        why = f"no recipe of {short.bottleneck} holds then"
+    sentences = [f"{what}: {why}."]
+    if short.lacks:
+        lacks = [
+            f"{amount(x.quantity, units.get(x.item))} of {x.item} by the week of "
+            f"{week_problem.monday(x.week)}"
+            for x in short.lacks
+        ]
+        sentences.append(f"It would take another {some(lacks)}.")
+    if short.waiting:
+        [wait] = (x.lead_weeks for x in week_problem.problem.products if x.name == short.waiting)
+        sentences.append(
+            f"{short.waiting} waits {count(wait, 'week')} before a recipe may use it: set its "
+            "lead_weeks to 0 if it can be used in the week that it is made."
+        )
+    if short.late:
+        sentences.append(f"Orders for {amount(short.late, unit)} are late, not lost.")
+    return " ".join(sentences)
 
 
 def summed_up(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
@@ -124,44 +122,7 @@ def proof(summary: Mapping[str, Any]) -> str | None:
     return None
 
 
-def _why(cause: str, bottleneck: str | None, is_named_elsewhere: bool = False) -> str:
-    if bottleneck is None or is_named_elsewhere or cause not in _WHY_WITH_NAME:
+def _why(cause: str, bottleneck: str | None) -> str:
+    if bottleneck is None or cause not in _WHY_WITH_NAME:
         return _WHY[cause]
     return _WHY_WITH_NAME[cause].format(bottleneck)
-
-
-class _Supply:
-    """What goes into each product, and how soon more of it can be had."""
-
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.closing = {(level.item, level.week): level.closing for level in plan.stock}
-        self.parts: dict[str, set[str]] = defaultdict(set)
-        for row in problem.bom:
-            self.parts[row.product].add(row.material)
-        routed = {routing.product for routing in problem.routings}
-        self.products = {product.name for product in problem.products}
-        self.wait: dict[str, float] = {
-            product.name: product.lead_weeks
-            for product in problem.products
-            if product.name in routed
-        }
-        data = IndexedProblem(problem)
-        for material, offers in data.offers_of.items():
-            self.wait[material] = min(map(data.lead, offers))
-
-    def lacking(self, short: Shortfall) -> list[str]:
-        """The ingredients that fit the cause; of those, the ones that have run out, if any have."""
-        waits: dict[str, float] = {}
-        # Weeks needed for each ingredient, the waits of the levels above it included.
-        ahead = [(part, 0.0) for part in self.parts[short.item]]
-        while ahead and short.cause in ("lead_time", "no_supplier", "no_routing"):
-            item, above = ahead.pop()
-            if (wait := above + self.wait.get(item, inf)) > waits.get(item, -1):
-                waits[item] = wait
-                ahead += [(part, wait) for part in self.parts[item]]
-        if short.cause == "lead_time":
-            fitting = [item for item, wait in waits.items() if short.week < wait < inf]
-        else:
-            made = short.cause == "no_routing"
-            fitting = [i for i in waits if i not in self.wait and (i in self.products) == made]
-        return sorted([item for item in fitting if not self.closing[item, short.week]] or fitting)

@@ -10,7 +10,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.week.pieces import Piece
 from lotsched_data.wording import number, some
-from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.grouping import grouped
 
 # People round when they type an order into receipts.
 _ORDER_TOLERANCE = 0.02
@@ -21,14 +21,27 @@ def listed_receipts(
 ) -> tuple[list[Piece], list[Fault]]:
     """Each of the `expectations` is one account of what is still to arrive."""
     weeks = (rows["week"] - pd.Timestamp(week)).dt.days // 7
+    rows = rows.assign(arrives=weeks, last=(rows["expires"] - pd.Timestamp(week)).dt.days // 7)
+    is_spoilt = rows["last"] < weeks
     pieces = [
-        Piece("receipt", material, float(quantity), int(arrives))
-        for material, quantity, arrives in zip(
-            rows["material"], rows["quantity"], weeks, strict=True
+        Piece(
+            "receipt",
+            row.material,
+            float(row.quantity),
+            int(row.arrives),
+            expires=None if pd.isna(row.last) else int(row.last),
         )
-        if arrives >= 0
+        for row in rows[(weeks >= 0) & ~is_spoilt].itertuples()
     ]
     faults = []
+    if len(spoilt := rows[(weeks >= 0) & is_spoilt & (rows["quantity"] > 0)]):
+        message = (
+            f"is before the week of arrival, so this is left out: {some(list(spoilt['material']))}"
+        )
+        row = spoilt[SOURCE_ROW].min()
+        faults.append(
+            plant.fault("receipts", message, row=row, column="expires", severity="warning")
+        )
     if len(past := rows[(weeks < 0) & (rows["quantity"] > 0)]):
         message = (
             f"receipts dated before the planned week are ignored "

@@ -20,7 +20,7 @@ from lotsched_model.audit import (
     stock,
     timetable,
 )
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.violation import Violation
 from lotsched_model.plan import Plan
 from lotsched_model.problem import Problem
@@ -54,5 +54,5 @@ def audit(problem: Problem, plan: Plan, *, hold: Plan | None = None) -> list[Vio
     # The sums below mean nothing while a row is missing, doubled or not a number.
     if malformed := list(records.check(problem, plan)):
         return malformed
-    books = Books(problem, plan, hold)
-    return [violation for module in _CHECKS for violation in module.check(books)]
+    ledger = Ledger(problem, plan, hold)
+    return [violation for module in _CHECKS for violation in module.check(ledger)]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import margin
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Activity
@@ -16,26 +16,29 @@ Flow = tuple[float, float, float]
 _ROUNDED = 1e-3
 
 
-def check(books: Books) -> Iterator[Violation]:
+def check(ledger: Ledger) -> Iterator[Violation]:
     shifts: dict[tuple[str, int], list[tuple[float, float]]] = defaultdict(list)
-    for shift in sorted(books.problem.shifts, key=lambda shift: shift.start):
+    for shift in sorted(ledger.problem.shifts, key=lambda shift: shift.start):
         shifts[shift.line, shift.week] += [(shift.start, shift.minutes)] * bool(shift.minutes)
-    runs = {(x.product, x.line, x.week): x for x in books.plan.schedule if x.activity == "run"}
-    made = {(lot.product, lot.week) for lot in books.plan.lots}
-    made |= {(item, week) for product, week in made for item, _ in books.given_off(product)}
+    bars = (bar for bar in ledger.plan.schedule if bar.activity == "run")
+    runs = {(x.product, x.line, x.week, x.recipe): x for x in bars}
+    made = {(lot.product, lot.week) for lot in ledger.plan.lots}
+    made |= {(item, week) for product, week in made for item, _ in ledger.given_off(product)}
     flows: dict[tuple[str, int], list[Flow]] = defaultdict(list)
-    for lot in books.plan.lots:
-        if bar := runs.get((lot.product, lot.line, lot.week)):
-            parts = [(i, -each) for i, each in books.recipe(lot.product, lot.line).items()]
-            amounts = [(i, each * lot.quantity) for i, each in parts + books.given_off(lot.product)]
+    for lot in ledger.plan.lots:
+        if bar := runs.get((lot.product, lot.line, lot.week, lot.recipe)):
+            parts = [(i, -each) for i, each in ledger.recipe(lot).items()]
+            amounts = [
+                (i, each * lot.quantity) for i, each in parts + ledger.given_off(lot.product)
+            ]
             for item, units in [*amounts, (lot.product, lot.good_quantity)]:
                 if (item, lot.week) in made:
                     flows[item, lot.week] += _spread(units, bar, shifts[lot.line, lot.week])
-    there = defaultdict(float, books.received)
-    for order in books.plan.purchases:
+    there = defaultdict(float, ledger.received)
+    for order in ledger.plan.purchases:
         there[order.material, order.arrival_week] += order.good_quantity
     for (item, week), own in flows.items():
-        opening = books.stock[item, week].opening + there[item, week]
+        opening = ledger.stock[item, week].opening + there[item, week]
         doubt = 10 * margin(sum(abs(units) for *_, units in own))
         for moment, level in _levels(opening, own):
             if level < -doubt:

@@ -2,35 +2,35 @@
 
 from collections.abc import Iterator
 
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import differs, exceeds
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Plan
 
 
-def check(books: Books) -> Iterator[Violation]:
-    if books.hold is None:
+def check(ledger: Ledger) -> Iterator[Violation]:
+    if ledger.hold is None:
         return
-    held, placed = _first_orders(books.hold), _first_orders(books.plan)
+    held, placed = _first_orders(ledger.hold), _first_orders(ledger.plan)
     for key in held | placed:
         before, now = held.get(key, 0.0), placed.get(key, 0.0)
         if differs(before, now):
-            supplier, material, _ = key
+            supplier, material, *_ = key
             yield Violation(
                 "hold",
                 f"the held order of {figure(before)} {material} from {supplier} "
                 f"has become {figure(now)}",
             )
 
-    for path in books.hold.sequences:
-        kept = books.sequences.get((path.line, 0)) if path.week == 0 else None
+    for path in ledger.hold.sequences:
+        kept = ledger.sequences.get((path.line, 0)) if path.week == 0 else None
         # A line that the held plan left unused may be given its first family, which is free.
         if kept and kept.families != (path.families or kept.families[:1]):
             yield Violation("hold", f"line {path.line} leaves its held sequence")
 
-    sizes = {(lot.product, lot.line): lot.quantity for lot in books.hold.lots if lot.week == 0}
-    for lot in books.plan.lots:
-        size = sizes.get((lot.product, lot.line))
+    sizes = {(x.product, x.line, x.recipe): x.quantity for x in ledger.hold.lots if x.week == 0}
+    for lot in ledger.plan.lots:
+        size = sizes.get((lot.product, lot.line, lot.recipe))
         if lot.week == 0 and (size is None or exceeds(lot.quantity, size)):
             yield Violation(
                 "hold",
@@ -39,5 +39,6 @@ def check(books: Books) -> Iterator[Violation]:
             )
 
 
-def _first_orders(plan: Plan) -> dict[tuple[str, str, str | None], float]:
-    return {(p.supplier, p.material, p.carrier): p.quantity for p in plan.purchases if p.week == 0}
+def _first_orders(plan: Plan) -> dict[tuple[str, str, str | None, int | None], float]:
+    first = (x for x in plan.purchases if x.week == 0)
+    return {(x.supplier, x.material, x.carrier, x.offer): x.quantity for x in first}

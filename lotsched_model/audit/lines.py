@@ -4,68 +4,68 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import Tally, differs, exceeds, margin
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Sequence
 from lotsched_model.problem import Routing
 
 
-def check(books: Books) -> Iterator[Violation]:
-    problem = books.problem
+def check(ledger: Ledger) -> Iterator[Violation]:
+    problem = ledger.problem
     calendar = {(row.line, row.week): row.capacity_minutes for row in problem.calendar}
     set_up_for = {row.line: row.family for row in problem.line_setup}
     routings: dict[str, dict[str, list[Routing]]] = defaultdict(lambda: defaultdict(list))
     for routing in problem.routings:
-        routings[routing.line][books.products[routing.product].family].append(routing)
+        routings[routing.line][ledger.products[routing.product].family].append(routing)
     bans_exist = not all(row.allowed for row in problem.changeovers)
 
-    for line in books.lines:
+    for line in ledger.lines:
         family = set_up_for.get(line)
         routed = set(routings[line])
         visitable = routed if family is None else routed | {family}
-        has_ban = bans_exist and _has_ban(books, line, visitable, routed)
-        for week in books.weeks:
-            path = books.sequences[line, week]
+        has_ban = bans_exist and _has_ban(ledger, line, visitable, routed)
+        for week in ledger.weeks:
+            path = ledger.sequences[line, week]
             if family is not None and path.families[:1] != (family,):
                 yield Violation("carry_over", f"{_place(path)} does not start on {family}")
-            yield from _path(books, path, visitable)
-            if has_ban and not books.is_held(week):
-                yield from _detours(books, path, routings[line])
-            yield from _minutes(books, path, calendar.get((line, week)))
+            yield from _path(ledger, path, visitable)
+            if has_ban and not ledger.is_held(week):
+                yield from _detours(ledger, path, routings[line])
+            yield from _minutes(ledger, path, calendar.get((line, week)))
             if path.families:
                 family = path.families[-1]
 
 
-def _has_ban(books: Books, line: str, sources: set[str], targets: set[str]) -> bool:
-    steps = (books.changeover(line, a, b) for a in sources for b in targets if a != b)
+def _has_ban(ledger: Ledger, line: str, sources: set[str], targets: set[str]) -> bool:
+    steps = (ledger.changeover(line, a, b) for a in sources for b in targets if a != b)
     return any(step and not step.allowed for step in steps)
 
 
-def _path(books: Books, path: Sequence, visitable: set[str]) -> Iterator[Violation]:
+def _path(ledger: Ledger, path: Sequence, visitable: set[str]) -> Iterator[Violation]:
     visited = set(path.families)
     if len(visited) < len(path.families):
         yield Violation("sequence", f"{_place(path)} visits a family twice")
     for family in sorted(visited - visitable):
         yield Violation("sequence", f"{_place(path)} visits {family}, which it cannot make")
     for before, after in pairwise(path.families):
-        step = books.changeover(path.line, before, after)
+        step = ledger.changeover(path.line, before, after)
         if step is None or not step.allowed:
             yield Violation(
                 "forbidden_changeover", f"{_place(path)} may not go from {before} to {after}"
             )
-    for lot in books.lots_on[path.line, path.week]:
-        if books.family(lot) not in visited:
+    for lot in ledger.lots_on[path.line, path.week]:
+        if ledger.family(lot) not in visited:
             yield Violation(
                 "lot_family",
-                f"{_place(path)} makes {lot.product} but is never set up for {books.family(lot)}",
+                f"{_place(path)} makes {lot.product} but is never set up for {ledger.family(lot)}",
             )
 
 
 def _detours(
-    books: Books, path: Sequence, routings: dict[str, list[Routing]]
+    ledger: Ledger, path: Sequence, routings: dict[str, list[Routing]]
 ) -> Iterator[Violation]:
-    made = {books.family(lot) for lot in books.lots_on[path.line, path.week]}
+    made = {ledger.family(lot) for lot in ledger.lots_on[path.line, path.week]}
     for family in path.families[1:]:
         if family not in made and not any(map(_may_run_empty_for_free, routings[family])):
             yield Violation(
@@ -82,15 +82,15 @@ def _may_run_empty_for_free(routing: Routing) -> bool:
     )
 
 
-def _minutes(books: Books, path: Sequence, calendar_minutes: float | None) -> Iterator[Violation]:
-    line = books.lines[path.line]
+def _minutes(ledger: Ledger, path: Sequence, calendar_minutes: float | None) -> Iterator[Violation]:
+    line = ledger.lines[path.line]
     capacity = line.capacity_minutes if calendar_minutes is None else calendar_minutes
     most = 0.0 if calendar_minutes == 0 else capacity + line.overtime_minutes
     used = Tally()
-    for step in books.changeovers_of(path):
+    for step in ledger.changeovers_of(path):
         used.add(step.minutes)
-    for lot in books.lots_on[path.line, path.week]:
-        routing = books.routing(lot)
+    for lot in ledger.lots_on[path.line, path.week]:
+        routing = ledger.routing(lot)
         used.add(routing.setup_minutes).add(routing.unit_minutes, lot.quantity)
 
     if exceeds(used.total, most, used.doubt):

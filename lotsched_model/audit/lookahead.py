@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lotsched_model.audit.books import Books
 from lotsched_model.audit.floors import floors
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import SOLVER_ERROR, differs, exceeds, margin
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Lookahead
@@ -12,24 +12,24 @@ from lotsched_model.plan import Lookahead
 ByNameWeek = dict[tuple[str, int], float]
 
 
-def check(books: Books) -> Iterator[Violation]:
-    later = books.plan.lookahead
+def check(ledger: Ledger) -> Iterator[Violation]:
+    later = ledger.plan.lookahead
     if later and later.weeks:
-        weeks = range(books.reach)[books.last_week + 1 :][: later.weeks]
-        findings = [*_capacity(books, later), *_stock(books, later, weeks)]
+        weeks = range(ledger.reach)[ledger.last_week + 1 :][: later.weeks]
+        findings = [*_capacity(ledger, later), *_stock(ledger, later, weeks)]
         if later.weeks != len(weeks):
             findings.append(f"it covers {later.weeks} weeks, of at most {len(weeks)}")
         yield from (Violation("lookahead", finding) for finding in findings)
 
 
-def _capacity(books: Books, later: Lookahead) -> Iterator[str]:
-    pace = {(r.product, r.line): r.unit_minutes for r in books.problem.routings}
-    dated = {(row.line, row.week): row.capacity_minutes for row in books.problem.calendar}
+def _capacity(ledger: Ledger, later: Lookahead) -> Iterator[str]:
+    pace = {(r.product, r.line): r.unit_minutes for r in ledger.problem.routings}
+    dated = {(row.line, row.week): row.capacity_minutes for row in ledger.problem.calendar}
     running: ByNameWeek = defaultdict(float)
     for lot in later.lots:
         running[lot.source, lot.week] += lot.quantity * pace[lot.item, lot.source]
     for load in later.loads:
-        line, place = books.lines[load.line], f"line {load.line} in week {load.week}"
+        line, place = ledger.lines[load.line], f"line {load.line} in week {load.week}"
         minutes = dated.get((load.line, load.week), line.capacity_minutes)
         overtime = 0.0 if dated.get((load.line, load.week)) == 0 else line.overtime_minutes
         run = running[load.line, load.week]
@@ -42,21 +42,21 @@ def _capacity(books: Books, later: Lookahead) -> Iterator[str]:
     for order in later.purchases:
         volume[order.source, order.week] += order.quantity
     for (supplier, week), units in volume.items():
-        capacity = books.capacity(supplier, week)
+        capacity = ledger.capacity(supplier, week)
         if capacity is not None and exceeds(units, capacity):
             yield f"{supplier} is asked for {figure(units)} in week {week}, above its capacity"
 
 
-def _stock(books: Books, later: Lookahead, weeks: range) -> Iterator[str]:
-    flow, size = _flows(books, later)
+def _stock(ledger: Ledger, later: Lookahead, weeks: range) -> Iterator[str]:
+    flow, size = _flows(ledger, later)
     short = {(row.item, row.week, row.kind): row for row in later.shortfalls}
-    floor = floors(books)
-    for item in books.items:
-        stock, doubt = books.stock[item, books.last_week].closing, 0.0
+    floor = floors(ledger)
+    for item in ledger.items:
+        stock, doubt = ledger.stock[item, ledger.last_week].closing, 0.0
         # It is not said when late orders are delivered, so they are taken never to be.
         for week in weeks:
-            demand, lost = books.demand.get((item, week)), short.get((item, week, "demand"))
-            wanted = books.ordered[item, week].total + (demand.min_quantity if demand else 0.0)
+            demand, lost = ledger.demand.get((item, week)), short.get((item, week, "demand"))
+            wanted = ledger.ordered[item, week].total + (demand.min_quantity if demand else 0.0)
             stock += flow[item, week] - wanted + (lost.quantity if lost else 0.0)
             doubt += margin(size[item, week], wanted) + SOLVER_ERROR * size[item, week]
             missing = short.get((item, week, "safety_stock"))
@@ -66,18 +66,20 @@ def _stock(books: Books, later: Lookahead, weeks: range) -> Iterator[str]:
                 break
 
 
-def _flows(books: Books, later: Lookahead) -> tuple[ByNameWeek, ByNameWeek]:
+def _flows(ledger: Ledger, later: Lookahead) -> tuple[ByNameWeek, ByNameWeek]:
     """What comes in less what recipes use; and the two added up."""
-    entries = list(books.received.items())
-    entries += [((x.material, x.arrival_week), x.good_quantity) for x in books.plan.purchases]
+    entries = list(ledger.received.items())
+    entries += [((x.material, x.arrival_week), x.good_quantity) for x in ledger.plan.purchases]
     for x in later.purchases:
-        offer = books.offer(x.source, x.item, x.week)
-        entries.append(((x.item, x.week + books.lead(offer)), x.quantity * (1 - offer.defect_rate)))
+        offer = ledger.offer(x)
+        entries.append(
+            ((x.item, x.week + ledger.lead(offer)), x.quantity * (1 - offer.defect_rate))
+        )
     for x in later.lots:
         entries.append(((x.item, x.week), min(x.good_quantity, x.quantity)))
-        recipe = books.recipe(x.item, x.source).items()
+        recipe = ledger.recipe(x).items()
         entries += [((item, x.week), -per_unit * x.quantity) for item, per_unit in recipe]
-        entries += [((item, x.week), each * x.quantity) for item, each in books.given_off(x.item)]
+        entries += [((item, x.week), each * x.quantity) for item, each in ledger.given_off(x.item)]
     flow: ByNameWeek = defaultdict(float)
     size: ByNameWeek = defaultdict(float)
     for index, units in entries:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import differs, exceeds
 from lotsched_model.audit.violation import Violation, figure
 
@@ -16,11 +16,11 @@ class OrderWeek:
     still_open: float
 
 
-def check(books: Books) -> Iterator[Violation]:
-    for product in books.products:
+def check(ledger: Ledger) -> Iterator[Violation]:
+    for product in ledger.products:
         late = 0.0
-        for week in books.weeks:
-            sale, due = books.sales[product, week], books.ordered[product, week].total
+        for week in ledger.weeks:
+            sale, due = ledger.sales[product, week], ledger.ordered[product, week].total
             place = f"{product} in week {week}"
             if differs(sale.ordered, due) or exceeds(due, sale.accepted):
                 yield Violation("orders", f"{place}: orders for {figure(due)} must be accepted")
@@ -31,21 +31,21 @@ def check(books: Books) -> Iterator[Violation]:
             late = sale.late
 
 
-def order_weeks(books: Books, product: str) -> list[OrderWeek]:
+def order_weeks(ledger: Ledger, product: str) -> list[OrderWeek]:
     """Deliveries go to the dearest open order, and among equals to the oldest."""
     weeks, open_orders, late = [], [], 0.0
-    for week in books.weeks:
-        due = books.ordered[product, week].total
-        own = [books.order_value[product, week].total / due if due else 0.0, due]
-        open_orders.append(own)
+    for week in ledger.weeks:
+        due = ledger.ordered[product, week].total
+        own = [[price, units] for price, units in ledger.by_price[product, week].items()]
+        open_orders += own
         shipped, late = (
-            late + due - books.sales[product, week].late,
-            books.sales[product, week].late,
+            late + due - ledger.sales[product, week].late,
+            ledger.sales[product, week].late,
         )
         deliveries = []
-        for order in sorted(open_orders, key=lambda order: -round(order[0], 9)):
+        for order in sorted(open_orders, key=lambda order: -order[0]):
             if shipped > 0 and order[1]:
                 deliveries.append((order[0], min(shipped, order[1])))
                 shipped, order[1] = shipped - order[1], max(order[1] - shipped, 0.0)
-        weeks.append(OrderWeek(deliveries, own[1]))
+        weeks.append(OrderWeek(deliveries, sum(units for _, units in own)))
     return weeks

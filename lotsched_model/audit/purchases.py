@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import (
     SOLVER_ERROR,
     Tally,
@@ -16,31 +16,31 @@ from lotsched_model.audit.precision import (
 )
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Purchase
-from lotsched_model.problem import Discount
+from lotsched_model.problem import Discount, Offer
 
 
-def check(books: Books) -> Iterator[Violation]:
-    for purchase in books.plan.purchases:
-        yield from _delivery(books, purchase)
-    yield from _sizes(books)
-    yield from _values(books)
-    yield from _prices(books)
-    yield from _trips(books)
+def check(ledger: Ledger) -> Iterator[Violation]:
+    for purchase in ledger.plan.purchases:
+        yield from _delivery(ledger, purchase)
+    yield from _sizes(ledger)
+    yield from _values(ledger)
+    yield from _prices(ledger)
+    yield from _trips(ledger)
 
 
-def _delivery(books: Books, purchase: Purchase) -> Iterator[Violation]:
-    offer = books.offer(purchase.supplier, purchase.material, purchase.week)
-    if purchase.carrier not in (books.freight[offer.supplier, offer.material] or [None]):
+def _delivery(ledger: Ledger, purchase: Purchase) -> Iterator[Violation]:
+    offer = ledger.offer(purchase)
+    if purchase.carrier not in (ledger.freight[offer.supplier, offer.material] or [None]):
         way = "no carrier" if purchase.carrier is None else f"carrier {purchase.carrier}"
         yield Violation("carrier", f"{_place(purchase)} cannot come by {way}")
 
-    arrival = purchase.week + books.lead(offer)
+    arrival = purchase.week + ledger.lead(offer)
     if purchase.arrival_week != arrival:
         yield Violation(
             "lead_time",
             f"{_place(purchase)} arrives in week {arrival}, not {purchase.arrival_week}",
         )
-    elif arrival >= books.reach and not books.is_held(purchase.week):
+    elif arrival >= ledger.reach and not ledger.is_held(purchase.week):
         yield Violation("lead_time", f"{_place(purchase)} arrives after the horizon")
 
     good = (1 - offer.defect_rate) * purchase.quantity
@@ -51,17 +51,17 @@ def _delivery(books: Books, purchase: Purchase) -> Iterator[Violation]:
         )
 
 
-def _sizes(books: Books) -> Iterator[Violation]:
-    ordered: dict[tuple[str, str, int], float] = defaultdict(float)
+def _sizes(ledger: Ledger) -> Iterator[Violation]:
+    ordered: dict[tuple[Offer, int], float] = defaultdict(float)
     volume: dict[tuple[str, int], float] = defaultdict(float)
-    for purchase in books.plan.purchases:
-        if not books.is_held(purchase.week):  # A held order is already placed.
-            ordered[purchase.supplier, purchase.material, purchase.week] += purchase.quantity
+    for purchase in ledger.plan.purchases:
+        if not ledger.is_held(purchase.week):  # A held order is already placed.
+            ordered[ledger.offer(purchase), purchase.week] += purchase.quantity
             volume[purchase.supplier, purchase.week] += purchase.quantity
 
-    for (supplier, material, week), quantity in ordered.items():
-        offer = books.offer(supplier, material, week)
-        place = f"the order of {figure(quantity)} {material} from {supplier} in week {week}"
+    for (offer, week), quantity in ordered.items():
+        what = f"{figure(quantity)} {offer.material}"
+        place = f"the order of {what} from {offer.supplier} in week {week}"
         if quantity <= 0:
             yield Violation("min_order", f"{place} is empty")
         elif exceeds(offer.min_order, quantity):
@@ -71,7 +71,7 @@ def _sizes(books: Books) -> Iterator[Violation]:
                 "order_multiple", f"{place} is no multiple of {figure(offer.order_multiple)}"
             )
     for (supplier, week), quantity in volume.items():
-        capacity = books.capacity(supplier, week)
+        capacity = ledger.capacity(supplier, week)
         if capacity is not None and exceeds(quantity, capacity):
             yield Violation(
                 "supplier_capacity",
@@ -79,15 +79,13 @@ def _sizes(books: Books) -> Iterator[Violation]:
             )
 
 
-def _values(books: Books) -> Iterator[Violation]:
+def _values(ledger: Ledger) -> Iterator[Violation]:
     values: dict[tuple[str, int], Tally] = defaultdict(Tally)
-    for x in books.plan.purchases:
-        if not books.is_held(x.week):
-            values[x.supplier, x.week].add(
-                books.offer(x.supplier, x.material, x.week).price, x.quantity
-            )
+    for x in ledger.plan.purchases:
+        if not ledger.is_held(x.week):
+            values[x.supplier, x.week].add(ledger.offer(x).price, x.quantity)
     for (supplier, week), value in values.items():
-        if exceeds(least := books.suppliers[supplier].min_order_value, value.total, value.doubt):
+        if exceeds(least := ledger.suppliers[supplier].min_order_value, value.total, value.doubt):
             yield Violation(
                 "min_order_value",
                 f"the order from {supplier} in week {week} is worth {figure(value.total)}, "
@@ -95,15 +93,15 @@ def _values(books: Books) -> Iterator[Violation]:
             )
 
 
-def _prices(books: Books) -> Iterator[Violation]:
+def _prices(ledger: Ledger) -> Iterator[Violation]:
     breaks: dict[tuple[str, str | None], list[Discount]] = defaultdict(list)
-    for row in sorted(books.problem.discounts, key=lambda row: row.from_quantity):
+    for row in sorted(ledger.problem.discounts, key=lambda row: row.from_quantity):
         breaks[row.supplier, row.material].append(row)
 
     # A pool is the purchases whose volume counts together.
     pools: dict[tuple[str, str | None, int], list[Purchase]] = defaultdict(list)
-    for purchase in books.plan.purchases:
-        incremental = books.suppliers[purchase.supplier].discount_scheme == "incremental"
+    for purchase in ledger.plan.purchases:
+        incremental = ledger.suppliers[purchase.supplier].discount_scheme == "incremental"
         alone = incremental or breaks[purchase.supplier, purchase.material]
         pools[purchase.supplier, purchase.material if alone else None, purchase.week].append(
             purchase
@@ -111,26 +109,28 @@ def _prices(books: Books) -> Iterator[Violation]:
 
     for (supplier, material, _), pool in pools.items():
         tiers = breaks[supplier, material] or breaks[supplier, None]
-        volume = sum(
-            x.quantity
-            if breaks[supplier, material] and material
-            else x.quantity * books.offer(supplier, x.material, x.week).break_weight
-            for x in pool
-        )
-        if books.suppliers[supplier].discount_scheme == "incremental":
-            shares = [_mean_share_off(tiers, volume)]
+        counted: dict[Offer, float] = defaultdict(float)
+        for x in pool:
+            weight = (
+                1.0 if material and breaks[supplier, material] else ledger.offer(x).break_weight
+            )
+            counted[ledger.offer(x)] += x.quantity * weight
+        volume = sum(counted.values())
+        if ledger.suppliers[supplier].discount_scheme == "incremental":
+            shares = _band_shares(ledger, pool, tiers, counted)
         else:
             # Within the solver's error of a break, the tier on either side of it is right.
-            shares = [_share_off(tiers, volume + side * margin(volume)) for side in (1, -1)]
-        share = min(shares, key=lambda share: abs(share - pool[0].discount))
+            sides = [_share_off(tiers, volume + side * margin(volume)) for side in (1, -1)]
+            shares = dict.fromkeys(counted, min(sides, key=lambda x: abs(x - pool[0].discount)))
         for purchase in pool:
+            share = shares[ledger.offer(purchase)]
             if abs(purchase.discount - share) > SOLVER_ERROR:
                 yield Violation(
                     "discount",
                     f"{_place(purchase)} earns {figure(100 * share)}% off at a volume of "
                     f"{figure(volume)}, not {figure(100 * purchase.discount)}%",
                 )
-            price = books.offer(supplier, purchase.material, purchase.week).price
+            price = ledger.offer(purchase).price
             cost = Tally().add(price, purchase.quantity).add(-price * share, purchase.quantity)
             if misstates(purchase.cost, cost):
                 yield Violation(
@@ -144,22 +144,35 @@ def _share_off(tiers: list[Discount], volume: float) -> float:
     return reached[-1] if reached else 0.0
 
 
-def _mean_share_off(bands: list[Discount], volume: float) -> float:
-    free_units, rest = 0.0, volume
+def _band_shares(
+    ledger: Ledger, pool: list[Purchase], bands: list[Discount], counted: dict[Offer, float]
+) -> dict[Offer, float]:
+    """Each offer's mean share off. Among packs, the dearest units get the best band."""
+    rest, slices = sum(counted.values()), []
     for band in reversed(bands):
         if rest > band.from_quantity:
-            free_units += band.discount * (rest - band.from_quantity)
+            slices.append((band.discount, rest - band.from_quantity))
             rest = band.from_quantity
-    return free_units / volume if volume else 0.0
+    value: dict[Offer, float] = defaultdict(float)
+    for x in sorted(pool, key=lambda x: x.offer or 0):
+        value[ledger.offer(x)] += x.quantity * ledger.offer(x).price
+    shares, taken = {}, 0.0
+    for offer in sorted(value, key=lambda x: -round(value[x] / (counted[x] or 1.0), 9)):
+        first, taken, free, passed = taken, taken + counted[offer], 0.0, 0.0
+        for share, units in sorted(slices, reverse=True):
+            free += share * max(min(passed + units, taken) - max(passed, first), 0.0)
+            passed += units
+        shares[offer] = free / counted[offer] if counted[offer] else 0.0
+    return shares
 
 
-def _trips(books: Books) -> Iterator[Violation]:
-    carriers = {carrier.name: carrier for carrier in books.problem.carriers}
-    listed = {(trip.supplier, trip.carrier, trip.week): trip for trip in books.plan.trips}
+def _trips(ledger: Ledger) -> Iterator[Violation]:
+    carriers = {carrier.name: carrier for carrier in ledger.problem.carriers}
+    listed = {(trip.supplier, trip.carrier, trip.week): trip for trip in ledger.plan.trips}
     loads: dict[tuple[str, str, int], Tally] = defaultdict(Tally, {key: Tally() for key in listed})
-    for purchase in books.plan.purchases:
+    for purchase in ledger.plan.purchases:
         if purchase.carrier is not None and purchase.carrier in carriers:
-            space = books.items[purchase.material].space
+            space = ledger.items[purchase.material].space
             loads[purchase.supplier, purchase.carrier, purchase.week].add(space, purchase.quantity)
 
     for (supplier, name, week), load in loads.items():

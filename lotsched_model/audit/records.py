@@ -1,22 +1,22 @@
 """The plan's shape: real numbers, known names, each row once, and no row missing."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, get_args
 
-from lotsched_model.audit.books import holds
+from lotsched_model.audit.in_force import InForce
 from lotsched_model.audit.precision import exceeds
 from lotsched_model.audit.violation import Violation
-from lotsched_model.plan import Component, Plan
+from lotsched_model.plan import Component, Lookahead, Plan
 from lotsched_model.problem import Problem
 
 _KEYS = {
     "sales": ("product", "week"),
-    "lots": ("product", "line", "week"),
+    "lots": ("product", "line", "week", "recipe"),
     "sequences": ("line", "week"),
     "schedule": ("line", "week", "position"),
-    "purchases": ("supplier", "material", "carrier", "week"),
+    "purchases": ("supplier", "material", "carrier", "week", "offer"),
     "trips": ("supplier", "carrier", "week"),
     "stock": ("item", "week"),
     "shortfalls": ("item", "week", "kind"),
@@ -28,7 +28,7 @@ def check(problem: Problem, plan: Plan) -> Iterator[Violation]:
     yield from _numbers(plan)
     yield from _repeats(plan)
     yield from _names(problem, plan)
-    yield from _offers(problem, plan)
+    yield from _in_force(problem, plan)
 
 
 def _numbers(plan: Plan) -> Iterator[Violation]:
@@ -89,19 +89,21 @@ def _names(problem: Problem, plan: Plan) -> Iterator[Violation]:
                         yield Violation("records", f"{table} lacks {name[0]} in week {week}")
 
 
-def _offers(problem: Problem, plan: Plan) -> Iterator[Violation]:
-    offers = defaultdict(list)
-    for offer in problem.offers:
-        offers[offer.supplier, offer.material].append(offer)
-    orders = [(x.supplier, x.material, x.week) for x in plan.purchases]
-    orders += (
-        [(x.source, x.item, x.week) for x in plan.lookahead.purchases] if plan.lookahead else []
-    )
-    for supplier, item, week in orders:
-        if (own := offers[supplier, item]) and not any(holds(offer, week) for offer in own):
+def _in_force(problem: Problem, plan: Plan) -> Iterator[Violation]:
+    in_force, later = InForce(problem), plan.lookahead or Lookahead(targets=())
+    orders = [(x.supplier, x.material, x.week, x.offer) for x in plan.purchases]
+    orders += [(x.source, x.item, x.week, x.offer) for x in later.purchases]
+    for supplier, item, week, number in orders:
+        if not in_force.offer(supplier, item, week, number):
             yield Violation("records", f"{supplier} has no offer of {item} in week {week}")
+    lots = [(x.product, x.line, x.week, x.recipe) for x in plan.lots]
+    lots += [(x.item, x.source, x.week, x.recipe) for x in later.lots]
+    for product, line, week, name in lots:
+        if name not in in_force.recipes(product, line, week):
+            yield Violation("records", f"{product} has no such recipe in week {week}: {name!r}")
 
 
 def _place(table: str, row: Any) -> str:
-    key = ", ".join(f"{column} {getattr(row, column)!r}" for column in _KEYS[table])
+    named = (c for c in _KEYS[table] if c not in ("recipe", "offer") or getattr(row, c) is not None)
+    key = ", ".join(f"{column} {getattr(row, column)!r}" for column in named)
     return f"the row of {table} for {key}"

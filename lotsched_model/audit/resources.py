@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import Tally, exceeds
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.problem import ResourceUse
 
 
-def check(books: Books) -> Iterator[Violation]:
-    dated = {(row.line, row.week): row.capacity_minutes for row in books.problem.calendar}
-    for resource in books.problem.resources:
-        rows = [row for row in books.problem.resource_use if row.resource == resource.name]
+def check(ledger: Ledger) -> Iterator[Violation]:
+    dated = {(row.line, row.week): row.capacity_minutes for row in ledger.problem.calendar}
+    for resource in ledger.problem.resources:
+        rows = [row for row in ledger.problem.resource_use if row.resource == resource.name]
         rows.sort(key=lambda row: (row.product is None, row.line is None))
-        used = {week: Tally() for week in books.weeks}
-        for lot in books.plan.lots:
-            routing, (crew, own) = books.routing(lot), _figures(rows, lot.line, lot.product)
+        used = {week: Tally() for week in ledger.weeks}
+        for lot in ledger.plan.lots:
+            routing, (crew, own) = ledger.routing(lot), _figures(rows, lot.line, lot.product)
             used[lot.week].add(crew * routing.unit_minutes + own, lot.quantity)
             used[lot.week].add(crew * routing.setup_minutes)
-        for path in books.plan.sequences:
-            for step in books.changeovers_of(path):
+        for path in ledger.plan.sequences:
+            for step in ledger.changeovers_of(path):
                 used[path.week].add(_figures(rows, path.line, None)[0] * step.minutes)
         for week, minutes in used.items():
             most = dated.get((resource.name, week), resource.capacity_minutes)

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.orders import OrderWeek, order_weeks
 from lotsched_model.audit.precision import Tally, differs, exceeds, margin, misstates
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.plan import Sale
 
 
-def check(books: Books) -> Iterator[Violation]:
-    for product in books.products:
-        owed = old_debt = books.opening_backlog[product]
-        for week, served in enumerate(order_weeks(books, product)):
-            sale = books.sales[product, week]
+def check(ledger: Ledger) -> Iterator[Violation]:
+    for product in ledger.products:
+        owed = old_debt = ledger.opening_backlog[product]
+        for week, served in enumerate(order_weeks(ledger, product)):
+            sale = ledger.sales[product, week]
             place = f"{product} in week {week}"
-            demand = books.demand.get((product, week))
+            demand = ledger.demand.get((product, week))
             most = sale.ordered + (demand.max_quantity if demand else 0.0)
             if exceeds(sale.accepted, most):
                 yield Violation(
@@ -30,14 +30,14 @@ def check(books: Books) -> Iterator[Violation]:
                     f"and {figure(sale.backlog)} stay owed",
                 )
             # Only opening backlog may outstay the service level, and never once it is cleared.
-            if exceeds(overdue(books, sale), old_debt, margin(due)):
+            if exceeds(overdue(ledger, sale), old_debt, margin(due)):
                 yield Violation(
                     "service_level",
                     f"{place}: a backlog of {figure(sale.backlog)} is "
-                    f"{figure(overdue(books, sale) - old_debt)} more than is allowed",
+                    f"{figure(overdue(ledger, sale) - old_debt)} more than is allowed",
                 )
             earned = Tally()
-            for rate, units in earnings(books, sale, served):
+            for rate, units in earnings(ledger, sale, served):
                 earned.add(rate, units)
             if misstates(sale.revenue, earned):
                 yield Violation(
@@ -47,16 +47,18 @@ def check(books: Books) -> Iterator[Violation]:
             owed, old_debt = sale.backlog, min(old_debt, sale.backlog - sale.late)
 
 
-def earnings(books: Books, sale: Sale, served: OrderWeek) -> list[tuple[float, float]]:
+def earnings(ledger: Ledger, sale: Sale, served: OrderWeek) -> list[tuple[float, float]]:
     """Prices and units: demand earns when it is accepted, and an order when it is delivered."""
-    demand = books.demand.get((sale.product, sale.week))
-    price = books.products[sale.product].price
+    demand = ledger.demand.get((sale.product, sale.week))
+    price = ledger.products[sale.product].price
     if demand and demand.price is not None:
         price = demand.price
     return [(price, sale.accepted - sale.ordered), *served.deliveries]
 
 
-def overdue(books: Books, sale: Sale) -> float:
+def overdue(ledger: Ledger, sale: Sale) -> float:
     """The backlog beyond late orders, and beyond what the service level lets wait a week."""
-    share = 0.0 if sale.week == books.last_week else 1 - books.products[sale.product].service_level
+    share = (
+        0.0 if sale.week == ledger.last_week else 1 - ledger.products[sale.product].service_level
+    )
     return max(sale.backlog - sale.late - share * (sale.accepted - sale.ordered), 0.0)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lotsched_model.audit.books import Books
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import Tally, differs, exceeds, misstates
 from lotsched_model.audit.violation import Violation, figure
 
@@ -11,13 +11,12 @@ from lotsched_model.audit.violation import Violation, figure
 Entry = tuple[int, str, float, float]
 
 
-def check(books: Books) -> Iterator[Violation]:
-    plan = books.plan
-    started = {(lot.product, lot.line, lot.week): lot.quantity for lot in plan.lots}
-    for key, lot in books.frozen.items():
-        quantity = started.get(key, 0.0)
+def check(ledger: Ledger) -> Iterator[Violation]:
+    plan = ledger.plan
+    for lot in ledger.frozen:
+        quantity = ledger.started(lot)
         # A held week can leave too little of an ingredient.
-        may_differ = lot in plan.thawed or (books.hold and quantity < lot.quantity)
+        may_differ = lot in plan.thawed or (ledger.hold and quantity < lot.quantity)
         if differs(quantity, lot.quantity) and not may_differ:
             yield Violation(
                 "frozen_lot",
@@ -30,7 +29,7 @@ def check(books: Books) -> Iterator[Violation]:
         stated[cost.week, cost.component] += cost.amount
     due: dict[tuple[int, str], Tally] = defaultdict(Tally, {key: Tally() for key in stated})
     for entries in (_changes, _buffers, _later_holding, _left_for_later):
-        for week, component, rate, units in entries(books):
+        for week, component, rate, units in entries(ledger):
             due[week, component].add(rate, units)
     for (week, component), tally in due.items():
         if misstates(stated[week, component], tally):
@@ -41,50 +40,52 @@ def check(books: Books) -> Iterator[Violation]:
             )
 
 
-def _changes(books: Books) -> Iterator[Entry]:
-    if not books.problem.announced_lots:
+def _changes(ledger: Ledger) -> Iterator[Entry]:
+    if not ledger.problem.announced_lots:
         return
-    said = {(x.product, x.line): x.quantity for x in books.problem.announced_lots if x.week == 0}
-    made = {(x.product, x.line): x.quantity for x in books.plan.lots if x.week == 0}
+    said, made = (
+        {(x.product, x.line, x.recipe): x.quantity for x in lots if x.week == 0}
+        for lots in (ledger.problem.announced_lots, ledger.plan.lots)
+    )
     for key in said | made:
         is_dropped = exceeds(said.get(key, 0.0) / 2, made.get(key, 0.0))
         if is_dropped or (key in made and not said.get(key)):
-            yield 0, "changes", books.lines[key[1]].change_cost, 1.0
+            yield 0, "changes", ledger.lines[key[1]].change_cost, 1.0
 
 
-def _buffers(books: Books) -> Iterator[Entry]:
+def _buffers(ledger: Ledger) -> Iterator[Entry]:
     """How large a buffer should be is the planner's choice, which no arithmetic can check."""
-    for buffer in books.plan.buffers:
+    for buffer in ledger.plan.buffers:
         index = buffer.item, buffer.week
-        owed = books.sales[index].backlog if index in books.sales else 0.0
-        lack = max(buffer.quantity - books.stock[index].closing + owed, 0.0)
+        owed = ledger.sales[index].backlog if index in ledger.sales else 0.0
+        lack = max(buffer.quantity - ledger.stock[index].closing + owed, 0.0)
         yield buffer.week, "buffers", buffer.cost, lack
 
 
-def _later_holding(books: Books) -> Iterator[Entry]:
-    last, arriving = books.last_week, defaultdict(list)
-    for order in books.plan.purchases:
-        if order.arrival_week > last and not books.is_held(order.week):
+def _later_holding(ledger: Ledger) -> Iterator[Entry]:
+    last, arriving = ledger.last_week, defaultdict(list)
+    for order in ledger.plan.purchases:
+        if order.arrival_week > last and not ledger.is_held(order.week):
             arriving[order.material].append(order)
-    for target in books.plan.lookahead.targets if books.plan.lookahead else ():
+    for target in ledger.plan.lookahead.targets if ledger.plan.lookahead else ():
         if target.week > last:
-            there = books.stock[target.item, last].closing + sum(
+            there = ledger.stock[target.item, last].closing + sum(
                 x.good_quantity for x in arriving[target.item] if x.arrival_week <= target.week
             )
-            sale = books.sales.get((target.item, last))
+            sale = ledger.sales.get((target.item, last))
             there -= sale.backlog if sale else 0.0
             surplus = max(there - target.quantity, 0.0)
-            yield last, "later_holding", books.items[target.item].holding_cost, surplus
+            yield last, "later_holding", ledger.items[target.item].holding_cost, surplus
 
 
-def _left_for_later(books: Books) -> Iterator[Entry]:
+def _left_for_later(ledger: Ledger) -> Iterator[Entry]:
     """What stock is worth is the planner's estimate too."""
-    last, left = books.last_week, defaultdict[str, float](float)
-    for order in books.plan.purchases:
-        if order.arrival_week > last and not books.is_held(order.week):
+    last, left = ledger.last_week, defaultdict[str, float](float)
+    for order in ledger.plan.purchases:
+        if order.arrival_week > last and not ledger.is_held(order.week):
             left[order.material] += order.good_quantity
-    for value in books.plan.lookahead.values if books.plan.lookahead else ():
-        sale = books.sales.get((value.item, last))
-        there = left[value.item] + books.stock[value.item, last].closing
+    for value in ledger.plan.lookahead.values if ledger.plan.lookahead else ():
+        sale = ledger.sales.get((value.item, last))
+        there = left[value.item] + ledger.stock[value.item, last].closing
         lack = value.quantity - there + (sale.backlog if sale else 0.0)
         yield last, "left_for_later", value.cost, max(lack, 0.0)

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
 
-from lotsched_model.audit.books import Books
-from lotsched_model.audit.floors import floors
+from lotsched_model.audit.floors import floors, last_week
+from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import Tally, differs, exceeds, margin
 from lotsched_model.audit.violation import Violation, figure
 from lotsched_model.problem import Stock
@@ -14,22 +14,22 @@ from lotsched_model.problem import Stock
 ByItemWeek = dict[tuple[str, int], float]
 
 
-def check(books: Books) -> Iterator[Violation]:
+def check(ledger: Ledger) -> Iterator[Violation]:
     counts: dict[str, list[Stock]] = defaultdict(list)
-    for count in books.problem.stock:
+    for count in ledger.problem.stock:
         counts[count.item].append(count)
-    arriving, unasked = _inflows(books)
-    room, forced = rooms(books), {}
-    for item in books.items:
+    arriving, unasked = _inflows(ledger)
+    room, forced = rooms(ledger), {}
+    for item in ledger.items:
         counted = sum(count.quantity for count in counts[item])
-        yield from _balance(books, item, counted, arriving)
-        yield from _readiness(books, item, counts[item], arriving)
-        yield from _shelf_life(books, item, counts[item], arriving)
-        forced[item] = list(_forced(books, item, counted, unasked))
-        yield from _storage(books, item, forced[item], room)
-    for store, week, excess in crowding(books):
-        for item in (name for name, x in books.items.items() if x.store == store and x.space):
-            if excess > 0 and exceeds(books.stock[item, week].closing, *forced[item][week]):
+        yield from _balance(ledger, item, counted, arriving)
+        yield from _readiness(ledger, item, counts[item], arriving)
+        yield from _shelf_life(ledger, item, counts[item], arriving)
+        forced[item] = list(_forced(ledger, item, counted, unasked))
+        yield from _storage(ledger, item, forced[item], room)
+    for store, week, excess in crowding(ledger):
+        for item in (name for name, x in ledger.items.items() if x.store == store and x.space):
+            if excess > 0 and exceeds(ledger.stock[item, week].closing, *forced[item][week]):
                 yield Violation(
                     "store",
                     f"{store} closes week {week} with {figure(excess)} too much, and some of its "
@@ -37,56 +37,58 @@ def check(books: Books) -> Iterator[Violation]:
                 )
 
 
-def crowding(books: Books) -> Iterator[tuple[str, int, float]]:
+def crowding(ledger: Ledger) -> Iterator[tuple[str, int, float]]:
     """By shared store and week: the space that it lacks, or 0."""
-    for store in books.problem.stores:
-        kept = {name: x.space for name, x in books.items.items() if x.store == store.name}
-        for week in books.weeks:
+    for store in ledger.problem.stores:
+        kept = {name: x.space for name, x in ledger.items.items() if x.store == store.name}
+        for week in ledger.weeks:
             taken = Tally()
             for name, space in kept.items():
-                taken.add(space, books.stock[name, week].closing)
+                taken.add(space, ledger.stock[name, week].closing)
             is_over = exceeds(taken.total, store.storage_capacity, taken.doubt)
             yield store.name, week, (taken.total - store.storage_capacity) * is_over
 
 
-def rooms(books: Books) -> ByItemWeek:
+def rooms(ledger: Ledger) -> ByItemWeek:
     """The most units of each item that may be left as each week closes."""
-    by_week = {(row.item, row.week): row.storage_capacity for row in books.problem.storage}
-    room, floor = {}, floors(books) if books.problem.closing_stock == "zero" else {}
-    for name, item in books.items.items():
-        for week in books.weeks:
+    by_week = {(row.item, row.week): row.storage_capacity for row in ledger.problem.storage}
+    room, floor = {}, floors(ledger) if ledger.problem.closing_stock == "zero" else {}
+    for name, item in ledger.items.items():
+        for week in ledger.weeks:
             capacity = by_week.get((name, week), item.storage_capacity)
             units = math.inf if capacity is None or not item.space else capacity / item.space
-            if week == books.last_week and books.problem.closing_stock == "zero":
+            if week == ledger.last_week and ledger.problem.closing_stock == "zero":
                 units = min(units, floor[name, week])
             room[name, week] = units
     return room
 
 
-def _inflows(books: Books) -> tuple[ByItemWeek, ByItemWeek]:
+def _inflows(ledger: Ledger) -> tuple[ByItemWeek, ByItemWeek]:
     """All that comes into stock, and the part of it that was not the plan's to choose."""
-    arriving: ByItemWeek = defaultdict(float, books.received)
-    unasked: ByItemWeek = defaultdict(float, books.received)
-    for purchase in books.plan.purchases:
+    arriving: ByItemWeek = defaultdict(float, ledger.received)
+    unasked: ByItemWeek = defaultdict(float, ledger.received)
+    for purchase in ledger.plan.purchases:
         arriving[purchase.material, purchase.arrival_week] += purchase.good_quantity
-        if books.is_held(purchase.week):
+        if ledger.is_held(purchase.week):
             unasked[purchase.material, purchase.arrival_week] += purchase.good_quantity
-    for lot in books.plan.lots:
+    for lot in ledger.plan.lots:
         arriving[lot.product, lot.week] += lot.good_quantity
-        for item, each in books.given_off(lot.product):
+        for item, each in ledger.given_off(lot.product):
             arriving[item, lot.week] += each * lot.quantity
     return arriving, unasked
 
 
-def _outflow(books: Books, item: str, week: int) -> float:
-    sale = books.sales.get((item, week))
-    return books.recipe_use[item, week].total + (sale.delivered if sale else 0.0)
+def _outflow(ledger: Ledger, item: str, week: int) -> float:
+    sale = ledger.sales.get((item, week))
+    return ledger.recipe_use[item, week].total + (sale.delivered if sale else 0.0)
 
 
-def _balance(books: Books, item: str, counted: float, arriving: ByItemWeek) -> Iterator[Violation]:
+def _balance(
+    ledger: Ledger, item: str, counted: float, arriving: ByItemWeek
+) -> Iterator[Violation]:
     opening = counted
-    for week in books.weeks:
-        level = books.stock[item, week]
+    for week in ledger.weeks:
+        level = ledger.stock[item, week]
         if differs(level.opening, opening):
             yield Violation(
                 "stock_balance",
@@ -94,9 +96,9 @@ def _balance(books: Books, item: str, counted: float, arriving: ByItemWeek) -> I
             )
         available, taken = (
             opening + arriving[item, week],
-            _outflow(books, item, week) + level.expired,
+            _outflow(ledger, item, week) + level.expired,
         )
-        if differs(available, taken + level.closing, books.recipe_use[item, week].doubt):
+        if differs(available, taken + level.closing, ledger.recipe_use[item, week].doubt):
             yield Violation(
                 "stock_balance",
                 f"{item} in week {week}: {figure(available)} on hand less {figure(taken)} "
@@ -106,22 +108,24 @@ def _balance(books: Books, item: str, counted: float, arriving: ByItemWeek) -> I
 
 
 def _shelf_life(
-    books: Books, item: str, counts: list[Stock], arriving: ByItemWeek
+    ledger: Ledger, item: str, counts: list[Stock], arriving: ByItemWeek
 ) -> Iterator[Violation]:
     """Each unit is kept under its last week, and the first to expire is taken first."""
-    shelf = books.items[item].shelf_weeks
+    shelf = ledger.items[item].shelf_weeks
     keeps = math.inf if shelf is None else shelf
     until: dict[float, float] = defaultdict(float)
     for count in counts:
-        until[keeps if count.expires is None else min(count.expires, keeps)] += count.quantity
+        until[last_week(count.expires, keeps)] += count.quantity
     doubt = 0.0
-    for week in books.weeks:
-        until[week + keeps] += arriving[item, week]
-        taken = _outflow(books, item, week)
-        doubt += books.recipe_use[item, week].doubt + margin(taken, arriving[item, week])
+    for week in ledger.weeks:
+        until[week + keeps] += arriving[item, week] - ledger.received[item, week]
+        for receipt in ledger.receipts[item, week]:
+            until[last_week(receipt.expires, week + keeps)] += receipt.quantity
+        taken = _outflow(ledger, item, week)
+        doubt += ledger.recipe_use[item, week].doubt + margin(taken, arriving[item, week])
         for last in sorted(until):
             until[last], taken = max(until[last] - taken, 0.0), max(taken - until[last], 0.0)
-        left, stated = until.pop(week, 0.0), books.stock[item, week].expired
+        left, stated = until.pop(week, 0.0), ledger.stock[item, week].expired
         if differs(left, stated, doubt):
             yield Violation(
                 "shelf_life", f"{figure(left)} {item} expire in week {week}, not {figure(stated)}"
@@ -129,14 +133,14 @@ def _shelf_life(
 
 
 def _readiness(
-    books: Books, item: str, counts: list[Stock], arriving: ByItemWeek
+    ledger: Ledger, item: str, counts: list[Stock], arriving: ByItemWeek
 ) -> Iterator[Violation]:
-    lead = books.products[item].lead_weeks if item in books.products else 0
+    lead = ledger.products[item].lead_weeks if item in ledger.products else 0
     if not lead and not any(count.ready_week for count in counts):
         return  # Then the balance says it all.
-    use = [books.recipe_use[item, week] for week in books.weeks]
-    received, used, made, doubt = books.received, 0.0, 0.0, 0.0
-    for week in books.weeks:
+    use = [ledger.recipe_use[item, week] for week in ledger.weeks]
+    received, used, made, doubt = ledger.received, 0.0, 0.0, 0.0
+    for week in ledger.weeks:
         used, doubt = used + use[week].total, doubt + use[week].doubt
         # Work in progress is ready when it is released.
         made += arriving[item, week - lead] - received[item, week - lead] + received[item, week]
@@ -149,14 +153,14 @@ def _readiness(
         waiting = use[week + 1 : week + 1 + lead]
         net = (later.total - received[item, week + k] for k, later in enumerate(waiting, 1))
         gone = accumulate(
-            (books.stock[item, t].expired for t in books.weeks[week + 1 :]), initial=0
+            (ledger.stock[item, t].expired for t in ledger.weeks[week + 1 :]), initial=0
         )
         needs = (
             units + lost
             for units, lost, later in zip(accumulate(net), gone, waiting, strict=False)
             if later.total
         )
-        needed, closing = max(needs, default=0.0), books.stock[item, week].closing
+        needed, closing = max(needs, default=0.0), ledger.stock[item, week].closing
         if exceeds(needed, closing, sum(later.doubt for later in waiting)):
             yield Violation(
                 "recipe_lead",
@@ -166,22 +170,22 @@ def _readiness(
 
 
 def _forced(
-    books: Books, item: str, counted: float, unasked: ByItemWeek
+    ledger: Ledger, item: str, counted: float, unasked: ByItemWeek
 ) -> Iterator[tuple[float, float]]:
     """What is left each week had the plan taken the same out and put none in; and the doubt."""
     forced, doubt = counted, 0.0
-    for week in books.weeks:
-        taken = _outflow(books, item, week) + books.stock[item, week].expired
+    for week in ledger.weeks:
+        taken = _outflow(ledger, item, week) + ledger.stock[item, week].expired
         forced = max(forced + unasked[item, week] - taken, 0.0)
-        doubt += books.recipe_use[item, week].doubt + margin(taken)
+        doubt += ledger.recipe_use[item, week].doubt + margin(taken)
         yield forced, doubt
 
 
 def _storage(
-    books: Books, item: str, weekly: list[tuple[float, float]], room: ByItemWeek
+    ledger: Ledger, item: str, weekly: list[tuple[float, float]], room: ByItemWeek
 ) -> Iterator[Violation]:
     for week, (forced, doubt) in enumerate(weekly):
-        closing = books.stock[item, week].closing
+        closing = ledger.stock[item, week].closing
         if exceeds(closing, max(room[item, week], forced), doubt):
             yield Violation(
                 "storage",

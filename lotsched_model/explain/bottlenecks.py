@@ -1,158 +1,227 @@
-"""What stands in the way of one more lot, found by following a plan down its recipes."""
+"""What stands in the way of one more run, found by following a plan down its recipes."""
 
+import heapq
 import math
 from collections.abc import Iterator
 from itertools import accumulate
-from typing import get_args
+from typing import NamedTuple, get_args
 
-from lotsched_model.plan import Cause, Plan
-from lotsched_model.postprocess.loads import resource_loads, store_loads
-from lotsched_model.postprocess.steering import recipe_use
-from lotsched_model.preprocess.grouping import totals
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.preprocess.sizes import (
-    good_output,
-    greatest_lot,
-    is_valid,
-    least_lot,
-    rounded_up,
-)
-from lotsched_model.problem import Offer, Routing
+from lotsched_model.network.types import Operation
+from lotsched_model.plan import Cause, Lack
+from lotsched_model.results.decisions import clean
+from lotsched_model.results.usage import Usage
 
 # Each is a cause, and the line, supplier or item behind it.
 Blocks = frozenset[tuple[Cause, str]]
+OUT_OF_REACH: tuple[Cause, ...] = ("no_routing", "no_supplier", "lead_time")
 _ORDER = get_args(Cause)
-# A divisible lot is tried at this many units.
+_FULL: dict[str, Cause] = {
+    "line": "line_capacity",
+    "resource": "resource_capacity",
+    "supplier": "supplier_capacity",
+    "lot": "lot_size",
+}
+# A divisible run is tried at this many units.
 _A_LITTLE = 1e-3
+_DUST = 1e-7
+# Recipes that go deeper would overflow the stack, were they followed from the top.
+_DEEP = 50
+
+
+class Option(NamedTuple):
+    """A run that would give more of an item. Its `blocks` are its `own` and its ingredients'."""
+
+    blocks: Blocks = frozenset()
+    own: Blocks = frozenset()
+    op: Operation | None = None
+    start: int = 0
+
+    def but(self, cause: Cause, name: str) -> "Option":
+        return self._replace(blocks=self.blocks | {(cause, name)}, own=self.own | {(cause, name)})
 
 
 class Bottlenecks:
-    """With `spare_safety_stock`, an ingredient's safety stock is not to be used up."""
+    """With `has_floors`, an ingredient's safety stock is not to be used up.
 
-    def __init__(self, data: IndexedProblem, plan: Plan, *, spare_safety_stock: bool) -> None:
-        self.data, self._spare_safety_stock = data, spare_safety_stock
-        self._lots = {(lot.product, lot.line, lot.week): lot.quantity for lot in plan.lots}
-        self._worked = totals(
-            ((x.line, x.week), x.end_minute - x.start_minute) for x in plan.schedule
-        )
-        self._shared = resource_loads(data, plan)
-        self._paths = {(s.line, s.week): s.families for s in plan.sequences}
-        self._closing = {(level.item, level.week): level.closing for level in plan.stock}
-        self._ordered = totals(
-            ((x.supplier, x.material, x.week), x.quantity) for x in plan.purchases
-        )
-        self._volume = totals(((x.supplier, x.week), x.quantity) for x in plan.purchases)
-        self._used = recipe_use(data, plan)
-        self._stored = store_loads(data, plan)
-        self._free: dict[str, list[float]] = {}
-        self._blocks: dict[str, list[Blocks]] = {}
+    No run starts before the week `since`.
+    """
 
-    def of(self, item: str, week: int) -> Blocks:
-        """The fewest limits to lift for more of the item by this week. Empty if there is room."""
-        if item not in self._blocks:
-            self._blocks[item] = list(self._weekly(item))
-        return self._blocks[item][week] if week >= 0 else frozenset({("lead_time", item)})
+    def __init__(
+        self, usage: Usage, *, has_floors: bool, has_waits: bool = True, since: int = 0
+    ) -> None:
+        self.net, self.usage = usage.net, usage
+        self._has_floors, self._has_waits, self._since = has_floors, has_waits, since
+        self._spare: dict[str, dict[int, float]] = {}
+        self._best: dict[tuple[str, int], Option] = {}
+        self._own: dict[tuple[str, int], Option] = {}
+        for item in reversed(self.net.parents_first) if self.net.depth > _DEEP else ():
+            for week in usage.weeks:
+                self.by(item, week)
 
-    def _weekly(self, item: str) -> Iterator[Blocks]:
-        data = self.data
-        lacking: Cause = "no_routing" if item in data.products else "no_supplier"
-        earlier: list[Blocks] = []
-        own: list[Blocks] = []
-        for week in data.weeks:
-            ways = [self._of_lot(routing, week) for routing in data.routings_of[item]]
-            ways += [self._of_order(offer, week) for offer in data.offers_of[item]]
-            own.append(min(ways, key=_effort, default=frozenset({(lacking, item)})))
-            best = min(ways + earlier, key=_effort, default=frozenset({(lacking, item)}))
-            yield best
-            is_full = self._closing[item, week] >= data.room(item, week) - _A_LITTLE
-            earlier = [best | {("storage", item)} if is_full else best]
-            if store := data.shared.store_of.get(item):
-                free = data.shared.stores[store] - self._stored[store, week]
-                if free <= _A_LITTLE * data.items[item].space:
-                    earlier = [earlier[0] | {("storage", store)}]
-            if week >= (shelf := data.life.weeks(item)) and all(own[week + 1 - shelf :]):
-                earlier = [earlier[0] | {("shelf_life", item)}]
-
-    def _of_lot(self, usual: Routing, week: int) -> Blocks:
-        data, product, line = self.data, usual.product, usual.line
-        routing, started = data.routing(product, line, week), self._lots.get((product, line, week))
-        more = routing.lot_multiple or _A_LITTLE
-        minutes, blocks = 0.0, set[tuple[Cause, str]]()
-        if not started:
-            more = max(
-                least_lot(routing),
-                rounded_up(routing.startup_scrap + _A_LITTLE, routing.lot_multiple),
-            )
-            minutes = routing.setup_minutes + self._changeover(
-                line, week, data.products[product].family
-            )
-        minutes += more * routing.unit_minutes
-        if self._worked.get((line, week), 0.0) + minutes > data.most_minutes(line, week):
-            blocks.add(("line_capacity", line))
-        for name, (per_unit, per_lot) in data.shared.of_lot(usual).items():
-            needed = self._shared[name, week] + per_unit * more + (0.0 if started else per_lot)
-            if needed > data.shared.minutes(name, week):
-                blocks.add(("resource_capacity", name))
-        if (started or 0.0) + more > greatest_lot(routing) + _A_LITTLE / 2 or not self._fits(
-            product, week, good_output(routing, more + routing.startup_scrap * bool(started))
+    def by(self, item: str, week: int) -> Option:
+        """The fewest limits to lift for more of the item by this week. None if there is room."""
+        if week < self._since:
+            return Option().but("lead_time", item)
+        first = week
+        while (
+            first > self._since
+            and (item, first) not in self._best
+            and self.within(item, first).blocks
         ):
-            blocks.add(("lot_size", product))
-        if (product, line, week) in data.frozen and (product, line, week) in data.firm_lots:
-            blocks.add(("frozen_lot", product))
-        for ingredient, quantity in data.recipes[product, line].items():
-            if quantity * more > self._free_stock(ingredient, week):
-                blocks |= self.of(ingredient, week - data.wait(ingredient))
-        return frozenset(blocks)
+            first -= 1
+        for t in (t for t in range(first, week + 1) if (item, t) not in self._best):
+            earlier = [self._carried(item, t - 1)] if t > first else []
+            self._best[item, t] = min([self.within(item, t), *earlier], key=_effort)
+        return self._best[item, week]
 
-    def _of_order(self, offer: Offer, arrival: int) -> Blocks:
-        data, week = self.data, arrival - self.data.lead(offer)
-        if week not in data.order_weeks(offer):
-            cause: Cause = "lead_time" if week < 0 or is_valid(offer, week) else "no_supplier"
-            return frozenset({(cause, offer.material)})
-        least = 0.0 if self._ordered[offer.supplier, offer.material, week] else offer.min_order
-        more = rounded_up(max(least, _A_LITTLE), offer.order_multiple)
-        if self._volume[offer.supplier, week] + more > data.capacity(offer.supplier, week):
-            return frozenset({("supplier_capacity", offer.supplier)})
-        if not self._fits(offer.material, arrival, more * (1 - offer.defect_rate)):
-            return frozenset({("lot_size", offer.material)})
-        return frozenset()
+    def within(self, item: str, week: int) -> Option:
+        """The same, for more that comes in this very week."""
+        if (item, week) not in self._own:
+            # A by-product may go into the recipe that gives it off.
+            self._own[item, week] = Option()
+            none = Option().but("no_routing" if item in self.net.products else "no_supplier", item)
+            ops = (op for op in self.net.producers(item) if week - op.lead not in op.closed)
+            runs = (self._run(op, week - op.lead) for op in ops)
+            self._own[item, week] = min(
+                runs, key=lambda run: (_effort(run), sorted(run.blocks)), default=none
+            )
+        return self._own[item, week]
 
-    def _changeover(self, line: str, week: int, family: str) -> float:
-        """The minutes of going on to a family at the week's end."""
-        path = self._paths[line, week]
-        if not path or family in path:
-            return 0.0
-        step = self.data.changeover(line, path[-1], family)
-        return step.minutes if step.allowed else math.inf
+    def lacks(self, item: str, option: Option, quantity: float) -> Iterator[tuple[Lack, Blocks]]:
+        """The ingredients that so much more would run out of, top down, with their own blocks."""
+        wanted, ahead = {item: (quantity, 0, 0)}, [(0, item)]
+        while ahead:
+            name = heapq.heappop(ahead)[1]
+            units, due, used_in = wanted[name]
+            _, own, op, start = option if name == item else self.by(name, due)
+            if name != item:
+                yield Lack(name, clean(units), used_in), own
+            if op is None:
+                continue
+            started = self._more(op, start, units / op.byproducts.get(name, op.yield_rate))
+            for part, each in op.inputs.items():
+                if lack := self._lack(part, start, each * started):
+                    if part not in wanted:
+                        heapq.heappush(ahead, (self.net.levels[part], part))
+                    units, due, used_in = wanted.get(part, (0.0, lack[1], max(lack[1], start)))
+                    wanted[part] = (
+                        units + lack[0],
+                        min(due, lack[1]),
+                        min(used_in, max(lack[1], start)),
+                    )
+
+    def _carried(self, item: str, week: int) -> Option:
+        """Had by this week, and kept for the next."""
+        net, point, option = self.net, self.net.points[item], self._best[item, week]
+        if self.usage.stock[item, week].closing >= self.room(item, week) - _A_LITTLE:
+            option = option.but("storage", item)
+        if point.store:
+            key = "store", point.store
+            if (
+                net.capacities[key].most(week) - self.usage.load[key, week]
+                <= _A_LITTLE * point.space
+            ):
+                option = option.but("storage", point.store)
+        if week >= point.shelf and all(
+            self.within(item, t).blocks for t in point.fresh_weeks(week)
+        ):
+            option = option.but("shelf_life", item)
+        return option
+
+    def room(self, item: str, week: int) -> float:
+        net = self.net
+        return net.room(item, week) if week in net.weeks else net.points[item].storage[week]
+
+    def _more(self, op: Operation, week: int, units: float) -> float:
+        """What a week must start on top of its run, for so many units past any scrap."""
+        if week > self.net.last_week:
+            return units  # The later weeks have no lot sizes.
+        started = self.usage.started.get((op.number, week), 0.0)
+        return op.size(started + units if started else op.scrap + units) - started
+
+    def _run(self, op: Operation, week: int) -> Option:
+        net, usage = self.net, self.usage
+        if week < self._since or (net.is_held(week) and not op.is_make):
+            return Option().but("lead_time", op.output)
+        started, more = usage.started.get((op.number, week), 0.0), self._more(op, week, _A_LITTLE)
+        is_new = not started and week <= net.last_week
+        changing = self._changeover(op, week) if is_new and op.family else {}
+        own = {
+            (_FULL[key[0]], key[1])
+            for key, per_unit, per_run in op.loads
+            if usage.load[key, week] + per_unit * more + per_run * is_new + changing.get(key, 0.0)
+            > net.capacities[key].most(week)
+        }
+        if (firm := net.firm_at.get((op.number, week))) and firm.is_frozen:
+            own = {block for block in own if block[0] != "lot_size"} | {("frozen_lot", op.output)}
+        elif started + more > op.maximum[week] + _A_LITTLE / 2 or not self._fits(
+            op.output, week + op.lead, op.good(more) if is_new else op.yield_rate * more
+        ):
+            own.add(("lot_size", op.output))
+        blocks = frozenset(own)
+        for part, each in op.inputs.items():
+            if lack := self._lack(part, week, each * more):
+                blocks |= self.by(part, lack[1]).blocks
+        return Option(blocks, frozenset(own), op, week)
+
+    def _changeover(self, op: Operation, week: int) -> dict[tuple[str, ...], float]:
+        """What it takes of each capacity to go on to the run's family at the week's end."""
+        line, path = self.net.lines[op.source], self.usage.paths[op.source, week]
+        if not path or op.family in path:
+            return {}
+        step = line.changeover(path[-1], op.family)
+        if not step.allowed:
+            return {("line", op.source): math.inf}
+        return {key: rate * step.minutes for key, rate in line.changing.items()}
 
     def _fits(self, item: str, week: int, good: float) -> bool:
-        """Whether a least lot has somewhere to go, beyond what could be sold or used of it."""
-        data = self.data
-        outlet = (
-            data.demand(item, week).max_quantity
-            + data.owed_by(item, week)
-            + self._used[item, week]
-            + _A_LITTLE
-        )
-        return good <= outlet + data.room(item, week) - self._closing[item, week]
+        """Whether a least run has somewhere to go, beyond what could be sold or used of it."""
+        point, usage = self.net.points[item], self.usage
+        outlet = point.max_demand[week] + point.owed_by(week) + usage.used[item, week] + _A_LITTLE
+        return good <= outlet + self.room(item, week) - usage.stock[item, week].closing
 
-    def _free_stock(self, item: str, week: int) -> float:
-        """What a recipe could take in a week, and leave no later week short."""
-        if item not in self._free:
-            data, wait = self.data, self.data.wait(item)
-            spare = [
-                self._closing[item, t]
-                - max(
-                    data.floor(item, t) * self._spare_safety_stock,
-                    sum(self._used[item, t + k + 1] for k in range(wait)),
-                )
-                for t in data.weeks
-            ]
-            self._free[item] = list(accumulate(reversed(spare), min))[::-1]
-        return self._free[item][max(week - self.data.wait(item), 0)]
+    def _lack(self, item: str, week: int, units: float) -> tuple[float, int] | None:
+        """How much more a recipe's use would need, and by which week. `None` if that can be had."""
+        lack, due, expired = 0.0, 0, 0.0
+        for t, spare in self._spare_of(item).items():
+            if t >= week:
+                expired += self.usage.stock[item, t].expired
+            if t >= week - self._wait(item) and units - spare - expired > lack + _DUST:
+                if not self.by(item, t).blocks:
+                    break
+                lack, due = units - spare - expired, due if lack else t
+        return (min(lack, units), due) if lack else None
+
+    def _wait(self, item: str) -> int:
+        return self.net.points[item].wait if self._has_waits else 0
+
+    def _spare_of(self, item: str) -> dict[int, float]:
+        """By the week in which more would have to come in: what is there without it."""
+        if item not in self._spare:
+            usage, point, wait = self.usage, self.net.points[item], self._wait(item)
+            weeks, spare = usage.weeks, {}
+            used = [0.0, *accumulate(usage.used[item, t] for t in weeks)]
+            made = 0.0
+            for t in range(-wait, len(weeks)):
+                until = min(t + wait, weeks[-1])
+                made += usage.added[item, t]
+                given = sum(x.quantity for x in point.given if x.week <= until)
+                spare[t] = given - point.unready(until) + made - used[until + 1]
+                if t >= 0:
+                    coming = sum(point.released[later] for later in range(t + 1, until + 1))
+                    waiting = used[until + 1] - used[t + 1] - coming
+                    kept = (
+                        max(waiting, point.floor[t])
+                        if self._has_floors and point.floor[t]
+                        else waiting
+                    )
+                    closing = usage.stock[item, t].closing - kept
+                    spare[t] = min(spare[t], closing) if point.unready(until) else closing
+            self._spare[item] = spare
+        return self._spare[item]
 
 
-def _effort(blocks: Blocks) -> tuple[int, bool, list[tuple[int, str]]]:
-    """Few kinds of limit; and a slow source's lead time only if no other source is in the way."""
-    causes = {cause for cause, _ in blocks}
-    return len(causes), "lead_time" in causes, sorted((_ORDER.index(c), n) for c, n in blocks)
+def _effort(option: Option) -> tuple[int, bool, list[int]]:
+    """Few kinds of limit; and a source that is slow or gone only if no other is in the way."""
+    causes = {cause for cause, _ in option.blocks}
+    return len(causes), not causes.isdisjoint(OUT_OF_REACH), sorted(map(_ORDER.index, causes))

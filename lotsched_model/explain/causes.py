@@ -1,122 +1,110 @@
-"""Why a shortfall is there: the first limit whose removal relieves it."""
+"""The one cause finder, for the horizon and the later weeks: from sums, and from what is full."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
-from lotsched_model.plan import Cause
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.preprocess.sizes import is_valid
-from lotsched_model.problem import Line, Offer, Problem, Routing, Supplier
-
-BOUNDLESS = 1e12
-# A name that no table can hold.
-STAND_IN = "\0"
+from lotsched_model.explain.bottlenecks import OUT_OF_REACH, Blocks, Bottlenecks
+from lotsched_model.explain.overload import least_needs, overloads
+from lotsched_model.plan import Cause, Shortfall
+from lotsched_model.results.usage import Usage
 
 
-def without_each_limit(data: IndexedProblem, items: set[str]) -> Iterator[tuple[Cause, Problem]]:
-    """The problem less each limit in turn, leaving out those that it does not have."""
-    involved = set(items)
-    for item in data.parents_first():
-        if any(routing.product in involved for routing in data.users[item]):
-            involved.add(item)
-    involved |= {row.product for item in involved for row in data.givers[item]}
-    sourceless = {item for item in involved if not (data.routings_of[item] or data.givers[item])}
-    unrouted = sorted(p for p in sourceless if p in data.products and not data.offers_of[p])
-    unoffered = sorted(
-        item
-        for item in sourceless.difference(unrouted)
-        if not all(any(is_valid(o, t) for o in data.offers_of[item]) for t in data.weeks)
-    )
-    removals: dict[Cause, Callable[[Problem], Problem]] = {
-        "no_routing": lambda problem: _with_routings(problem, unrouted),
-        "no_supplier": lambda problem: _with_offers(data, unoffered),
-        "lead_time": lambda problem: _without_lead_times(data),
-        "line_capacity": _without_line_capacity,
-        "resource_capacity": lambda problem: replace(problem, resource_use=()),
-        "supplier_capacity": _without_supplier_capacity,
-        "storage": _without_storage,
-        "shelf_life": _without_shelf_life,
-        "lot_size": _without_lot_sizes,
-        "frozen_lot": lambda problem: replace(problem, frozen_weeks=0) if data.frozen else problem,
-    }
-    for cause, remove in removals.items():
-        if (eased := remove(data.problem)) != data.problem:
-            yield cause, eased
+class CauseFinder:
+    """For one kind of shortfall."""
+
+    def __init__(self, usage: Usage, kind: str) -> None:
+        self.net, self._usage, self._has_floors = usage.net, usage, kind == "safety_stock"
+        self._needs = least_needs(self.net, usage.weeks, has_floors=self._has_floors)
+        self._bottlenecks = Bottlenecks(usage, has_floors=self._has_floors)
+
+    def explained(self, row: Shortfall, known: Cause | None, is_plants: bool) -> Shortfall:
+        """`is_plants` says that a longer search is not likely to remove the shortfall."""
+        finder = self._bottlenecks
+        option = finder.by(row.item, row.week)
+        if not option.blocks and row.week > self.net.last_week:
+            # The horizon had room, and reasons of its own not to use it.
+            finder = self._after_horizon
+            option = finder.by(row.item, row.week)
+        if known and not _named(option.blocks, known):
+            option = finder.within(row.item, row.week)
+        cause, name = self._cause(row, option.blocks, known, is_plants)
+        if cause == "time_limit":
+            return replace(row, cause=cause if row.week in self.net.weeks else "several")
+        chain = list(finder.lacks(row.item, option, row.quantity))
+        binding = {x: own for x, own in chain if _named(own, cause) or (own and cause == "several")}
+        name = name or _named(frozenset().union(*binding.values()), cause)
+        waiting = next((x.item for x, _ in chain if self.net.points[x.item].wait), None)
+        is_wait = (
+            waiting
+            and any(_named(own, "lead_time") for own in binding.values())
+            and not _named(self._without_waits.within(row.item, row.week).blocks, "lead_time")
+        )
+        return replace(
+            row,
+            cause=cause,
+            bottleneck=name,
+            lacks=(*binding,),
+            waiting=waiting if is_wait else None,
+        )
+
+    @cached_property
+    def _without_waits(self) -> Bottlenecks:
+        return Bottlenecks(self._usage, has_floors=self._has_floors, has_waits=False)
+
+    @cached_property
+    def _after_horizon(self) -> Bottlenecks:
+        return Bottlenecks(self._usage, has_floors=self._has_floors, since=len(self.net.weeks))
+
+    def _cause(
+        self, row: Shortfall, blocks: Blocks, known: Cause | None, is_plants: bool
+    ) -> tuple[Cause, str | None]:
+        point, line = self.net.points[row.item], self._overloaded[row.item][row.week]
+        if known:
+            return known, _named(blocks, known) or (line if known == "line_capacity" else None)
+        causes = {cause for cause, _ in blocks}
+        for cause in OUT_OF_REACH:
+            name = _named(blocks, cause)
+            is_certain = name is not None and (is_plants or self._is_out_of_reach(name))
+            if is_certain and (cause != "lead_time" or not line or causes == {cause}):
+                return (cause if cause != "lead_time" or causes == {cause} else "several"), name
+        if line:
+            return "line_capacity", _named(blocks, "line_capacity") or line
+        if not is_plants:
+            return "time_limit", None
+        if blocks:
+            cause, name = min(blocks)
+            return cause if len(causes) == 1 else "several", name
+        if self._bottlenecks.room(row.item, row.week) < point.floor[row.week]:
+            return "storage", row.item
+        if self._has_floors and not point.shelf:
+            return "shelf_life", row.item
+        return "time_limit", None
+
+    def _is_out_of_reach(self, item: str) -> bool:
+        """Whether more of it is needed before any can be had."""
+        soonest = min((op.lead for op in self.net.producers(item)), default=len(self._usage.weeks))
+        return bool(self._needs[item][: max(soonest, self.net.points[item].wait > 0)].any())
+
+    @cached_property
+    def _overloaded(self) -> dict[str, list[str | None]]:
+        """By item and week: an overloaded line that it needs, for itself or for an ingredient."""
+        net, weeks = self.net, self._usage.weeks
+        last: dict[str, int] = {}
+        for overload in overloads(net, weeks, self._needs):
+            last |= {p: max(overload.weeks[-1], last.get(p, 0)) for p in overload.products}
+        lines: dict[str, list[str | None]] = {}
+        for item in reversed(net.parents_first):
+            own: list[str | None] = [None] * len(weeks)
+            lines[item] = own
+            parts = sorted({x for op in net.makes_of[item] for x in op.inputs if any(lines[x])})
+            for week in (t for t in weeks if (parts or item in last) and self._needs[item][t]):
+                below = (lines[part][max(week - net.points[part].wait, 0)] for part in parts)
+                is_own = week <= last.get(item, -1)
+                own[week] = (
+                    net.makes_of[item][0].source if is_own else next(filter(None, below), None)
+                )
+        return lines
 
 
-def _with_routings(problem: Problem, products: list[str]) -> Problem:
-    # A line each, so that no changeover is needed.
-    return replace(
-        problem,
-        lines=problem.lines + tuple(Line(STAND_IN + p, BOUNDLESS) for p in products),
-        routings=problem.routings + tuple(Routing(p, STAND_IN + p, 0.0) for p in products),
-    )
-
-
-def _with_offers(data: IndexedProblem, materials: list[str]) -> Problem:
-    problem = data.problem
-    if not materials:
-        return problem
-    return replace(
-        problem,
-        suppliers=(*problem.suppliers, Supplier(STAND_IN)),
-        offers=problem.offers
-        + tuple(
-            Offer(STAND_IN, m, 0.0, lead_weeks=min(map(data.lead, data.offers_of[m]), default=0))
-            for m in materials
-        ),
-    )
-
-
-def _without_lead_times(data: IndexedProblem) -> Problem:
-    problem = data.problem
-    return replace(
-        problem,
-        products=tuple(
-            replace(p, lead_weeks=0) if data.users[p.name] else p for p in problem.products
-        ),
-        offers=tuple(replace(o, lead_weeks=0) if data.lead(o) else o for o in problem.offers),
-        stock=tuple(replace(count, ready_week=0) for count in problem.stock),
-    )
-
-
-def _without_line_capacity(problem: Problem) -> Problem:
-    lines = tuple(replace(line, capacity_minutes=BOUNDLESS) for line in problem.lines)
-    names = {line.name for line in lines}
-    return replace(
-        problem, lines=lines, calendar=tuple(x for x in problem.calendar if x.line not in names)
-    )
-
-
-def _without_supplier_capacity(problem: Problem) -> Problem:
-    suppliers = tuple(replace(s, capacity=None) for s in problem.suppliers)
-    return replace(problem, suppliers=suppliers, supplier_calendar=())
-
-
-def _without_shelf_life(problem: Problem) -> Problem:
-    return replace(
-        problem,
-        products=tuple(replace(p, shelf_weeks=None) for p in problem.products),
-        materials=tuple(replace(m, shelf_weeks=None) for m in problem.materials),
-        stock=tuple(replace(count, expires=None) for count in problem.stock),
-    )
-
-
-def _without_storage(problem: Problem) -> Problem:
-    return replace(
-        problem,
-        products=tuple(replace(p, storage_capacity=None, store=None) for p in problem.products),
-        materials=tuple(replace(m, storage_capacity=None, store=None) for m in problem.materials),
-        storage=(),
-    )
-
-
-def _without_lot_sizes(problem: Problem) -> Problem:
-    return replace(
-        problem,
-        routings=tuple(
-            replace(r, min_lot=0.0, max_lot=None, lot_multiple=0.0) for r in problem.routings
-        ),
-        offers=tuple(replace(o, min_order=0.0, order_multiple=0.0) for o in problem.offers),
-        suppliers=tuple(replace(s, min_order_value=0.0) for s in problem.suppliers),
-    )
+def _named(blocks: Blocks, cause: str) -> str | None:
+    return min((name for own, name in blocks if own == cause), default=None)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.problem import Routing
+from lotsched_model.network.network import Network
+from lotsched_model.network.requirements import only_makes, requirements
 from lotsched_model.tolerances import FEASIBILITY, doubt_in
 
 
@@ -30,50 +30,30 @@ class Overload:
     products: tuple[str, ...]
 
 
-def net_requirements(data: IndexedProblem, *, with_safety_stock: bool) -> dict[str, np.ndarray]:
+def least_needs(net: Network, weeks: range, *, has_floors: bool) -> dict[str, np.ndarray]:
     """The least that must be made or bought of each item, from week 0 to the end of each week."""
-    weeks = np.arange(len(data.weeks))
-    used: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(weeks)))
-    needs = {}
-    for item in data.parents_first():
-        least = np.array([data.demand(item, t).min_quantity for t in data.weeks])
-        given = np.array([data.given(item, t) - data.orders.due_in(item, t) for t in data.weeks])
-        net = np.cumsum(least - given) + data.owed.get(item, 0.0) - data.opening.get(item, 0.0)
-        late = least * [item in data.products and data.late_share(item, t) for t in data.weeks]
-        waited = np.minimum(weeks + data.wait(item), weeks[-1])
-        released = np.cumsum([data.given(item, t) for t in data.weeks])
-        need = net - late + used[item][waited] - (released[waited] - released)
-        if with_safety_stock:
-            floor = np.array([data.floor(item, t) for t in data.weeks])
-            need = np.where(floor, np.maximum(need, net + used[item] + floor), need)
-        needs[item] = need = np.maximum.accumulate(np.where(need > FEASIBILITY, need, 0.0))
-        ways = [(data.recipes[item, r.line], r.yield_rate) for r in _only_ways(data, item)]
-        for ingredient in ways[0][0] if ways else ():
-            used[ingredient] += need * min(
-                recipe.get(ingredient, 0.0) / good for recipe, good in ways
-            )
-    return needs
+    needs = requirements(net, weeks, is_least=True, has_floors=has_floors)
+    sums = {item: np.cumsum(own.supply) for item, own in needs.items()}
+    return {item: np.where(units > FEASIBILITY, units, 0.0) for item, units in sums.items()}
 
 
-def overloads(data: IndexedProblem, needs: dict[str, np.ndarray]) -> list[Overload]:
+def overloads(net: Network, span: range, needs: dict[str, np.ndarray]) -> list[Overload]:
     """Of each set of lines that some product is tied to, or that shared products join up."""
     loads: dict[frozenset[str], dict[str, np.ndarray]] = defaultdict(dict)
     for product, need in needs.items():
-        if (routings := _only_ways(data, product)) and need.any():
-            pace = min(r.unit_minutes / r.yield_rate for r in routings)
-            setup = min(r.setup_minutes for r in routings)
-            loads[frozenset(r.line for r in routings)][product] = pace * need + setup * (need > 0)
+        if (makes := only_makes(net, product)) and need.any():
+            pace = min(op.loads[0].per_unit / op.yield_rate for op in makes)
+            setup = min(op.loads[0].per_run for op in makes)
+            loads[frozenset(op.source for op in makes)][product] = pace * need + setup * (need > 0)
     sums = {lines: np.sum(list(own.values()), axis=0) for lines, own in loads.items()}
-    minutes = {
-        line: np.cumsum([data.most_minutes(line, t) for t in data.weeks]) for line in data.lines
-    }
+    minutes = {line: np.cumsum([net.line_time(line).most(t) for t in span]) for line in net.lines}
 
     found: dict[frozenset[str], Overload] = {}
     for lines in sorted({*loads, *_joined(list(loads))}, key=lambda s: (len(s), sorted(s))):
         tied = [own for own in loads if own <= lines]
         wanted = np.sum([sums[own] for own in tied], axis=0)
         available = np.sum([minutes[line] for line in lines], axis=0)
-        weeks = [t for t in data.weeks if wanted[t] > available[t] + doubt_in(available[t])]
+        weeks = [t for t in span if wanted[t] > available[t] + doubt_in(available[t])]
         if weeks:
             worst = int(np.argmax(wanted - available))
             load = {product: own[worst] for part in tied for product, own in loads[part].items()}
@@ -81,11 +61,6 @@ def overloads(data: IndexedProblem, needs: dict[str, np.ndarray]) -> list[Overlo
             figures = float(wanted[worst]), float(available[worst])
             found[lines] = Overload((*sorted(lines),), (*weeks,), worst, *figures, (*products,))
     return list(found.values())
-
-
-def _only_ways(data: IndexedProblem, item: str) -> list[Routing]:
-    """Its routings, unless it can be had without them."""
-    return [] if data.offers_of[item] or data.givers[item] else data.routings_of[item]
 
 
 def _joined(sets: list[frozenset[str]]) -> list[frozenset[str]]:

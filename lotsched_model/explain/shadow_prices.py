@@ -12,12 +12,12 @@ from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Program
-from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import solution_of
+from lotsched_model.network.compile import network_behind
+from lotsched_model.network.network import Network
 from lotsched_model.plan import Limit, Plan
-from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
+from lotsched_model.results.decisions import clean
 from lotsched_model.search.threads import supervised
 from lotsched_model.tolerances import FEASIBILITY
 
@@ -33,7 +33,7 @@ def worth_of_limits(problem: Problem, plan: Plan) -> tuple[Limit, ...]:
     stop = threading.Event()
     deadline = Deadline(np.inf, (stop,))
     limits = supervised(
-        lambda: shadow_prices(IndexedProblem.behind(plan, problem), plan, deadline),
+        lambda: shadow_prices(network_behind(plan, problem), plan, deadline),
         stop,
         lambda: None,
     )
@@ -42,13 +42,10 @@ def worth_of_limits(problem: Problem, plan: Plan) -> tuple[Limit, ...]:
     return limits
 
 
-def shadow_prices(data: IndexedProblem, plan: Plan, deadline: Deadline) -> tuple[Limit, ...] | None:
+def shadow_prices(net: Network, plan: Plan, deadline: Deadline) -> tuple[Limit, ...] | None:
     """`None` if the time runs out, or the plan is not one of this problem."""
-    matrix = Matrix(data, loose=True)
+    matrix = Matrix(net, loose=True)
     x = solution_of(matrix, plan)
-    if matrix.unknown.any():
-        found = completed(matrix, matrix.program, x, deadline)
-        x = x if found is None else np.where(matrix.unknown, found, x)
     program = _with_choices_held(matrix, x)
     solver = Solver(program, matrix.objectives[Objective.COST])
     base = solver.solve(deadline)
@@ -84,14 +81,14 @@ def shadow_prices(data: IndexedProblem, plan: Plan, deadline: Deadline) -> tuple
                 if gain or _is_full(load[row], most):
                     limits.append(Limit(kind, name, week, clean(gain)))
     for (item, week), column in matrix.columns["closing"].items():
-        store = data.store(item, week) if week in data.weeks else np.inf
-        if store < np.inf and store == data.room(item, week):
+        store = net.points[item].storage[week] if week in net.weeks else np.inf
+        if store < np.inf and store == net.room(item, week):
             if (item, week) in matrix.rules["storage"]:
                 gain = worth(np.array([matrix.rules["storage"][item, week]]), is_row=True)
             else:
                 gain = worth(np.array([column]), is_row=False)
             if gain or (store and _is_full(x[column], store)):
-                limits.append(Limit("storage", item, week, clean(gain / data.items[item].space)))
+                limits.append(Limit("storage", item, week, clean(gain / net.points[item].space)))
     if not deadline.left:
         return None
     return tuple(sorted(limits, key=lambda limit: (limit.kind, limit.name, limit.week)))

@@ -4,15 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_model.explain.causes import without_each_limit
+from lotsched_model.grouping import grouped
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import LEAN, Solver
 from lotsched_model.mip.layout import SEQUENCE
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
+from lotsched_model.network.easing import without_each_limit
 from lotsched_model.plan import Cause, Shortfall
-from lotsched_model.preprocess.grouping import grouped
-from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.tolerances import FEASIBILITY
 
 VARIABLES = {"demand": ("unmet", "late", "overdue"), "safety_stock": ("missing",)}
@@ -26,13 +25,13 @@ def tried(
     matrix: Matrix, x: Vector, rows: list[Shortfall], deadline: Deadline
 ) -> dict[Shortfall, Cause]:
     """The cause of each shortfall that could be told in time."""
-    data, untold = matrix.data, rows
+    net, untold = matrix.net, rows
     causes: dict[Shortfall, Cause] = dict.fromkeys(rows, "several")
-    for cause, eased in without_each_limit(data, {row.item for row in rows}):
+    for cause, eased in without_each_limit(net, {row.item for row in rows}):
         if not untold:
             break
         if deadline.left:
-            trial = _Trial(matrix, x, Matrix(IndexedProblem(eased, data.hold, data.thawed)), cause)
+            trial = _Trial(matrix, x, Matrix(eased), cause)
             relieved, undecided = trial.run(untold, deadline.share(TRIAL_SHARE))
         else:
             relieved, undecided = [], untold

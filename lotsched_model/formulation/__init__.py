@@ -2,15 +2,12 @@
 
 from lotsched_model.formulation import (
     buffers,
+    capacities,
     firm_lots,
-    line_time,
-    lots,
+    independent_changeovers,
+    operations,
     orders,
-    pairless,
     price_breaks,
-    purchases,
-    recipes,
-    resources,
     safety_stock,
     sales,
     sequence,
@@ -20,24 +17,25 @@ from lotsched_model.formulation import (
     storage,
     stores,
     targets,
+    tariffs,
     trips,
+    waits,
     waste,
 )
 from lotsched_model.formulation.model import Model
-from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.network.bounds import UpperBounds
 
 # A concept may use the variables of those before it.
 CONCEPTS = (
     sales,
     orders,
-    lots,
+    operations,
     firm_lots,
     steadiness,
     sequence,
-    pairless,
-    line_time,
-    resources,
-    purchases,
+    independent_changeovers,
+    tariffs,
+    capacities,
     price_breaks,
     trips,
     waste,
@@ -45,7 +43,7 @@ CONCEPTS = (
     shelf_life,
     storage,
     stores,
-    recipes,
+    waits,
     safety_stock,
     buffers,
     targets,

@@ -10,10 +10,10 @@ from lotsched_model.plan import Buffer, StockValue
 
 
 def add(model: Model) -> None:
-    data = model.data
-    buffers = {index: rows for index, rows in data.buffers.items() if index[1] in data.weeks}
+    net = model.net
+    buffers = {index: rows for index, rows in net.buffers.items() if index[1] in net.weeks}
     _charge_lack(model, "thin", "buffer", buffers)
-    values = {(item, data.last_arrival(item)): rows for item, rows in data.values.items()}
+    values = {(item, net.last_arrival(item)): rows for item, rows in net.values.items()}
     _charge_lack(model, "deferred", "stock_value", values)
 
 
@@ -23,7 +23,7 @@ def _charge_lack(
     rule: str,
     wanted: Mapping[tuple[str, int], Sequence[Buffer | StockValue]],
 ) -> None:
-    closing, last = model.variables["closing"], model.data.last_week
+    closing, last = model.variables["closing"], model.net.last_week
     owed = {(item, week): model.owed[item, min(week, last)] for item, week in wanted}
     widths: dict[Index, float] = {}
     for index, pieces in wanted.items():

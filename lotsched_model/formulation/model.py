@@ -7,7 +7,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.network.bounds import UpperBounds
+from lotsched_model.problem import Changeover
 
 Expression = Any
 Index = tuple[Any, ...]
@@ -40,7 +41,7 @@ class Model:
 
     def __init__(self, upper_bounds: UpperBounds) -> None:
         self.upper_bounds = upper_bounds
-        self.data = upper_bounds.data
+        self.net = upper_bounds.net
         self.pyomo = pyo.ConcreteModel()
         self.variables: dict[str, Variables] = {}
         self.axes: dict[str, tuple[str, ...]] = {}
@@ -53,9 +54,9 @@ class Model:
         self.used: defaultdict[Index, list[Expression]] = defaultdict(list)
         self.delivered: defaultdict[Index, list[Expression]] = defaultdict(list)
         self.owed: defaultdict[Index, list[Expression]] = defaultdict(list)
-        # By line and week: all of its minutes, and those of its changeovers.
-        self.minutes: defaultdict[Index, list[Expression]] = defaultdict(list)
-        self.changing: defaultdict[Index, list[Expression]] = defaultdict(list)
+        # By capacity and week: what takes of it, and any binary without which nothing does.
+        self.loads: defaultdict[Index, list[Expression]] = defaultdict(list)
+        self.gates: dict[Index, Expression] = {}
 
     def quantities(
         self, name: str, axes: str, upper: Mapping[Any, float], *, integer: bool = False
@@ -77,10 +78,15 @@ class Model:
         return self.quantities(name, axes, dict.fromkeys(indices, 1.0), integer=True)
 
     def rule(self, name: str) -> Any:
-        """An empty family of constraints, to be filled by index."""
-        component = pyo.Constraint(pyo.Any)
-        self.pyomo.add_component(name, component)
-        return component
+        """A family of constraints, to be filled by index."""
+        if self.pyomo.component(name) is None:
+            self.pyomo.add_component(name, pyo.Constraint(pyo.Any))
+        return self.pyomo.component(name)
+
+    def change_over(self, line: str, week: int, terms: Changeover, count: Expression) -> None:
+        self.charge(terms.cost, count)
+        for key, rate in self.net.lines[line].changing.items():
+            self.loads[key, week].append(rate * terms.minutes * count)
 
     def charge(
         self, rate: float, amount: Expression, objective: Objective = Objective.COST

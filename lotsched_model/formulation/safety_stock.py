@@ -4,8 +4,10 @@ from lotsched_model.formulation.model import Model, Objective, total
 
 
 def add(model: Model) -> None:
-    data, closing = model.data, model.variables["closing"]
-    floors = {(i, t): floor for i in data.items for t in data.weeks if (floor := data.floor(i, t))}
+    net, closing = model.net, model.variables["closing"]
+    floors = {
+        (i, t): floor for i in net.points for t in net.weeks if (floor := net.points[i].floor[t])
+    }
     missing = model.quantities(
         "missing",
         "item week",

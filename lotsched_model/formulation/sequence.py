@@ -3,19 +3,17 @@
 from itertools import pairwise, permutations
 
 from lotsched_model.formulation.model import Model, Objective, total
-from lotsched_model.preprocess.grouping import grouped
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.grouping import grouped
+from lotsched_model.network.network import Network
 
 
 def add(model: Model) -> None:
-    data = model.data
-    lines = data.sequenced_lines
-    stops = [(line, f, t) for line in lines for t in data.weeks for f in data.families[line]]
-    horizon_ends = [(line, f, len(data.weeks)) for line in lines for f in data.families[line]]
-    paired = [line for line in lines if line not in data.pairless_lines]
-    arcs = [
-        (line, *pair, t) for line in paired for t in data.weeks for pair in _arcs(data, line, t)
-    ]
+    net = model.net
+    lines = net.sequenced_lines
+    stops = [(line, f, t) for line in lines for t in net.weeks for f in net.lines[line].families]
+    horizon_ends = [(line, f, len(net.weeks)) for line in lines for f in net.lines[line].families]
+    paired = [line for line in lines if not net.lines[line].is_pair_independent]
+    arcs = [(line, *pair, t) for line in paired for t in net.weeks for pair in _arcs(net, line, t)]
     visit = model.binaries("visit", "line family week", stops)
     starts_on = model.binaries("starts_on", "line family week", stops + horizon_ends)
     change = model.binaries("change", "line from_family family week", arcs)
@@ -34,34 +32,34 @@ def add(model: Model) -> None:
 
     one_start = model.rule("one_start")
     for line in lines:
-        one_start[line] = total(starts_on[line, f, 0] for f in data.families[line]) == 1
-        held = data.held_paths.get(line)
-        if first := (held[0] if held else data.first_family.get(line)):
+        one_start[line] = total(starts_on[line, f, 0] for f in net.lines[line].families) == 1
+        if first := net.first_family(line):
             starts_on[line, first, 0].lower = 1
 
     for (line, old, new, week), changes in change.items():
-        terms = data.changeover(line, old, new)
-        model.charge(terms.cost, changes)
-        model.changing[line, week].append(terms.minutes * changes)
-        if data.is_held(week):
+        model.change_over(line, week, net.lines[line].changeover(old, new), changes)
+        if net.is_held(week):
             changes.lower = 1
 
     _eliminate_subtours(model, paired)
     _tie_lots_to_visits(model)
 
 
-def _arcs(data: IndexedProblem, line: str, week: int) -> list[tuple[str, str]]:
-    if data.is_held(week):
-        return list(pairwise(data.held_paths.get(line, ())))
-    minutes = data.most_minutes(line, week)
-    pairs = ((pair, data.changeover(line, *pair)) for pair in permutations(data.families[line], 2))
+def _arcs(net: Network, line: str, week: int) -> list[tuple[str, str]]:
+    if net.is_held(week):
+        return list(pairwise(net.held_paths.get(line, ())))
+    minutes = net.line_time(line).most(week)
+    pairs = (
+        (pair, net.lines[line].changeover(*pair))
+        for pair in permutations(net.lines[line].families, 2)
+    )
     return [pair for pair, terms in pairs if terms.allowed and terms.minutes <= minutes]
 
 
 def _eliminate_subtours(model: Model, lines: list[str]) -> None:
     """Positions rise along every changeover, as Miller, Tucker and Zemlin have it, lifted."""
     change = model.variables["change"]
-    size = {line: len(model.data.families[line]) for line in lines}
+    size = {line: len(model.net.lines[line].families) for line in lines}
     position = model.quantities(
         "position",
         "line family week",
@@ -79,14 +77,14 @@ def _eliminate_subtours(model: Model, lines: list[str]) -> None:
 
 
 def _tie_lots_to_visits(model: Model) -> None:
-    data, setup = model.data, model.variables["setup"]
+    net, setup = model.net, model.variables["setup"]
     visit, starts_on = model.variables["visit"], model.variables["starts_on"]
-    lots_at = grouped(setup, lambda i: (i[1], data.products[i[0]].family, i[2]))
-    banned = data.lines_with_bans
+    ops, banned = net.operations, {name for name, line in net.lines.items() if line.has_ban}
+    lots_at = grouped(setup, lambda slot: (ops[slot[0]].source, ops[slot[0]].family, slot[1]))
     idle_visit = model.binaries(
         "idle_visit",
         "line family week",
-        [s for s in visit if s[0] in banned and data.is_held(s[2])],
+        [s for s in visit if s[0] in banned and net.is_held(s[2])],
     )
     lot_needs_visit, no_empty_visit = model.rule("lot_needs_visit"), model.rule("no_empty_visit")
     for stop, visited in visit.items():

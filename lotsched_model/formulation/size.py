@@ -1,19 +1,17 @@
 """How large the model would be, without building it."""
 
-from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.network.bounds import UpperBounds
 
 
 def columns_about(upper_bounds: UpperBounds) -> int:
     """Within a factor of about two."""
-    data = upper_bounds.data
-    weekly = 3 * len(data.items) + 2 * len(data.life.items)
-    for line in data.sequenced_lines:
-        families = len(data.families[line])
-        weekly += families * (3 if line in data.pairless_lines else families + 2)
+    net = upper_bounds.net
+    weekly = 3 * len(net.points) + 2 * len(net.perishables)
+    for line in map(net.lines.__getitem__, net.sequenced_lines):
+        weekly += len(line.families) * (3 if line.is_pair_independent else len(line.families) + 2)
     return (
-        weekly * len(data.weeks)
-        + 4 * len(data.targets)
-        + sum(map(len, data.values.values()))
-        + 3 * len(upper_bounds.lot)
-        + 5 * len(upper_bounds.purchase)
+        weekly * len(net.weeks)
+        + 4 * len(net.targets)
+        + sum(map(len, net.values.values()))
+        + sum(3 if net.operations[number].is_make else 5 for number, _ in upper_bounds.most)
     )

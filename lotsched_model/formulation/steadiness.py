@@ -4,15 +4,14 @@ from lotsched_model.formulation.model import Model
 
 
 def add(model: Model) -> None:
-    data, lot, setup = model.data, model.variables["lot"], model.variables["setup"]
-    least = {(*key, 0): data.least_kept(*key, 0) for key in data.announced}
-    kept = model.binaries("kept", "item line week", [i for i in least if least[i] and i in lot])
+    lot, setup = model.variables["lot"], model.variables["setup"]
+    priced = {(op.number, 0): op for op in model.net.operations if op.change_cost}
+    announced = (slot for slot, op in priced.items() if op.least_kept and slot in lot)
+    kept = model.binaries("kept", "operation week", announced)
     kept_lot, kept_needs_setup = model.rule("kept_lot"), model.rule("kept_needs_setup")
-    for index, stays in kept.items():
-        kept_lot[index] = lot[index] >= least[index] * stays
-        kept_needs_setup[index] = stays <= setup[index]
-    for index in filter(least.get, least):
-        model.steer(data.change_cost(*index[1:]), 1 - kept.get(index, 0))
-    for index, runs in setup.items():
-        if not least.get(index):
-            model.steer(data.change_cost(*index[1:]), runs)
+    for slot, stays in kept.items():
+        kept_lot[slot] = lot[slot] >= priced[slot].least_kept * stays
+        kept_needs_setup[slot] = stays <= setup[slot]
+    for slot, op in priced.items():
+        model.steer(op.change_cost, 1 - kept.get(slot, 0) if op.least_kept else setup.get(slot, 0))
+    model.steer(model.net.sunk_changes, 1)

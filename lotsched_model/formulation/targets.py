@@ -4,10 +4,10 @@ from lotsched_model.formulation.model import Model, Objective, total
 
 
 def add(model: Model) -> None:
-    data, closing = model.data, model.variables["closing"]
-    wanted = {index: target.quantity for index, target in data.targets.items()}
+    net, closing = model.net, model.variables["closing"]
+    wanted = {index: target.quantity for index, target in net.targets.items()}
     # What is owed as the horizon ends stays so.
-    owed = {(item, week): model.owed[item, min(week, data.last_week)] for item, week in wanted}
+    owed = {(item, week): model.owed[item, min(week, net.last_week)] for item, week in wanted}
     behind = model.quantities(
         "behind",
         "item week",
@@ -16,13 +16,13 @@ def add(model: Model) -> None:
     target = model.rule("target")
     for index, units in wanted.items():
         item, week = index
-        coming = range(week + 1, week + 1 + data.wait(item))
+        coming = net.points[item].waiting(week)
         waiting = total(use for t in coming for use in model.used[item, t])
         # Work in progress may serve recipes that no stock waits for.
-        behind[index].upper += sum(data.given(item, t) for t in coming)
+        behind[index].upper += sum(net.given(item, t) for t in coming)
         surplus = closing[index] - total(owed[index]) - waiting + behind[index] - units
         target[index] = surplus >= 0
         model.charge(1, behind[index], Objective.LOOKAHEAD)
-        if week > data.last_week:
+        if week > net.last_week:
             # What arrives before it is needed will have to be held.
-            model.steer(data.items[item].holding_cost, surplus)
+            model.steer(net.points[item].holding_cost, surplus)

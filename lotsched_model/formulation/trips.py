@@ -3,36 +3,37 @@
 import math
 
 from lotsched_model.formulation.model import Index, Model, total
-from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.grouping import grouped
+from lotsched_model.network.types import Way
 
 
 def add(model: Model) -> None:
-    data, upper = model.data, model.upper_bounds.purchase
+    net, ops, upper = model.net, model.net.operations, model.upper_bounds.most
     bought = model.variables["bought"]
-    ways = {(o.supplier, o.material): data.ways_to_ship(o) for o in data.problem.offers}
-    split = [i for i in bought if any(way.carrier in data.carriers for way in ways[i[:2]])]
-    shipped = model.quantities(
-        "shipped",
-        "supplier item week carrier",
-        {(*index, way.carrier): upper[index] for index in split for way in ways[index[:2]]},
-    )
+    ways: dict[Index, Way] = {
+        (*slot, way.carrier): way
+        for slot in bought
+        if ops[slot[0]].tariff.ways[0].trip_capacity
+        for way in ops[slot[0]].tariff.ways
+    }
+    shipped = model.quantities("shipped", "operation week carrier", {i: upper[i[:2]] for i in ways})
     all_shipped = model.rule("all_shipped")
-    for index in split:
-        all_shipped[index] = bought[index] == total(
-            shipped[*index, w.carrier] for w in ways[index[:2]]
-        )
-    for index, quantity in bought.items():
-        for way in ways[index[:2]]:
-            model.charge(way.unit_cost, shipped.get((*index, way.carrier), quantity))
+    for slot, quantity in bought.items():
+        own = ops[slot[0]].tariff.ways
+        if own[0].trip_capacity:
+            all_shipped[slot] = quantity == total(shipped[*slot, way.carrier] for way in own)
+        for way in own:
+            model.charge(way.unit_cost, shipped.get((*slot, way.carrier), quantity))
 
-    def space(shipment: Index) -> float:
-        return data.items[shipment[1]].space
+    def space(line: Index) -> float:
+        return net.points[ops[line[0]].output].space
 
-    loads = grouped(
-        (i for i in shipped if i[3] in data.carriers and space(i)), lambda i: (i[0], i[2], i[3])
-    )
-    fullest = {load: sum(space(i) * upper[i[:3]] for i in lines) for load, lines in loads.items()}
-    holds = {load: min(data.carriers[load[2]].trip_capacity, fullest[load]) for load in loads}
+    by_trip = (line for line, way in ways.items() if way.trip_capacity and space(line))
+    loads = grouped(by_trip, lambda line: (ops[line[0]].source, *line[1:]))
+    fullest = {load: sum(space(i) * upper[i[:2]] for i in lines) for load, lines in loads.items()}
+    holds = {
+        load: min(ways[lines[0]].trip_capacity, fullest[load]) for load, lines in loads.items()
+    }
     trips = model.quantities(
         "trips",
         "supplier week carrier",
@@ -44,4 +45,4 @@ def add(model: Model) -> None:
         trip_capacity[load] = (
             total(space(i) * shipped[i] for i in lines) <= holds[load] * trips[load]
         )
-        model.charge(data.carriers[load[2]].trip_cost, trips[load])
+        model.charge(ways[lines[0]].trip_cost, trips[load])

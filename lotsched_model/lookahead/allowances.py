@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from statistics import fmean
 
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.preprocess.sizes import least_lot
-from lotsched_model.problem import Routing
+from lotsched_model.network.network import Network
+from lotsched_model.network.requirements import requirements
+from lotsched_model.network.types import CapacityKey, Operation
 
 # A busy line runs longer lots, sooner than lose more of its week than this.
 GREATEST_SHARE = 0.5
@@ -20,66 +20,62 @@ SAMPLED_FAMILIES = 20
 class Allowances:
     """Each product is taken to run at its economic interval, within the horizon's length."""
 
-    def __init__(self, data: IndexedProblem) -> None:
-        self.data = data
-        self._lots: dict[Routing, float] = {}
-        self._resource_setups: dict[str, float] = defaultdict(float)
-        setups: dict[str, float] = defaultdict(float)
+    def __init__(self, net: Network) -> None:
+        self.net, self.needs = net, requirements(net, range(net.known))
+        self._lots: dict[Operation, float] = {}
+        setups: dict[CapacityKey, float] = defaultdict(float)
         visits: dict[tuple[str, str], float] = defaultdict(float)
-        for product, record in data.products.items():
-            needed = [units for units in data.needs[product].supply[: data.reach] if units]
-            for routing in data.routings_of[product] if needed else ():
-                weekly = fmean(needed) / routing.yield_rate
-                self._lots[routing] = lot = self._usual_lot(routing, weekly)
-                lots = min(weekly / lot, 1.0) * _share_of_weeks(data, product)
-                lots /= len(data.routings_of[product])
-                for name, (_, per_lot) in data.shared.of_lot(routing).items():
-                    self._resource_setups[name] += lots * per_lot
-                setups[routing.line] += lots * routing.setup_minutes
-                visits[routing.line, record.family] += lots
-        self._variance = _variance_of_load(data)
-        self._shares = {}
-        for line in data.lines:
-            own = {f: min(visits[line, f], 1.0) for f in data.families[line] if visits[line, f]}
-            usual = max(data.minutes(line, week) for week in range(data.reach))
-            changing = self._changeover_minutes(line, own)
-            for name, crew in data.shared.of_changeovers(line).items():
-                self._resource_setups[name] += crew * changing
-            minutes = setups[line] + changing
-            self._shares[line] = min(minutes / usual, GREATEST_SHARE) if usual else 0.0
+        for op in net.makes:
+            supply = self.needs[op.output].supply[: net.reach]
+            if needed := [units for units in supply if units]:
+                weekly = fmean(needed) / op.yield_rate
+                self._lots[op] = lot = self._usual_lot(op, weekly)
+                # Of the weeks from its first need on, the share in which it has any.
+                often = len(needed) / (len(supply) - supply.index(needed[0]))
+                lots = min(weekly / lot, 1.0) * often / len(net.makes_of[op.output])
+                for load in op.loads:
+                    setups[load.capacity] += lots * load.per_run
+                visits[op.source, op.family] += lots
+        for name, line in net.lines.items():
+            own = {f: min(visits[name, f], 1.0) for f in line.families if visits[name, f]}
+            changing = self._changeover_minutes(name, own)
+            for key, rate in line.changing.items():
+                setups[key] += rate * changing
+        self._variance = _variance_of_load(net)
+        self._shares = {
+            key: min(minutes / usual, GREATEST_SHARE)
+            for key, minutes in setups.items()
+            if (usual := max(net.capacities[key].regular[week] for week in range(net.reach)))
+        }
 
-    def minutes(self, line: str, week: int) -> float:
-        """Set aside from the week, if the line works all of it."""
-        return self._shares[line] * self.data.minutes(line, week)
-
-    def resource_share(self, name: str) -> float:
-        usual = max(self.data.shared.minutes(name, week) for week in range(self.data.reach))
-        return min(self._resource_setups[name] / usual, GREATEST_SHARE) if usual else 0.0
+    def set_aside(self, key: CapacityKey, week: int) -> float:
+        """From a capacity's week, if all of it is used."""
+        share = self._shares.get(key, 0.0)
+        return share and share * self.net.capacities[key].regular[week]
 
     def reserve(self, line: str, week: int) -> float:
         """The minutes that a week keeps in hand for demand above its forecast."""
         spread = RESERVE * math.sqrt(self._variance.get((line, week), 0.0))
-        return min(spread, GREATEST_RESERVE * self.data.minutes(line, week))
+        return min(spread, GREATEST_RESERVE * self.net.line_time(line).regular[week])
 
-    def yield_rate(self, routing: Routing) -> float:
+    def yield_rate(self, op: Operation) -> float:
         """With the start-up scrap spread over a usual lot."""
-        lot = self._lots.get(routing, math.inf)
-        return routing.yield_rate / (1 + routing.startup_scrap / lot)
+        return op.yield_rate / (1 + op.scrap / self._lots.get(op, math.inf))
 
-    def _usual_lot(self, routing: Routing, weekly: float) -> float:
-        holding = self.data.products[routing.product].holding_cost
-        longest = weekly * min(len(self.data.weeks), self.data.life.weeks(routing.product) + 1)
-        economic = math.sqrt(2 * weekly * routing.setup_cost / holding) if holding else longest
-        economic = min(economic, longest) if routing.setup_cost else 0.0
-        return min(max(weekly, economic, least_lot(routing)), routing.max_lot or math.inf)
+    def _usual_lot(self, op: Operation, weekly: float) -> float:
+        point = self.net.points[op.output]
+        holding, longest = point.holding_cost, weekly * min(len(self.net.weeks), point.shelf + 1)
+        economic = math.sqrt(2 * weekly * op.run_cost / holding) if holding else longest
+        economic = min(economic, longest) if op.run_cost else 0.0
+        return min(max(weekly, economic, op.minimum), op.maximum.usual or math.inf)
 
     def _changeover_minutes(self, line: str, visits: dict[str, float]) -> float:
-        if line not in self.data.sequenced_lines or len(visits) < 2:
+        if line not in self.net.sequenced_lines or len(visits) < 2:
             return 0.0
         minutes = 0.0
         for family, often in visits.items():
             others = [f for f in list(visits)[: SAMPLED_FAMILIES + 1] if f != family]
-            steps = (self.data.changeover(line, other, family) for other in others)
+            steps = (self.net.lines[line].changeover(other, family) for other in others)
             # A good sequence takes the quicker half.
             ways = sorted(step.minutes for step in steps if step.allowed) or [0.0]
             minutes += often * fmean(ways[: math.ceil(len(ways) / 2)])
@@ -87,19 +83,12 @@ class Allowances:
         return minutes * max(1 - 1 / sum(visits.values()), 0.0)
 
 
-def _variance_of_load(data: IndexedProblem) -> dict[tuple[str, int], float]:
+def _variance_of_load(net: Network) -> dict[tuple[str, int], float]:
     """By line and week, with each product's forecast error shared evenly among its lines."""
     variance: dict[tuple[str, int], float] = defaultdict(float)
-    for product in (p for p in data.products.values() if p.forecast_error):
-        routings = data.routings_of[product.name]
-        for routing in routings:
-            for week in range(data.reach):
-                error = product.forecast_error * data.forecast(product.name, week).max_quantity
-                variance[routing.line, week] += (error * routing.unit_minutes) ** 2 / len(routings)
+    for op in net.makes:
+        point, pace = net.points[op.output], op.loads[0].per_unit
+        for week in range(net.reach) if point.forecast_error else ():
+            error = point.forecast_error * point.max_demand[week]
+            variance[op.source, week] += (error * pace) ** 2 / len(net.makes_of[op.output])
     return variance
-
-
-def _share_of_weeks(data: IndexedProblem, product: str) -> float:
-    """Of those from its first need on, in which it has any."""
-    needed = [bool(units) for units in data.needs[product].supply[: data.reach]]
-    return fmean(needed[needed.index(True) :])

@@ -12,34 +12,34 @@ if TYPE_CHECKING:
 
 
 def add_shelf_life(rough: "Rough", item: str) -> None:
-    data, sheet, count = rough.data, rough.sheet, len(rough.weeks)
-    shelf = data.life.weeks(item)
-    waste = sheet.columns(np.full(count, math.inf))
-    sheet.put(rough.balance[item], waste, 1.0)
-    sheet.charge(Rank.COST, waste, data.items[item].waste_cost * rough.pays)
+    net, lp, count = rough.net, rough.lp, len(rough.weeks)
+    shelf = net.points[item].shelf
+    waste = lp.columns(np.full(count, math.inf))
+    lp.put(rough.balance[item], waste, 1.0)
+    lp.charge(Rank.COST, waste, net.points[item].waste_cost * rough.pays)
 
     lasting = rough.weekly(lambda week: _lasting(rough, item, week))
-    only_fresh = sheet.rows(-math.inf, lasting - rough.level[item])
+    only_fresh = lp.rows(-math.inf, lasting - rough.level[item])
     rough.put_closing(only_fresh, item, slice(None), 1.0)
     for columns, weeks, rate in rough.inflows[item]:
         for age in range(min(shelf, count)):
             keeps = weeks + age < count
-            sheet.put(only_fresh[weeks[keeps] + age], columns[keeps], -rate)
+            lp.put(only_fresh[weeks[keeps] + age], columns[keeps], -rate)
 
     if cut := rough.cut:
         # The horizon's own stock must be there until it expires, as it will be in the real plan.
-        given = rough.weekly(lambda week: rough.window.arriving.get((item, week), 0.0))
+        given = rough.arriving(item)
         ending = np.append(rough.opening(item), lasting[:-1]) + given - lasting
-        not_before = sheet.rows(-math.inf, np.maximum(ending[:cut], 0.0) * (1 + 1e-9))
-        sheet.put(not_before, waste[:cut], 1.0)
+        not_before = lp.rows(-math.inf, np.maximum(ending[:cut], 0.0) * (1 + 1e-9))
+        lp.put(not_before, waste[:cut], 1.0)
         for columns, weeks, rate in rough.inflows[item]:
             ends = weeks + shelf < cut
-            sheet.put(not_before[weeks[ends] + shelf], columns[ends], -rate)
+            lp.put(not_before[weeks[ends] + shelf], columns[ends], -rate)
 
 
 def _lasting(rough: "Rough", item: str, week: int) -> float:
-    life, window = rough.data.life, rough.window
-    fresh = life.fresh_weeks(item, week)
+    point, window = rough.net.points[item], rough.window
+    fresh = point.fresh_weeks(week)
     if window.stock is None and rough.weeks.start > fresh.start:
         return math.inf  # What it starts with is taken to be new.
-    return life.counted_after(item, week) + sum(window.arriving.get((item, t), 0.0) for t in fresh)
+    return point.lasting(week) + sum(window.arriving.get((item, t), 0.0) for t in fresh)

@@ -26,32 +26,32 @@ class PricedRough(Rough):
 
     def cost(self) -> Vector:
         """A firm lot left out, or a store overrun, counts as the loss of a week's sales."""
-        sheet, data = self.sheet, self.data
+        lp, net = self.lp, self.net
         sales = max(
-            sum(data.forecast(p, t).max_quantity * data.price(p, t) for p in data.products)
+            sum(net.points[p].max_demand[t] * net.points[p].price[t] for p in net.products)
             for t in self.weeks
         )
-        others = max(sales, 1.0) * sheet.objective(Rank.FIRM_LOTS)
-        others += LEAST_HOLDING * sheet.objective(Rank.HOLDING)
-        return sum((sheet.objective(rank) for rank in IN_MONEY), others)
+        others = max(sales, 1.0) * lp.objective(Rank.FIRM_LOTS)
+        others += LEAST_HOLDING * lp.objective(Rank.HOLDING)
+        return sum((lp.objective(rank) for rank in IN_MONEY), others)
 
     def _paying_weeks(self) -> Vector:
         return np.ones(len(self.weeks))
 
     def _reserve(self, line: str, week: int) -> float:
         """Overtime that is priced is seldom planned for, so it serves as the reserve."""
-        return max(super()._reserve(line, week) - self.data.overtime(line, week), 0.0)
+        return max(super()._reserve(line, week) - self.net.line_time(line).extra[week], 0.0)
 
     def _last_week_in_doubt(self, item: str) -> float:
         return math.inf
 
     def _add_thinning(self, item: str, floor: Vector) -> list[Places]:
-        pieces = [self.data.buffers.get((item, week), []) for week in self.weeks]
+        pieces = [self.net.buffers.get((item, week), []) for week in self.weeks]
         columns, below = [], floor
         for k in range(max(map(len, pieces))):
             top = np.maximum([own[k].quantity if own else 0.0 for own in pieces], floor)
-            columns.append(self.sheet.columns(top - below))
+            columns.append(self.lp.columns(top - below))
             slopes = [sum(piece.cost for piece in own[k:]) for own in pieces]
-            self.sheet.charge(Rank.BUFFERS, columns[-1], slopes)
+            self.lp.charge(Rank.BUFFERS, columns[-1], slopes)
             below = top
         return columns

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
 
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.preprocess.sizes import is_valid
-from lotsched_model.problem import Offer
+from lotsched_model.network.network import Network
+from lotsched_model.network.types import Operation
 
 
 class Rank(IntEnum):
@@ -35,7 +34,7 @@ BLEND = (1e9, 3000.0, 300.0, 200.0, 100.0, 30.0, 10.0, 3.0, 1.0, 1e-3, 1e-5)
 class Window:
     """Some weeks, how things stand as they begin, and what the weeks after them have `asked` for.
 
-    `arriving` is by item and week; of earlier weeks it has what came in then. Without `stock`, they
+    `arriving` is what earlier weeks have made or ordered, by item and week. Without `stock`, they
     start as lot for lot would leave them, and may ask the weeks before for more. If it `is_lean`,
     it keeps nothing in hand that stock values provide for.
     """
@@ -48,22 +47,22 @@ class Window:
     is_lean: bool = False
 
 
-def ready_offer(data: IndexedProblem, item: str) -> Offer | None:
+def ready_offer(net: Network, item: str) -> Operation | None:
     """An offer with no limit on its capacity, if there is one among the item's quickest.
 
     An item whose store cannot hold its safety stock has none: buying does not settle it.
     Nor has a product, or one that expires or shares a store.
     """
-    offers, later = data.offers_of[item], range(len(data.weeks), data.reach)
-    if not offers or any(data.floor(item, t) > data.store(item, t) for t in later):
+    point, offers, later = net.points[item], net.buys_of[item], range(len(net.weeks), net.reach)
+    if not offers or point.is_product or point.perishes or point.store:
         return None
-    if item in data.products or item in data.life.items or item in data.shared.store_of:
+    if any(point.floor[t] > point.storage[t] for t in later):
         return None
-    soonest = min(map(data.lead, offers))
-    quickest = (offer for offer in offers if data.lead(offer) == soonest)
+    soonest = min(op.lead for op in offers)
     always = (
-        o
-        for o in quickest
-        if all(is_valid(o, t) and data.capacity(o.supplier, t) == math.inf for t in later)
+        op
+        for op in offers
+        if op.lead == soonest and op.closed.isdisjoint(later)
+        if all(net.capacities[x.capacity].most(t) == math.inf for x in op.loads for t in later)
     )
     return next(always, None)

@@ -7,11 +7,9 @@ import numpy as np
 
 from lotsched_model.lookahead.priced import LEAST_HOLDING, PricedRough
 from lotsched_model.mip.program import Vector
+from lotsched_model.network.costs import best_discount, delivered_cost, least_costs
 from lotsched_model.plan import StockValue
-from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.costs import least_costs
-from lotsched_model.preprocess.terms import Terms
-from lotsched_model.problem import Offer
+from lotsched_model.results.decisions import clean
 from lotsched_model.tolerances import doubt_in
 
 # Real lots are lumpy, so an item has a value for so many weeks beyond what the rough plan leaves.
@@ -19,16 +17,11 @@ SPARE_WEEKS = 4
 
 
 def values_of(rough: PricedRough, x: Vector, duals: Vector) -> tuple[StockValue, ...]:
-    data, terms = rough.data, Terms(rough.data)
-
-    def best_price(offer: Offer) -> float:
-        off = max((b.discount for b in terms.breaks(offer.supplier, offer.material)), default=0.0)
-        return data.delivered_price(offer) - off * offer.price
-
-    usual = least_costs(data, data.delivered_price, rough.allowances.yield_rate)
-    best = least_costs(data, best_price)
+    net = rough.net
+    usual = least_costs(net, yield_rate=rough.allowances.yield_rate)
+    best = least_costs(net, lambda net, op: delivered_cost(net, op) - best_discount(op))
     # What is left of a perishable may be too old to serve.
-    lasting = (item for item in data.items if item not in data.life.items)
+    lasting = (item for item in net.points if item not in net.perishables)
     return tuple(
         value
         for item in lasting
@@ -40,17 +33,17 @@ def _of_item(
     rough: PricedRough, x: Vector, duals: Vector, item: str, usual: float, best: float
 ) -> Iterator[StockValue]:
     """`usual` is what a unit costs where capacity is free, and `best` that with every discount."""
-    data, handed = rough.data, float(x[rough.handed[item]])
-    holding, least_holding = data.items[item].holding_cost, LEAST_HOLDING * rough.worth(item)
+    net, handed = rough.net, float(x[rough.handed[item]])
+    holding, least_holding = net.points[item].holding_cost, LEAST_HOLDING * rough.worth(item)
     steps = []
     for quantity, worth in _steps(rough, x, duals, item):
         # Duals leave the horizon indifferent at the margin, so the rough plan's stock is favoured.
         if quantity <= handed + doubt_in(handed):
             steps.append((quantity, worth + holding / 2, 0.0))
         else:
-            worth -= holding / 2 + least_holding * data.reach
+            worth -= holding / 2 + least_holding * net.reach
             # It pays list prices. Without this, a price break alone would fill the store.
-            steps.append((quantity, worth, data.unit_costs[item] - best))
+            steps.append((quantity, worth, net.points[item].unit_cost - best))
     slopes = [max(worth - discount, 0.0) for _, worth, discount in steps]
     for (quantity, worth, _), (slope, flatter) in zip(steps, pairwise([*slopes, 0.0]), strict=True):
         if slope - flatter > doubt_in(0.0):
@@ -62,20 +55,18 @@ def _steps(
     rough: PricedRough, x: Vector, duals: Vector, item: str
 ) -> Iterator[tuple[float, float]]:
     """The stock that lasts for each week, and what its last unit saves, less holding till then."""
-    data, cut, handed = rough.data, rough.cut, float(x[rough.handed[item]])
+    net, cut, handed = rough.net, rough.cut, float(x[rough.handed[item]])
     out = rough.weekly(
         lambda t: (
-            data.forecast(item, t).min_quantity
-            + data.orders.due_in(item, t)
-            - data.arriving(item, t)
+            net.points[item].min_demand[t] + net.points[item].due[t] - net.points[item].arriving[t]
         )
     )
-    for user in data.users[item]:
-        out += data.recipes[user.product, user.line][item] * x[rough.lots[user]]
+    for user in net.users[item]:
+        out += user.inputs[item] * x[rough.runs[user]]
     needed = np.maximum.accumulate(np.cumsum(out[cut:]) + rough.level[item][cut:])
     saved = -duals[rough.balance[item][cut:]]
-    saved -= data.items[item].holding_cost * np.arange(len(saved))
-    lead = max(map(data.lead, data.offers_of[item]), default=0)
+    saved -= net.points[item].holding_cost * np.arange(len(saved))
+    lead = max((op.lead for op in net.buys_of[item]), default=0)
     end = int(np.searchsorted(needed, handed)) + lead + SPARE_WEEKS
     below, least = 0.0, np.inf
     for units, worth in zip(needed[:end].tolist(), saved.tolist(), strict=False):

@@ -24,12 +24,12 @@ class Layout:
         self.setups = matrix.places("setup")
         self.in_sequence = matrix.mask(*SEQUENCE)
         # The visit that each lot and its setup need, and the two that each changeover joins.
-        visit, products = matrix.columns["visit"], matrix.data.products
+        visit, ops = matrix.columns["visit"], matrix.net.operations
         self.visit_of = np.full(matrix.size, -1)
         self.from_visit = np.full(matrix.size, -1)
-        for (product, line, week), column in matrix.columns["setup"].items():
-            stop = visit.get((line, products[product].family, week), -1)
-            self.visit_of[[column, matrix.columns["lot"][product, line, week]]] = stop
+        for (number, week), column in matrix.columns["setup"].items():
+            stop = visit.get((ops[number].source, ops[number].family, week), -1)
+            self.visit_of[[column, matrix.columns["lot"][number, week]]] = stop
         for (line, old, new, week), column in matrix.columns["change"].items():
             self.visit_of[column] = visit[line, new, week]
             self.from_visit[column] = visit[line, old, week]
@@ -41,8 +41,8 @@ class Layout:
     def recipes(self) -> sparse.csr_array:
         """Which ingredients (rows) go into which products (columns), by item number."""
         number = self.matrix.numbers["item"]
-        recipes = self.matrix.data.recipes.items()
-        pairs = [(number[m], number[product]) for (product, _), uses in recipes for m in uses]
+        ops = self.matrix.net.operations
+        pairs = [(number[name], number[op.output]) for op in ops for name in op.inputs]
         cells = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
         return sparse.csr_array((np.ones(len(pairs)), tuple(cells)), (len(number), len(number)))
 
@@ -57,15 +57,6 @@ class Layout:
         sizes = np.where(matrix.program.integer, np.maximum(upper * seen / most, 1.0), seen)
         sizes = np.where(matrix.mask("trips"), x + 2, np.where(seen > 0, sizes, upper))
         return np.minimum(sizes, upper)
-
-    def with_unknown(self, free: Mask) -> Mask:
-        """The free columns, and those of unknown variables that some row ties to them."""
-        if not self.matrix.unknown.any():
-            return free
-        rows = abs(self.matrix.program.rows)
-        while ((more := free | (self.matrix.unknown & (rows.T @ (rows @ free) > 0))) != free).any():
-            free = more
-        return free
 
     def with_ingredients(self, items: Mask) -> Mask:
         while ((more := items | (self.recipes @ items > 0)) != items).any():

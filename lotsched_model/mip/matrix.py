@@ -10,15 +10,9 @@ from scipy import sparse
 
 from lotsched_model.formulation import formulate
 from lotsched_model.formulation.model import Index, total
-from lotsched_model.formulation.upper_bounds import UpperBounds
-from lotsched_model.mip.assumptions import (
-    KNOWN_VARIABLES,
-    RULES_ALLOWED_FOR,
-    SUPPLY_VARIABLES,
-    wants_more,
-)
 from lotsched_model.mip.program import Mask, Places, Program, Vector
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.bounds import UpperBounds
+from lotsched_model.network.network import Network
 
 
 class Matrix:
@@ -27,15 +21,9 @@ class Matrix:
     `labels[axis]` numbers each column's item, line, family, supplier or week; -1 means none.
     """
 
-    def __init__(self, data: IndexedProblem, *, loose: bool = False) -> None:
-        self.data = data
-        self._compile(UpperBounds(data, loose=loose))
-        if self._surplus_may_pay():
-            self._compile(UpperBounds(data, loose=loose, surplus_may_pay=True))
-
-    def _compile(self, upper_bounds: UpperBounds) -> None:
-        self.upper_bounds = upper_bounds
-        model = formulate(upper_bounds)
+    def __init__(self, net: Network, *, loose: bool = False) -> None:
+        self.net, self.upper_bounds = net, UpperBounds(net, loose=loose)
+        model = formulate(self.upper_bounds)
         variables: list[Any] = []
         self.columns: dict[str, dict[Index, int]] = {}
         for name, members in model.variables.items():
@@ -74,29 +62,22 @@ class Matrix:
         for k, row in enumerate(form.rows):
             self.rules[row.constraint.parent_component().local_name][row.constraint.index()] = k
         self._label(model.axes)
-        self.unknown = ~self.mask(*KNOWN_VARIABLES)
-
-    def _surplus_may_pay(self) -> bool:
-        """Whether a rule gives supply a use, or a worth, that the upper bounds do not allow for."""
-        supplies = self.mask(*SUPPLY_VARIABLES)
-        balances = abs(self.program.rows[self.row_mask("stock_balance")])
-        holds_stock = abs(self.program.rows) @ self.mask("closing") > 0
-        sensitive = holds_stock | wants_more(self.program, supplies)
-        return bool(
-            (self.objectives[:, supplies] < 0).any()
-            or (sensitive & ~self.row_mask(*RULES_ALLOWED_FOR)).any()
-            or (balances @ self.unknown).any()
-        )
 
     def _label(self, axes: dict[str, tuple[str, ...]]) -> None:
         self.numbers: defaultdict[str, dict[Any, int]] = defaultdict(dict)
-        self.numbers["week"] = {week: week for week in range(len(self.data.stock_weeks) + 1)}
+        self.numbers["week"] = {week: week for week in range(len(self.net.stock_weeks) + 1)}
         self.labels: defaultdict[str, Places] = defaultdict(lambda: np.full(self.size, -1))
         for name, columns in self.columns.items():
             for k, axis in enumerate(axes[name]):
-                numbers = self.numbers[axis.removeprefix("from_")]
-                labels = [numbers.setdefault(index[k], len(numbers)) for index in columns]
-                self.labels[axis][self.places(name)] = labels
+                values = {axis: [index[k] for index in columns]}
+                if axis == "operation":
+                    ops = [self.net.operations[number] for number in values.pop(axis)]
+                    values["item"] = [op.output for op in ops]
+                    values |= {op.loads[0].capacity[0]: [x.source for x in ops] for op in ops[:1]}
+                for label, own in values.items():
+                    numbers = self.numbers[label.removeprefix("from_")]
+                    found = [numbers.setdefault(value, len(numbers)) for value in own]
+                    self.labels[label][self.places(name)] = found
 
     def places(self, name: str) -> Places:
         """The columns of one variable."""

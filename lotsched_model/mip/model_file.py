@@ -21,18 +21,19 @@ from lotsched_model.mip.objective_rows import capped, with_objective_rows
 from lotsched_model.mip.program import Program
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of, solution_of
+from lotsched_model.network.compile import network_behind
+from lotsched_model.network.network import Network
 from lotsched_model.plan import Plan
-from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.problem import Problem
 
 _COMMENT = {"mps": "*", "lp": "\\"}
-# Four of these must fit in the 255 characters that solvers allow a name.
+# Five of these must fit in the 255 characters that solvers allow a name.
 _LONGEST_PART = 40
 
 
 def write_model(problem: Problem, plan: Plan, path: Path, form: str, heading: str) -> None:
     """Maximise the profit, with no more of any shortfall than `plan` has. `form` is mps or lp."""
-    matrix = Matrix(IndexedProblem.behind(plan, problem))
+    matrix = Matrix(network_behind(plan, problem))
     program = with_objective_rows(matrix)
     x = completed(matrix, program, choices_of(matrix, plan), Deadline(math.inf))
     if x is None:
@@ -40,7 +41,7 @@ def write_model(problem: Problem, plan: Plan, path: Path, form: str, heading: st
     # Its choices may allow less shortfall than the plan has, and the plan must stay feasible.
     caps, own = matrix.score(x)[: Objective.COST], slice(Objective.LATENESS, Objective.BENT_RULES)
     caps[own] = matrix.score(solution_of(matrix, plan))[own]
-    bare, names = path.with_name(f"{uuid4().hex}.{form}"), _Labels()
+    bare, names = path.with_name(f"{uuid4().hex}.{form}"), _Labels(matrix.net)
     _write_program(matrix, capped(matrix, program, caps), bare, names)
     goal = "the profit less the steering costs" if plan.steering else "the profit"
     notes = [heading, f"The objective is {goal}. Week 0 is the planned week.", *names.legend()]
@@ -75,12 +76,15 @@ def _write_program(matrix: Matrix, program: Program, path: Path, names: "_Labels
 class _Labels:
     """Such as `lot(Rye_loaf,Oven,0)`, in the few characters that every solver reads."""
 
-    def __init__(self) -> None:
+    def __init__(self, net: Network) -> None:
+        self._operations = net.operations
         self._plain: dict[str, str] = {}
         self._taken: set[str] = set()
 
     def of(self, component: str, index: Index | str) -> str:
         parts = index if isinstance(index, tuple) else (index,)
+        if isinstance(parts[0], int):  # No other index starts with a number.
+            parts = (*self._operations[parts[0]].label, *parts[1:])
         return f"{component}({','.join(map(self._part, parts))})"
 
     def legend(self) -> Iterator[str]:

@@ -4,14 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Mask, Program, Vector
-from lotsched_model.tolerances import DUAL, doubt_in
+from lotsched_model.tolerances import DUAL
 
 
 def fix_and_resolve(
@@ -63,17 +62,6 @@ def in_turn(
 
 
 def completed(matrix: Matrix, program: Program, x: Vector, deadline: Deadline) -> Vector | None:
-    """The best solution with the integers of `x`. Those of unknown variables are solved for."""
-    if (matrix.unknown & program.integer).any():
-        free = matrix.unknown | ~program.integer
-        piece, x = program.around(x, free), x.copy()
-        for objective in matrix.objectives[:, free]:
-            found = Solver(piece, objective, mip_rel_gap=0.0).solve(deadline).x
-            if found is None:
-                return None
-            x[free], level = found, float(objective @ found)
-            piece = piece.with_rows(
-                sparse.csr_array(objective[None]), np.array([level + doubt_in(level)])
-            )
+    """The best solution with the integers of `x`, if the program allows one."""
     found = fix_and_resolve(program, x, matrix.objectives, deadline)
     return found if found is not None and program.allows(found) else None

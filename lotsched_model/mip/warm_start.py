@@ -1,15 +1,28 @@
 """From a plan back to columns: a hint for the search, or the plan's own solution."""
 
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from lotsched_model.formulation.model import Index
+from lotsched_model.formulation.operations import NAMES
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
+from lotsched_model.network.network import Network
+from lotsched_model.network.tariffs import (
+    by_slot,
+    order_lines,
+    pool_of,
+    tier_discount,
+    trips_for,
+    volumes,
+)
+from lotsched_model.network.types import Slot
 from lotsched_model.plan import Plan
-from lotsched_model.postprocess.steering import beyond_targets
-from lotsched_model.preprocess.grouping import totals
+from lotsched_model.results.steering import beyond_targets
+from lotsched_model.results.usage import Usage, lots_of
 from lotsched_model.tolerances import FEASIBILITY, reaches
 
 
@@ -34,11 +47,12 @@ def hint_of(matrix: Matrix, plan: Plan) -> Vector:
 
 def choices_of(matrix: Matrix, plan: Plan) -> Vector:
     """A value for every integer column: the plan's own where it has one, and otherwise 0."""
-    data = matrix.data
+    net = matrix.net
     x = np.nan_to_num(hint_of(matrix, plan))
     known = {(s.line, s.week): s.families for s in plan.sequences}
-    for line, families in data.families.items():
-        paths = [known.get((line, week), ()) for week in data.weeks]
+    for line in net.lines:
+        families = net.lines[line].families
+        paths = [known.get((line, week), ()) for week in net.weeks]
         family = next((path for path in [*paths, families] if path), ("",))[0]
         for week, path in enumerate(paths):
             if not path:
@@ -48,31 +62,31 @@ def choices_of(matrix: Matrix, plan: Plan) -> Vector:
         _put(matrix, x, "starts_on", {(line, family, len(paths)): 1.0})
 
     overflows = {(s.item, s.week) for s in plan.shortfalls if s.kind == "storage"}
-    crowded = {index for index in overflows if index[0] in data.shared.stores}
+    crowded = {index for index in overflows if index[0] in net.stores}
     _put(matrix, x, "crowded", dict.fromkeys(crowded, 1.0))
-    _put(matrix, x, "spoils", {(s.item, s.week): 1.0 for s in plan.stock if s.expired})
+    _put(matrix, x, "spoils", dict.fromkeys(_spoiling(net, plan), 1.0))
     inherited: dict[Index, float] = {}
     for level in sorted(plan.stock, key=lambda level: -level.week):
         index = level.item, level.week
         carried = level.closing > FEASIBILITY and inherited.get((level.item, level.week + 1))
         crowds = (
             level.closing > FEASIBILITY
-            and (data.shared.store_of.get(level.item), level.week) in crowded
+            and (level.item in net.points and net.points[level.item].store, level.week) in crowded
         )
         inherited[index] = float(bool(index in overflows or carried or crowds))
     _put(matrix, x, "inherited", inherited)
-    if data.hold:
+    if net.commitments.hold:
         _put(matrix, x, "overfilled", dict.fromkeys(overflows, 1.0))
-        lots = [lot for lot in plan.lots if lot.week == 0 and lot.product in data.products]
-        busy = {(lot.line, data.products[lot.product].family) for lot in lots}
-        entered = [(line, f) for line, path in data.held_paths.items() for f in path[1:]]
+        ops = (net.operations[number] for number, week in lots_of(net, plan) if week == 0)
+        busy = {(op.source, op.family) for op in ops}
+        entered = [(line, f) for line, path in net.held_paths.items() for f in path[1:]]
         _put(matrix, x, "idle_visit", {(*stop, 0): 1.0 for stop in entered if stop not in busy})
     return x
 
 
 def solution_of(matrix: Matrix, plan: Plan) -> Vector:
     """The choices, loads and shortfalls of a plan of this very problem."""
-    data, x = matrix.data, choices_of(matrix, plan)
+    net, x = matrix.net, choices_of(matrix, plan)
     _put(matrix, x, "closing", {(s.item, s.week): s.closing for s in plan.stock})
     _put(matrix, x, "expired", {(s.item, s.week): s.expired for s in plan.stock})
     _put(matrix, x, "overtime", {(s.line, s.week): s.overtime_minutes for s in plan.sequences})
@@ -80,22 +94,22 @@ def solution_of(matrix: Matrix, plan: Plan) -> Vector:
     short = {(s.kind, s.item, s.week): s.quantity - s.late for s in plan.shortfalls}
     sales = {(s.product, s.week): s for s in plan.sales}
     unmet = {
-        index: max(data.demand(*index).min_quantity + s.ordered - s.accepted, 0.0)
+        index: max(net.demand(*index)[0] + s.ordered - s.accepted, 0.0)
         for index, s in sales.items()
     }
     overdue: dict[Index, float] = {}
     for p, t in matrix.columns["overdue"]:
         # What the service level lets wait is the first to do so, unless old debts wait on.
         beyond = (
-            s.backlog - s.late - data.late_share(p, s.week) * (s.accepted - s.ordered)
-            for s in (sales[p, later] for later in data.weeks[t:])
+            s.backlog - s.late - net.points[p].late_share[s.week] * (s.accepted - s.ordered)
+            for s in (sales[p, later] for later in net.weeks[t:])
         )
         overdue[p, t] = max(0.0, *beyond)
     missing = {
         (i, t): quantity for (kind, i, t), quantity in short.items() if kind == "safety_stock"
     }
     late = {index: s.late for index, s in sales.items()}
-    behind = {index: max(-units, 0.0) for index, units in beyond_targets(data, plan).items()}
+    behind = {index: max(-units, 0.0) for index, units in beyond_targets(net, plan).items()}
     slack = {"unmet": unmet, "overdue": overdue, "missing": missing, "late": late, "behind": behind}
     for name, values in slack.items():
         _put(matrix, x, name, values)
@@ -109,21 +123,37 @@ def _put(matrix: Matrix, x: Vector, name: str, values: dict[Index, float]) -> No
             x[columns[index]] = value
 
 
-def _making(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
-    lots: dict[Index, float] = {(x.product, x.line, x.week): x.quantity for x in plan.lots}
-    paths = [s for s in plan.sequences if s.families]
+def _spoiling(net: Network, plan: Plan) -> Iterator[Index]:
+    """For each week in which an item expires, the limit on its fresh units that is the least."""
+    usage = Usage.of(net, plan)
+    for (name, week), level in usage.stock.items():
+        if level.expired and (point := net.points.get(name)):
+            fresh = {
+                since: point.lasting(week, since)
+                + sum(usage.added[name, t] for t in point.fresh_weeks(week, since))
+                + (usage.stock[name, since - 1].closing if since > 0 else 0.0)
+                for since in (-1, *point.cutoffs(week))
+            }
+            since = min(fresh, key=fresh.__getitem__)
+            yield (name, week) if since < 0 else (name, week, since)
+
+
+def _runs(matrix: Matrix, kind: str, started: dict[Slot, float]) -> dict[str, dict[Any, float]]:
+    names, ops = NAMES[kind], matrix.net.operations
+    counted = (slot for slot in started if slot in matrix.columns[names.multiples])
     return {
-        "lot": lots,
-        "setup": dict.fromkeys(lots, 1.0),
+        names.quantity: started,
+        names.runs: dict.fromkeys(started, 1.0),
+        names.multiples: {slot: round(started[slot] / ops[slot[0]].multiple) for slot in counted},
+    }
+
+
+def _making(matrix: Matrix, plan: Plan) -> dict[str, dict[Any, float]]:
+    lots, ops = lots_of(matrix.net, plan), matrix.net.operations
+    paths = [s for s in plan.sequences if s.families]
+    return _runs(matrix, "make", lots) | {
         "kept": {
-            index: 1.0
-            for index in matrix.columns["kept"]
-            if reaches(lots.get(index, 0.0), matrix.data.least_kept(*index))
-        },
-        "batches": {
-            index: round(quantity / matrix.data.routing(*index).lot_multiple)
-            for index, quantity in lots.items()
-            if index in matrix.columns["batches"]
+            slot: 1.0 for slot, units in lots.items() if reaches(units, ops[slot[0]].least_kept)
         },
         "visit": {(s.line, family, s.week): 1.0 for s in paths for family in s.families},
         "starts_on": {(s.line, s.families[0], s.week): 1.0 for s in paths},
@@ -131,40 +161,21 @@ def _making(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
     }
 
 
-def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Index, float]]:
-    data, terms = matrix.data, matrix.upper_bounds.terms
-    purchases = [x for x in plan.purchases if data.is_offered(x.supplier, x.material, x.week)]
-    bought: dict[Index, float] = totals(
-        ((x.supplier, x.material, x.week), x.quantity) for x in purchases
-    )
-    pools = terms.volumes({(s, m, None, t): q for (s, m, t), q in bought.items()})
-
-    def reached(name: str) -> list[Index]:
-        return [
-            step
-            for step in matrix.columns[name]
-            if step[:3] in pools and reaches(pools[step[:3]], step[3])
-        ]
-
-    tiers = set(reached("tier"))
-    best_tier = {}
-    for supplier, material, week in bought:
-        pool = supplier, terms.pool(supplier, material), week
-        if pools[pool] > 0:
-            earned = terms.discount(supplier, material, pools[pool])
-            for step in terms.breaks(supplier, material):
-                if step.discount == earned and (*pool, step.from_quantity) in tiers:
-                    best_tier[pool] = (*pool, step.from_quantity)
-    return {
-        "bought": bought,
-        "order": {(supplier, week): 1.0 for supplier, _, week in bought},
-        "ordered": dict.fromkeys(bought, 1.0),
-        "packs": {
-            index: round(quantity / data.offer(*index).order_multiple)
-            for index, quantity in bought.items()
-            if index in matrix.columns["packs"]
-        },
+def _buying(matrix: Matrix, plan: Plan) -> dict[str, dict[Any, float]]:
+    net, lines = matrix.net, order_lines(matrix.net, plan.purchases)
+    bought = by_slot(lines)
+    pools, reached, best_tier = volumes(net, bought), {}, {}
+    for number, week in bought:
+        op = net.operations[number]
+        pool = pool_of(op, week)
+        earned = tier_discount(op.tariff, pools[pool])
+        for step in (x for x in op.tariff.breaks if reaches(pools[pool], x.from_quantity)):
+            reached[*pool, step.from_quantity] = 1.0
+            if step.discount == earned and (*pool, step.from_quantity) in matrix.columns["tier"]:
+                best_tier[pool] = (*pool, step.from_quantity)
+    return _runs(matrix, "buy", bought) | {
+        "order": {(supplier, week): 1.0 for supplier, _, week in pools},
         "tier": dict.fromkeys(best_tier.values(), 1.0),
-        "band_reached": dict.fromkeys(reached("band_reached"), 1.0),
-        "trips": {(x.supplier, x.week, x.carrier): x.trips for x in terms.trips(purchases)},
+        "band_reached": reached,
+        "trips": {(x.supplier, x.week, x.carrier): x.trips for x in trips_for(net, lines)},
     }

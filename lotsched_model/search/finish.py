@@ -32,9 +32,9 @@ def nearest_choices(state: SearchState, program: Program, hint: Vector, deadline
         lower=np.where(pull > 0, np.maximum(hint, equal.lower), equal.lower),
         upper=np.where(pull < 0, np.minimum(hint, equal.upper), equal.upper),
     )
-    free = differs | ~program.integer | matrix.unknown
+    free = differs | ~program.integer
     solver = Solver(
-        equal.around(best.x, free), pull[free], **LEAN, mip_max_nodes=state.params.tie_nodes
+        equal.around(best.x, free), pull[free], **LEAN, mip_max_nodes=state.params.finish.tie_nodes
     )
     solver.start_from(best.x[free])
     if (found := solver.solve(deadline).x) is None:
@@ -51,7 +51,7 @@ def final_quantities(state: SearchState, hint: Vector | None, deadline: Deadline
     matrix, x = state.matrix, state.incumbent.x
     tidy = matrix.mask("lot", "bought", "backlog", "overdue") - 2.0 * matrix.mask("accepted")
     # Where holding is free, what is for later weeks still comes as late as it can.
-    is_for_later = bool(matrix.data.targets or matrix.data.values)
+    is_for_later = bool(matrix.net.targets or matrix.net.values)
     early: Vector = matrix.mask("closing").astype(float) * is_for_later
     program, objectives = matrix.program, list[Vector]([*matrix.objectives, tidy, early])
     if hint is not None:

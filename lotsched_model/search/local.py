@@ -3,25 +3,23 @@
 import logging
 import time
 from dataclasses import replace
-from functools import cached_property
 
 from lotsched_model.audit import audit
+from lotsched_model.draft.flatten import Flattened
+from lotsched_model.draft.readout import decisions_in
+from lotsched_model.draft.tables import COST, VIOLATIONS, Draft
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of
 from lotsched_model.plan import Plan
-from lotsched_model.postprocess.extraction import decisions_of
-from lotsched_model.postprocess.ledger import draw_up
-from lotsched_model.problem import Offer
+from lotsched_model.results.extraction import decisions_of
+from lotsched_model.results.ledger import draw_up
 from lotsched_model.search.anneal.annealer import PARTS, Annealer, Score, score_of
 from lotsched_model.search.anneal.loader import has_failed
 from lotsched_model.search.construct.lot_rounding import rounded_draft
 from lotsched_model.search.construct.topping_up import topped_up
-from lotsched_model.search.draft.flatten import Flattened
-from lotsched_model.search.draft.network import COST, VIOLATIONS, Draft
-from lotsched_model.search.draft.readout import decisions_in
 from lotsched_model.search.params import SearchParams
 from lotsched_model.search.state import SearchState, Solution
 from lotsched_model.tolerances import doubt_in
@@ -37,6 +35,7 @@ class LocalSearch:
         began = time.monotonic()
         self.plan = self._first_plan = self._drawn_up(first.state)
         self._score = score_of(first.state)
+        self._annealer: Annealer | None = None
         self._state: SearchState | None = None
         self._seen: Solution | None = None
         self._rests_until, self._reporting = 0.0, 3 * (time.monotonic() - began)
@@ -44,14 +43,16 @@ class LocalSearch:
         # Annealing is good at lumps, and linear programs at choosing what to sell.
         least = sum(bucket.min_demand + bucket.due for bucket in first.buckets)
         most = sum(bucket.max_demand + bucket.due for bucket in first.buckets)
-        self.has_firm_demand = least >= params.firm_demand * most
+        self.has_firm_demand = least >= params.counts.firm_demand * most
         self.is_suited = (
-            self.has_firm_demand or sum(bool(s.multiple) for s in first.slots) > params.few_counts
+            self.has_firm_demand
+            or sum(bool(s.multiple) for s in first.slots) > params.counts.few_counts
         )
 
-    @cached_property
+    @property
     def annealer(self) -> Annealer:
-        return Annealer(self._first, self.params)
+        self._annealer = self._annealer or Annealer(self._first, self.params)
+        return self._annealer
 
     def attach(self, state: SearchState, program: Program, deadline: Deadline) -> None:
         """From now on, trade with this search."""
@@ -65,10 +66,10 @@ class LocalSearch:
         sooner = deadline.less(self._reporting)
         while sooner.left and not has_failed():
             if not self.step(self._in_turn(), sooner):
-                time.sleep(min(params.step_seconds, sooner.left))
+                time.sleep(min(params.annealing.step_seconds, sooner.left))
                 moved = time.monotonic()
             # With no bound, progress is measured against the gap of a good plan.
-            least = abs(mark[COST]) * params.least_progress**2
+            least = abs(mark[COST]) * params.stopping.least_progress**2
             if _leads(self._score, (*mark[:COST], mark[COST] - least)):
                 moved, mark = time.monotonic(), self._score
             if params.patience and time.monotonic() > moved + params.patience:
@@ -79,7 +80,7 @@ class LocalSearch:
     def run_first(self, deadline: Deadline) -> None:
         """Anneal until the deadline, or until several rounds in a row gain nothing."""
         while deadline.left and self.step(self._in_turn(), deadline):
-            if self._failures < self.params.first_rounds:
+            if self._failures < self.params.annealing.first_rounds:
                 self._rests_until = 0.0
         self.report(deadline)
 
@@ -93,7 +94,7 @@ class LocalSearch:
         orders = [
             number
             for number, slot in enumerate(self._first.slots)
-            if slot.upper and isinstance(origins[number // weeks][0], Offer)
+            if slot.upper and not origins[number // weeks][0].is_make
         ]
         if orders:
             self.annealer.quench(COST, deadline, orders)
@@ -103,15 +104,15 @@ class LocalSearch:
 
     def is_sound(self) -> bool:
         """Whether the plan keeps every rule, where there is no model to check it."""
-        data = self.flat.data
-        plan = replace(self.plan, lookahead=data.aims)
-        broken = audit(data.problem, plan, hold=data.hold)
+        net = self.flat.net
+        plan = replace(self.plan, lookahead=net.aims)
+        broken = audit(net.problem, plan, hold=net.commitments.hold)
         return all(violation.rule == "clock" for violation in broken)  # That comes later.
 
     def _in_turn(self) -> Objective:
         """A shortfall has some rounds to itself, and then every other one."""
         rounds = self.annealer.rounds
-        has_had_its_turn = sum(rounds[:COST]) > rounds[COST] + self.params.fair_rounds
+        has_had_its_turn = sum(rounds[:COST]) > rounds[COST] + self.params.finish.fair_rounds
         return Objective.COST if has_had_its_turn else self.objective()
 
     def objective(self) -> Objective:
@@ -120,11 +121,11 @@ class LocalSearch:
         return next((own for own, part in PARTS.items() if score[part]), Objective.COST)
 
     def rounds_at(self, objective: Objective) -> int:
-        return self.annealer.rounds[PARTS[objective]] if "annealer" in vars(self) else 0
+        return self.annealer.rounds[PARTS[objective]] if self._annealer else 0
 
     def step(self, objective: Objective, deadline: Deadline) -> bool:
         """Anneal for a moment. False if it is not annealing's turn, or it cannot run yet."""
-        if time.monotonic() < self._rests_until or self._refusals >= self.params.refusals:
+        if time.monotonic() < self._rests_until or self._refusals >= self.params.annealing.refusals:
             return False
         annealer, sooner = self.annealer, deadline.less(self._reporting)
         if not annealer.is_ready() or (annealer.is_between_rounds and not sooner.left):
@@ -132,13 +133,13 @@ class LocalSearch:
         self._catch_up()
         if annealer.step(objective, sooner):
             self._failures = 0 if self.report(deadline) else self._failures + 1
-            rest = annealer.last_round * self.params.rest * self._failures
+            rest = annealer.last_round * self.params.annealing.rest * self._failures
             self._rests_until = time.monotonic() + rest * (self._state is not None)
         return True
 
     def report(self, deadline: Deadline) -> bool:
         """Draw up the best draft if it is news, and offer it. True if it is taken."""
-        if "annealer" not in vars(self):
+        if not self._annealer:
             return False
         began, score, state = time.monotonic(), self.annealer.score, self._state
         if score[VIOLATIONS] or not _leads(score, self._score):
@@ -177,7 +178,7 @@ class LocalSearch:
             return
         best, own = state.incumbent, annealer.score
         theirs = 0.0, *best.score[[*PARTS, Objective.COST]].tolist()
-        handicap = self.params.outclassed * abs(theirs[COST])
+        handicap = self.params.annealing.outclassed * abs(theirs[COST])
         is_far_ahead = (
             theirs[:COST] <= own[:COST]
             and theirs[COST] + handicap < own[COST]
@@ -192,7 +193,7 @@ class LocalSearch:
                 self._score = min(self._score, annealer.score)
 
     def _drawn_up(self, state: list[list[float]]) -> Plan:
-        return draw_up(self.flat.data, decisions_in(self.flat, topped_up(self._first, state)))
+        return draw_up(self.flat.net, decisions_in(self.flat, topped_up(self._first, state)))
 
 
 def _leads(score: Score, other: Score) -> bool:

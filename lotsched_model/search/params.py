@@ -5,20 +5,12 @@ A share of time is a share of what is left when that step begins. Tolerances are
 their use.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 
-@dataclass(frozen=True, kw_only=True)
-class SearchParams:
-    """The first four are `solve`'s arguments. The rest were tuned on the benchmark plants."""
+class Stopping(NamedTuple):
+    """When to stop."""
 
-    gap: float = 1e-6
-    threads: int = 1
-    seed: int = 0
-    patience: float = 30.0
-
-    # Stopping.
     # Progress is a step that closes this share of the gap.
     least_progress: float = 0.01
     # The relative gap within which a shortfall counts as the least possible.
@@ -30,7 +22,11 @@ class SearchParams:
     # What the last linear programs get whatever the limit.
     grace_seconds: float = 1.0
 
-    # The look-ahead: for the rough plan that sets its targets.
+
+class LookingAhead(NamedTuple):
+    """The rough plan that sets the horizon's targets."""
+
+    # Of the time, for each of its steps.
     lookahead_share: float = 0.3
     # Time kept back for the last rough plan, in multiples of what the first one took.
     outlook: float = 1.3
@@ -44,7 +40,10 @@ class SearchParams:
     # With more items times weeks, stock is given no values.
     priced_rows: int = 6_000
 
-    # Which methods suit the plant's size.
+
+class Methods(NamedTuple):
+    """Which methods suit the plant's size."""
+
     # With no more integer columns than this, a short tree is tried before anything else.
     tiny_integers: int = 70
     tiny_nodes: int = 200
@@ -63,13 +62,19 @@ class SearchParams:
     # Nodes times nonzeros. So far a tree takes nothing from other threads, whose timing varies.
     repeatable_work: float = 1e7
 
-    # The constructive heuristic.
+
+class Mrp(NamedTuple):
+    """The constructive heuristic."""
+
     # A requirement is brought forward by at most so many weeks, which keeps the effort linear.
     mrp_weeks: int = 13
     # How often a lot is cut back to its ingredients before it is given up.
     mrp_cutbacks: int = 5
 
-    # The relaxation and its cuts.
+
+class Cutting(NamedTuple):
+    """The relaxation and its cuts."""
+
     start_share: float = 0.2
     root_share: float = 0.25
     root_cut_rounds: int = 4
@@ -93,7 +98,10 @@ class SearchParams:
     isolation_share: float = 0.15
     isolation_nodes: int = 50
 
-    # Diving.
+
+class Diving(NamedTuple):
+    """Rounding a relaxation."""
+
     dive_share: float = 0.5
     dive_rounds: int = 10
     dive_steps: int = 300
@@ -103,7 +111,10 @@ class SearchParams:
     nearly_integer: float = 0.05
     slight: float = 0.3
 
-    # Counts of batches and packs.
+
+class Counts(NamedTuple):
+    """Counts of batches and packs."""
+
     # One that can reach so many is fine: nearly as good as divisible.
     fine_count: int = 200
     # A tree copes with so many fine counts. More are first treated as divisible.
@@ -119,7 +130,10 @@ class SearchParams:
     count_reach: int = 30
     count_nodes: int = 300
 
-    # Simulated annealing. Temperatures are multiples of the median rise of a bad move.
+
+class Annealing(NamedTuple):
+    """Temperatures are multiples of the median rise of a bad move."""
+
     hot: float = 0.5
     warm: float = 0.05
     cold: float = 0.004
@@ -149,7 +163,10 @@ class SearchParams:
     unhurried_share: float = 0.3
     first_rounds: int = 3
 
-    # Fix-and-optimise. Effort is counted in simplex iterations, so that a run can be repeated.
+
+class FixAndOptimise(NamedTuple):
+    """Effort is counted in simplex iterations, so that a run can be repeated."""
+
     first_size: float = 50.0
     size_step: float = 0.15
     first_effort: float = 1500.0
@@ -171,7 +188,10 @@ class SearchParams:
     # Quantities may shift this many weeks either side of the setups that are freed.
     spill_weeks: int = 3
 
-    # After the search.
+
+class Finishing(NamedTuple):
+    """After the search."""
+
     tie_share: float = 0.3
     tie_nodes: int = 100
     # A plant with no more integer columns is solved again without each limit, to find causes.
@@ -185,6 +205,25 @@ class SearchParams:
     # Time kept back, in multiples of the model's building time.
     finishing: float = 0.6
     pricing: float = 1.7
+
+
+class SearchParams(NamedTuple):
+    """The first four are `solve`'s arguments. The rest were tuned on the benchmark plants."""
+
+    gap: float = 1e-6
+    threads: int = 1
+    seed: int = 0
+    patience: float = 30.0
+    stopping: Stopping = Stopping()
+    lookahead: LookingAhead = LookingAhead()
+    methods: Methods = Methods()
+    mrp: Mrp = Mrp()
+    cuts: Cutting = Cutting()
+    diving: Diving = Diving()
+    counts: Counts = Counts()
+    annealing: Annealing = Annealing()
+    moves: FixAndOptimise = FixAndOptimise()
+    finish: Finishing = Finishing()
 
 
 class MoveOdds(NamedTuple):

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.program import Vector
+from lotsched_model.network.network import Network
 from lotsched_model.plan import Plan
-from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.results.decisions import clean
 from lotsched_model.search.state import SearchState
 from lotsched_model.tolerances import DRIFT, FEASIBILITY
 
@@ -16,14 +16,14 @@ def with_bounds(plan: Plan, state: SearchState, x: Vector, *, has_stalled: bool)
     modelled, doubt = -state.matrix.score(x)[Objective.COST], state.doubt(Objective.COST)
     # It may earn more, where the model pays for a detour or a trip that the plan leaves out.
     if plan.objective < modelled - doubt:
-        state.alarm.ring(
+        state.guard.report_false(
             f"the plan earns {modelled - plan.objective:,.6g} less than the model says"
         )
     if plan.objective > doubt - state.bound(Objective.COST):
-        state.alarm.ring("the plan earns more than the model's bound allows")
+        state.guard.report_false("the plan earns more than the model's bound allows")
 
     bound = plan.profit - plan.objective - state.bound(Objective.COST)
-    warning = state.alarm.warning
+    warning = state.guard.warning
     # Only the solver's tolerance is left to put the bound below the profit.
     is_above = bound > plan.profit + FEASIBILITY + DRIFT * abs(plan.profit)
     plan = replace(plan, bound=clean(bound) if is_above else plan.profit)
@@ -42,13 +42,12 @@ def with_bounds(plan: Plan, state: SearchState, x: Vector, *, has_stalled: bool)
     )
 
 
-def with_plain_bound(data: IndexedProblem, plan: Plan, has_stalled: bool) -> Plan:
+def with_plain_bound(net: Network, plan: Plan, has_stalled: bool) -> Plan:
     """With no model, all that is known is that no plan earns more than the most revenue."""
     revenue = sum(
-        data.demand(p, t).max_quantity * data.price(p, t) + (due and due * data.orders.price(p, t))
-        for p in data.products
-        for t in data.weeks
-        for due in [data.orders.due_in(p, t)]
+        sum(point.max_demand[t] * point.price[t] for t in net.weeks)
+        + sum(x.quantity * x.price for x in point.orders if x.week in net.weeks)
+        for point in net.products.values()
     )
     warning = (
         "the plant is too large for a bound on profit within this time limit, so the gap shown "

@@ -19,7 +19,7 @@ from lotsched_model.search.construct.repair import fine_counts, repair, with_int
 from lotsched_model.search.improve.fix_and_optimise import Improver
 from lotsched_model.search.improve.neighbourhoods import Neighbourhoods
 from lotsched_model.search.local import LocalSearch
-from lotsched_model.search.pursuit import Pursuit
+from lotsched_model.search.objective import ObjectiveSearch
 from lotsched_model.search.state import SearchState, blend
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ class Search:
         self.layout, self.matrix, self.program = layout, layout.matrix, program
         self.state, self.params, self.deadline = state, state.params, deadline
         self.local, self._claim_threads = local, claim_threads
-        self.pursuits: dict[Objective, Pursuit] = {}
+        self.by_objective: dict[Objective, ObjectiveSearch] = {}
         self._cost = blend(self.matrix)
         self._dived: Vector | None = None
         self._root: Relaxation | None = None
@@ -51,7 +51,7 @@ class Search:
 
     def start_from(self, choices: Vector) -> None:
         """Try the integers of an earlier plan, or as many of them as still fit."""
-        program, deadline = self.program, self.deadline.share(self.params.start_share)
+        program, deadline = self.program, self.deadline.share(self.params.cuts.start_share)
         if (x := completed(self.matrix, program, choices, deadline)) is not None:
             self.state.start = self.state.solution(x)
             self.state.offer(x)
@@ -60,7 +60,7 @@ class Search:
 
     def run(self) -> None:
         state, params = self.state, self.params
-        is_tiny = self.program.integer.sum() <= params.tiny_integers
+        is_tiny = self.program.integer.sum() <= params.methods.tiny_integers
         if not is_tiny:
             self._anneal_first()
         for objective in Objective:
@@ -68,12 +68,13 @@ class Search:
                 no_cuts = Cuts.none(self.matrix.size)
                 tree = Branching(state, self.program, no_cuts, objective, state.incumbent)
                 tree.run(
-                    self._deadline_for(objective).share(params.root_share), nodes=params.tiny_nodes
+                    self._deadline_for(objective).share(params.cuts.root_share),
+                    nodes=params.methods.tiny_nodes,
                 )
             if not state.is_proven(objective) and self._deadline_for(objective).left:
                 self._root = self._root or self._open(self._deadline_for(objective, in_all=True))
                 self._bound_by_root()
-                self._pursue(objective, self._root, self._deadline_for(objective))
+                self._minimise(objective, self._root, self._deadline_for(objective))
             self._bound_by_root()
             log.debug(
                 "%s: %s, bound %.1f",
@@ -81,7 +82,7 @@ class Search:
                 state.incumbent.score.tolist(),
                 state.bound(objective),
             )
-            if state.incumbent.score[Objective.FIRM_LOTS] and not self.matrix.data.hold:
+            if state.incumbent.score[Objective.FIRM_LOTS] and not self.matrix.net.commitments.hold:
                 return
         if state.start:
             state.prefer(state.start, Objective.COST)
@@ -92,26 +93,35 @@ class Search:
         A large plant with time to spare anneals beside them.
         """
         local, params, left = self.local, self.params, self.deadline.left
-        has_counts = self._item_counts().sum() > params.few_counts
-        is_due = left < params.hurried_seconds or self.matrix.size <= params.early_annealing_columns
+        has_counts = self._item_counts().sum() > params.counts.few_counts
+        is_due = (
+            left < params.annealing.hurried_seconds
+            or self.matrix.size <= params.methods.early_annealing_columns
+        )
         if local and local.has_firm_demand and has_counts and is_due:
             self._claim_threads()
-            seconds = params.hurried_share * min(left, params.hurried_seconds)
-            local.run_first(self.deadline.within(max(seconds, params.unhurried_share * left)))
+            seconds = params.annealing.hurried_share * min(left, params.annealing.hurried_seconds)
+            local.run_first(
+                self.deadline.within(max(seconds, params.annealing.unhurried_share * left))
+            )
 
     def _deadline_for(self, objective: Objective, *, in_all: bool = False) -> Deadline:
         params, deadline = self.params, self.deadline
-        if objective == Objective.FIRM_LOTS and not self.matrix.data.hold:
-            return deadline.unhurried().within(max(deadline.left, params.firm_lot_seconds))
+        if objective == Objective.FIRM_LOTS and not self.matrix.net.commitments.hold:
+            return deadline.unhurried().within(max(deadline.left, params.stopping.firm_lot_seconds))
         if in_all:
             return deadline
         if objective < Objective.COST:
             to_come = np.count_nonzero(self.state.incumbent.score[objective : Objective.COST])
-            return deadline.share(params.shortfall_share * min(2 / max(int(to_come), 1), 1.0))
+            return deadline.share(
+                params.stopping.shortfall_share * min(2 / max(int(to_come), 1), 1.0)
+            )
         # Only a small plant's causes take time to find.
         falls_short = self.state.incumbent.score[SHORTFALLS].any()
-        if falls_short and self.program.integer.sum() <= params.exact_cause_integers:
-            return deadline.less(min(params.causes_share * deadline.left, params.causes_seconds))
+        if falls_short and self.program.integer.sum() <= params.finish.exact_cause_integers:
+            return deadline.less(
+                min(params.finish.causes_share * deadline.left, params.finish.causes_seconds)
+            )
         return deadline
 
     def _bound_by_root(self) -> None:
@@ -126,18 +136,18 @@ class Search:
         layout, program, state, params = self.layout, self.program, self.state, self.params
         root = Relaxation(layout, program, self._cost, state.incumbent.x, params)
         counts = fine_counts(program, params) if root.uses_simplex else self._item_counts()
-        has_counts = counts.sum() > params.few_counts
+        has_counts = counts.sum() > params.counts.few_counts
         anneals = self.local and self.local.has_firm_demand and not has_failed()
         if has_counts and (root.uses_simplex or not anneals):
             return self._open_divisibly(counts, root, deadline)
 
-        early = deadline.share(params.root_share)
-        root.solve(0, deadline.share(params.dive_share))
-        for _ in range(params.root_cut_rounds):
+        early = deadline.share(params.cuts.root_share)
+        root.solve(0, deadline.share(params.diving.dive_share))
+        for _ in range(params.cuts.root_cut_rounds):
             if not (
                 early.left
                 and root.separate()
-                and root.solve(params.root_steps, deadline.share(params.root_share))
+                and root.solve(params.cuts.root_steps, deadline.share(params.cuts.root_share))
             ):
                 break
         log.debug("relaxed: bound %.1f with %d cuts", root.bound, len(root.cuts))
@@ -146,7 +156,9 @@ class Search:
         )
         # Where even the relaxation loses demand, its duals know best which to give up.
         lost = self.matrix.score(root.x)[Objective.DEMAND]
-        is_overloaded = lost > params.overloaded * state.incumbent.score[Objective.DEMAND] > 0
+        is_overloaded = (
+            lost > params.counts.overloaded * state.incumbent.score[Objective.DEMAND] > 0
+        )
         if has_counts and is_overloaded and not is_warm:
             self._dive_for_demand(self._divisible(counts), root, deadline)
         elif not (is_warm or has_counts):
@@ -156,7 +168,7 @@ class Search:
 
     def _dive(self, program: Program, root: Relaxation, deadline: Deadline) -> Vector | None:
         layout, params = self.layout, self.params
-        x = dive(layout, program, root, deadline.share(params.dive_share))
+        x = dive(layout, program, root, deadline.share(params.diving.dive_share))
         found = repair(layout, program, root.cost, rounded(layout, program, x, params), deadline)
         log.debug("dived: %s", None if found is None else self.matrix.score(found).tolist())
         return found
@@ -168,11 +180,13 @@ class Search:
             objectives[first : first + 2].any(axis=0)
             for first in (Objective.LATENESS, Objective.SAFETY_STOCK)
         ]
-        slanted = root.fork(divisible, self._cost * np.select(kinds, params.overload_slant, 1.0))
-        for rounds in range(params.root_cut_rounds + 1):
+        slanted = root.fork(
+            divisible, self._cost * np.select(kinds, params.counts.overload_slant, 1.0)
+        )
+        for rounds in range(params.cuts.root_cut_rounds + 1):
             if rounds and not slanted.separate():
                 break
-            slanted.solve(params.root_steps, deadline.share(params.root_share))
+            slanted.solve(params.cuts.root_steps, deadline.share(params.cuts.root_share))
         if (x := self._dive(divisible, slanted, deadline)) is not None:
             self._round_counts(fix_and_resolve(divisible, x, objectives, deadline), deadline)
 
@@ -191,13 +205,13 @@ class Search:
         """Counts slow every step: search with them divisible first, then round."""
         layout, state, params = self.layout, self.state, self.params
         looser = SearchState(
-            self.matrix, state.incumbent.x, replace(params, gap=params.gap / 4), state.alarm
+            self.matrix, state.incumbent.x, params._replace(gap=params.gap / 4), state.guard
         )
         first = Search(
             layout,
             self._divisible(counts),
             looser,
-            deadline.share(params.divisible_share),
+            deadline.share(params.counts.divisible_share),
             None,
             self._claim_threads,
         )
@@ -212,7 +226,7 @@ class Search:
             log.debug("rounded by HiGHS: %s", state.incumbent.score.tolist())
         return first._root or root
 
-    def _pursue(self, objective: Objective, root: Relaxation, deadline: Deadline) -> None:
+    def _minimise(self, objective: Objective, root: Relaxation, deadline: Deadline) -> None:
         state, params = self.state, self.params
         self._improvers = self._improvers or [
             Improver(
@@ -226,14 +240,14 @@ class Search:
                 fix_and_resolve(self.program, state.incumbent.x, self.matrix.objectives, deadline)
             )
         if root.uses_simplex:
-            self._first_moves(objective, root, deadline.share(params.root_share))
+            self._first_moves(objective, root, deadline.share(params.cuts.root_share))
         if not state.is_proven(objective):
             log.debug("%s: from %s", objective.name, state.incumbent.score.tolist())
             self._claim_threads()
-            pursuit = self.pursuits[objective] = Pursuit(
+            own_search = self.by_objective[objective] = ObjectiveSearch(
                 state, objective, self._improvers, self.local, deadline
             )
-            pursuit.run(self.layout, self.program, root)
+            own_search.run(self.layout, self.program, root)
 
     def _first_moves(self, objective: Objective, root: Relaxation, deadline: Deadline) -> None:
         """A good plan makes for a small tree, and one thread's moves are repeatable."""
@@ -241,15 +255,15 @@ class Search:
         dived, self._dived = self._dived, None
         if dived is not None and objective == Objective.COST and not state.start:
             # Moves get further from the relaxation's plan, even where MRP's earns more.
-            apart = SearchState(self.matrix, dived, params, state.alarm)
+            apart = SearchState(self.matrix, dived, params, state.guard)
             if not apart.incumbent.score[:objective].any():
                 own.state = apart
         own.failures = 0
         for _ in range(
-            params.first_moves // 3 if self.program.has_counts() else params.first_moves
+            params.moves.first_moves // 3 if self.program.has_counts() else params.moves.first_moves
         ):
             if (
-                own.failures < params.first_failures
+                own.failures < params.moves.first_failures
                 and deadline.left
                 and not state.is_proven(objective)
             ):

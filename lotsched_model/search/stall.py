@@ -42,6 +42,6 @@ class Stall:
         return self.state.incumbent.score[self.objective] - self.state.bound(self.objective)
 
     def _has_moved(self) -> bool:
-        kept, score = 1 - self.state.params.least_progress, self.state.incumbent.score
+        kept, score = 1 - self.state.params.stopping.least_progress, self.state.incumbent.score
         has_cut_shortfall = (score < kept * self._score)[: self.objective].any()
         return bool(has_cut_shortfall or self._open_gap() < kept * self._gap)

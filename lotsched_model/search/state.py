@@ -9,7 +9,7 @@ from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.mip.first_order import bound_from_duals
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
-from lotsched_model.search.alarm import Alarm
+from lotsched_model.search.bound_guard import BoundGuard
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY, ROUNDING, SUMMING
 
@@ -60,8 +60,8 @@ class Solution:
 class SearchState:
     """Shared by every thread of a search."""
 
-    def __init__(self, matrix: Matrix, x: Vector, params: SearchParams, alarm: Alarm) -> None:
-        self.matrix, self.params, self.gap, self.alarm = matrix, params, params.gap, alarm
+    def __init__(self, matrix: Matrix, x: Vector, params: SearchParams, guard: BoundGuard) -> None:
+        self.matrix, self.params, self.gap, self.guard = matrix, params, params.gap, guard
         self.short = matrix.objectives[: Objective.COST].any(axis=0)
         self.incumbent = self.solution(x)
         # What progress has last shown. The search does not go back on it.
@@ -73,10 +73,10 @@ class SearchState:
         self._bounds: dict[tuple[float, ...], float] = {}
         no_duals = np.zeros(len(matrix.program.row_upper))
         loosest = bound_from_duals(matrix.program, matrix.objectives[Objective.COST], no_duals)
-        # It rests on the columns' bounds alone, so it outlives the alarm.
+        # It rests on the columns' bounds alone, so it holds even if every proof is withdrawn.
         self._loosest = loosest + matrix.offsets[Objective.COST]
         if not matrix.upper_bounds.proven:
-            alarm.withdraw("a rule rewards surplus, and nothing limits what is made or bought")
+            guard.withdraw("a rule rewards surplus, and nothing limits what is made or bought")
 
     def solution(self, x: Vector) -> Solution:
         x = np.where(self.short & (x < FEASIBILITY), 0.0, x)
@@ -136,7 +136,7 @@ class SearchState:
         """The best that holds among plans as good as the incumbent under the earlier objectives."""
         least = self._loosest if objective == Objective.COST else 0.0
         return float(
-            least if self.alarm.warning else max(least, self._proven(objective, self.incumbent))
+            least if self.guard.warning else max(least, self._proven(objective, self.incumbent))
         )
 
     def _proven(self, objective: Objective, solution: Solution) -> float:
@@ -154,11 +154,11 @@ class SearchState:
             excess = self._proven(objective, best) - best.score[objective]
             if excess > FEASIBILITY and excess > self.doubt(objective):
                 what = objective.name.lower().replace("_", " ")
-                self.alarm.ring(f"a known plan beats the bound on {what} by {excess:,.6g}")
+                self.guard.report_false(f"a known plan beats the bound on {what} by {excess:,.6g}")
 
     def tolerance(self, objective: Objective) -> float:
         if objective < Objective.COST:
-            return self.params.shortfall_gap
+            return self.params.stopping.shortfall_gap
         # The gap is a share of the profit, which may lie nearer to 0 than the cost does.
         cost, profit = self.incumbent.score[objective], self.profit(self.incumbent)
         return max(self.gap * min(max(abs(profit), 1.0) / max(abs(cost), 1.0), 1.0), 1e-10)

@@ -10,11 +10,11 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from lotsched_model.plan import Activity
-from lotsched_model.timetable.line import Choice, LineWeek, Route
+from lotsched_model.timetable.line import Choice, LineSchedule, Route
 from lotsched_model.timetable.stocks import Level
 from lotsched_model.timetable.week import Run, Week
 
-Lines = dict[str, LineWeek]
+Lines = dict[str, LineSchedule]
 # Whether makers heed only the lines that may overrun, whether a dearer order is allowed, and how
 # often the makers' order is set afresh from that of the users.
 _TRIES = ((False, False, 2), (True, False, 6), (True, True, 12))
@@ -60,11 +60,11 @@ def best_timetable(
 
 
 def _starts(week: Week, bars: Iterable[Activity]) -> dict[Run, float]:
-    runs = {(run.lot.product, line): run for line, own in week.runs.items() for run in own}
+    runs = {week.net.slot_of(run.lot): run for own in week.runs.values() for run in own}
     return {
-        runs[bar.product, bar.line]: week.clocks[bar.line].moment(bar.start_minute)
+        runs[slot]: week.clocks[bar.line].moment(bar.start_minute)
         for bar in bars
-        if bar.activity == "run" and bar.product and (bar.product, bar.line) in runs
+        if bar.activity == "run" and (slot := week.net.slot_of(bar)) in runs
     }
 
 
@@ -78,7 +78,7 @@ def _dispatched(
     week: Week, routes: Mapping[str, Route], due: Mapping[Run, float], may_pay: bool
 ) -> Lines:
     levels = {item: Level(units, week.doubts[item]) for item, units in week.scarce.items()}
-    lines = {line: LineWeek(week, line, route, due, may_pay) for line, route in routes.items()}
+    lines = {line: LineSchedule(week, line, route, due, may_pay) for line, route in routes.items()}
     users = defaultdict(set)
     for line in lines.values():
         for item in (item for run in week.runs[line.line] for item in run.takes):
@@ -100,7 +100,7 @@ def _dispatched(
     return lines
 
 
-def _way_out(lines: list[LineWeek], levels: Mapping[str, Level]) -> tuple[LineWeek, Choice]:
+def _way_out(lines: list[LineSchedule], levels: Mapping[str, Level]) -> tuple[LineSchedule, Choice]:
     ways = [(line, choice) for line in lines for choice in line.ways_out(levels)]
     if not ways:
         runs = (run for line in lines for own in line.pending.values() for run in own)
@@ -116,17 +116,17 @@ def _due(week: Week, lines: Lines, spare: Mapping[str, float]) -> dict[Run, floa
     wanted: dict[Run, float] = {}
     for line in lines.values():
         waits = {
-            bar.product: bar.start_minute - before
+            (bar.product, bar.recipe): bar.start_minute - before
             for before, bar in _with_ends(line)
             if bar.waits_for
         }
         waited = 0.0
         for run, start in line.placed:
-            waited += waits.get(run.lot.product, 0.0)
+            waited += waits.get((run.lot.product, run.lot.recipe), 0.0)
             latest = start - waited + spare.get(line.line, 0.0)
             wanted[run] = line.clock.moment(latest) + min(latest, 0.0)
     due: dict[Run, float] = {}
-    for item in sorted(week.scarce, key=week.data.levels.__getitem__):
+    for item in sorted(week.scarce, key=week.net.levels.__getitem__):
         takers = [
             (min(at, due.get(run, math.inf)), run)
             for run, at in wanted.items()
@@ -142,6 +142,6 @@ def _due(week: Week, lines: Lines, spare: Mapping[str, float]) -> dict[Run, floa
     return due
 
 
-def _with_ends(line: LineWeek) -> list[tuple[float, Activity]]:
+def _with_ends(line: LineSchedule) -> list[tuple[float, Activity]]:
     """Each bar, and when the one before it ends."""
     return list(zip([0.0, *(bar.end_minute for bar in line.bars)], line.bars, strict=False))

@@ -4,7 +4,6 @@ A line that overruns has minutes set aside for its waits. An ingredient that no 
 bring in time is made a week ahead.
 """
 
-import copy
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -12,18 +11,19 @@ from dataclasses import replace
 
 from lotsched_model.errors import FirmLotError
 from lotsched_model.explain.diagnosis import explained
+from lotsched_model.grouping import totals
 from lotsched_model.mip.deadline import Deadline
+from lotsched_model.network.commitments import restrict
+from lotsched_model.network.network import Network
 from lotsched_model.plan import Plan
-from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.grouping import totals
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.search.construct.postponing import minutes_worked
+from lotsched_model.results.decisions import clean
+from lotsched_model.results.usage import Usage
 from lotsched_model.search.construct.trimming import trimmed
 from lotsched_model.search.params import SearchParams
 from lotsched_model.timetable.dispatch import StuckError
 from lotsched_model.timetable.timing import timed
 
-Solver = Callable[[IndexedProblem, Deadline, Plan | None], Plan]
+Solver = Callable[[Network, Deadline, Plan | None], Plan]
 Reserves = dict[tuple[str, int], float]
 # Of the time, for the first solve if lines must fit, and otherwise; and for each later one.
 _FIRST_SHARE, _NEARLY_ALL, _LATER_SHARE = 0.55, 0.97, 0.25
@@ -36,13 +36,13 @@ _ROUNDING = 1e-3
 
 
 class Fitting:
-    def __init__(self, data: IndexedProblem, params: SearchParams, solve: Solver) -> None:
-        self.data, self.params, self._solve = data, params, solve
+    def __init__(self, net: Network, params: SearchParams, solve: Solver) -> None:
+        self.net, self.params, self._solve = net, params, solve
         self._ahead: frozenset[str] = frozenset()
 
     def plan(self, deadline: Deadline) -> Plan:
-        fits = self.data.problem.fit_waits
-        first = self._solve(self.data, deadline.share(_FIRST_SHARE if fits else _NEARLY_ALL), None)
+        fits = self.net.problem.fit_waits
+        first = self._solve(self.net, deadline.share(_FIRST_SHARE if fits else _NEARLY_ALL), None)
         plan = self._timed(first, {}, deadline)
         if fits and _overrun(plan):
             fitted = self._by_solving if first.status == "optimal" else self._by_trimming
@@ -54,7 +54,7 @@ class Fitting:
     ) -> Plan:
         while True:
             try:
-                return timed(self.data, plan, like)
+                return timed(self.net, plan, like)
             except StuckError as error:
                 self._ahead |= error.items
                 plan = self._solve(self._with(reserved), self._later(deadline), plan)
@@ -112,16 +112,16 @@ class Fitting:
         spares_the_rest: bool = False,
     ) -> Reserves:
         """Each line's waits, and so many margins."""
-        worked, ends = minutes_worked(self.data, plan), Reserves()
-        ends.update(((x.line, x.week), x.end_minute) for x in plan.schedule)
-        raised = dict(reserved)
+        ends = {(x.line, x.week): x.end_minute for x in plan.schedule}
+        load, raised = Usage.of(self.net, plan).load, dict(reserved)
+        worked = {(line, t): load[("line", line), t] for line, t in raised | ends}
+        most = {(line, t): self.net.line_time(line).most(t) for line, t in worked}
         for index, end in ends.items():
-            margin = margins.get(index, 0) * _MARGIN * self.data.most_minutes(*index)
+            margin = margins.get(index, 0) * _MARGIN * most[index]
             raised[index] = max(reserved.get(index, 0.0), end - worked[index] + margin)
         # A line that fits keeps its lots, even if a dearer order has eaten into its reserve.
         for index in raised.keys() - margins.keys() if spares_the_rest else ():
-            spare = self.data.most_minutes(*index) - worked[index]
-            raised[index] = min(raised[index], max(spare - _ROUNDING, 0.0))
+            raised[index] = min(raised[index], max(most[index] - worked[index] - _ROUNDING, 0.0))
         return raised
 
     def _solved(self, start: Plan, reserved: Reserves, deadline: Deadline) -> Plan | None:
@@ -134,22 +134,19 @@ class Fitting:
     def _trimmed(
         self, plan: Plan, reserved: Reserves, keeps_lots: bool, deadline: Deadline
     ) -> Plan | None:
-        data = self._with(reserved)
+        net = self._with(reserved)
         hurry = deadline.share(_LATER_SHARE)
-        if not (found := trimmed(data, plan, self.params, hurry, keeps_lots=keeps_lots)):
+        if not (found := trimmed(net, plan, self.params, hurry, keeps_lots=keeps_lots)):
             return None
-        found = replace(found, shortfalls=explained(data, found, None, None, deadline))
+        found = replace(found, shortfalls=explained(net, found, None, None, deadline))
         return self._timed(found, reserved, deadline, plan)
 
-    def _with(self, reserved: Reserves) -> IndexedProblem:
-        data = copy.copy(self.data)
-        # Floors and buffers stay those of the plant as it is.
-        data.needs, data.buffers = self.data.needs, self.data.buffers
-        data.reserved, data.made_ahead = reserved, self._ahead
-        return data
+    def _with(self, reserved: Reserves) -> Network:
+        commitments = replace(self.net.commitments, reserved=reserved, made_ahead=self._ahead)
+        return restrict(self.net, commitments)
 
     def _later(self, deadline: Deadline) -> Deadline:
-        seconds = max(_LATER_SHARE * deadline.left, self.params.grace_seconds)
+        seconds = max(_LATER_SHARE * deadline.left, self.params.stopping.grace_seconds)
         return deadline.unhurried().within(seconds)
 
     def _rank(self, plan: Plan) -> tuple[float, ...]:
@@ -193,7 +190,7 @@ class Fitting:
         if late:
             remedy = (
                 "Even with fit_waits, no plan that fits was found"
-                if self.data.problem.fit_waits
+                if self.net.problem.fit_waits
                 else "With fit_waits = true in the settings, the plan is changed until it fits"
             )
             warnings.append(

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Any
 
-from lotsched_model.plan import Activity
-from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.grouping import grouped
+from lotsched_model.grouping import grouped
+from lotsched_model.plan import Activity, Lot
+from lotsched_model.results.decisions import clean
 from lotsched_model.timetable.clock import SLACK
 from lotsched_model.timetable.stocks import Level
 from lotsched_model.timetable.week import Run, Week
@@ -39,15 +39,15 @@ class Choice:
     cost: float = 0.0
 
 
-class LineWeek:
+class LineSchedule:
     """`walk` has the families so far. If it `may_pay`, a dearer order may save a long wait."""
 
     def __init__(
         self, week: Week, line: str, route: Route, due: Mapping[Run, float], may_pay: bool
     ) -> None:
         self.week, self.line, self.route, self._due = week, line, route, due
-        data, self.clock = week.data, week.clocks[line]
-        self._data, self._may_pay = data, may_pay and not data.shared.of_changeovers(line)
+        net, self.clock = week.net, week.clocks[line]
+        self._net, self._may_pay = net, may_pay and not net.lines[line].crews
         runs = sorted(week.runs[line], key=lambda run: due.get(run, math.inf))
         self.pending = grouped(runs, lambda run: run.family)
         self._busy = set(self.pending)
@@ -59,7 +59,7 @@ class LineWeek:
         self.placed: list[tuple[Run, float]] = []
         self.free_from = self.waited = 0.0
         work = sum(run.setup + run.minutes for run in runs)
-        self.spare = data.most_minutes(line, week.week) - work - self.terms([*route.families])[0]
+        self.spare = net.line_time(line).most(week.week) - work - self.terms([*route.families])[0]
 
     @property
     def is_done(self) -> bool:
@@ -67,7 +67,7 @@ class LineWeek:
 
     def terms(self, families: list[str]) -> tuple[float, float]:
         """The minutes and cost of these changeovers; infinite if one is not allowed."""
-        steps = [self._data.changeover(self.line, *pair) for pair in pairwise(families)]
+        steps = [self._net.lines[self.line].changeover(*pair) for pair in pairwise(families)]
         if not all(step.allowed for step in steps):
             return math.inf, math.inf
         return sum(step.minutes for step in steps), sum(step.cost for step in steps)
@@ -80,7 +80,7 @@ class LineWeek:
         place = next(k for k, family in enumerate(self._rest) if self.pending[family])
         through, rest = self._rest[: place + 1], self._rest[place + 1 :]
         usual = self._best_of(through[-1], through, rest, levels)
-        if self._data.is_held(self.week.week):
+        if self._net.is_held(self.week.week):
             return usual
         is_at_risk = self._may_pay and (usual is None or usual.wait > self.spare - self.waited)
         choices = [usual] if usual else []
@@ -116,11 +116,11 @@ class LineWeek:
         self._rest, self.spare = choice.rest, self.spare - choice.minutes
         self.pending[run.family].remove(run)
         if run.setup:
-            self._add("setup", None, run.lot.product, run.setup)
+            self._add("setup", None, run.lot, run.setup)
         if choice.waits_for:
             self.free_from, self.waited = choice.start, self.waited + choice.wait
         start = self.free_from
-        self._add("run", None, run.lot.product, run.minutes, choice.waits_for)
+        self._add("run", None, run.lot, run.minutes, choice.waits_for)
         self.placed.append((run, start))
         for item, units in (run.gives | {i: -units for i, units in run.takes.items()}).items():
             levels[item].book(units, self.clock, start, start + run.minutes)
@@ -135,7 +135,7 @@ class LineWeek:
     def _movable(self, usual: str) -> Iterator[tuple[str, float, float]]:
         """The other families that could come next, and what that would add."""
         here, rest = self.walk[-1:], self._rest
-        is_free = self.line not in self._data.sequenced_lines
+        is_free = self.line not in self._net.sequenced_lines
         for place, family in enumerate(rest[: len(rest) - self.route.has_end]):
             if family == usual or not self.pending[family] or rest.count(family) > 1:
                 continue
@@ -189,11 +189,14 @@ class LineWeek:
         self,
         activity: Any,
         old: str | None,
-        product: str | None,
+        lot: Lot | None,
         minutes: float,
         waits_for: str | None = None,
     ) -> None:
         place = self.line, self.week.week, len(self.bars) + 1
         span = clean(self.free_from), clean(self.free_from + minutes)
-        self.bars.append(Activity(*place, activity, old, self.walk[-1], product, *span, waits_for))
+        product, recipe = (lot.product, lot.recipe) if lot else (None, None)
+        self.bars.append(
+            Activity(*place, activity, old, self.walk[-1], product, *span, waits_for, recipe)
+        )
         self.free_from += minutes

@@ -3,34 +3,34 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from lotsched_model.grouping import grouped
+from lotsched_model.network.network import Network
 from lotsched_model.plan import Activity, Plan, Sequence
-from lotsched_model.postprocess.decisions import clean
-from lotsched_model.preprocess.grouping import grouped
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.results.decisions import clean
 from lotsched_model.timetable.dispatch import Lines, best_timetable
-from lotsched_model.timetable.line import LineWeek, Route
+from lotsched_model.timetable.line import LineSchedule, Route
 from lotsched_model.timetable.week import Week
 from lotsched_model.tolerances import FEASIBILITY, doubt_in
 
 
-def may_wait(data: IndexedProblem) -> bool:
+def may_wait(net: Network) -> bool:
     """Whether any ingredient can be made and used in the same week."""
-    made = (item for item in data.items if data.routings_of[item] or data.givers[item])
-    return any(data.users[item] and not data.wait(item) for item in made)
+    made = (item for item in net.points if net.makes_of[item] or net.byproducers[item])
+    return any(net.users[item] and not net.points[item].wait for item in made)
 
 
-def timed(data: IndexedProblem, plan: Plan, like: Plan | None = None) -> Plan:
+def timed(net: Network, plan: Plan, like: Plan | None = None) -> Plan:
     """`like` is a timed plan from which this one was made. Raises `StuckError`."""
-    if not may_wait(data):
+    if not may_wait(net):
         return plan
     planned = grouped(plan.sequences, lambda path: path.week)
     sequences: list[Sequence] = []
     schedule: list[Activity] = []
     more: dict[tuple[int, str], float] = defaultdict(float)
-    set_up, is_changed = dict(data.first_family), False
+    set_up, is_changed = {name: x.first for name, x in net.lines.items() if x.first}, False
     before = grouped(like.schedule if like else (), lambda bar: bar.week)
     last_busy = _last_busy_weeks(plan)
-    for week in (Week(data, plan, t) for t in data.weeks):
+    for week in (Week(net, plan, t) for t in net.weeks):
         old = {path.line: path for path in planned[week.week]}
         for idle in (line for line, last in last_busy.items() if week.week > last):
             old[idle] = replace(old[idle], families=(set_up[idle],))
@@ -46,17 +46,17 @@ def timed(data: IndexedProblem, plan: Plan, like: Plan | None = None) -> Plan:
             cost = line.terms(line.walk)[1] - line.terms([*old[line.line].families])[1]
             more[week.week, "changeovers"] += cost
             minutes = path.overtime_minutes - old[line.line].overtime_minutes
-            more[week.week, "overtime"] += minutes * data.lines[line.line].overtime_cost
+            more[week.week, "overtime"] += minutes * net.line_time(line.line).extra_cost
     if not is_changed:
         return plan
-    order = {(bar.product, bar.line, bar.week): k for k, bar in enumerate(schedule)}
+    order = {(bar.product, bar.recipe, bar.line, bar.week): k for k, bar in enumerate(schedule)}
     profit = clean(plan.profit - sum(more.values())) if any(more.values()) else plan.profit
     return replace(
         plan,
         profit=profit,
         bound=max(plan.bound, profit),
         timing_cost=clean(plan.profit - profit),
-        lots=tuple(sorted(plan.lots, key=lambda x: order[x.product, x.line, x.week])),
+        lots=tuple(sorted(plan.lots, key=lambda x: order[x.product, x.recipe, x.line, x.week])),
         sequences=tuple(sequences),
         schedule=tuple(schedule),
         profit_lines=tuple(
@@ -81,11 +81,11 @@ def _timetable(
     like: list[Activity],
 ) -> Lines:
     """`pinned` lines end on their planned family. So does any whose sequence cannot say another."""
-    data = week.data
-    carried_on = {*data.sequenced_lines} & paths.keys() if week.week < data.last_week else set()
+    net = week.net
+    carried_on = {*net.sequenced_lines} & paths.keys() if week.week < net.last_week else set()
     while True:
         routes = {x: _route(week, path, set_up.get(x), x in pinned) for x, path in paths.items()}
-        lines = best_timetable(week, routes, data.problem.fit_waits, like)
+        lines = best_timetable(week, routes, net.problem.fit_waits, like)
         astray = {
             x
             for x in carried_on - pinned
@@ -97,27 +97,30 @@ def _timetable(
 
 
 def _route(week: Week, path: Sequence, set_up: str | None, is_pinned: bool) -> Route:
-    data, families = week.data, path.families
-    if data.is_held(week.week):
+    net, families = week.net, path.families
+    if net.is_held(week.week):
         return Route(families, bool(families), bool(families))
-    if path.line in data.sequenced_lines:
+    if path.line in net.sequenced_lines:
         return Route(families, bool(set_up), bool(families) and is_pinned)
     # Where order is free, last week may now end on another family.
     busy = [run.family for run in week.runs[path.line]]
     return Route(tuple(dict.fromkeys([set_up, *busy] if set_up else busy)), bool(set_up), False)
 
 
-def _sequence(line: LineWeek, old: Sequence) -> Sequence:
+def _sequence(line: LineSchedule, old: Sequence) -> Sequence:
     """Changeovers out of turn are in the timetable alone. Their minutes count as waits do."""
-    data, walk = line.week.data, line.walk
-    minutes, most = data.minutes(line.line, old.week), data.most_minutes(line.line, old.week)
+    net, walk = line.week.net, line.walk
+    minutes, most = (
+        net.line_time(line.line).regular[old.week],
+        net.line_time(line.line).most(old.week),
+    )
     end = line.bars[-1].end_minute if line.bars else 0.0
     overrun = clean(end - most) if end > most + doubt_in(most) + 10 * FEASIBILITY else 0.0
-    if line.line not in data.sequenced_lines and not data.is_held(old.week):
+    if line.line not in net.sequenced_lines and not net.is_held(old.week):
         return replace(old, families=_once_each(walk), overrun_minutes=overrun)
     added = line.terms(walk)[0] - line.terms([*old.families])[0]
-    fits = added <= 0 or (line.spare >= 0 and not data.shared.of_changeovers(line.line))
-    if sorted(walk) != sorted(old.families) or not fits or data.is_held(old.week):
+    fits = added <= 0 or (line.spare >= 0 and not net.lines[line.line].crews)
+    if sorted(walk) != sorted(old.families) or not fits or net.is_held(old.week):
         return replace(old, overrun_minutes=overrun)
     overtime = min(max(most - line.spare - minutes, 0.0), most - minutes)
     overtime = clean(overtime) if added else old.overtime_minutes

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from lotsched_model.grouping import grouped, totals
+from lotsched_model.network.network import Network
 from lotsched_model.plan import Lot, Plan
-from lotsched_model.preprocess.grouping import grouped, totals
-from lotsched_model.preprocess.indexed import IndexedProblem
 from lotsched_model.timetable.clock import Clock
 from lotsched_model.tolerances import FEASIBILITY, doubt_in
 
@@ -24,8 +24,8 @@ class Run:
 class Week:
     """`scarce` has the opening stock of each ingredient of which recipes use more than that."""
 
-    def __init__(self, data: IndexedProblem, plan: Plan, week: int) -> None:
-        self.data, self.week = data, week
+    def __init__(self, net: Network, plan: Plan, week: int) -> None:
+        self.net, self.week = net, week
         flows = {lot: self._flows(lot) for lot in plan.lots if lot.week == week}
         entries = [entry for own in flows.values() for entry in own.items()]
         used = totals((item, -units) for item, units in entries if units < 0)
@@ -37,38 +37,32 @@ class Week:
         self.doubts = {item: 2 * doubt_in(units) + FEASIBILITY for item, units in used.items()}
         for level in plan.stock:
             if level.week == week and (item := level.item) in made and item in used:
-                units = level.opening + there[item] + data.receipts.get((item, week), 0.0)
-                units = max(units - data.unready(item, week), used[item] - made[item], 0.0)
-                if not data.wait(item) and used[item] > units + self.doubts[item]:
+                units = level.opening + there[item] + net.points[item].released[week]
+                units = max(units - net.points[item].unready(week), used[item] - made[item], 0.0)
+                if not net.points[item].wait and used[item] > units + self.doubts[item]:
                     self.scarce[item] = units
         self.runs = grouped(
             (self._run(lot, own) for lot, own in flows.items()), lambda run: run.lot.line
         )
-        shifts = grouped((x for x in data.problem.shifts if x.week == week), lambda x: x.line)
         self.clocks = {
-            line: Clock((x.start, x.minutes) for x in shifts[line]) for line in data.lines
+            name: Clock((x.start, x.minutes) for x in line.shifts if x.week == week)
+            for name, line in net.lines.items()
         }
 
     def _flows(self, lot: Lot) -> dict[str, float]:
         """Net of each other, where a lot gives off one of its own ingredients."""
-        recipe = self.data.recipes[lot.product, lot.line].items()
-        given_off = self.data.byproducts.get(lot.product, {}).items()
-        return totals(
-            [
-                (lot.product, lot.good_quantity),
-                *((item, -each * lot.quantity) for item, each in recipe),
-                *((item, each * lot.quantity) for item, each in given_off),
-            ]
-        )
+        op = self.net.operation_of(lot)
+        taken = ((item, -each * lot.quantity) for item, each in op.inputs.items())
+        return totals([*op.outputs(lot.quantity), *taken])
 
     def _run(self, lot: Lot, flows: dict[str, float]) -> Run:
-        routing = self.data.routings[lot.product, lot.line]
+        op = self.net.operation_of(lot)
         scarce = {item: units for item, units in flows.items() if item in self.scarce}
         return Run(
             lot,
-            self.data.products[lot.product].family,
-            routing.setup_minutes,
-            routing.unit_minutes * lot.quantity,
+            op.family,
+            op.loads[0].per_run,
+            op.loads[0].per_unit * lot.quantity,
             takes={item: -units for item, units in scarce.items() if units < 0},
             gives={item: units for item, units in scarce.items() if units > 0},
         )

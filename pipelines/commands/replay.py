@@ -85,6 +85,8 @@ def _compare(terminal: Terminal, then: Plan, now: Plan) -> dict[str, object]:
 
 def _decisions(plan: Plan) -> dict[object, float]:
     return {
-        **{(lot.week, lot.line, lot.product): lot.quantity for lot in plan.lots},
-        **{(o.week, o.supplier, o.material, o.carrier): o.quantity for o in plan.purchases},
+        **{(lot.week, lot.line, lot.product, lot.recipe): lot.quantity for lot in plan.lots},
+        **{
+            (o.week, o.supplier, o.material, o.carrier, o.offer): o.quantity for o in plan.purchases
+        },
     }

@@ -17,7 +17,7 @@ import dagster as dg
 import psutil
 
 from lotsched.assets.allowed import Allowed
-from lotsched.pipelines.door import host_name
+from lotsched.pipelines.host_guard import host_name
 from lotsched.pipelines.instance import close_dead_runs, open_instance, set_aside_if_damaged
 from lotsched.pipelines.notify import NotSentError, recipients
 from lotsched.pipelines.terminal import Terminal

@@ -7,3 +7,14 @@ create table if not exists raw.closures (
 );
 alter table raw.closures alter first_day type timestamp;
 alter table raw.closures alter last_day type timestamp;
+
+-- Alternative recipes and offers, and the ingredient that binds.
+alter table planned.lots add column recipe varchar;
+alter table planned.schedule add column recipe varchar;
+alter table planned.purchases add column offer integer;
+alter table planned.shortfalls add column lacking_item varchar;
+alter table planned.shortfalls add column lacking_quantity double;
+alter table planned.shortfalls add column lacking_week date;
+alter table planned.later_shortfalls add column lacking_item varchar;
+alter table planned.later_shortfalls add column lacking_quantity double;
+alter table planned.later_shortfalls add column lacking_week date;

@@ -9,8 +9,11 @@
 -- late_quantity: The part of quantity that is orders, which are late and not lost.
 -- unit: What the item is counted in; null if none is given.
 -- description: The item's description; null if none is given.
+-- lacking_item: The ingredient that binds, if one does. The explanation names any others.
+-- lacking_quantity: How much more of that it would take.
+-- lacking_week: Monday of the week by which that would have to be there.
 select
     own.run_id, week, own.item, kind, quantity, cause, explanation, bottleneck, late as late_quantity,
-    unit, description
+    unit, description, lacking_item, lacking_quantity, lacking_week
 from planned.later_shortfalls as own
 left join planned.items as items on items.run_id = own.run_id and items.item = own.item

@@ -8,7 +8,7 @@
 -- source_run_id: The earlier plan, where origin is plan.
 -- unit: What the item is counted in; null if none is given.
 -- description: The item's description; null if none is given.
--- expires: For stock of a known age, Monday of its last usable week.
+-- expires: For stock or a receipt of a known age, Monday of its last usable week.
 select
     own.run_id, kind, name, family, week as available_week, quantity, origin, source_run_id,
     unit, description, expires

@@ -1,4 +1,4 @@
--- One row per week, line and product made.
+-- One row per week, line, product made and recipe.
 -- week: Monday of the week.
 -- line: The line.
 -- product: The product.
@@ -9,10 +9,11 @@
 -- for_later: The part of quantity that is made for the weeks after the horizon.
 -- unit: What the product is counted in; null if none is given.
 -- description: The product's description; null if none is given.
+-- recipe: The recipe that it is made by; null where the product's have no names.
 select
     own.run_id, week, line, product, quantity, good_quantity,
     neat(quantity - good_quantity) as scrap_quantity,
     family, for_later,
-    unit, description
+    unit, description, recipe
 from planned.lots as own
 left join planned.items as items on items.run_id = own.run_id and items.item = own.product

@@ -1,4 +1,4 @@
--- One row per week ordered, supplier, material and carrier.
+-- One row per week ordered, supplier, material, carrier and offer.
 -- week: Monday of the week in which the order is placed and paid.
 -- supplier: The supplier.
 -- material: The material, or a product that is bought.
@@ -18,6 +18,7 @@
 -- order_unit: The unit that the supplier sells it in; null if that is its own.
 -- order_quantity: The quantity in that unit.
 -- order_price: The list price of one of that unit.
+-- offer: Tells a supplier's alternative offers of the material apart; null where there are none.
 select
     own.run_id, week, supplier, material, carrier, arrival_week, quantity, good_quantity,
     discount, cost, list_price,
@@ -27,6 +28,7 @@ select
     unit, description,
     order_unit,
     neat(quantity / order_size) as order_quantity,
-    neat(list_price * order_size) as order_price
+    neat(list_price * order_size) as order_price,
+    offer + 1 as offer
 from planned.purchases as own
 left join planned.items as items on items.run_id = own.run_id and items.item = own.material

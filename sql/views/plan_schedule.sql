@@ -11,7 +11,8 @@
 -- starts_at: Start on the plant's clock.
 -- ends_at: End on the plant's clock.
 -- waits_for: For a run that starts after a gap, the ingredient that it waits for.
+-- recipe: For a setup or run, the recipe; null where the product's have no names.
 select
     run_id, week, line, position, activity, from_family, family, product,
-    start_minute, end_minute, starts_at, ends_at, waits_for
+    start_minute, end_minute, starts_at, ends_at, waits_for, recipe
 from planned.schedule

@@ -36,7 +36,9 @@ description,shelf_weeks,waste_cost,store
 lot_multiple,yield,startup_scrap
         bun,oven,1,0.2,10,4,10,500,5,0.95,1
         dough,mixer,2,0.1,12,3,20,300,10,0.9,2""",
-    "bom": "product,material,quantity,line,unit bun,dough,80,oven,g dough,flour,600,mixer,g",
+    "bom": """product,material,quantity,line,unit,recipe,valid_from,valid_to
+        bun,dough,80,oven,g,soft,2026-01-01,2027-06-30
+        dough,flour,600,mixer,g,wet,2026-02-02,2027-07-31""",
     "changeovers": """from_family,to_family,minutes,cost,line,allowed
         plain,raw,5,2,oven,no
         *,*,3,1,,yes""",
@@ -62,10 +64,12 @@ order_multiple,unit,valid_from,valid_to
         bun,2027-01-04,1,dozen,2027-01-12""",
     "backlog": "product,week,quantity,unit bun,2027-01-04,1,dozen dough,2027-01-04,500,g",
     "line_setup": "line,week,family oven,2027-01-04,plain",
-    "receipts": "material,week,quantity,unit flour,2027-01-11,3,sack flour,2027-01-04,1,t",
-    "firm_lots": """product,line,week,quantity,exact,unit
-        bun,oven,2027-01-11,5,yes,dozen
-        dough,mixer,2027-01-04,20000,no,g""",
+    "receipts": """material,week,quantity,unit,expires
+        flour,2027-01-11,3,sack,2027-03-01
+        flour,2027-01-04,1,t,2027-01-20""",
+    "firm_lots": """product,line,week,quantity,exact,unit,recipe
+        bun,oven,2027-01-11,5,yes,dozen,soft
+        dough,mixer,2027-01-04,20000,no,g,wet""",
     "shifts": "line,day,starts,ends oven,Mon,06:00,14:00 oven,Tue,06:00,14:00",
     "orders": """product,week,quantity,price,unit
         bun,2027-01-05,2,66,dozen
@@ -85,7 +89,7 @@ FREE = {
     *(("products", name) for name in ("product", "family", "unit")),
     *(("materials", name) for name in ("material", "unit")),
     *(("lines", "line"), ("suppliers", "supplier"), ("resources", "resource"), ("stores", "store")),
-    *(("carriers", "carrier"), ("freight", "carrier"), ("units", "unit")),
+    *(("carriers", "carrier"), ("freight", "carrier"), ("units", "unit"), ("bom", "recipe")),
 }
 
 

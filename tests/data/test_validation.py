@@ -104,15 +104,6 @@ CASES = {
         "bom": "product,material,quantity,line\nbun,flour,1,hob",
     },
     "warning | products.csv | 3 | product | has no row in bom": BUYING | TWO,
-    "warning | products.csv | 2 | price | below the 6 that": BUYING | {"bom": BOM + "bun,flour,3"},
-    # A bun takes 2 rolls, each 1 flour at 2 with half of them lost.
-    "warning | demand.csv | 2 | price | below the 8 that": BUYING
-    | {
-        "products": TWO["products"],
-        "routings": ROUTING + "yield\nbun,oven,1,\nroll,oven,1,0.5",
-        "bom": BOM + "bun,roll,2\nroll,flour,1",
-        "demand": "product,week,quantity,price\nbun,2027-W01,1,7",
-    },
     # Buying and storing.
     "error | offers.csv | 2 | min_order | order 120, which is more than mill's capacity of 100 "
     "a week (suppliers.csv, row 2)": SMALL_MILL
@@ -162,10 +153,12 @@ CASES = {
         "calendar": "line,week,capacity_minutes\noven,2027-W02,0",
         "firm_lots": FIRM + "bun,oven,2027-W02,1,",
     },
-    "warning | demand.csv | 3 | - | 201 minutes of line time, but line oven has 200": {
-        "demand": DEMAND + "bun,2027-W01,10\nbun,2027-W02,191",
-        "settings": "horizon_weeks = 1",
-    },
+    "error | bom.csv | 2 | valid_to | is before valid_from": BUYING
+    | {"bom": "product,material,quantity,valid_from,valid_to\nbun,flour,1,2027-02-01,2027-01-01"},
+    "warning | bom.csv | 3 | valid_from | so bun takes both amounts of flour": BUYING
+    | {"bom": "product,material,quantity,valid_from\nbun,flour,1,\nbun,flour,2,2027-01-11"},
+    "error | offers.csv | 3 | supplier | repeats row 2": BUYING
+    | {"offers": "supplier,material,price,min_order\nmill,flour,2,\nmill,flour,3,0"},
     # Changeovers.
     "error | changeovers.csv | - | from_family | no row from roll to bun": TWO
     | {"changeovers": "from_family,to_family,minutes\nbun,roll,5"},
@@ -243,10 +236,10 @@ def test_an_unknown_name_is_one_fault_that_gives_all_of_its_rows(tmp_path):
 
 def test_only_what_depends_on_the_changed_tables_is_checked_again(tmp_path):
     plant, _ = read(tmp_path, **BUYING)
-    plant.frames["offers"].loc[0, "price"] = 9
+    plant.frames["offers"].loc[0, "price"] = -9
     plant.frames["lines"].loc[0, "overtime_cost"] = -1
     faults = validate(plant, changed={"offers"})
-    assert_only(faults, "warning | products.csv | 2 | price | below the 9")
+    assert_only(faults, "error | offers.csv | 2 | price | 0 or more")
 
 
 def test_the_noodles_validate_with_no_output_and_no_network():

@@ -7,10 +7,13 @@ import pytest
 
 import lotsched_model
 from lotsched_model.audit import audit
-from lotsched_model.formulation.upper_bounds import UpperBounds
+from lotsched_model.draft.flatten import Flattened
 from lotsched_model.lookahead.windows import Windows
 from lotsched_model.mip.deadline import Deadline
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.bounds import UpperBounds
+from lotsched_model.network.buffers import aiming_at
+from lotsched_model.network.commitments import thawing
+from lotsched_model.network.compile import compile_network
 from lotsched_model.problem import (
     Demand,
     Ingredient,
@@ -23,7 +26,6 @@ from lotsched_model.problem import (
     Supplier,
 )
 from lotsched_model.search.construct.first_plan import thawed_lots
-from lotsched_model.search.draft.flatten import Flattened
 from lotsched_model.search.params import SearchParams
 from lotsched_model.solver import Solve
 
@@ -86,20 +88,33 @@ def planned(problem, **options):
     return plan
 
 
+def tuned(**figures):
+    """The search's parameters with some of them set, whichever group each is in."""
+    params = SearchParams()
+    for name, value in figures.items():
+        if name not in params._fields:
+            [group] = (
+                g for g in params._fields if name in getattr(getattr(params, g), "_fields", ())
+            )
+            name, value = group, getattr(params, group)._replace(**{name: value})
+        params = params._replace(**{name: value})
+    return params
+
+
 def solved_with(problem, time_limit=300, on_progress=None, **params):
     """Solve with any of the search's parameters set, and insist on the audit."""
-    plan = Solve(problem, SearchParams(**params)).run(time_limit, on_progress)
+    plan = Solve(problem, tuned(**params)).run(time_limit, on_progress)
     assert audit(problem, plan) == []
     return plan
 
 
 def flattened(problem):
     """As the search has it, with the look-ahead's targets and the lots that are thawed."""
-    data = IndexedProblem(problem)
-    data = IndexedProblem(problem, None, thawed_lots(data, SearchParams()))
-    if data.reach > problem.weeks:
-        data = data.aiming_at(Windows(data, SearchParams()).aims(Deadline(math.inf)))
-    return Flattened(UpperBounds(data))
+    net = compile_network(problem)
+    net = thawing(net, thawed_lots(net, SearchParams()))
+    if net.reach > problem.weeks:
+        net = aiming_at(net, Windows(net, SearchParams()).aims(Deadline(math.inf)))
+    return Flattened(UpperBounds(net))
 
 
 def dust(plan):

@@ -195,6 +195,54 @@ def food_plant(seed, *, rolling=False):
     )
 
 
+def varied_plant(seed, *, rolling=False):
+    """With packs, named and dated recipes, short-dated deliveries and orders at several prices."""
+    problem, rng = food_plant(seed, rolling=rolling), _Rng(f"varied {seed}", core=False)
+    weeks = range(problem.weeks + problem.lookahead_weeks)
+    materials = [material.name for material in problem.materials]
+
+    def packs(offer):
+        yield offer
+        if rng.random() < 0.45:
+            least, multiple = rng.choice([(0, 0), (0, 10), (40, 0)])
+            price = offer.price * rng.choice([0.8, 1.25])
+            yield replace(offer, unit="bag", price=price, min_order=least, order_multiple=multiple)
+
+    def versions(row):
+        week, other = rng.choice(weeks), rng.choice([row.material, *materials])
+        if rng.random() < 0.7:
+            return [row]
+        later = replace(row, material=other, quantity=1.5, valid_from=week + rng.choice([1, 1, 2]))
+        return [replace(row, valid_to=week), later]
+
+    bom = [version for row in problem.bom for version in versions(row)]
+    named = [p.name for p in problem.products if materials and rng.random() < 0.45]
+    for product in named:
+        last = rng.maybe(0.3, *weeks, otherwise=None)
+        bom.append(Ingredient(product, materials[0], 1, None, "rich", None, last))
+        bom.append(Ingredient(product, materials[-1], rng.choice([0.5, 2]), None, "plain"))
+
+    def by_recipe(lot):
+        recipe = rng.choice([None, "rich", "plain"]) if lot.product in named else None
+        return replace(lot, recipe=recipe)
+
+    items = problem.products + problem.materials
+    arrivals = [(item.name, rng.choice(weeks)) for item in items if rng.random() < 0.35]
+    return replace(
+        problem,
+        offers=tuple(pack for offer in problem.offers for pack in packs(offer)),
+        bom=tuple(bom),
+        firm_lots=tuple(map(by_recipe, problem.firm_lots)),
+        announced_lots=tuple(map(by_recipe, problem.announced_lots)),
+        receipts=problem.receipts
+        + tuple(Receipt(*x, rng.choice([12, 50]), x[1] + rng.choice([0, 0, 1])) for x in arrivals),
+        orders=problem.orders
+        + tuple(
+            replace(x, price=rng.choice([1, 12])) for x in problem.orders if rng.random() < 0.4
+        ),
+    )
+
+
 def _running(rng, weeks, tables):
     """Open orders, work in progress, dated safety stock, and last week's plan."""
     products, is_announced = tables["products"], rng.further(0.4, True)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import highspy
 
-from lotsched_model.postprocess.steering import beyond_targets
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.compile import compile_network, network_behind
+from lotsched_model.results.steering import beyond_targets
 
 BIG = 5_000
 
@@ -41,7 +41,7 @@ def outcome(problem, plan):
             old_debt = max(old_debt, beyond)
             lateness += _lateness(problem, product) * (sale.late + old_debt * (sale.week > 0))
     if plan.lookahead:
-        beyond = beyond_targets(IndexedProblem.behind(plan, problem), plan)
+        beyond = beyond_targets(network_behind(plan, problem), plan)
         behind = sum(max(-units, 0.0) for units in beyond.values())
     return Outcome(lateness, unmet, missing, behind, plan.objective + plan.timing_cost)
 
@@ -78,17 +78,37 @@ def _weight(problem, product, week):
 
 
 def _book(problem, product):
-    """By the week in which they fall due: the units on order, and their mean price."""
-    book = defaultdict(list)
-    for order in _find(problem.orders, product=product.name):
-        price = product.price if order.price is None else order.price
-        book[max(order.week, 0)].append((order.quantity, order.quantity * price))
-    sums = {week: [sum(part) for part in zip(*rows, strict=True)] for week, rows in book.items()}
-    return {week: (units, worth / units) for week, (units, worth) in sums.items()}
+    """Each order's week, units and price."""
+    return [
+        (max(x.week, 0), x.quantity, product.price if x.price is None else x.price)
+        for x in _find(problem.orders, product=product.name)
+    ]
 
 
 def _lateness(problem, product):
-    return max([product.price, *(price for _, price in _book(problem, product).values())]) or 1
+    return max([product.price, *(price for *_, price in _book(problem, product))]) or 1
+
+
+def _holds(row, week):
+    first, last = (week if end is None else end for end in (row.valid_from, row.valid_to))
+    return first <= week <= last
+
+
+def _recipes(problem, routing, week):
+    """The rows of each, by name."""
+    rows = [
+        x for x in _find(problem.bom, product=routing.product) if x.line in (None, routing.line)
+    ]
+    held = [x for x in rows if _holds(x, week)]
+    held = [
+        x
+        for x in held
+        if x.line or not _find(held, material=x.material, recipe=x.recipe, line=routing.line)
+    ]
+    if any(row.recipe for row in rows):
+        common = _find(held, recipe=None)
+        return {x.recipe: common + _find(held, recipe=x.recipe) for x in held if x.recipe}
+    return {None: held} if held or not rows else {}
 
 
 class _Reference:
@@ -184,7 +204,7 @@ class _Reference:
             self.profit -= product.backlog_cost * self.backlog[name, week]
             self.lateness += _lateness(problem, product) * (week > 0) * still_late
             owed, late = 1 * self.backlog[name, week], still_late
-        for due, (still_open, price) in _book(problem, product).items():
+        for due, still_open, price in _book(problem, product):
             for week in self.weeks[due:]:
                 shipped, left = self.amount(), self.amount()
                 self.require(shipped + left == still_open)
@@ -239,8 +259,7 @@ class _Reference:
                     minutes += row.minutes * taken[path]
                     self.profit -= row.cost * taken[path]
                     self.share(line.name, None, week, row.minutes * taken[path], 0)
-            for routing in routings:
-                started, on = self.lot(routing, week)
+            for routing, started, on in ((r, *lot) for r in routings for lot in self.lots(r, week)):
                 name = family[routing.product]
                 self.require(on <= self.total(taken[p] for p in paths if name in p))
                 worked = routing.unit_minutes * started + routing.setup_minutes * on
@@ -269,30 +288,43 @@ class _Reference:
                 rate = next((getattr(r, figure) for r in rows if getattr(r, figure) is not None), 0)
                 self.shared[resource.name, week] += rate * amount
 
-    def lot(self, routing, week):
-        problem, product = self.problem, routing.product
-        key = {"product": product, "line": routing.line, "week": week}
-        said = [row for row in _find(problem.announced_lots, **key) if row not in self.thawed]
-        is_frozen = said and week < problem.frozen_weeks and not _find(problem.firm_lots, **key)
-        started, on = self.sized(max(routing.min_lot, routing.startup_scrap), routing.lot_multiple)
-        if is_frozen:
-            self.require(started == said[0].quantity)
-        if problem.announced_lots and week == 0:
-            changed, said = self.whole(1), _find(problem.announced_lots, **key)
-            self.require(started >= said[0].quantity / 2 * (1 - changed) if said else changed >= on)
-            self.profit -= _find(problem.lines, name=routing.line)[0].change_cost * changed
+    def lots(self, routing, week):
+        problem = self.problem
+        key = {"product": routing.product, "line": routing.line, "week": week}
+        recipes = _recipes(problem, routing, week)
+        lots = {name: self.lot(routing, week, rows) for name, rows in recipes.items()}
+
+        def started(recipe):
+            return self.total(lots[name][0] for name in lots if recipe in (None, name))
+
         if routing.max_lot:
-            self.require(started <= routing.max_lot)
+            self.require(started(None) <= routing.max_lot)
+        for firm in (firmed := _find(problem.firm_lots, **key)):
+            units = started(firm.recipe)
+            self.require(units == firm.quantity if firm.exact else units >= firm.quantity)
+        said = _find(problem.announced_lots, **key)
+        for row in said if week < problem.frozen_weeks and not firmed else ():
+            if row not in self.thawed:
+                self.require(started(row.recipe) == row.quantity)
+        if problem.announced_lots and week == 0:
+            sizes = {row.recipe: row.quantity for row in said}
+            for name in sizes | lots:
+                changed, (units, on) = self.whole(1), lots.get(name, (1 * self.zero, 0))
+                self.require(
+                    units >= sizes[name] / 2 * (1 - changed) if name in sizes else changed >= on
+                )
+                self.profit -= _find(problem.lines, name=routing.line)[0].change_cost * changed
+        return lots.values()
+
+    def lot(self, routing, week, ingredients):
+        product = routing.product
+        started, on = self.sized(max(routing.min_lot, routing.startup_scrap), routing.lot_multiple)
         self.added[product, week] += routing.yield_rate * (started - routing.startup_scrap * on)
         self.profit -= routing.unit_cost * started + routing.setup_cost * on
-        for row in _find(problem.byproducts, product=product):
+        for row in _find(self.problem.byproducts, product=product):
             self.added[row.item, week] += row.quantity * started
-        special = _find(problem.bom, product=product, line=routing.line)
-        general = _find(problem.bom, product=product, line=None)
-        for row in special + [g for g in general if not _find(special, material=g.material)]:
+        for row in ingredients:
             self.used[row.material, week] += row.quantity * started
-        for firm in _find(problem.firm_lots, product=product, line=routing.line, week=week):
-            self.require(started == firm.quantity if firm.exact else started >= firm.quantity)
         return started, on
 
     def buy(self, supplier, week):
@@ -303,11 +335,7 @@ class _Reference:
             needed_in = [t.week for t in _find(self.targets, item=offer.material)]
             if week + lead > max([self.weeks[-1], *needed_in]):
                 continue
-            if (
-                not (offer.valid_from or 0)
-                <= week
-                <= (BIG if offer.valid_to is None else offer.valid_to)
-            ):
+            if not _holds(offer, week):
                 continue
             quantity, on = self.sized(offer.min_order, offer.order_multiple)
             self.require(on <= ordering)
@@ -332,18 +360,17 @@ class _Reference:
         self.require(value >= supplier.min_order_value * ordering)
         self.profit -= supplier.order_cost * ordering
 
-        general, pooled = _find(problem.discounts, supplier=supplier.name, material=None), {}
+        general, pools = _find(problem.discounts, supplier=supplier.name, material=None), {}
         incremental = supplier.discount_scheme == "incremental"
         for offer, quantity in quantities.items():
             own = _find(problem.discounts, supplier=supplier.name, material=offer.material)
-            if own or incremental:
-                self.pay({offer: quantity}, own or general, incremental)
-            else:
-                pooled[offer] = quantity
-        self.pay(pooled, general, incremental=False)
+            pool = offer.material if own or incremental else None
+            pools.setdefault(pool, (own or general, {}))[1][offer] = quantity
+        for breaks, pooled in pools.values():
+            self.pay(pooled, breaks, incremental)
 
     def pay(self, quantities, breaks, incremental):
-        """Choose the tier that the volume lies in, and pay that tier's price for all of it."""
+        """Choose the tier that the volume lies in. All pays its price, or each band its own."""
         tiers = sorted(({0: 0.0} | {row.from_quantity: row.discount for row in breaks}).items())
         tops = [start for start, _ in tiers[1:]] + [BIG]
         chosen = [self.whole(1) for _ in tiers]
@@ -353,22 +380,23 @@ class _Reference:
             self.require(self.total(parts[offer]) == quantity)
         is_general = not any(row.material for row in breaks)
         weights = {offer: offer.break_weight if is_general else 1 for offer in quantities}
-        saved_below = 0.0
         for index, ((start, share), top, on) in enumerate(zip(tiers, tops, chosen, strict=True)):
             volume = self.total(weights[offer] * split[index] for offer, split in parts.items())
-            self.require(volume >= start * on)
-            self.require(volume <= top * on)
+            if incremental:
+                is_passed = self.total(chosen[index + 1 :])
+                self.require(volume >= (top - start) * is_passed)
+                self.require(volume <= (top - start) * (is_passed + on))
+            else:
+                self.require(volume >= start * on)
+                self.require(volume <= top * on)
             for offer, split in parts.items():
                 self.profit -= offer.price * (1 - share) * split[index]
-                if incremental:
-                    self.profit -= offer.price / weights[offer] * (share * start - saved_below) * on
-            saved_below += share * (top - start)
 
     def keep(self, item):
         problem, name = self.problem, item.name
         counts = _find(problem.stock, item=name)
         level = counted = sum(count.quantity for count in counts)
-        lead = getattr(item, "lead_weeks", 0)
+        lead = getattr(item, "lead_weeks", 0) if _find(problem.bom, material=name) else 0
         receipts = _find(problem.receipts, material=name)
         drift = self.drift[name]  # Week by week, what comes in unasked less all that goes out.
         expired = self.expiry(item, counts, receipts)
@@ -433,7 +461,7 @@ class _Reference:
     def expiry(self, item, counts, receipts):
         """By week. Units are kept by their last week, and none is taken while an older is left."""
         keeps, name = BIG if item.shelf_weeks is None else item.shelf_weeks, item.name
-        if keeps == BIG and all(count.expires is None for count in counts):
+        if keeps == BIG and all(row.expires is None for row in counts + receipts):
             return [1 * self.zero for _ in self.weeks]
         until, expired = defaultdict(lambda: 1 * self.zero), []
         for count in counts:
@@ -441,8 +469,10 @@ class _Reference:
                 count.quantity
             )
         for week in self.weeks:
-            came = self.added[name, week] + sum(r.quantity for r in _find(receipts, week=week))
-            until[min(week + keeps, len(self.weeks))] += came
+            until[min(week + keeps, len(self.weeks))] += self.added[name, week]
+            for row in _find(receipts, week=week):
+                last = BIG if row.expires is None else row.expires
+                until[min(week + keeps, last, len(self.weeks))] += row.quantity
             taken, older = [], 1 * self.zero
             for last in sorted(until):
                 units, left, is_open = self.amount(), self.amount(), self.whole(1)
@@ -464,6 +494,6 @@ class _Reference:
         problem = self.problem
         if any(other.cover_weeks for other in problem.products + problem.materials):
             # The audit has its own sum for these, and holds every plan to it.
-            return IndexedProblem(problem).floor(item.name, week)
+            return compile_network(problem).points[item.name].floor[week]
         dated = _find(problem.stock_targets, item=item.name, week=week)
         return dated[0].quantity if dated else item.safety_stock

@@ -9,7 +9,7 @@ from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import FirmLotError, audit, solve
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.matrix import Matrix
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.compile import compile_network
 from tests.model.plants import AS_LARGE, planned, solved_with
 from tests.model.random_plants import random_plant, seeds
 from tests.model.reference import compare, outcome
@@ -17,7 +17,7 @@ from tests.model.reference import compare, outcome
 
 def tight_optimum(problem):
     """The most profit with no shortfall, from the compiled model with no search around it."""
-    matrix = Matrix(IndexedProblem(problem))
+    matrix = Matrix(compile_network(problem))
     program, gives_way = matrix.program, matrix.objectives[: Objective.COST].any(axis=0)
     upper = program.upper.copy()
     upper[gives_way] = 0

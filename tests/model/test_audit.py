@@ -178,8 +178,8 @@ def test_one_setup_is_noticed_beside_millions_of_revenue():
 
 def test_a_held_lot_may_be_below_its_least_and_its_firm_quantity():
     problem = add(PROBLEM, "firm_lots", FirmLot("Bun", "Oven", 0, 70))
-    problem = edit(problem, "routings", 1, min_lot=35)
     problem = edit(problem, "firm_lots", 0, quantity=35)
+    problem = edit(problem, "routings", 1, min_lot=35)
     assert broken(problem) == {"firm_lot", "min_lot"}
     assert broken(problem, hold=edit(PLAN, "lots", 0, quantity=70)) == set()
 

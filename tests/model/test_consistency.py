@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from lotsched_model.errors import ProblemError
-from lotsched_model.preprocess.consistency import check_problem
 from lotsched_model.problem import (
     Carrier,
     Changeover,
@@ -24,6 +23,7 @@ from lotsched_model.problem import (
     Stock,
     Supplier,
 )
+from lotsched_model.rules.consistency import check_problem
 from tests.model.plants import buying_plant, wanted
 
 TWO_FAMILIES = {

@@ -22,8 +22,8 @@ FAMILIES = ("ls_cuts", "mir_cuts", "subtour_cuts")
 
 
 def check_cuts(problem, seed):
-    data = flattened(problem).data
-    matrix, rng = Matrix(data), np.random.default_rng(seed)
+    net = flattened(problem).net
+    matrix, rng = Matrix(net), np.random.default_rng(seed)
     separator, cost = separating.Separator(Layout(matrix), SearchParams()), blend(matrix)
     for slant in (1, *rng.uniform(0.2, 2, (2, matrix.size))):
         relaxed = Solver(matrix.program.relaxed(), cost * slant).solve(NO_HURRY).x

@@ -27,8 +27,8 @@ def is_plain(plan):
     return not any("no order of runs" in text or "withdrawn" in text for text in plan.warnings)
 
 
-def check_plan(seed, rolling):
-    problem = food_plant(seed, rolling=rolling)
+def check_plan(seed, rolling, plant=food_plant):
+    problem = plant(seed, rolling=rolling)
     if not (plan := audited(problem, shadow_prices=True)):
         assert best_outcome(replace(problem, frozen_weeks=0)) is None
         return
@@ -39,8 +39,8 @@ def check_plan(seed, rolling):
     assert audited(another_future(problem, random.Random(seed)), hold=plan)
 
 
-def check_search(seed, rolling):
-    problem = food_plant(seed, rolling=rolling)
+def check_search(seed, rolling, plant=food_plant):
+    problem = plant(seed, rolling=rolling)
     if (plan := audited(problem)) and is_plain(plan):
         other = solved_with(problem, **AS_LARGE if seed % 2 else {"tiny_integers": 0})
         found, best = outcome(problem, other), outcome(problem, plan)
@@ -64,8 +64,8 @@ def test_no_plan_breaks_a_cut(seed):
     check_cuts(food_plant(seed, rolling=seed % 3 == 0), seed)
 
 
-def check_fitting(seed, rolling):
-    problem = replace(food_plant(seed, rolling=rolling), fit_waits=True)
+def check_fitting(seed, rolling, plant=food_plant):
+    problem = replace(plant(seed, rolling=rolling), fit_waits=True)
     if plan := audited(problem):
         overruns = any(path.overrun_minutes for path in plan.sequences)
         assert not overruns or problem.firm_lots or problem.announced_lots
@@ -76,8 +76,8 @@ def test_with_fit_waits_only_lots_that_are_fixed_can_overrun(seed):
     check_fitting(seed, rolling=seed % 3 == 0)
 
 
-def check_disguise(seed, rolling):
-    problem = food_plant(seed, rolling=rolling)
+def check_disguise(seed, rolling, plant=food_plant):
+    problem = plant(seed, rolling=rolling)
     other = disguised(problem, random.Random(seed))
     plans = audited(problem), audited(other)
     if all(plans) and all(map(is_plain, plans)):

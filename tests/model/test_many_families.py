@@ -6,8 +6,8 @@ import pytest
 
 from lotsched_model import Changeover, Demand, Line, LineSetup, ProblemError, audit, solve
 from lotsched_model.mip.matrix import Matrix
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.preprocess.precedence import MOST_NAMED_FAMILIES
+from lotsched_model.network.compile import compile_network
+from lotsched_model.rules.changeovers import MOST_NAMED_FAMILIES
 from tests.data.plants import checked
 from tests.model.plants import about, family_plant, planned
 from tests.model.reference import best_outcome, compare, outcome
@@ -21,7 +21,7 @@ def many(count, changeovers):
 
 def test_one_row_for_all_needs_no_variable_for_each_pair():
     problem = many(300, lambda _: [Changeover("*", "*", 2, 3)])
-    assert Matrix(IndexedProblem(problem)).size < 12 * 300
+    assert Matrix(compile_network(problem)).size < 12 * 300
     plan = solve(problem, gap=0.01)
     assert (plan.profit, audit(problem, plan)) == (about(10 * 300 - 3 * 299), [])
 
@@ -37,7 +37,7 @@ def test_the_optimum_is_that_of_every_path_listed(seed):
         changeovers=[Changeover(*pair, *own) for pair, own in zip(pairs, terms, strict=True)],
         line_setup=[LineSetup("L", "A")] * (seed % 3 > 0),
     )
-    assert IndexedProblem(problem).pairless_lines == ["L"]
+    assert compile_network(problem).lines["L"].is_pair_independent
     assert compare(outcome(problem, planned(problem)), best_outcome(problem)) == 0
 
 

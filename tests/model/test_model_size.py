@@ -17,7 +17,7 @@ from lotsched_model import (
     Supplier,
 )
 from lotsched_model.mip.matrix import Matrix
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.compile import compile_network
 from tests.model.plants import buying_plant, family_plant, wanted
 
 BY_VAN = [Freight("S", "R", "van", 1)]
@@ -25,7 +25,7 @@ BY_VAN = [Freight("S", "R", "van", 1)]
 
 def size(problem):
     """Rows, columns and whole columns."""
-    program = Matrix(IndexedProblem(problem)).program
+    program = Matrix(compile_network(problem)).program
     return *program.rows.shape, int(program.integer.sum())
 
 

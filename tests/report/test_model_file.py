@@ -7,9 +7,9 @@ import pytest
 
 from lotsched_model import Product, Routing
 from lotsched_model.mip.model_file import write_model
-from lotsched_model.postprocess.decisions import Decisions
-from lotsched_model.postprocess.ledger import draw_up
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.compile import compile_network
+from lotsched_model.results.decisions import Decisions
+from lotsched_model.results.ledger import draw_up
 from tests.model.plants import plant, wanted
 from tests.report import awkward as a
 from tests.running import lotsched, plan, write_plant
@@ -59,7 +59,7 @@ def test_the_caps_are_the_plan_s_own_and_not_the_best_for_its_choices(tmp_path):
     cheap = [Product("P", 1)], [Routing("P", "L", 1, unit_cost=2)]
     problem = plant(wanted(100), products=cheap[0], routings=cheap[1])
     decisions = Decisions({("P", 0): 60}, {}, {("P", 0): 0}, {("P", "L", 0): 60}, {}, {})
-    write_model(problem, draw_up(IndexedProblem(problem), decisions), tmp_path / "m.lp", "lp", "")
+    write_model(problem, draw_up(compile_network(problem), decisions), tmp_path / "m.lp", "lp", "")
     assert solved(tmp_path / "m.lp")[0] == pytest.approx(-60)
 
 

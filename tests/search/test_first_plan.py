@@ -9,21 +9,21 @@ from benchmarks.generate import generate
 from benchmarks.lot_for_lot import lot_for_lot
 from lotsched_data.week.assembly import problem_of_folder
 from lotsched_model import Ingredient, Product, Routing, audit, solve
+from lotsched_model.draft.readout import decisions_in
+from lotsched_model.draft.tables import COST, VIOLATIONS
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
-from lotsched_model.postprocess.decisions import Decisions
-from lotsched_model.postprocess.ledger import draw_up
+from lotsched_model.results.decisions import Decisions
+from lotsched_model.results.ledger import draw_up
 from lotsched_model.search.anneal.agenda import blank_agenda
 from lotsched_model.search.anneal.annealer import Annealer, score_of
 from lotsched_model.search.anneal.loader import compile_now
 from lotsched_model.search.anneal.metropolis import walk
 from lotsched_model.search.construct.first_plan import first_draft
 from lotsched_model.search.construct.lot_rounding import rounded_draft
-from lotsched_model.search.draft.network import COST, VIOLATIONS
-from lotsched_model.search.draft.readout import decisions_in
 from lotsched_model.search.params import SearchParams
 from tests.model.plants import AS_LARGE, about, flattened, made, plant, solved_with, wanted
-from tests.model.random_plants import food_plant, random_plant, rolling_plant, seeds
+from tests.model.random_plants import food_plant, random_plant, rolling_plant, seeds, varied_plant
 from tests.model.reference import compare, outcome
 from tests.model.test_food_properties import is_plain
 
@@ -31,7 +31,7 @@ PARAMS = SearchParams()
 
 
 def plan_of(flat, state):
-    return replace(draw_up(flat.data, decisions_in(flat, state)), lookahead=flat.data.aims)
+    return replace(draw_up(flat.net, decisions_in(flat, state)), lookahead=flat.net.aims)
 
 
 def faults(problem, plan):
@@ -40,6 +40,8 @@ def faults(problem, plan):
 
 
 def any_plant(seed):
+    if seed % 5 == 4:
+        return varied_plant(seed, rolling=bool(seed % 2))
     if seed % 3 == 2:
         return food_plant(seed, rolling=bool(seed % 2))
     return (rolling_plant if seed % 2 else random_plant)(seed)
@@ -47,12 +49,12 @@ def any_plant(seed):
 
 def assert_sound(flat, state):
     """The draft passes the audit, and its running score is what its plan comes to."""
-    problem, plan = flat.data.problem, plan_of(flat, state)
+    problem, plan = flat.net.problem, plan_of(flat, state)
     assert faults(problem, plan) == []
     *shortfalls, objective = outcome(problem, plan)
     *short, cost = score_of(state)
     assert short == pytest.approx([0, *shortfalls], abs=1e-3)
-    # Drafts value a product's orders at their mean price, which is right if all are delivered.
+    # Drafts only estimate which orders are never delivered.
     if not any(sale.late for sale in plan.sales):
         assert cost == pytest.approx(-objective, abs=1e-3)
 
@@ -61,7 +63,7 @@ def assert_sound(flat, state):
 def test_the_first_plan_passes_the_audit_and_the_last_is_never_behind_it(seed):
     flat = flattened(problem := any_plant(seed))
     if (draft := first_draft(flat, PARAMS)) is None:
-        assert flat.data.firm_lots
+        assert flat.net.firm
         return
     first = plan_of(flat, draft.state)
     if broken := faults(problem, first):

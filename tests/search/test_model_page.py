@@ -7,8 +7,8 @@ import pyomo.core as pyo
 import pytest
 
 from lotsched_model.formulation import formulate
-from lotsched_model.formulation.upper_bounds import UpperBounds
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.bounds import UpperBounds
+from lotsched_model.network.compile import compile_network
 from tests.model.plants import plant, wanted
 
 PAGE = Path(__file__).parents[2] / "docs" / "model.md"
@@ -24,6 +24,6 @@ def listed_under(heading):
 
 @pytest.mark.parametrize(("heading", "kind"), [("Variable", pyo.Var), ("Rule", pyo.Constraint)])
 def test_the_page_and_the_model_agree(heading, kind):
-    model = formulate(UpperBounds(IndexedProblem(plant(wanted(10))))).pyomo
+    model = formulate(UpperBounds(compile_network(plant(wanted(10))))).pyomo
     names = [component.local_name for component in model.component_objects(kind)]
     assert sorted(listed_under(heading)) == sorted(names)

@@ -1,17 +1,60 @@
-"""A rule that the search has never heard of is honoured, and what is proven stays true."""
+"""What the search and the upper bounds assume, held against the rows and columns of the model.
+
+A new variable or rule fails here until it is listed. See "Adding a rule" in docs/architecture.md.
+"""
 
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
+from scipy import sparse
 
-from lotsched_model import Routing, formulation, solve, worth_of_limits
+from lotsched_model import formulation
 from lotsched_model.formulation.model import total
 from lotsched_model.mip.matrix import Matrix
-from lotsched_model.preprocess.indexed import IndexedProblem
-from tests.model.plants import AS_LARGE, about, made, planned, plant, solved_with, wanted
-from tests.model.random_plants import random_plant, seeds
+from lotsched_model.network.compile import compile_network
+from tests.model.plants import AS_LARGE, about, flattened, made, plant, solved_with, wanted
+from tests.model.random_plants import seeds, varied_plant
 
-WAYS = pytest.mark.parametrize("params", [{}, {"tiny_integers": 0}, AS_LARGE], ids=str)
+# Warm starts and moves know what these stand for.
+KNOWN_VARIABLES = (
+    *("accepted", "unmet", "backlog", "overdue", "closing", "missing"),
+    *("late", "unfilled", "thin", "deferred", "behind", "kept"),
+    *("lot", "setup", "batches", "under_least", "unmade", "overtime"),
+    *("visit", "starts_on", "change", "position", "idle_visit", "changed", "changes_over"),
+    *("bought", "order", "ordered", "packs", "shipped", "trips"),
+    *("tier", "at_tier", "band_reached", "in_band", "inherited", "overfilled", "unwanted"),
+    *("expired", "spoils", "crowded"),
+)
+# `UpperBounds` holds that less of these is never worse, but for the reasons that it allows for.
+SUPPLY_VARIABLES = (
+    *("lot", "setup", "batches", "closing"),
+    *("bought", "ordered", "packs", "shipped"),
+)
+# Those reasons: the rules in which less of them, or more stock, can break a row.
+RULES_ALLOWED_FOR = (
+    *("lot_needs_setup", "min_lot", "held_min_lot", "lot_multiple", "firm_lot", "no_empty_visit"),
+    *("purchase_needs_order", "min_order", "order_multiple", "all_shipped"),
+    *("tier_share", "band_volume", "band_share", "stock_balance", "nothing_added"),
+    *("waits_in_stock", "ready_in_time", "safety_stock", "buffer", "stock_value", "target"),
+    *("kept_lot", "kept_needs_setup"),
+    *("storage", "inherited_since", "held_overflow", "no_unwanted_product"),
+    *("only_fresh", "oldest_first", "store_room", "none_chosen", "min_order_value"),
+)
+
+
+def surprises(matrix):
+    """The variables that the search does not know, and the rules that give supply a new use."""
+    program, supplies = matrix.program, matrix.mask(*SUPPLY_VARIABLES)
+    rows = program.rows[:, np.flatnonzero(supplies)]
+    rises, falls = (np.diff(sparse.csr_array(side).indptr) > 0 for side in (rows > 0, rows < 0))
+    wants_more = (rises & np.isfinite(program.row_lower)) | (falls & np.isfinite(program.row_upper))
+    sensitive = wants_more | (abs(program.rows) @ matrix.mask("closing") > 0)
+    found = set(matrix.columns) - set(KNOWN_VARIABLES)
+    found |= {name for name in list(matrix.rules) if (sensitive & matrix.row_mask(name)).any()}
+    if (matrix.objectives[:, supplies] < 0).any():
+        found.add("a reward for supply")
+    return found - set(RULES_ALLOWED_FOR)
 
 
 @pytest.fixture
@@ -29,63 +72,28 @@ def at_most_60(model):
         rule[index] = lot <= 60
 
 
-def crews(model):
-    """A whole number with no item: crews of 30 units each, at no cost, and five in all."""
-    weeks = model.data.weeks
-    crew = model.quantities("crew", "week", {(t,): 5 for t in weeks}, integer=True)
-    rule = model.rule("crewed")
-    for (_, _, week), lot in model.variables["lot"].items():
-        rule[week] = lot <= 30 * crew[week,]
-    rule["all"] = total(crew.values()) <= 5
-
-
 def keep_the_line_warm(model):
-    """It wants more than any demand does."""
-    rule = model.rule("warm")
-    lots = model.variables["lot"]
     spared = model.quantities("spared", "week", {(0,): 80.0})[0,]
-    rule[0] = total(lots.values()) + spared >= 80
-    model.charge(1, spared, formulation.model.Objective.BENT_RULES)
+    model.rule("warm")[0] = total(model.variables["lot"].values()) + spared >= 80
+    model.charge(-5, total(model.variables["lot"].values()))
 
 
-@WAYS
-def test_a_further_limit_is_kept(add_rule, params):
-    add_rule(at_most_60)
-    plan = solved_with(plant(wanted(0, 100)), **params)
-    assert (plan.status, made(plan)) == ("optimal", about([40, 60]))
-
-
-@WAYS
-def test_a_new_whole_number_is_solved_for(add_rule, params):
-    # The 130 wanted take all five crews. Only 90 in week 1 leaves two of them for week 0.
-    add_rule(crews)
-    plan = solved_with(plant(wanted(35, 95)), **params)
-    assert (plan.status, made(plan)) == ("optimal", about([40, 90]))
-
-
-def test_a_start_and_shadow_prices_allow_for_a_new_whole_number(add_rule):
-    add_rule(crews)
-    problem = plant(wanted((0, 200)), routings=[Routing("P", "L", 1, setup_cost=1)])
-    plan = planned(problem, start=planned(problem))
-    assert [(limit.name, limit.worth) for limit in worth_of_limits(problem, plan)] == [("L", 10)]
-
-
-@WAYS
-def test_a_rule_that_wants_surplus_lifts_the_upper_bounds(add_rule, params):
-    add_rule(keep_the_line_warm)
-    plan = solved_with(plant(wanted(10)), **params)
-    assert (plan.status, made(plan), plan.profit) == ("optimal", about([80]), about(100 - 70))
-
-
-def test_where_nothing_limits_that_surplus_no_optimum_is_claimed(add_rule):
-    add_rule(keep_the_line_warm)
-    plan = solve(plant(wanted(10), routings=[Routing("P", "L", 0)]), patience=0.5)
-    assert (plan.status, made(plan)) == ("feasible", about([80]))
-    assert "nothing limits what is made or bought" in plan.warnings[0]
-
-
-def test_today_s_rules_turn_nothing_off():
+def test_every_variable_and_rule_is_allowed_for():
     for seed in seeds(60):
-        matrix = Matrix(IndexedProblem(random_plant(seed)))
-        assert not matrix.upper_bounds.surplus_may_pay, seed
-        assert not matrix.unknown.any(), seed
+        net = flattened(varied_plant(seed, rolling=seed % 2)).net
+        assert surprises(Matrix(net)) == set(), seed
+
+
+def test_a_new_variable_or_a_rule_that_wants_surplus_is_noticed(add_rule):
+    add_rule(keep_the_line_warm)
+    found = surprises(Matrix(compile_network(plant(wanted(10)))))
+    assert found == {"spared", "warm", "a reward for supply"}
+
+
+@pytest.mark.parametrize("params", [{}, {"tiny_integers": 0}, AS_LARGE], ids=str)
+def test_a_mere_limit_needs_no_listing_and_is_kept(add_rule, params):
+    add_rule(at_most_60)
+    problem = plant(wanted(0, 100))
+    assert surprises(Matrix(compile_network(problem))) == set()
+    plan = solved_with(problem, **params)
+    assert (plan.status, made(plan)) == ("optimal", about([40, 60]))

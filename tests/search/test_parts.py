@@ -18,12 +18,12 @@ from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.objective_rows import capped, with_objective_rows
 from lotsched_model.mip.program import Program
-from lotsched_model.preprocess.indexed import IndexedProblem
+from lotsched_model.network.compile import compile_network
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.construct.tours import first_tour, shortened
 from lotsched_model.search.params import SearchParams
 from lotsched_model.search.state import Solution
-from tests.model.plants import about, family_plant, plant, wanted
+from tests.model.plants import about, family_plant, plant, tuned, wanted
 
 NEVER = Deadline(math.inf)
 
@@ -59,7 +59,7 @@ def test_the_first_order_bound_is_always_valid_and_ends_up_tight(seed):
 
 
 def bounds_by_round(problem):
-    matrix = Matrix(IndexedProblem(problem))
+    matrix = Matrix(compile_network(problem))
     strict = capped(matrix, with_objective_rows(matrix), np.zeros(Objective.COST))
     cost, known = matrix.objectives[Objective.COST], np.zeros(matrix.size)
     relaxation = Relaxation(Layout(matrix), strict, cost, known, SearchParams())
@@ -140,9 +140,9 @@ def test_a_misspelt_option_is_an_error():
 def test_a_relaxation_can_turn_to_the_simplex_method():
     # Selling all 100 takes a whole setup, even in the relaxation.
     problem = plant(wanted(100), routings=[Routing("P", "L", 0.1, setup_cost=50)])
-    matrix = Matrix(IndexedProblem(problem))
+    matrix = Matrix(compile_network(problem))
     cost, known = matrix.objectives[Objective.COST], np.zeros(matrix.size)
-    params = SearchParams(simplex_rows=0, cold_steps=1)
+    params = tuned(simplex_rows=0, cold_steps=1)
     relaxation = Relaxation(Layout(matrix), matrix.program, cost, known, params)
     relaxation.solve(1, NEVER)
     assert relaxation.bound < -951

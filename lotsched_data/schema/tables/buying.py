@@ -52,8 +52,9 @@ SUPPLIERS = Table(
 OFFERS = Table(
     "offers",
     "suppliers",
-    "Which supplier sells which material, and at what price. Where dates overlap, the offer that "
-    "began last holds.",
+    "Which supplier sells which material, and at what price. Rows that differ in unit, "
+    "minimum or multiple are alternatives, which one order may mix. Where the dates of other rows "
+    "overlap, the one that began last holds.",
     (
         _SUPPLIER,
         name("material", "The material sold, or a product.", "item"),
@@ -89,7 +90,7 @@ OFFERS = Table(
         day("valid_from", "It holds for orders from the week of this day on.", "always"),
         day("valid_to", "It holds for orders up to the week of this day.", "always", is_end=True),
     ),
-    key=("supplier", "material", "valid_from"),
+    key=("supplier", "material", "valid_from", "unit", "min_order", "order_multiple"),
     derived=(Column("break_weight", "What a unit counts toward the general breaks.", default=1),),
 )
 

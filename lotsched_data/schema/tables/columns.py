@@ -174,10 +174,18 @@ class Table:
         return [c.name for c in self.columns if self.adds_up and c.name.endswith("quantity")]
 
 
-def name(column: str, meaning: str, reference: Register | None = None, blank: str = "") -> Column:
+def name(
+    column: str, meaning: str, reference: Register | None = None, blank: str = "", since: int = 1
+) -> Column:
     """A name, which is required unless a blank has a meaning."""
     return Column(
-        column, meaning, kind="name", required=not blank, reference=reference, blank=blank
+        column,
+        meaning,
+        kind="name",
+        required=not blank,
+        reference=reference,
+        blank=blank,
+        since=since,
     )
 
 
@@ -192,8 +200,8 @@ def unit(
     return Column("unit", meaning, kind="name", blank=blank, since=since, also=also)
 
 
-def day(column: str, meaning: str, blank: str, *, is_end: bool = False) -> Column:
-    return Column(column, meaning, "date", kind="date", blank=blank, since=3, is_end=is_end)
+def day(column: str, meaning: str, blank: str, *, is_end: bool = False, since: int = 3) -> Column:
+    return Column(column, meaning, "date", kind="date", blank=blank, since=since, is_end=is_end)
 
 
 def moment(column: str, meaning: str, *, is_end: bool = False) -> Column:

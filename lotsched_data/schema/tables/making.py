@@ -7,6 +7,7 @@ from lotsched_data.schema.tables.columns import (
     Column,
     Range,
     Table,
+    day,
     moment,
     name,
     unit,
@@ -196,15 +197,30 @@ ROUTINGS = Table(
 BOM = Table(
     "bom",
     "bom",
-    "Recipes. A row with a line replaces, on that line, the general row of the same material.",
+    "Recipes. A row with a line replaces, on that line, the general row of the same material. In "
+    "a week in which one row ends and another begins, the one that holds on Monday counts.",
     (
         name("product", "The product made.", "product"),
         name("material", "A material, or another product, that goes into it.", "item"),
         Column("quantity", "How much goes in.", "units a unit started", required=True),
         name("line", "The line on which this row holds.", "line", blank="every line"),
         unit("The unit of what goes in, if it differs.", "the material's"),
+        name(
+            "recipe",
+            "Rows with different names are alternative recipes, of which the plan chooses.",
+            blank="every recipe",
+            since=5,
+        ),
+        day("valid_from", "It holds for lots from the week of this day on.", "always", since=5),
+        day(
+            "valid_to",
+            "It holds for lots up to the week of this day.",
+            "always",
+            is_end=True,
+            since=5,
+        ),
     ),
-    key=("product", "material", "line"),
+    key=("product", "material", "line", "recipe", "valid_from", "valid_to"),
     adds_up=True,
 )
 

@@ -106,15 +106,22 @@ RECEIPTS = Table(
         week("The week in which it arrives."),
         Column("quantity", "Usable amount.", "units", required=True),
         unit(),
+        day(
+            "expires",
+            "A day in the last week in which it can be used.",
+            "by shelf_weeks",
+            is_end=True,
+            since=5,
+        ),
     ),
-    key=("material", "week"),
+    key=("material", "week", "expires"),
     adds_up=True,
 )
 
 FIRM_LOTS = Table(
     "firm_lots",
     "state",
-    "Lots already decided, which every plan must make. Those of one product, line and week are "
+    "Lots already decided, which every plan must make. Those with the same key are "
     "one lot, which is exact if they all are.",
     (
         name("product", "The product to make.", "product"),
@@ -129,7 +136,8 @@ FIRM_LOTS = Table(
             kind="flag",
         ),
         unit(),
+        name("recipe", "The recipe to make it by, as named in bom.", blank="any", since=5),
     ),
-    key=("product", "line", "week"),
+    key=("product", "line", "week", "recipe"),
     adds_up=True,
 )

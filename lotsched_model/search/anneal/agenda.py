@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from lotsched_model.search.draft.lots import set_quantity
-from lotsched_model.search.draft.network import QUANTITY, Draft, kernel
+from lotsched_model.draft.lots import set_quantity
+from lotsched_model.draft.tables import QUANTITY, Draft, kernel
 from lotsched_model.tolerances import DRIFT
 
 # What a move says of a slot: give it a lot if one is wanted; give it none; leave its lot alone.

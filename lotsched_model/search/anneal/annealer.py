@@ -9,12 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsched_model.formulation.model import Objective
-from lotsched_model.mip.deadline import Deadline
-from lotsched_model.search.anneal.agenda import NOISE, OCTAVES, blank_agenda
-from lotsched_model.search.anneal.loader import loop_if_ready
-from lotsched_model.search.anneal.memory import Struct
-from lotsched_model.search.draft.network import (
+from lotsched_model.draft.tables import (
     COST,
     DEMAND,
     LATENESS,
@@ -24,6 +19,11 @@ from lotsched_model.search.draft.network import (
     VIOLATIONS,
     Draft,
 )
+from lotsched_model.formulation.model import Objective
+from lotsched_model.mip.deadline import Deadline
+from lotsched_model.search.anneal.agenda import NOISE, OCTAVES, blank_agenda
+from lotsched_model.search.anneal.loader import loop_if_ready
+from lotsched_model.search.anneal.memory import Struct
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY
 
@@ -71,7 +71,7 @@ class Annealer:
         self._best = self._state.copy()
         self._round: _Round | None = None
         self._moves = 100
-        self._seconds = params.seconds_per_slot * self._slots
+        self._seconds = params.annealing.seconds_per_slot * self._slots
         self.is_outclassed = False
         # Seconds of the last round, and the rounds finished on each part of the score.
         self.last_round = 0.0
@@ -108,7 +108,7 @@ class Annealer:
             now.spent = done * now.seconds
         self._walk(self._moves, part, now.hot * (now.cold / now.hot) ** done)
         took = time.monotonic() - began
-        wanted = min(self.params.step_seconds, now.seconds / 50)
+        wanted = min(self.params.annealing.step_seconds, now.seconds / 50)
         self._moves = math.ceil(self._moves * min(max(wanted / max(took, FEASIBILITY), 0.5), 2))
         now.spent += took
 
@@ -121,7 +121,7 @@ class Annealer:
         self._round, self.last_round = None, now.spent
         self.rounds[part] += 1
         if not is_solved:
-            self._seconds *= self.params.round_growth
+            self._seconds *= self.params.annealing.round_growth
         return True
 
     def quench(self, part: int, deadline: Deadline, among: Sequence[int] = ()) -> None:
@@ -149,17 +149,20 @@ class Annealer:
         self._walk(min(SAMPLES * self._slots, MOST_SAMPLES), part, 0.0)
         octave = np.interp(rises.sum() / 2, np.cumsum(rises), np.arange(1, OCTAVES + 1))
         rise = NOISE * 2 ** float(octave) if rises.any() else 1.0
-        rise *= 1.0 if part == COST else params.shortfall_chill
+        rise *= 1.0 if part == COST else params.annealing.shortfall_chill
 
-        longest = params.longest_round * (params.patience or SearchParams.patience)
-        longest *= 1.0 if part == COST else params.shortfall_share
-        heat = params.hot
+        longest = params.annealing.longest_round * (params.patience or SearchParams.patience)
+        longest *= 1.0 if part == COST else params.stopping.shortfall_share
+        heat = params.annealing.hot
         if self.is_outclassed:
-            heat, longest = params.warm, longest / params.round_growth**2
-        elif self._seconds > params.round_growth * longest:
+            heat, longest = params.annealing.warm, longest / params.annealing.round_growth**2
+        elif self._seconds > params.annealing.round_growth * longest:
             # The long rounds have been had, so vary how much of the best draft survives.
-            heat = params.warm * (params.hot / params.warm) ** self._rng.random()
-        return _Round(part, min(self._seconds, longest), heat * rise, params.cold * rise)
+            heat = (
+                params.annealing.warm
+                * (params.annealing.hot / params.annealing.warm) ** self._rng.random()
+            )
+        return _Round(part, min(self._seconds, longest), heat * rise, params.annealing.cold * rise)
 
     def _weights(self, part: int) -> list[float]:
         """Against a shortfall, later parts break ties. They are scaled by a usual price."""
@@ -167,10 +170,10 @@ class Annealer:
         price = float(np.median(prices)) if prices else 1.0
         weights = [0.0] * (COST + 1)
         weights[VIOLATIONS] = weights[DEMAND] = 1.0
-        weights[LATENESS] = 1 / self.params.near_weight
-        weights[SAFETY_STOCK] = self.params.rank_weight * price
-        weights[LOOKAHEAD] = self.params.near_weight * weights[SAFETY_STOCK]
-        weights[COST] = self.params.rank_weight * self.params.cost_weight
+        weights[LATENESS] = 1 / self.params.annealing.near_weight
+        weights[SAFETY_STOCK] = self.params.annealing.rank_weight * price
+        weights[LOOKAHEAD] = self.params.annealing.near_weight * weights[SAFETY_STOCK]
+        weights[COST] = self.params.annealing.rank_weight * self.params.annealing.cost_weight
         return [weight / weights[part] for weight in weights]
 
     def _walk(self, moves: int, part: int, temperature: float) -> None:

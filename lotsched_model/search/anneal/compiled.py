@@ -14,10 +14,10 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core.typing.templates import AttributeTemplate
 
+from lotsched_model.draft.tables import KERNELS, Draft
 from lotsched_model.search.anneal.agenda import Agenda
 from lotsched_model.search.anneal.loader import source_digest
 from lotsched_model.search.anneal.metropolis import walk
-from lotsched_model.search.draft.network import KERNELS, Draft
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _WORD = ir.IntType(64)

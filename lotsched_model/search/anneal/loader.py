@@ -31,7 +31,7 @@ def source_digest() -> str:
     """Of all that the machine code follows from."""
     search = Path(__file__).parents[1]
     files = [search / "params.py", search.parent / "tolerances.py"]
-    files += sorted([*search.glob("anneal/*.py"), *search.glob("draft/*.py")])
+    files += sorted([*search.glob("anneal/*.py"), *search.parent.glob("draft/*.py")])
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in files))
     return digest.hexdigest()
 

@@ -3,6 +3,15 @@
 import math
 import random
 
+from lotsched_model.draft.balance import balance
+from lotsched_model.draft.journal import commit, undo
+from lotsched_model.draft.tables import (
+    COST,
+    SCORE,
+    VIOLATIONS,
+    Draft,
+    kernel,
+)
 from lotsched_model.search.anneal.agenda import (
     NOISE,
     OCTAVES,
@@ -20,15 +29,6 @@ from lotsched_model.search.anneal.moves import (
     shift_lot,
 )
 from lotsched_model.search.anneal.sizing import size_lots
-from lotsched_model.search.draft.balance import balance
-from lotsched_model.search.draft.journal import commit, undo
-from lotsched_model.search.draft.network import (
-    COST,
-    SCORE,
-    VIOLATIONS,
-    Draft,
-    kernel,
-)
 from lotsched_model.search.params import ODDS
 from lotsched_model.tolerances import DRIFT, FEASIBILITY
 

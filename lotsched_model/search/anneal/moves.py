@@ -2,6 +2,19 @@
 
 import random
 
+from lotsched_model.draft.lots import rounded_down, rounded_up
+from lotsched_model.draft.paths import carry_over, link, unlink
+from lotsched_model.draft.tables import (
+    LOAD,
+    NEXT,
+    NONE,
+    OVERTIME,
+    PREVIOUS,
+    QUANTITY,
+    VISITS,
+    Draft,
+    kernel,
+)
 from lotsched_model.search.anneal.agenda import (
     AIMS,
     KEEPS,
@@ -13,19 +26,6 @@ from lotsched_model.search.anneal.agenda import (
     enqueue,
     mark,
 )
-from lotsched_model.search.draft.lots import rounded_down, rounded_up
-from lotsched_model.search.draft.network import (
-    LOAD,
-    NEXT,
-    NONE,
-    OVERTIME,
-    PREVIOUS,
-    QUANTITY,
-    VISITS,
-    Draft,
-    kernel,
-)
-from lotsched_model.search.draft.paths import carry_over, link, unlink
 from lotsched_model.search.params import ODDS
 from lotsched_model.tolerances import FEASIBILITY
 

@@ -3,22 +3,11 @@
 import math
 import random
 
-from lotsched_model.search.anneal.agenda import (
-    AIMS,
-    ALL_DEMAND,
-    AS_NOW,
-    FOLLOWS,
-    LEAST_DEMAND,
-    OPEN,
-    PINNED,
-    Agenda,
-    change,
-    mark_of,
-)
-from lotsched_model.search.draft.accounts import room_of
-from lotsched_model.search.draft.levels import target_of, waiting
-from lotsched_model.search.draft.lots import headroom, rounded_up
-from lotsched_model.search.draft.network import (
+from lotsched_model.draft.accounts import room_of
+from lotsched_model.draft.levels import target_of, waiting
+from lotsched_model.draft.lots import headroom, rounded_up
+from lotsched_model.draft.perishing import fresh
+from lotsched_model.draft.tables import (
     ACCEPTED,
     EXPIRED,
     GIVEN_OFF,
@@ -33,7 +22,18 @@ from lotsched_model.search.draft.network import (
     Draft,
     kernel,
 )
-from lotsched_model.search.draft.perishing import fresh
+from lotsched_model.search.anneal.agenda import (
+    AIMS,
+    ALL_DEMAND,
+    AS_NOW,
+    FOLLOWS,
+    LEAST_DEMAND,
+    OPEN,
+    PINNED,
+    Agenda,
+    change,
+    mark_of,
+)
 from lotsched_model.search.params import ODDS
 
 # Rows of `Draft.scratch`, each a supply summed from week 0: what is wanted, the least with which

@@ -54,7 +54,7 @@ class Bounding:
         items = layout.with_ingredients(layout.labelled("item", cost * self.start.x > 0))
         free = layout.about("item", items)
         piece = capped(matrix, self.program, caps).alone(free)
-        nodes = self.state.params.isolation_nodes
+        nodes = self.state.params.cuts.isolation_nodes
         options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_max_nodes": nodes}
         result = Solver(piece, cost[free], **LEAN, **options).solve(deadline)
         if math.isfinite(result.bound):
@@ -70,13 +70,15 @@ class Bounding:
         state, relaxation, objective = self.state, self.relaxation, self.objective
         bounds: list[float] = []
         params, may_turn = state.params, not relaxation.uses_simplex
-        for rounds in range(params.most_cut_rounds * self._worth_cutting):
-            steps = min(params.round_steps + params.more_steps * rounds, params.most_steps)
+        for rounds in range(params.cuts.most_cut_rounds * self._worth_cutting):
+            steps = min(
+                params.cuts.round_steps + params.cuts.more_steps * rounds, params.cuts.most_steps
+            )
             if not relaxation.solve(steps, deadline):
                 return
             if may_turn and rounds and self._is_unconverged():
                 may_turn = False
-                relaxation.turn_to_simplex(deadline.share(params.dive_share))
+                relaxation.turn_to_simplex(deadline.share(params.diving.dive_share))
             bounds.append(relaxation.bound + state.matrix.offsets[objective])
             state.prove(self.caps, bounds[-1])
             log.debug(
@@ -88,11 +90,12 @@ class Bounding:
             left = best.score[objective] - bounds[-1]
             if left <= state.allowance(objective, best):
                 return
-            idle = 1 if relaxation.uses_simplex else params.idle_cut_rounds
+            idle = 1 if relaxation.uses_simplex else params.cuts.idle_cut_rounds
             stalls = (
-                rounds >= idle and bounds[-1] - bounds[-1 - idle] < params.least_progress * left
+                rounds >= idle
+                and bounds[-1] - bounds[-1 - idle] < params.stopping.least_progress * left
             )
-            is_slow = rounds > 2 and bounds[-1] - bounds[-3] < params.slow_cuts * left
+            is_slow = rounds > 2 and bounds[-1] - bounds[-3] < params.cuts.slow_cuts * left
             if (stalls or (gives_way and is_slow)) and not relaxation.uses_simplex:
                 return
             # The model's own rule against subtours is weak, so a tree wants all of these cuts.
@@ -102,13 +105,13 @@ class Bounding:
     def _is_unconverged(self) -> bool:
         relaxation, size = self.relaxation, max(abs(self.start.score[self.objective]), 1.0)
         duality_gap = (relaxation.cost * relaxation.x).sum() - relaxation.bound
-        return bool(duality_gap > self.state.params.unconverged * size)
+        return bool(duality_gap > self.state.params.cuts.unconverged * size)
 
     def branch(self, deadline: Deadline, pause: Callable[[], None]) -> None:
         relaxation, start = self.relaxation, self.start
         if not relaxation.uses_simplex:
             # HiGHS starts from scratch, in a time that grows with the square of the size.
-            needed = self.state.params.root_seconds * self.program.rows.nnz**2
+            needed = self.state.params.methods.root_seconds * self.program.rows.nnz**2
             if deadline.left < needed or self.state.is_proven(self.objective):
                 return
             start = self.state.incumbent

@@ -103,7 +103,8 @@ class Branching:
     def saw(self, bound: float, nodes: int) -> None:
         self._prove(bound)
         self.is_alone = (
-            self.is_alone and nodes * self.program.rows.nnz < self.state.params.repeatable_work
+            self.is_alone
+            and nodes * self.program.rows.nnz < self.state.params.methods.repeatable_work
         )
         if not self.is_alone and self.state.is_proven(self.objective):
             self._proven.set()

@@ -4,17 +4,17 @@ The cuts know lots and orders as supplies. Any other inflow that a rule adds to 
 in full against what they must cover, and any other outflow is left out. Both keep the cuts valid.
 """
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from lotsched_model.grouping import grouped
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Mask, Places, Vector
-from lotsched_model.preprocess.grouping import grouped
-from lotsched_model.preprocess.sizes import is_valid
+from lotsched_model.network.tariffs import pool_of
+from lotsched_model.network.types import StockPoint
 from lotsched_model.search.bound.sums import Sums
 
 
@@ -64,28 +64,28 @@ class Flows:
     """Items are numbered in the problem's order, and every table is by item and week."""
 
     def __init__(self, matrix: Matrix) -> None:
-        self.matrix, self.data = matrix, matrix.data
-        data = matrix.data
-        self.number = {item: k for k, item in enumerate(data.items)}
-        self.shape = len(data.items), len(data.stock_weeks)
+        self.matrix, self.net = matrix, matrix.net
+        net = matrix.net
+        self.number = {item: k for k, item in enumerate(net.points)}
+        self.shape = len(net.points), len(net.stock_weeks)
         rows = [
-            matrix.rules["stock_balance"][item, t] for item in data.items for t in data.stock_weeks
+            matrix.rules["stock_balance"][item, t] for item in net.points for t in net.stock_weeks
         ]
         balance = sparse.coo_array(matrix.program.rows[rows])
-        item, column = balance.row // len(data.stock_weeks), balance.col
+        item, column = balance.row // len(net.stock_weeks), balance.col
         # An equation may come out of the compiler either way round.
         is_own = (
-            np.array([matrix.numbers["item"][name] for name in data.items])[item]
+            np.array([matrix.numbers["item"][name] for name in net.points])[item]
             == matrix.labels["item"][column]
         )
-        in_week = balance.row % len(data.stock_weeks) == matrix.labels["week"][column]
+        in_week = balance.row % len(net.stock_weeks) == matrix.labels["week"][column]
         sign = np.ones(len(rows))
         closes = matrix.mask("closing")[column] & is_own & in_week
         sign[balance.row[closes]] = balance.data[closes]
         inflow = -sign[balance.row] * balance.data
 
         # An item that is made and bought has its lots as supplies, and its orders as other inflow.
-        self.is_made = np.array([bool(data.routings_of[name]) for name in data.items])
+        self.is_made = np.array([bool(net.makes_of[name]) for name in net.points])
         is_bought = matrix.mask("bought")[column] & ~self.is_made[item]
         supplies = is_own & (matrix.mask("lot", "setup")[column] | is_bought)
         # By column: what a unit of it adds to its own item's stock.
@@ -94,22 +94,22 @@ class Flows:
         other = ~known & (inflow > 0)
         cells = balance.row[other], column[other]
         terms = sparse.csr_array((inflow[other], cells), (len(rows), matrix.size + 1))
-        self.other_inflow = Sums(terms, len(data.stock_weeks))
+        self.other_inflow = Sums(terms, len(net.stock_weeks))
         # This is less the orders due. In week 0 it has the opening stock, less the opening backlog.
         self.given: Vector = (sign * matrix.program.row_upper[rows]).reshape(self.shape)
 
         used = matrix.mask("lot")[column] & (inflow < 0) & in_week
         self._use = sparse.csr_array(
-            (-inflow[used], (column[used], item[used])), (matrix.size, len(data.items))
+            (-inflow[used], (column[used], item[used])), (matrix.size, len(net.points))
         )
         self.lots, self.orders = self._lots(), self._orders()
 
     def variable(self, name: str, lag: int = 0) -> Sums:
-        return Sums.of(self.matrix, name, [(item,) for item in self.data.items], lag)
+        return Sums.of(self.matrix, name, [(item,) for item in self.net.points], lag)
 
     def debts(self) -> Sums:
         """Late orders and old backlog. What is open as the horizon ends stays so in the tail."""
-        weeks = np.minimum(np.arange(self.shape[1]), self.data.last_week)
+        weeks = np.minimum(np.arange(self.shape[1]), self.net.last_week)
         debts = self.variable("overdue") + self.variable("late")
         return debts.taken_from(np.broadcast_to(weeks, self.shape))
 
@@ -118,8 +118,8 @@ class Flows:
 
     def levels(self) -> tuple[Vector, Sums]:
         """Each week's highest level wanted, and the slack that lets stock fall below it."""
-        matrix, items = self.matrix, self.data.items
-        wanted = [[self.data.levels_wanted(i, t) for t in range(self.shape[1])] for i in items]
+        matrix, items = self.matrix, self.net.points
+        wanted = [[self.net.levels_wanted(i, t) for t in range(self.shape[1])] for i in items]
         level, kind = np.max(wanted, axis=2), np.argmax(wanted, axis=2)
         thin = self.variable("missing") * 0.0
         for piece in sorted({index[2] for index in matrix.columns["thin"]}):
@@ -130,14 +130,13 @@ class Flows:
             slack += own * ((kind == k) & (level > 0))
         return level, slack
 
-    def weekly(
-        self, figure: Callable[[str, int], float], only: Container[str] | None = None
-    ) -> Vector:
-        data, only = self.data, self.data.items if only is None else only
+    def weekly(self, figure: Callable[[StockPoint, int], float]) -> Vector:
+        """0 after the horizon."""
+        net = self.net
         cells = [
-            figure(item, t) if item in only else 0.0
-            for item in data.items
-            for t in data.stock_weeks
+            figure(point, t) if t in net.weeks else 0.0
+            for point in net.points.values()
+            for t in net.stock_weeks
         ]
         return np.reshape(cells, self.shape).astype(float)
 
@@ -145,7 +144,8 @@ class Flows:
         """The least of each ingredient (row) that any lot of a product (column) uses, per unit."""
         least: dict[tuple[int, int], float] = {}
         starts, items, uses = self._use.indptr, self._use.indices.tolist(), self._use.data.tolist()
-        lots = grouped(self.matrix.columns["lot"].items(), lambda lot: lot[0][0])
+        ops = self.net.operations
+        lots = grouped(self.matrix.columns["lot"].items(), lambda lot: ops[lot[0][0]].output)
         for product, own in lots.items():
             ways = []
             for _, column in own:
@@ -159,20 +159,17 @@ class Flows:
 
     def by_tier(self) -> Supplies:
         """The orders again, as one flow at list price and one at each tier."""
-        matrix, data, columns = self.matrix, self.data, self.matrix.columns
-        tiers = grouped(columns["at_tier"], lambda index: index[:2])
+        matrix, net, columns = self.matrix, self.net, self.matrix.columns
+        tiers = grouped(columns["at_tier"], lambda index: index[0])
         parents: list[int] = []
         flows, binaries, gains = [], [], []
-        for parent, offer in enumerate(data.problem.offers):
-            key = offer.supplier, offer.material
-            supplier, pool = offer.supplier, matrix.upper_bounds.terms.pool(*key)
-            for k in sorted({index[3] for index in tiers[key]}):
+        for parent, op in enumerate(net.buys):
+            for k in sorted({index[2] for index in tiers[op.number]}):
                 parents.append(parent)
-                for t in (week - data.lead(offer) for week in data.stock_weeks):
-                    column = columns["at_tier"].get((*key, t, k), -1) if is_valid(offer, t) else -1
-                    flows.append(column)
-                    binaries.append(columns["tier"][supplier, pool, t, k] if column >= 0 else -1)
-                    gains.append(self.gain[columns["bought"][*key, t]] if column >= 0 else 0.0)
+                for t in (week - op.lead for week in net.stock_weeks):
+                    flows.append(column := columns["at_tier"].get((op.number, t, k), -1))
+                    binaries.append(columns["tier"][*pool_of(op, t), k] if column >= 0 else -1)
+                    gains.append(op.yield_rate if column >= 0 else 0.0)
         flow = Sums.of_columns(matrix, flows) * np.reshape(gains, (-1, self.shape[1]))
         binary, orders = Sums.of_columns(matrix, binaries), self.orders
         cells = np.array(parents, dtype=np.intp), np.arange(len(parents))
@@ -185,14 +182,13 @@ class Flows:
         )
 
     def _lots(self) -> Supplies:
-        matrix, data, routings = self.matrix, self.data, self.data.problem.routings
-        lots = [(r.product, r.line) for r in routings]
-        stops = [(r.line, data.products[r.product].family) for r in routings]
+        matrix, makes = self.matrix, self.net.makes
+        lots, stops = [(op.number,) for op in makes], [(op.source, op.family) for op in makes]
         lot, setup = Sums.of(matrix, "lot", lots), Sums.of(matrix, "setup", lots)
         visit = Sums.of(matrix, "visit", stops)
         return self._with_packs(
             Supplies(
-                item=np.array([self.number[r.product] for r in routings], dtype=np.intp),
+                item=np.array([self.number[op.output] for op in makes], dtype=np.intp),
                 flow=(lot + setup).weighted(self.gain),
                 binaries=(setup,),
                 visit=visit,
@@ -201,40 +197,32 @@ class Flows:
                     [(*s, 0) in matrix.columns["visit"] for s in stops], dtype=bool
                 ),
                 count=Sums.of(matrix, "batches", lots),
-                pack=np.array([r.lot_multiple for r in routings]),
+                pack=np.array([op.multiple for op in makes]),
             ),
             lot,
         )
 
     def _orders(self) -> Supplies:
-        matrix, data, columns = self.matrix, self.data, self.matrix.columns
-        offers = data.problem.offers
-        # No order is placed before week 0.
-        lines = [
-            (o.supplier, o.material, placed if is_valid(o, placed) else -1)
-            for o in offers
-            for placed in (t - data.lead(o) for t in data.stock_weeks)
-        ]
-
-        def by_line(name: str, otherwise: int = -1, key: slice = slice(None)) -> Sums:
-            known: dict[Any, int] = columns[name]
-            bought = columns["bought"]
-            found = [known.get(line[key], otherwise) if line in bought else -1 for line in lines]
-            return Sums.of_columns(matrix, found)
-
+        matrix, net, columns = self.matrix, self.net, self.matrix.columns
+        lines = [(op, t - op.lead) for op in net.buys for t in net.stock_weeks]
         # The last column is the constant: without a binary, the way is always open.
         always = matrix.size
-        bought, order = by_line("bought"), by_line("order", always, slice(None, None, 2))
-        ways = [
-            [way.carrier for way in data.ways_to_ship(o)] for o in offers for _ in data.stock_weeks
-        ]
-        trips = [
-            [
-                columns["trips"].get((s, t, c), always) if data.items[m].space else always
-                for c in own
+
+        def by_line(name: str, otherwise: int = -1) -> Sums:
+            found = [
+                columns[name].get((op.source if name == "order" else op.number, t), otherwise)
+                if (op.number, t) in columns["bought"]
+                else -1
+                for op, t in lines
             ]
-            or [always]
-            for (s, m, t), own in zip(lines, ways, strict=True)
+            return Sums.of_columns(matrix, found)
+
+        bought, order = by_line("bought"), by_line("order", always)
+        trips = [
+            [columns["trips"].get((op.source, t, way.carrier), always) for way in op.tariff.ways]
+            if net.points[op.output].space
+            else [always]
+            for op, t in lines
         ]
         any_trip = sum(
             (
@@ -243,7 +231,7 @@ class Flows:
             ),
             order * 0.0,
         )
-        item = np.array([self.number[o.material] for o in offers], dtype=np.intp)
+        item = np.array([self.number[op.output] for op in net.buys], dtype=np.intp)
         return self._with_packs(
             Supplies(
                 item=item,
@@ -253,7 +241,7 @@ class Flows:
                 entry=order,
                 in_sequence=item < 0,
                 count=by_line("packs"),
-                pack=np.array([o.order_multiple for o in offers]),
+                pack=np.array([op.multiple for op in net.buys]),
             ),
             bought,
         )

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from lotsched_model.grouping import grouped
 from lotsched_model.mip.program import Cuts, Vector
 from lotsched_model.search.bound.flows import Flows, Supplies
 from lotsched_model.search.bound.sums import Sums
@@ -33,26 +34,26 @@ class LeastSupply:
 
 
 def least_supply(flows: Flows) -> LeastSupply:
-    data, weeks = flows.data, np.arange(flows.shape[1])
+    net, weeks = flows.net, np.arange(flows.shape[1])
     level, slack = flows.levels()
     debts = flows.debts()
-    waits = np.array([[data.wait(item)] for item in data.items])
-    least = flows.weekly(lambda p, t: data.demand(p, t).min_quantity)
-    late = least * flows.weekly(data.late_share, data.products)
-    net = np.cumsum(least - flows.given, axis=1)
+    waits = np.array([[point.wait] for point in net.points.values()])
+    least = flows.weekly(lambda point, t: point.min_demand[t])
+    late = least * flows.weekly(lambda point, t: point.late_share[t])
+    lack = np.cumsum(least - flows.given, axis=1)
     lost = (flows.variable("unmet") + flows.other_inflow).cumulative()
     waited, recipes = np.minimum(weeks + waits, weeks[-1]), flows.recipes(per_good_unit=False)
 
     # Work in progress needs no stock to wait for it.
-    released = np.cumsum(flows.weekly(data.given), axis=1)
+    released = np.cumsum(flows.weekly(lambda point, t: point.arriving[t]), axis=1)
     late = late + np.take_along_axis(released, waited, axis=1) - released
 
     use = LeastSupply(np.zeros(flows.shape), lost * 0.0)
     # Each pass settles one more level of the recipes.
-    for _ in range(data.depth):
+    for _ in range(net.depth):
         # Stock covers the larger of the level wanted and what waits for later recipes.
-        guarded = net + level + use.amount
-        waiting = net - late + np.take_along_axis(use.amount, waited, axis=1)
+        guarded = lack + level + use.amount
+        waiting = lack - late + np.take_along_axis(use.amount, waited, axis=1)
         is_guarded = (level > 0) & (guarded >= waiting)
         relief = (slack + use.relief) * is_guarded + lost
         relief += (debts + use.relief.taken_from(waited)) * ~is_guarded
@@ -64,28 +65,17 @@ def least_supply(flows: Flows) -> LeastSupply:
 
 def _least_started(flows: Flows, supply: LeastSupply) -> LeastSupply:
     """The same for units started: yield, scrap, least lots and batches make them more."""
-    data = flows.data
+    net = flows.net
     terms = np.zeros((4, flows.shape[0], 1))
-    for product, routings in data.routings_of.items():
-        columns = [
-            (
-                data.routing(*index),
-                flows.matrix.columns["lot"][index],
-                flows.matrix.columns["setup"][index],
-                index[2],
-            )
-            for routing in routings
-            for week in data.weeks
-            if (index := (product, routing.line, week)) in flows.matrix.columns["lot"]
-        ]
-        if columns:
-            multiples = {rules.lot_multiple for rules, *_ in columns}
-            terms[:, flows.number[product], 0] = (
-                max(flows.gain[lot] for _, lot, _, _ in columns),
-                min(-flows.gain[setup] / flows.gain[lot] for _, lot, setup, _ in columns),
-                min(flows.matrix.upper_bounds.least(rules, week) for rules, _, _, week in columns),
-                multiples.pop() if len(multiples) == 1 else 0.0,
-            )
+    lots, setups = flows.matrix.columns["lot"], flows.matrix.columns["setup"]
+    for product, slots in grouped(lots, lambda slot: net.operations[slot[0]].output).items():
+        multiples = {net.operations[number].multiple for number, _ in slots}
+        terms[:, flows.number[product], 0] = (
+            max(flows.gain[lots[slot]] for slot in slots),
+            min(-flows.gain[setups[slot]] / flows.gain[lots[slot]] for slot in slots),
+            min(net.least(net.operations[number], week) for number, week in slots),
+            multiples.pop() if len(multiples) == 1 else 0.0,
+        )
     gain, scrap, smallest, multiple = terms
 
     # What an earlier week needed stays made.

@@ -31,7 +31,7 @@ class Relaxation:
         self._typical = layout.typical(known)
         self._rows = np.ones(len(program.row_upper), dtype=bool)
         self._rows[np.flatnonzero(layout.matrix.row_mask("no_loop"))] = False
-        self.uses_simplex = bool(self._rows.sum() <= params.simplex_rows)
+        self.uses_simplex = bool(self._rows.sum() <= params.methods.simplex_rows)
         self.cuts = Cuts.none(len(cost))
         self.point = Point(np.zeros(len(cost)), np.zeros(self._rows.sum()))
         self._aim(program, cost)
@@ -71,7 +71,7 @@ class Relaxation:
             self.point, bound = Point(result.x, result.row_duals), result.bound
         else:
             program = self.program.with_cuts(self.cuts)
-            steps = steps if self.point.weight else self.params.cold_steps
+            steps = steps if self.point.weight else self.params.cuts.cold_steps
             self.point = descend(program, self.cost, self._typical, self.point, steps, deadline)
             bound = bound_from_duals(program, self.cost, self.point.duals)
         self.bound = max(self.bound, bound)

@@ -21,7 +21,7 @@ class Separator:
     """
 
     def __init__(self, layout: Layout, params: SearchParams) -> None:
-        data, self.params = layout.matrix.data, params
+        net, self.params = layout.matrix.net, params
         self.flows = flows = Flows(layout.matrix)
         self.line_weeks, self.family_times = layout.line_weeks, _family_times(layout)
         self.tiered, self.least_supply = (
@@ -31,28 +31,28 @@ class Separator:
         self.content = _content(flows)
         # Elsewhere the further cuts on these add little, and slow a tree down.
         lumps = layout.matrix.mask("batches", "packs", "ordered", "shipped")
-        numbers = [layout.matrix.numbers["item"][item] for item in data.items]
+        numbers = [layout.matrix.numbers["item"][item] for item in net.points]
         is_lumpy = layout.labelled("item", lumps)[numbers]
-        is_ingredient = np.array([bool(data.users[item]) for item in data.items], dtype=bool)
+        is_ingredient = np.array([bool(net.users[item]) for item in net.points], dtype=bool)
         self.ingredient_lots = flows.lots.of_items(is_ingredient)
         self.lumpy_lots = flows.lots.of_items(is_lumpy | is_ingredient)
         self.lumpy_orders = flows.orders.of_items(is_lumpy & ~flows.is_made)
         variable, weekly = flows.variable, flows.weekly
 
         level, slack = flows.levels()
-        has_orders = np.array([[item in data.orders.due] for item in data.items])
+        has_orders = np.array([[bool(point.orders)] for point in net.points.values()])
         guarded = np.broadcast_to(level.any(axis=1, keepdims=True) | has_orders, level.shape)
         first = np.arange(level.shape[1]) == 0
-        debt = first * ~guarded * weekly(lambda item, _: data.owed.get(item, 0.0))
+        debt = first * ~guarded * weekly(lambda point, _: point.owed)
         # A level that rises is so much demand, and one that falls is so much given.
         known = flows.given + debt - np.diff(level, axis=1, prepend=0.0)
         given, deficit = np.maximum(known, 0.0), np.maximum(-known, 0.0)
         spare, given, slack = given * first, given * ~first, slack * guarded
         surplus = variable("closing") + slack - flows.owed() * guarded + -level
         last_week = np.broadcast_to(np.arange(level.shape[1]) - ~first, level.shape)
-        self.on_time = 1 - weekly(data.late_share, data.products) * ~guarded
-        self.least = weekly(lambda p, t: data.demand(p, t).min_quantity) + deficit
-        self.most = weekly(lambda p, t: data.demand(p, t).max_quantity) + deficit
+        self.on_time = 1 - weekly(lambda point, t: point.late_share[t]) * ~guarded
+        self.least = weekly(lambda point, t: point.min_demand[t]) + deficit
+        self.most = weekly(lambda point, t: point.max_demand[t]) + deficit
         self.accepted = variable("accepted") + deficit
         self.met = variable("unmet") * -1.0 + self.least
         self.cover = Cover(
@@ -71,7 +71,7 @@ class Separator:
         demands = [self._demand(np.array(in_full)) for in_full in (True, False)[: 1 + ranged]]
         sells_well = self.accepted.at(x) > 0.3 * self.least + 0.7 * self.most
         used = [self._demand(sells_well).mixed(self.content)]
-        lot_weeks, order_weeks = self.params.lot_weeks, self.params.order_weeks
+        lot_weeks, order_weeks = self.params.cuts.lot_weeks, self.params.cuts.order_weeks
         return (
             ls_cuts(demands, self.cover, flows.lots, x, lot_weeks)
             + ls_cuts(used, self.echelon, self.ingredient_lots, x, lot_weeks)
@@ -112,15 +112,15 @@ def _family_times(layout: Layout) -> Cuts:
 
 def _content(flows: Flows) -> sparse.csr_array:
     """The least of each ingredient (row) in a good unit of each item (column), itself included."""
-    data, recipes = flows.data, flows.recipes(per_good_unit=True)
+    net, recipes = flows.net, flows.recipes(per_good_unit=True)
     is_ingredient = [
-        bool(data.users[item])
-        or (not data.routings_of[item] and bool(data.offers_of[item]))
-        or item in data.materials
-        for item in data.items
+        bool(net.users[item])
+        or (not net.makes_of[item] and bool(net.buys_of[item]))
+        or item not in net.products
+        for item in net.points
     ]
     content = level = sparse.diags_array(np.array(is_ingredient, dtype=float), format="csr")
-    for _ in range(data.depth - 1):
+    for _ in range(net.depth - 1):
         level = level @ recipes
         content = content + level
     return sparse.csr_array(content)

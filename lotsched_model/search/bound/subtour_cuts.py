@@ -17,7 +17,7 @@ def subtour_cuts(line_weeks: list[PathColumns], x: Vector) -> Cuts:
     rows: list[np.ndarray] = []
     rates: list[np.ndarray] = []
     for week in line_weeks:
-        if week.is_pairless:
+        if week.is_pair_independent:
             continue
         for inside, family in _cut_off_sets(week, x):
             # Entries are visits less the changeovers within, which takes fewer terms.

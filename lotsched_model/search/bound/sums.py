@@ -21,7 +21,7 @@ class Sums:
     @staticmethod
     def of(matrix: Matrix, name: str, keys: Sequence[tuple | None], lag: int = 0) -> "Sums":
         """A variable, `lag` weeks earlier. Where the model has none, or the key is `None`, 0."""
-        known, weeks = matrix.columns[name], matrix.data.stock_weeks
+        known, weeks = matrix.columns[name], matrix.net.stock_weeks
         found = [known.get((*key, t - lag), -1) if key else -1 for key in keys for t in weeks]
         return Sums.of_columns(matrix, found)
 
@@ -31,7 +31,7 @@ class Sums:
         there = columns >= 0
         entries = np.ones(there.sum()), columns[there], np.append(0, np.cumsum(there))
         terms = sparse.csr_array(entries, shape=(len(columns), matrix.size + 1))
-        return Sums(terms, len(matrix.data.stock_weeks))
+        return Sums(terms, len(matrix.net.stock_weeks))
 
     @staticmethod
     def stacked(first: "Sums", second: "Sums") -> "Sums":

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotsched_model.grouping import grouped
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Mask, Places, Program, Vector
@@ -21,15 +22,17 @@ def dive(layout: Layout, program: Program, root: Relaxation, deadline: Deadline)
     paths = np.zeros(matrix.size)
     costs = root.cost + _time_costs(layout, root)
     wanted = np.where(
-        matrix.mask("visit") & (relaxation.x > params.slight), 0.5 + relaxation.x, relaxation.x
+        matrix.mask("visit") & (relaxation.x > params.diving.slight),
+        0.5 + relaxation.x,
+        relaxation.x,
     )
     write_paths(layout.line_weeks, program, costs, wanted, paths, deadline.share(0.3))
     lower = np.where(fixed, paths, relaxation.program.lower)
     upper = np.where(fixed, paths, relaxation.program.upper)
     relaxation.limit(lower, layout.shut(upper))
-    if not relaxation.solve(params.dive_steps, deadline):
+    if not relaxation.solve(params.diving.dive_steps, deadline):
         relaxation.limit(np.where(fixed, paths, program.lower), layout.shut(upper))
-        relaxation.solve(params.dive_steps, deadline)
+        relaxation.solve(params.diving.dive_steps, deadline)
 
     rest = matrix.mask("setup", "ordered", "band_reached")
     _round(layout, relaxation, rest, layout.item, deadline.share(0.7))
@@ -51,14 +54,18 @@ def _round(
     Price breaks are only ever dropped: one that was forced on would buy too much.
     """
     tiers, params = layout.matrix.mask("tier"), relaxation.params
-    for left in range(params.dive_rounds, 0, -1):
+    for left in range(params.diving.dive_rounds, 0, -1):
         x, lower, upper = relaxation.x, relaxation.program.lower, relaxation.program.upper
-        fraction = (lower < upper) & (x > params.nearly_integer) & (x < 1 - params.nearly_integer)
-        share = max(params.fixed_share, 0.5 / left)
+        fraction = (
+            (lower < upper)
+            & (x > params.diving.nearly_integer)
+            & (x < 1 - params.diving.nearly_integer)
+        )
+        share = max(params.diving.fixed_share, 0.5 / left)
         many = 1 + int(share * (fraction & columns).sum())
         rising = _foremost(fraction & columns, -x, groups, layout.week)[:many]
         rising = rising[: max((x[rising] > 0.5).sum(), 1)]
-        slight = fraction & columns & (x < params.slight)
+        slight = fraction & columns & (x < params.diving.slight)
         slight[rising] = False
         breaks = _foremost(fraction & tiers, x, layout.supplier, layout.week)
         falling = np.append(
@@ -68,18 +75,18 @@ def _round(
         if not len(rising) and not len(falling):
             return
         raised, lowered = (
-            np.where(columns & (x >= 1 - params.nearly_integer), upper, lower),
+            np.where(columns & (x >= 1 - params.diving.nearly_integer), upper, lower),
             upper.copy(),
         )
         raised[rising], lowered[falling] = 1.0, 0.0
         relaxation.limit(raised, layout.shut(lowered))
         if left % 3 == 2 and not relaxation.uses_simplex:
             relaxation.separate()
-        if not relaxation.solve(params.dive_steps, deadline):
+        if not relaxation.solve(params.diving.dive_steps, deadline):
             # Too many at once: rule out the least of them instead.
             lowered[rising[-1:]] = 0.0
             relaxation.limit(lower, layout.shut(lowered))
-            if not relaxation.solve(params.dive_steps, deadline):
+            if not relaxation.solve(params.diving.dive_steps, deadline):
                 return
 
 
@@ -96,15 +103,19 @@ def rounded(layout: Layout, program: Program, x: Vector, params: SearchParams) -
     """The integers that a nearly integer solution points to."""
     matrix = layout.matrix
     ignored = np.select(
-        [matrix.mask("tier"), matrix.mask("setup", "band_reached")], [0.8, params.slight], 0.01
+        [matrix.mask("tier"), matrix.mask("setup", "band_reached")],
+        [0.8, params.diving.slight],
+        0.01,
     )
     target = np.ceil(x - ignored)
     target = np.where(matrix.mask("overfilled", "idle_visit"), 1.0, target)
     target = layout.shut(
         np.where(program.integer, np.clip(target, program.lower, None), program.upper)
     )
-    for index, column in matrix.columns["spoils"].items():
-        target[column] = x[matrix.columns["expired"][index]] > FEASIBILITY
+    for index, own in grouped(matrix.columns["spoils"].items(), lambda each: each[0][:2]).items():
+        spoils = np.array([column for _, column in own])
+        target[spoils] = 0.0
+        target[spoils[x[spoils].argmax()]] = x[matrix.columns["expired"][index]] > FEASIBILITY
     target[matrix.mask("crowded")] = 0.0
     for index, column in reversed(matrix.columns["inherited"].items()):
         target[column] = _is_inherited(layout, x, target, *index)
@@ -120,5 +131,5 @@ def rounded(layout: Layout, program: Program, x: Vector, params: SearchParams) -
 def _is_inherited(layout: Layout, x: Vector, target: Vector, item: str, week: int) -> bool:
     columns = layout.matrix.columns
     closing, later = x[columns["closing"][item, week]], columns["inherited"].get((item, week + 1))
-    overflows = closing > layout.matrix.data.room(item, week) * (1 + 1e-4) + 1e-3
+    overflows = closing > layout.matrix.net.room(item, week) * (1 + 1e-4) + 1e-3
     return bool(overflows or (later is not None and target[later] and closing > 1e-3))

@@ -1,14 +1,11 @@
 """The first plan: firm and frozen lots, and then MRP's passes around them."""
 
-from lotsched_model.formulation.upper_bounds import UpperBounds
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.problem import AnnouncedLot
-from lotsched_model.search.construct.mrp import Mrp, Sweep
-from lotsched_model.search.draft.balance import balance
-from lotsched_model.search.draft.flatten import Flattened
-from lotsched_model.search.draft.journal import add, commit, undo
-from lotsched_model.search.draft.lots import set_quantity
-from lotsched_model.search.draft.network import (
+from lotsched_model.draft.balance import balance
+from lotsched_model.draft.flatten import Flattened
+from lotsched_model.draft.journal import add, commit, undo
+from lotsched_model.draft.lots import set_quantity
+from lotsched_model.draft.paths import carry_over, link
+from lotsched_model.draft.tables import (
     COST,
     DEMAND,
     LOOKAHEAD,
@@ -20,7 +17,11 @@ from lotsched_model.search.draft.network import (
     VISITS,
     Draft,
 )
-from lotsched_model.search.draft.paths import carry_over, link
+from lotsched_model.network.bounds import UpperBounds
+from lotsched_model.network.network import Network
+from lotsched_model.network.types import Firm
+from lotsched_model.problem import AnnouncedLot
+from lotsched_model.search.construct.mrp import Mrp, Sweep
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY
 
@@ -31,17 +32,17 @@ def first_draft(flat: Flattened, params: SearchParams) -> Draft | None:
     Stock is built along with demand. If something that outranks it then goes short, a second try
     takes them rank by rank.
     """
-    data, drafts = flat.data, []
+    net, drafts = flat.net, []
     used = {
         Sweep.WHAT_IS_OWED: any(item.owes for item in flat.tables.items),
-        Sweep.TARGETS_TOO: data.targets,
-        Sweep.BUFFERS_TOO: data.buffers,
+        Sweep.TARGETS_TOO: net.targets,
+        Sweep.BUFFERS_TOO: net.buffers,
     }
     by_rank = [sweep for sweep in Sweep if used.get(sweep, True)]
-    last_at_risk = LOOKAHEAD if data.buffers else SAFETY_STOCK if data.targets else DEMAND
+    last_at_risk = LOOKAHEAD if net.buffers else SAFETY_STOCK if net.targets else DEMAND
     # Each with the last sweep that pays no heed to shared stores.
     tries = [([by_rank[-2], *by_rank[-2:]], Sweep.BUFFERS_TOO), (by_rank, Sweep.LEAST_DEMAND)]
-    for sweeps, heedless in [*tries, (by_rank, 0)][: 3 if data.shared.stores else 2]:
+    for sweeps, heedless in [*tries, (by_rank, 0)][: 3 if net.stores else 2]:
         mrp = Mrp(flat, params)
         mrp.minds_stores = False
         if not place_firm_lots(mrp):
@@ -62,10 +63,14 @@ def first_draft(flat: Flattened, params: SearchParams) -> Draft | None:
 
 def place_firm_lots(mrp: Mrp) -> bool:
     """False if they, or their ingredients, were not got in."""
-    flat, draft = mrp.flat, mrp.draft
-    firm = [index for index, lot in flat.data.firm_lots.items() if lot.quantity]
-    for index in firm:
-        if not _place(mrp, index):
+    draft, firm = mrp.draft, _in_horizon(mrp.flat.net)
+    for lot in sorted(firm, key=lambda lot: len(lot.operations) > 1):
+        is_placed = (
+            _place(mrp, lot, *lot.operations)
+            if len(lot.operations) == 1
+            else _place_whole(mrp, lot)
+        )
+        if not is_placed:
             return False
         commit(draft)
     for item in range(len(draft.items) if firm else 0):
@@ -76,29 +81,33 @@ def place_firm_lots(mrp: Mrp) -> bool:
     return True
 
 
-def thawed_lots(data: IndexedProblem, params: SearchParams) -> tuple[AnnouncedLot, ...]:
+def thawed_lots(net: Network, params: SearchParams) -> tuple[AnnouncedLot, ...]:
     """The frozen lots that must give way. Parents come first, and of those the soonest."""
-    if not data.frozen:
+    firm = _in_horizon(net)
+    if not any(lot.is_frozen for lot in firm):
         return ()
-    flat = Flattened(UpperBounds(data))
-    mrp, gone = Mrp(flat, params), [i for i in data.frozen if i not in data.firm_lots]
+    flat, gone = Flattened(UpperBounds(net)), []
+    mrp = Mrp(flat, params)
     if not place_firm_lots(mrp) or mrp.violations:
         mrp = Mrp(flat, params)
-        for index in sorted(data.firm_lots, key=lambda i: (i in data.frozen, data.levels[i[0]])):
-            if data.firm_lots[index].quantity and not _place_whole(mrp, index):
-                undo(mrp.draft, 0)
-                gone.append(index)
+        for lot in sorted(firm, key=lambda x: (x.is_frozen, net.levels[x.origin.product])):
+            if not _place_whole(mrp, lot):
+                gone.append(lot.origin)
             commit(mrp.draft)
-    return tuple(data.frozen[index] for index in gone if index in data.frozen)
+    return tuple(lot for lot in gone if isinstance(lot, AnnouncedLot))
 
 
-def _place(mrp: Mrp, index: tuple[str, str, int]) -> bool:
+def _in_horizon(net: Network) -> list[Firm]:
+    return [lot for lot in net.firm if lot.week in net.weeks]
+
+
+def _place(mrp: Mrp, lot: Firm, operation: int) -> bool:
     """A frozen lot goes last, as announced, for a full week may fit in no other order."""
-    draft, number = mrp.draft, mrp.flat.lot_number[index]
+    draft, number = mrp.draft, mrp.flat.slot_number(operation, lot.week)
     slot, state = draft.slots[number], draft.state
     if not slot.upper:
         return False
-    if index in mrp.flat.data.frozen and slot.stop != NONE and not state[VISITS][slot.stop]:
+    if lot.is_frozen and slot.stop != NONE and not state[VISITS][slot.stop]:
         anchor, violations = draft.stops[slot.stop].anchor, state[SCORE][VIOLATIONS]
         link(draft, slot.stop, int(state[PREVIOUS][anchor]))
         add(draft, VISITS, slot.stop, 1.0)
@@ -112,12 +121,25 @@ def _place(mrp: Mrp, index: tuple[str, str, int]) -> bool:
     return True
 
 
-def _place_whole(mrp: Mrp, index: tuple[str, str, int]) -> bool:
-    """Whether the lot fits its line and its store, and its ingredients can be had."""
-    draft = mrp.draft
-    source, violations = draft.sources[mrp.flat.lot_number[index] // draft.weeks], mrp.violations
-    inputs = draft.inputs[source.first_input : source.end_input]
-    if not _place(mrp, index) or any(mrp.cover(ingredient.item) for ingredient in inputs):
-        return False
-    balance(draft, source.item)
-    return mrp.violations <= violations
+def _place_whole(mrp: Mrp, lot: Firm) -> bool:
+    """Whether the lot fits its line and its store, by a recipe whose ingredients can be had.
+
+    The cheapest such recipe is pinned, since a draft cannot leave that choice open.
+    """
+    flat, draft, violations = mrp.flat, mrp.draft, mrp.violations
+    numbers = {k: flat.slot_number(k, lot.week) for k in lot.operations}
+    pinned = [k for k in numbers if draft.slots[numbers[k]].is_firm]
+    for operation in sorted(
+        pinned or numbers, key=lambda k: mrp.recipe_costs[numbers[k] // draft.weeks]
+    ):
+        number = numbers[operation]
+        source, before = draft.sources[number // draft.weeks], draft.slots[number]
+        inputs = draft.inputs[source.first_input : source.end_input]
+        flat.pin(operation, lot.week, lot.quantity)
+        if _place(mrp, lot, operation) and not any(mrp.cover(each.item) for each in inputs):
+            balance(draft, source.item)
+            if mrp.violations <= violations:
+                return True
+        undo(draft, 0)
+        draft.slots[number] = before
+    return False

@@ -7,7 +7,6 @@ from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.mip.resolve import completed
 from lotsched_model.search.construct.tours import write_paths
-from lotsched_model.tolerances import FEASIBILITY
 
 
 def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | None:
@@ -17,10 +16,8 @@ def idle_plan(layout: Layout, program: Program, deadline: Deadline) -> Vector | 
         matrix.mask("inherited", "overfilled", "crowded", "idle_visit"), 1.0, program.lower
     )
     # With nothing sold or used, all that is given expires in its time.
-    for (item, week), column in matrix.columns["spoils"].items():
-        data = matrix.data
-        lasted = data.lasting(item, week - 1) if week else data.opening.get(item, 0.0)
-        x[column] = lasted + data.given(item, week) > data.lasting(item, week) + FEASIBILITY / 10
+    for (item, week, *cutoff), column in matrix.columns["spoils"].items():
+        x[column] = not cutoff and matrix.net.points[item].expiring(week) > 0
     nothing = np.zeros(matrix.size)
     write_paths(layout.line_weeks, program, matrix.objectives[-1], nothing, x, deadline)
     return completed(matrix, program, x, deadline)

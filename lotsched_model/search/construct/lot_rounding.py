@@ -3,14 +3,11 @@
 from copy import deepcopy
 from itertools import accumulate, product
 
-from lotsched_model.postprocess.decisions import Decisions
-from lotsched_model.preprocess.grouping import grouped
-from lotsched_model.problem import Routing
-from lotsched_model.search.construct.mrp import Mrp, Sweep
-from lotsched_model.search.draft.flatten import Flattened
-from lotsched_model.search.draft.journal import add, commit
-from lotsched_model.search.draft.lots import headroom, rounded_down, rounded_up
-from lotsched_model.search.draft.network import (
+from lotsched_model.draft.flatten import Flattened
+from lotsched_model.draft.journal import add, commit
+from lotsched_model.draft.lots import headroom, rounded_down, rounded_up
+from lotsched_model.draft.paths import carry_over, link
+from lotsched_model.draft.tables import (
     COST,
     LATENESS,
     PREVIOUS,
@@ -19,7 +16,9 @@ from lotsched_model.search.draft.network import (
     VISITS,
     Draft,
 )
-from lotsched_model.search.draft.paths import carry_over, link
+from lotsched_model.grouping import grouped
+from lotsched_model.results.decisions import Decisions
+from lotsched_model.search.construct.mrp import Mrp, Sweep
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY, doubt_in
 
@@ -61,14 +60,13 @@ def rounded_draft(flat: Flattened, decisions: Decisions, params: SearchParams) -
 
 
 def _by_slot(flat: Flattened, decisions: Decisions) -> dict[int, float]:
-    data, given = flat.data, {}
-    for number, (origin, carrier) in enumerate(flat.origins):
-        for week in data.stock_weeks:
-            if isinstance(origin, Routing):
-                quantity = decisions.lots.get((origin.product, origin.line, week))
+    net, given = flat.net, {}
+    for number, (op, carrier) in enumerate(flat.origins):
+        for week in net.stock_weeks:
+            if op.is_make:
+                quantity = decisions.lots.get((op.number, week))
             else:
-                line = origin.supplier, origin.material, carrier, week - data.lead(origin)
-                quantity = decisions.purchases.get(line)
+                quantity = decisions.purchases.get((op.number, week - op.lead, carrier))
             if quantity and flat.tables.slots[slot := number * flat.tables.weeks + week].upper:
                 given[slot] = quantity
     return given

@@ -10,16 +10,16 @@ import math
 from enum import IntEnum, auto
 from itertools import accumulate
 
-from lotsched_model.search.draft.accounts import is_crowded, room_of
-from lotsched_model.search.draft.balance import balance
-from lotsched_model.search.draft.flatten import Flattened
-from lotsched_model.search.draft.journal import commit, undo
-from lotsched_model.search.draft.levels import target_of, waiting
-from lotsched_model.search.draft.lots import headroom, rounded_down, rounded_up, set_quantity
-from lotsched_model.search.draft.network import (
+from lotsched_model.draft.accounts import is_crowded, room_of
+from lotsched_model.draft.balance import balance
+from lotsched_model.draft.flatten import Flattened
+from lotsched_model.draft.journal import commit, undo
+from lotsched_model.draft.levels import target_of, waiting
+from lotsched_model.draft.lots import headroom, rounded_down, rounded_up, set_quantity
+from lotsched_model.draft.perishing import fresh, fresh_since
+from lotsched_model.draft.tables import (
     COST,
     NONE,
-    OVERTIME,
     QUANTITY,
     SCORE,
     STORE,
@@ -28,7 +28,6 @@ from lotsched_model.search.draft.network import (
     VIOLATIONS,
     Draft,
 )
-from lotsched_model.search.draft.perishing import fresh
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY
 
@@ -52,7 +51,7 @@ class Mrp:
         self.draft = draft = flat.empty()
         self.weeks, self.state = draft.weeks, draft.state
         # By bucket: what is given, less the deliveries promised so far.
-        self.net = [bucket.given for bucket in draft.buckets]
+        self.unpromised = [bucket.given for bucket in draft.buckets]
         # By bucket: the stock that recipes must leave alone.
         self.kept = [0.0] * len(draft.buckets)
         self.has_limited_room = [
@@ -67,16 +66,12 @@ class Mrp:
         self._stores = [k for k, account in enumerate(draft.accounts) if account.kind == STORE]
         self.touched: set[int] = set()
         # What a unit started costs in ingredients, by source; and a good unit at least, by item.
-        self.recipe_costs = [0.0] * len(draft.sources)
-        self.least_costs = [0.0] * len(draft.items)
-        for item in reversed(range(len(draft.items))):
-            costs = []
-            for k in self._sources(item):
-                source = draft.sources[k]
-                inputs = draft.inputs[source.first_input : source.end_input]
-                self.recipe_costs[k] = sum(i.quantity * self.least_costs[i.item] for i in inputs)
-                costs.append((source.unit_cost + self.recipe_costs[k]) / source.yield_rate)
-            self.least_costs[item] = min(costs, default=0.0)
+        points = flat.net.points
+        self.recipe_costs = [
+            sum(each * points[name].unit_cost for name, each in op.inputs.items())
+            for op, _ in flat.origins
+        ]
+        self.least_costs = [points[name].unit_cost for name in flat.item_names]
         self.order = sorted(range(len(draft.items)), key=self._priority)
 
     @property
@@ -95,7 +90,7 @@ class Mrp:
                 bucket = draft.buckets[at]
                 debt = debts[number] + bucket.due
                 due = debt + carried[number] + bucket.min_demand * (sweep > Sweep.WHAT_IS_OWED)
-                wanted = due + self.net[at] - bucket.given
+                wanted = due + self.unpromised[at] - bucket.given
                 if sweep != Sweep.FURTHER_DEMAND:
                     level = min(self._level(number, week, sweep), bucket.room)
                     self._serve(number, week, max(wanted, 0.0), level, Sweep.LEAST_DEMAND)
@@ -105,7 +100,7 @@ class Mrp:
                 ):
                     wanted += bucket.max_demand - bucket.min_demand
                     self._serve(number, week, max(wanted, 0.0), 0.0, Sweep.TARGETS_TOO)
-                promised = bucket.given - self.net[at]
+                promised = bucket.given - self.unpromised[at]
                 debts[number] = max(debt - promised, 0.0)
                 missed = max(due - promised, 0.0) - debts[number]
                 carried[number] = min(missed, bucket.late_share * bucket.min_demand)
@@ -144,7 +139,7 @@ class Mrp:
         if self.violations > violations:
             undo(draft, 0)
         else:
-            self.net[item * self.weeks + week] -= quantity
+            self.unpromised[item * self.weeks + week] -= quantity
         commit(draft)
 
     def _supply_fresh(
@@ -160,8 +155,8 @@ class Mrp:
             )
 
         weeks = range(week, min(week + record.shelf + 1, record.weeks))
-        before, net = [max(lack(t), 0.0) for t in weeks], self.net[at]
-        self.net[at] = net - quantity
+        before, net = [max(lack(t), 0.0) for t in weeks], self.unpromised[at]
+        self.unpromised[at] = net - quantity
         self.touched.add(item)
         for later, lacked in zip(weeks, before, strict=True):
             if (
@@ -170,8 +165,8 @@ class Mrp:
                 self._provide(item, later, wanted)
                 if (left := lack(later) - lacked) > record.tolerance:
                     quantity = max(quantity - left, 0.0)
-                    self.net[at] = net - quantity
-        self.net[at] = net
+                    self.unpromised[at] = net - quantity
+        self.unpromised[at] = net
         return quantity
 
     def _supply(self, item: int, week: int, quantity: float, level: float, spared: Sweep) -> float:
@@ -213,7 +208,7 @@ class Mrp:
             self.draft.buckets[item * self.weeks + max(latest, 0)],
         )
         is_kept = record.lead or bucket.floor or bucket.target or bucket.buffer
-        span = min(self.params.mrp_weeks, max(record.shelf + (not is_kept), 1))
+        span = min(self.params.mrp.mrp_weeks, max(record.shelf + (not is_kept), 1))
         for overtime in (False, True):
             for week in range(latest, max(latest - span, -1), -1):
                 slots = [k * self.weeks + week for k in self._sources(item) if k not in starved]
@@ -275,7 +270,7 @@ class Mrp:
         draft, mark = self.draft, int(self.draft.journal[0])
         source, old = draft.sources[slot // self.weeks], self.state[QUANTITY][slot]
         violations = self.violations
-        for cutbacks in range(self.params.mrp_cutbacks):
+        for cutbacks in range(self.params.mrp.mrp_cutbacks):
             set_quantity(draft, slot, quantity)
             if self.violations > violations:
                 # The new order of families does not fit next week.
@@ -294,13 +289,22 @@ class Mrp:
 
     def _stock(self, item: int) -> list[float]:
         span = self._span(item)
-        flows = zip(self.net[span], self.state[SUPPLY][span], self.state[USE][span], strict=True)
+        flows = zip(
+            self.unpromised[span], self.state[SUPPLY][span], self.state[USE][span], strict=True
+        )
         weekly = [net + supply - use for net, supply, use in flows]
         if not self.draft.items[item].perishes:
             return list(accumulate(weekly))
         stock = [0.0]
         for week, flow in enumerate(weekly):
-            stock.append(min(stock[-1] + flow, fresh(self.draft, item, week, SUPPLY)))
+            bucket, lasting = (
+                self.draft.buckets[span.start + week],
+                fresh(self.draft, item, week, SUPPLY),
+            )
+            for k in range(bucket.first_cutoff, bucket.end_cutoff):
+                before = stock[self.draft.cutoffs[k].since]
+                lasting = min(lasting, max(before, 0.0) + fresh_since(self.draft, item, week, k))
+            stock.append(min(stock[-1] + flow, lasting))
         return stock[1:]
 
     def _lacks(self, item: int, *, for_recipes: bool) -> list[float]:
@@ -332,7 +336,7 @@ class Mrp:
         stock, room = (0.0 if week else -record.owed), math.inf
         for t, bucket in enumerate(buckets):
             stock += bucket.given + supply[t] - use[t]
-            promised = bucket.given - self.net[span.start + t]
+            promised = bucket.given - self.unpromised[span.start + t]
             stock -= bucket.max_demand + bucket.due if t >= week else promised
             if t >= week:
                 most = room_of(self.draft, item, t) if self.minds_stores else bucket.room
@@ -345,17 +349,10 @@ class Mrp:
         """Level by level; within one, the most revenue for a line's minute first."""
         draft, item = self.draft, self.draft.items[number]
         price = max(bucket.price for bucket in draft.buckets[self._span(number)]) or 1.0
-        draws = (
-            draft.slots[k * self.weeks].first_draw
-            for k in self._sources(number)
-            if self._is_made(k)
+        paces = (
+            op.loads[0].per_unit for op in self.flat.net.makes_of[self.flat.item_names[number]]
         )
-        return item.level, min((draft.draws[k].per_unit / price for k in draws), default=0.0)
-
-    def _is_made(self, source: int) -> bool:
-        slot = self.draft.slots[source * self.weeks]
-        draws = self.draft.draws[slot.first_draw : slot.end_draw]
-        return any(self.draft.accounts[draw.account].kind == OVERTIME for draw in draws)
+        return item.level, min(paces, default=0.0) / price
 
     def _sources(self, item: int) -> range:
         return range(self.draft.items[item].first_source, self.draft.items[item].end_source)

@@ -1,65 +1,47 @@
 """Making room on full lines, by moving what is made ahead of its need to the next week."""
 
 import math
-from collections import defaultdict
-from itertools import pairwise
 
+from lotsched_model.grouping import grouped
+from lotsched_model.network.network import Network
+from lotsched_model.network.types import Operation, Slot
 from lotsched_model.plan import Plan
-from lotsched_model.preprocess.grouping import grouped
-from lotsched_model.preprocess.indexed import IndexedProblem
-from lotsched_model.preprocess.sizes import good_output, least_lot, rounded_down, rounded_up
-from lotsched_model.problem import Routing
+from lotsched_model.results.usage import Usage, lots_of
+from lotsched_model.rules.sizes import rounded_down, rounded_up
 from lotsched_model.tolerances import FEASIBILITY
 
-Lots = dict[tuple[str, str, int], float]
 
-
-def minutes_worked(data: IndexedProblem, plan: Plan) -> defaultdict[tuple[str, int], float]:
-    """As the model counts them: with no wait, and no changeover out of turn."""
-    worked: defaultdict[tuple[str, int], float] = defaultdict(float)
-    for lot in plan.lots:
-        worked[lot.line, lot.week] += _minutes(data.routings[lot.product, lot.line], lot.quantity)
-    for path in plan.sequences:
-        for pair in pairwise(path.families):
-            worked[path.line, path.week] += data.changeover(path.line, *pair).minutes
-    return worked
-
-
-def postponed(data: IndexedProblem, plan: Plan) -> tuple[Lots, dict[tuple[str, int], float]]:
+def postponed(net: Network, plan: Plan) -> tuple[dict[Slot, float], dict[tuple[str, int], float]]:
     """The lots and closing stocks. A line may still be too full, if nothing on it can wait."""
-    lots = {(x.product, x.line, x.week): x.quantity for x in plan.lots}
+    lots, ops = lots_of(net, plan), net.operations
     closing = {(x.item, x.week): x.closing for x in plan.stock}
-    worked, early = minutes_worked(data, plan), _before_a_wait(plan)
-    for week in data.weeks[:-1]:
-        for line, own in grouped((i for i in lots if i[2] == week), lambda i: i[1]).items():
-            loose = [data.routings[i[:2]] for i in own if i not in data.firm_lots]
-            while loose and (excess := worked[line, week] - data.most_minutes(line, week)) > 0:
-                moves = [(_move(data, r, week, excess, lots, closing), r) for r in loose]
-                late = [
-                    (move, r)
-                    for move, r in moves
-                    if move[0] < math.inf and (r.product, line, week) not in early
-                ]
-                (price, units), routing = min(late or moves, key=lambda move: move[0])
+    worked, early = Usage.of(net, plan).load, _before_a_wait(net, plan)
+    for week in net.weeks[:-1]:
+        running = (ops[k] for k, t in lots if t == week and (k, t) not in net.firm_at)
+        for line, loose in grouped(running, lambda op: op.loads[0].capacity).items():
+            while loose and (excess := worked[line, week] - net.capacities[line].most(week)) > 0:
+                moves = [(_move(net, op, week, excess, lots, closing), op) for op in loose]
+                late = [x for x in moves if x[0][0] < math.inf and (x[1].number, week) not in early]
+                (price, units), op = min(late or moves, key=lambda move: move[0])
                 if price == math.inf:
                     break
-                loose.remove(routing)
+                loose.remove(op)
                 for t, change in ((week, -units), (week + 1, units)):
-                    before = lots.get((routing.product, line, t), 0.0)
-                    after = lots[routing.product, line, t] = _whole(routing, before + change)
-                    worked[line, t] += _minutes(routing, after) - _minutes(routing, before)
+                    before = lots.get((op.number, t), 0.0)
+                    after = lots[op.number, t] = _whole(op, before + change)
+                    worked[line, t] += _minutes(op, after) - _minutes(op, before)
                     # A new lot may bring a changeover.
-                    worked[line, t] += 0.0 if before else _longest_changeover(data, routing)
-                closing[routing.product, week] -= routing.yield_rate * units
+                    worked[line, t] += 0.0 if before else _longest_changeover(net, op)
+                closing[op.output, week] -= op.yield_rate * units
     return lots, closing
 
 
-def _before_a_wait(plan: Plan) -> set[tuple[str | None, str, int]]:
+def _before_a_wait(net: Network, plan: Plan) -> set[Slot | None]:
     """On lines that overrun: the lots whose minutes, if saved, would only lengthen a wait."""
     overrun = {(x.line, x.week) for x in plan.sequences if x.overrun_minutes}
     last = {(x.line, x.week): x.position for x in plan.schedule if x.waits_for}
     return {
-        (x.product, x.line, x.week)
+        net.slot_of(x)
         for x in plan.schedule
         if x.activity == "run"
         and (x.line, x.week) in overrun
@@ -68,38 +50,37 @@ def _before_a_wait(plan: Plan) -> set[tuple[str | None, str, int]]:
 
 
 def _move(
-    data: IndexedProblem,
-    routing: Routing,
+    net: Network,
+    op: Operation,
     week: int,
     excess: float,
-    lots: Lots,
+    lots: dict[Slot, float],
     closing: dict[tuple[str, int], float],
 ) -> tuple[float, float]:
     """Its setups' cost for each minute that helps, and the units that it moves."""
-    product, multiple = routing.product, routing.lot_multiple
-    lot, has_next = lots[product, routing.line, week], (product, routing.line, week + 1) in lots
-    spare = closing[product, week] - max(data.levels_wanted(product, week))
-    units = lot
-    if good_output(routing, lot) > spare + FEASIBILITY:
-        most = min(spare / routing.yield_rate, lot - least_lot(routing))
-        enough = excess / routing.unit_minutes if routing.unit_minutes else 0.0
-        units = min(rounded_down(max(most, 0.0), multiple), rounded_up(enough, multiple))
-    saved = min(_minutes(routing, lot) - _minutes(routing, lot - units), excess)
-    if saved <= FEASIBILITY or data.is_held(week) or (data.users[product] and data.wait(product)):
+    units = lot = lots[op.number, week]
+    spare = closing[op.output, week] - max(net.levels_wanted(op.output, week))
+    if op.good(lot) > spare + FEASIBILITY:
+        most, pace = min(spare / op.yield_rate, lot - op.minimum), op.loads[0].per_unit
+        enough = rounded_up(excess / pace, op.multiple) if pace else 0.0
+        units = min(rounded_down(max(most, 0.0), op.multiple), enough)
+    saved = min(_minutes(op, lot) - _minutes(op, lot - units), excess)
+    must_stay = net.is_held(week) or net.points[op.output].wait or not op.is_open(week + 1)
+    if saved <= FEASIBILITY or must_stay:
         return math.inf, 0.0
-    setups = 0.0 if has_next else routing.setup_cost * (units < lot) + 1
+    setups = 0.0 if (op.number, week + 1) in lots else op.run_cost * (units < lot) + 1
     return (setups + 1) / saved, units
 
 
-def _whole(routing: Routing, lot: float) -> float:
-    return max(lot, least_lot(routing)) if lot > FEASIBILITY else 0.0
+def _whole(op: Operation, lot: float) -> float:
+    return max(lot, op.minimum) if lot > FEASIBILITY else 0.0
 
 
-def _minutes(routing: Routing, lot: float) -> float:
-    return routing.setup_minutes + routing.unit_minutes * lot if lot > FEASIBILITY else 0.0
+def _minutes(op: Operation, lot: float) -> float:
+    return op.minutes(lot) if lot > FEASIBILITY else 0.0
 
 
-def _longest_changeover(data: IndexedProblem, routing: Routing) -> float:
-    line, family = routing.line, data.products[routing.product].family
-    others = data.families[line] if line in data.sequenced_lines else ()
-    return max((data.changeover(line, old, family).minutes for old in others), default=0.0)
+def _longest_changeover(net: Network, op: Operation) -> float:
+    line = net.lines[op.source]
+    others = line.families if line.matters else ()
+    return max((line.changeover(old, op.family).minutes for old in others), default=0.0)

@@ -15,7 +15,7 @@ from lotsched_model.tolerances import FEASIBILITY
 
 
 def fine_counts(program: Program, params: SearchParams) -> Mask:
-    return program.integer & (program.upper >= params.fine_count)
+    return program.integer & (program.upper >= params.counts.fine_count)
 
 
 def repair(
@@ -47,7 +47,7 @@ def repair(
 
 def counts_near(program: Program, x: Vector, params: SearchParams) -> Program:
     """The program with each fine count kept close to `x`: HiGHS is slow on wide ranges."""
-    fine, reach = fine_counts(program, params), params.count_reach
+    fine, reach = fine_counts(program, params), params.counts.count_reach
     return replace(
         program,
         lower=np.where(fine, np.maximum(np.floor(x) - reach, program.lower), program.lower),
@@ -75,7 +75,7 @@ def with_integer_counts(
         cost[free],
         float((cost * x)[~free].sum()),
         mip_rel_gap=1e-6,
-        mip_max_nodes=params.count_nodes,
+        mip_max_nodes=params.counts.count_nodes,
     )
     if (found := solver.solve(deadline.share(0.5)).x) is not None:
         x = x.copy()

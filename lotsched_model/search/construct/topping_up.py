@@ -2,11 +2,11 @@
 
 from copy import deepcopy
 
-from lotsched_model.search.draft.accounts import SLACK
-from lotsched_model.search.draft.balance import balance
-from lotsched_model.search.draft.journal import commit, undo
-from lotsched_model.search.draft.lots import rounded_up, set_quantity
-from lotsched_model.search.draft.network import CHARGE, COST, QUANTITY, SCORE, VALUE, Draft
+from lotsched_model.draft.accounts import SLACK
+from lotsched_model.draft.balance import balance
+from lotsched_model.draft.journal import commit, undo
+from lotsched_model.draft.lots import rounded_up, set_quantity
+from lotsched_model.draft.tables import CHARGE, COST, QUANTITY, SCORE, VALUE, Draft
 
 
 def topped_up(draft: Draft, state: list[list[float]]) -> list[list[float]]:

@@ -27,7 +27,7 @@ def write_paths(
             start = int(known.argmax()) if known.any() else None
         if week.is_held:
             path = week.path(program.lower)
-        elif week.is_pairless:
+        elif week.is_pair_independent:
             ahead = wanted[following.visit] if following and following.week else wanted[week.visit]
             path = _pairless_path(week, wanted[week.visit], ahead, start)
         else:

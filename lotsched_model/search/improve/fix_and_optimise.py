@@ -46,9 +46,11 @@ class Improver:
         self.state, self.around, self.cost = state, around, cost
         self.params = params = state.params
         self.moves = around.moves()
-        self.records: defaultdict[str, Record] = defaultdict(lambda: Record(params.first_size))
+        self.records: defaultdict[str, Record] = defaultdict(
+            lambda: Record(params.moves.first_size)
+        )
         self.gains: deque[float] = deque(maxlen=10)
-        self.effort = params.first_effort
+        self.effort = params.moves.first_effort
         self.failures = 0
         self.follow(root)
 
@@ -65,7 +67,7 @@ class Improver:
         )
         name, move = self._choose(before, urgent)
         record = self.records[name]
-        free = self.around.layout.with_unknown(move(before.x, record.size))
+        free = move(before.x, record.size)
         caps = before.score[: min(objective + 1, Objective.COST)]
         program = capped(self.state.matrix, self.around.program, caps)
         x, effort, finished = self._solve(program, before, free, urgent, deadline)
@@ -78,14 +80,20 @@ class Improver:
         log.debug("%s of %d columns: %d iterations gain %.1f", name, free.sum(), effort, gain)
         easy = finished and effort < self.effort
         record.size = min(
-            max(record.size * (1 + (params.size_step if easy else -params.size_step)), 5.0), 1e5
+            max(
+                record.size * (1 + (params.moves.size_step if easy else -params.moves.size_step)),
+                5.0,
+            ),
+            1e5,
         )
         # Gains dwindle as the plan improves, so each is measured against the last few.
-        record.gain = params.memory * record.gain + (gain and min(gain / median(self.gains), 5.0))
-        record.effort = params.memory * record.effort + effort + free.sum() + 300
+        record.gain = params.moves.memory * record.gain + (
+            gain and min(gain / median(self.gains), 5.0)
+        )
+        record.effort = params.moves.memory * record.effort + effort + free.sum() + 300
         self.failures = 0 if gain else self.failures + 1
-        if self.failures and self.failures % params.effort_failures == 0:
-            self.effort = min(self.effort * params.effort_growth, 1e6)
+        if self.failures and self.failures % params.moves.effort_failures == 0:
+            self.effort = min(self.effort * params.moves.effort_growth, 1e6)
 
     def _choose(self, best: Solution, objective: Objective) -> tuple[str, Move]:
         rng = self.around.rng
@@ -99,7 +107,7 @@ class Improver:
             odds = 1.0 * np.isinf(rates)
         else:
             efforts = np.array([r.effort for r in records])
-            odds = (rates + self.params.curiosity * rates.max() + 1e-12) / efforts
+            odds = (rates + self.params.moves.curiosity * rates.max() + 1e-12) / efforts
         name = list(self.moves)[rng.choice(len(odds), p=odds / odds.sum())]
         return name, self.moves[name]
 
@@ -107,7 +115,7 @@ class Improver:
         self, program: Program, best: Solution, free: Mask, objective: Objective, deadline: Deadline
     ) -> tuple[Vector | None, int, bool]:
         params = self.params
-        if (fine_counts(program, params) & free).sum() > params.few_counts:
+        if (fine_counts(program, params) & free).sum() > params.counts.few_counts:
             program = counts_near(program, best.x, params)
         free = free & (program.lower < program.upper)
         choices = (free & program.integer).astype(float)
@@ -115,13 +123,13 @@ class Improver:
         cost = self.cost
         if objective < Objective.COST:
             cost = np.where(
-                self.state.matrix.objectives[objective] > 0, params.urgency * cost, cost
+                self.state.matrix.objectives[objective] > 0, params.moves.urgency * cost, cost
             )
         solver = Solver(
             piece,
             cost[free],
             **QUICK,
-            mip_max_nodes=int(self.effort / params.effort_per_node),
+            mip_max_nodes=int(self.effort / params.moves.effort_per_node),
             mip_abs_gap=5e-7 * abs(best.score[Objective.COST]) + FEASIBILITY,
         )
         if solver.is_mip:

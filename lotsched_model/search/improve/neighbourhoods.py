@@ -20,7 +20,7 @@ class Neighbourhoods:
         self.root = np.zeros(len(program.integer))
         self.rng = np.random.default_rng([thread, params.seed])
         matrix = layout.matrix
-        self.weeks = len(matrix.data.weeks)
+        self.weeks = len(matrix.net.weeks)
         self.setups = setups = layout.setups
         self.item, self.line, self.week = (
             layout.item[setups],
@@ -129,14 +129,14 @@ class Neighbourhoods:
         sellers = layout.about("supplier", layout.labelled("supplier", layout.about("item", core)))
         free |= sellers & ((counts & (layout.item < 0)) | (self.terms & (buy is not None)))
         if buy is None:
-            near = _widened(weeks, self.params.spill_weeks)
+            near = _widened(weeks, self.params.moves.spill_weeks)
             # The tail's stock follows from the horizon's.
             near[self.weeks :] = True
             free &= layout.about("week", near) | (layout.week < 0)
         free[columns] = True
         if reorder:
             free |= self._sequences(
-                x, columns, lines, weeks, self.params.rerouted + int(reorder / 10)
+                x, columns, lines, weeks, self.params.moves.rerouted + int(reorder / 10)
             )
         return self._opened(x, free)
 
@@ -150,7 +150,7 @@ class Neighbourhoods:
         free &= visits | ~self.is_visit
         for week in layout.line_weeks:
             stops = np.flatnonzero(free[week.visit])
-            if len(stops) > most and not week.is_pairless:
+            if len(stops) > most and not week.is_pair_independent:
                 kept = self.rng.permutation(stops[x[week.visit[stops]] > 0.5])[most:]
                 free[week.change[kept][week.change[kept] >= 0]] = False
         return free

@@ -1,0 +1,209 @@
+"""An item's weeks, given what is supplied and used: what it sells, holds and falls short of."""
+
+from lotsched_model.draft.accounts import book_stock
+from lotsched_model.draft.journal import add, put
+from lotsched_model.draft.levels import target_of, waiting
+from lotsched_model.draft.perishing import serve_fresh
+from lotsched_model.draft.tables import (
+    ACCEPTED,
+    CLOSING,
+    COST,
+    DEBT,
+    DEMAND,
+    EXPIRED,
+    ITEM_SCORE,
+    LACKING,
+    LATE,
+    LATENESS,
+    LOOKAHEAD,
+    NONE,
+    OWED,
+    SAFETY_STOCK,
+    SCORE,
+    SUPPLY,
+    USE,
+    VIOLATIONS,
+    Draft,
+    kernel,
+)
+
+# Further rows of `Draft.scratch`. All but the first are cumulative.
+SOLD, STOCK, SELLABLE, SPARE, TAKEN = range(2, 7)
+
+
+@kernel
+def balance(draft: Draft, number: int) -> None:
+    """Decide the item's sales, and score its weeks."""
+    item, state = draft.items[number], draft.state
+    first, scratch = number * draft.weeks, draft.scratch
+    violations = serve_fresh(draft, number) if item.perishes else _serve(draft, number)
+    unmet = lateness = missing = behind = cost = before = 0.0
+    is_inherited = True
+    for week in range(item.weeks):
+        at, closing = first + week, scratch[CLOSING][week]
+        bucket, sold, owed, late = draft.buckets[at], state[ACCEPTED][at], state[OWED][at], 0.0
+        is_inherited = (is_inherited or before <= item.tolerance) and state[SUPPLY][
+            at
+        ] <= item.tolerance
+        if closing > bucket.room + item.tolerance and not is_inherited:
+            violations = 1.0
+        if bucket.store != NONE:
+            book_stock(draft, number, week, closing, closing > item.tolerance and not is_inherited)
+        cover, target = closing - owed, target_of(draft, number, week)
+        missing += _lack(bucket.floor, cover, item.tolerance)
+        behind += _lack(target, cover, item.tolerance)
+        if bucket.is_after:
+            cost += item.holding_cost * max(cover - target, 0.0)
+        else:
+            unmet += max(bucket.min_demand - sold, 0.0) * (bucket.price or 1.0)
+            cost += item.holding_cost * closing + item.backlog_cost * owed - bucket.price * sold
+            cost += item.waste_cost * state[EXPIRED][at] if item.perishes else 0.0
+            if item.owes:
+                late, debt = state[LATE][at], scratch[DEBT][week]
+                unmet += 0.0 if week else (debt - late) * item.owed_weight
+                lateness += item.lateness * (debt if week else late)
+        for k in range(bucket.first_piece, bucket.end_piece):
+            cost += draft.pieces[k].cost * max(draft.pieces[k].quantity - cover, 0.0)
+        level = max(bucket.floor, target, bucket.aim)
+        put(draft, LACKING, at, _lack(level, cover, item.tolerance))
+        before = closing
+    if item.end_order > item.first_order:
+        cost -= _order_revenue(draft, number)
+
+    _score(draft, number, VIOLATIONS, violations)
+    _score(draft, number, LATENESS, lateness)
+    _score(draft, number, DEMAND, unmet)
+    _score(draft, number, SAFETY_STOCK, missing)
+    _score(draft, number, LOOKAHEAD, behind)
+    _score(draft, number, COST, cost)
+
+
+@kernel
+def _serve(draft: Draft, number: int) -> float:
+    """Greedily: what is owed, least demand, safety stock and targets, then further demand.
+
+    Fills ACCEPTED, OWED, LATE, DEBT and CLOSING. 1 if recipes lack any.
+    """
+    item = draft.items[number]
+    first, weeks, scratch = number * draft.weeks, item.weeks, draft.scratch
+    violations, taken = _sellable(draft, number), 0.0
+    if item.owes:
+        _pay_debts(draft, number)
+
+    is_open = False
+    for week in range(weeks):
+        bucket = draft.buckets[first + week]
+        sold = min(bucket.min_demand, scratch[SELLABLE][min(week + 1, weeks - 1)] - taken)
+        if bucket.late_share < 1:
+            sold = min(sold, (scratch[SELLABLE][week] - taken) / (1 - bucket.late_share))
+        if sold >= bucket.min_demand - item.tolerance:
+            sold = bucket.min_demand
+        taken += max(sold, 0.0)
+        scratch[SOLD][week], scratch[TAKEN][week] = max(sold, 0.0), taken
+        is_open |= bucket.max_demand > bucket.min_demand
+    if is_open:
+        _spare(draft, number)
+
+    taken = more = 0.0
+    for week in range(weeks):
+        bucket, sold = draft.buckets[first + week], scratch[SOLD][week]
+        if is_open:
+            extra = min(bucket.max_demand - sold, max(scratch[SPARE][week] - more, 0.0))
+            sold, more = sold + extra, more + extra
+        taken += sold
+        late = taken - scratch[SELLABLE][week]
+        late = late if late > item.tolerance else 0.0
+        scratch[CLOSING][week] = scratch[STOCK][week] - taken + late
+        put(draft, ACCEPTED, first + week, sold)
+        put(draft, OWED, first + week, late + (scratch[DEBT][week] if item.owes else 0.0))
+    return violations
+
+
+@kernel
+def _order_revenue(draft: Draft, number: int) -> float:
+    """What is never delivered is the cheapest of the orders that are late ever since due."""
+    item, late, revenue, weeks = draft.items[number], draft.scratch[DEBT], 0.0, 0
+    while weeks < item.weeks and not draft.buckets[number * draft.weeks + weeks].is_after:
+        late[weeks] = draft.state[LATE][number * draft.weeks + weeks]
+        weeks += 1
+    for k in range(item.first_order, item.end_order):
+        orders = draft.orders[k]
+        unfilled = min(orders.quantity, late[weeks - 1])
+        for week in range(orders.week, weeks if unfilled > 0 else 0):
+            unfilled = min(unfilled, late[week])
+        for week in range(orders.week, weeks if unfilled > 0 else 0):
+            late[week] -= unfilled
+        revenue += orders.price * (orders.quantity - unfilled)
+    return revenue
+
+
+@kernel
+def _lack(level: float, cover: float, tolerance: float) -> float:
+    return level - cover if level and level - cover > tolerance else 0.0
+
+
+@kernel
+def _pay_debts(draft: Draft, number: int) -> None:
+    """Deliver orders and old backlog at once, out of STOCK and SELLABLE, and fill the DEBT left."""
+    item, first, scratch = draft.items[number], number * draft.weeks, draft.scratch
+    debt, late, paid = item.owed, 0.0, 0.0
+    for week in range(item.weeks):
+        bucket = draft.buckets[first + week]
+        late += bucket.due
+        free = 0.0 if bucket.is_after else max(scratch[SELLABLE][week] - paid, 0.0)
+        to_orders = late if free > late - item.tolerance else free
+        to_debt = debt if free - to_orders > debt - item.tolerance else max(free - to_orders, 0.0)
+        late, debt, paid = late - to_orders, debt - to_debt, paid + to_orders + to_debt
+        scratch[DEBT][week] = late + debt
+        scratch[STOCK][week] -= paid
+        scratch[SELLABLE][week] -= paid
+        put(draft, LATE, first + week, late)
+    least = scratch[SELLABLE][item.weeks - 1]
+    for week in range(item.weeks - 1, -1, -1):
+        least = min(least, scratch[SELLABLE][week])
+        scratch[SELLABLE][week] = max(least, 0.0)
+
+
+@kernel
+def _sellable(draft: Draft, number: int) -> float:
+    """Fill STOCK, were nothing sold, and what is SELLABLE by each week. 1 if recipes lack any."""
+    item, state = draft.items[number], draft.state
+    first, weeks, scratch = number * draft.weeks, item.weeks, draft.scratch
+    stock = ready = lack = 0.0
+    for week in range(weeks):
+        bucket = draft.buckets[first + week]
+        net = bucket.given - state[USE][first + week]
+        stock += net + state[SUPPLY][first + week]
+        ready += net + (state[SUPPLY][first + week - item.lead] if week >= item.lead else 0.0)
+        lack = max(lack, bucket.unready - ready)
+        scratch[STOCK][week] = stock
+    least = stock
+    for week in range(weeks - 1, -1, -1):
+        reserved = waiting(draft, number, week) if item.lead else 0.0
+        least = min(least, scratch[STOCK][week] - reserved)
+        scratch[SELLABLE][week] = max(least, 0.0)
+    return 1.0 if max(lack, -least) > item.tolerance else 0.0
+
+
+@kernel
+def _spare(draft: Draft, number: int) -> None:
+    """Fill what is SPARE from each week on, beyond least demand, safety stock and targets."""
+    weeks, scratch = draft.items[number].weeks, draft.scratch
+    least = scratch[STOCK][weeks - 1]
+    for week in range(weeks - 1, -1, -1):
+        bucket, free = draft.buckets[number * draft.weeks + week], scratch[SELLABLE][week]
+        level = max(bucket.floor, target_of(draft, number, week))
+        if level:
+            free = min(free, scratch[STOCK][week] - min(level, bucket.room))
+        else:
+            free += bucket.late_share * scratch[SOLD][week]
+        least = min(least, free - scratch[TAKEN][week])
+        scratch[SPARE][week] = least
+
+
+@kernel
+def _score(draft: Draft, number: int, part: int, value: float) -> None:
+    change = value - draft.state[ITEM_SCORE + part][number]
+    if change:
+        add(draft, SCORE, part, change)
+        put(draft, ITEM_SCORE + part, number, value)

@@ -1,0 +1,317 @@
+"""From the network to an empty draft, and what stands behind the draft's numbers."""
+
+import math
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+
+from lotsched_model.draft import tables as layout
+from lotsched_model.draft.balance import balance
+from lotsched_model.draft.journal import commit
+from lotsched_model.draft.paths import carry_over, link
+from lotsched_model.draft.tables import (
+    NONE,
+    Account,
+    Break,
+    Bucket,
+    Cutoff,
+    Draft,
+    Draw,
+    Group,
+    Input,
+    Item,
+    Orders,
+    Segment,
+    Share,
+    Slot,
+    Source,
+    Step,
+    Stop,
+)
+from lotsched_model.grouping import grouped
+from lotsched_model.network.bounds import UpperBounds
+from lotsched_model.network.tariffs import pool_of
+from lotsched_model.network.types import CapacityKey, Operation, StockPoint, Way
+from lotsched_model.tolerances import DRIFT, FEASIBILITY, ROUNDING
+
+# Those of a `Draw`, less its slot.
+Terms = tuple[int, float, float, float, float]
+
+
+class Flattened:
+    """The tables of a draft. Slots keep within the model's upper bounds."""
+
+    def __init__(self, upper_bounds: UpperBounds) -> None:
+        self.upper_bounds = upper_bounds
+        self.net = net = upper_bounds.net
+        level = net.levels
+        self.item_names = sorted(net.points, key=level.__getitem__)
+        self.item_number = {name: number for number, name in enumerate(self.item_names)}
+        # By source: the operation and its carrier. By operation: its first source.
+        self.origins: list[tuple[Operation, str | None]] = []
+        self._source_number: dict[int, int] = {}
+        # By line, family and week. The family of an anchor is `None`.
+        self.stop_number: dict[tuple[str, str | None, int], int] = {}
+        self._account_number: dict[Hashable, int] = {}
+        self._group_number: dict[Hashable, int] = {}
+        self.tables = tables = Draft(len(net.stock_weeks), *([] for _ in Draft._fields[1:]))
+
+        self._add_stops()
+        first_in_level: dict[int, int] = {}
+        for number, name in enumerate(self.item_names):
+            first_source = len(tables.sources)
+            for op in net.makes_of[name] + net.buys_of[name]:
+                for way in op.tariff.ways:
+                    self._add_source(op, way)
+            first = first_in_level.setdefault(level[name], number)
+            self._add_item(net.points[name], level[name], first, first_source)
+        self._add_members()
+        for firm in net.firm:
+            if firm.week in net.weeks and len(firm.operations) == 1:
+                self.pin(*firm.operations, firm.week, firm.quantity)
+
+    def slot_number(self, operation: int, week: int) -> int:
+        """Of a run that starts in this week, by its first way."""
+        arrival = week + self.net.operations[operation].lead
+        return self._source_number[operation] * self.tables.weeks + arrival
+
+    def pin(self, operation: int, week: int, quantity: float) -> None:
+        """Have every draft from now on start at least so much."""
+        number, slots = self.slot_number(operation, week), self.tables.slots
+        lower = max(self.net.operations[operation].size(quantity), slots[number].lower)
+        upper = slots[number].upper if slots[number].upper >= lower * (1 - ROUNDING) else 0.0
+        slots[number] = slots[number]._replace(lower=lower, upper=upper, is_firm=True)
+
+    def empty(self) -> Draft:
+        """The draft in which nothing is made or bought."""
+        tables, net = self.tables, self.net
+        width = max(
+            len(tables.slots),
+            len(tables.buckets),
+            len(tables.accounts),
+            len(tables.stops),
+            layout.COST + 1,
+        )
+        draft = tables._replace(
+            state=[[0.0] * width for _ in range(layout.FIELDS)],
+            journal=[0.0] * (3 * layout.JOURNAL + 1),
+            scratch=[[0.0] * tables.weeks for _ in range(layout.SCRATCH_ROWS)],
+        )
+        state = draft.state
+        state[layout.SCORE][layout.COST] = net.sunk_changes + sum(
+            s.change_cost for s in tables.slots if s.least_kept
+        )
+        for anchor in {stop.anchor for stop in tables.stops}:
+            state[layout.NEXT][anchor] = state[layout.PREVIOUS][anchor] = anchor
+            state[layout.VISITS][anchor] = NONE
+        for line in net.sequenced_lines:
+            anchor, held = self.stop_number[line, None, 0], net.held_paths.get(line, ())
+            if first := net.first_family(line):
+                state[layout.VISITS][anchor] = self.stop_number[line, first, 0]
+            for family in reversed(held):
+                link(draft, self.stop_number[line, family, 0], anchor)
+                # As if it had a lot that can never go.
+                state[layout.VISITS][self.stop_number[line, family, 0]] = 1.0
+            carry_over(draft, anchor)
+            commit(draft)
+        for number in range(len(tables.items)):
+            balance(draft, number)
+            commit(draft)
+        return draft
+
+    def _add_item(
+        self, point: StockPoint, level: int, first_in_level: int, first_source: int
+    ) -> None:
+        net, tables, name = self.net, self.tables, point.name
+        tables.buckets.extend(self._bucket(point, week) for week in net.stock_weeks)
+        orders = [Orders(*x) for x in point.orders if x.week in net.weeks]
+        tables.orders.extend(sorted(orders, key=lambda x: x.price))
+        flow = max(self.upper_bounds.outflow(name, week) for week in net.weeks)
+        tables.items.append(
+            Item(
+                level,
+                first_in_level,
+                first_source,
+                end_source=len(tables.sources),
+                weeks=net.last_arrival(name) + 1,
+                holding_cost=point.holding_cost,
+                backlog_cost=point.backlog_cost,
+                lead=point.wait,
+                owed=point.owed,
+                owes=bool(orders or point.owed),
+                owed_weight=point.price.usual or 1.0,
+                lateness=point.lateness,
+                first_order=len(tables.orders) - len(orders),
+                end_order=len(tables.orders),
+                tolerance=min(FEASIBILITY / 100 + 10 * DRIFT * flow, FEASIBILITY / 2),
+                perishes=point.perishes,
+                shelf=point.shelf,
+                waste_cost=point.waste_cost,
+                space=point.space,
+            )
+        )
+
+    def _bucket(self, point: StockPoint, week: int) -> Bucket:
+        net, tables, name, is_after = self.net, self.tables, point.name, week > self.net.last_week
+        floor, target, buffer = net.levels_wanted(name, week)
+        pieces = [Segment(x.quantity, x.cost) for x in net.buffers[name, week]] if buffer else []
+        pieces += (Segment(x.quantity, x.cost) for x in net.values_at(name, week))
+        tables.pieces.extend(pieces)
+        expires = point.perishes and not is_after
+        cutoffs = (
+            [Cutoff(t, point.lasting(week, t)) for t in point.cutoffs(week)] if expires else []
+        )
+        tables.cutoffs.extend(cutoffs)
+        least, most = net.demand(name, week)
+        return Bucket(
+            given=net.given(name, week) + (0.0 if week else point.opening),
+            released=0.0 if is_after else point.released[week],
+            unready=0.0 if is_after else point.unready(week),
+            room=net.room(name, week),
+            min_demand=least,
+            max_demand=most,
+            price=point.price[week],
+            late_share=point.late_share[week],
+            due=0.0 if is_after else point.due[week],
+            floor=floor,
+            target=target,
+            buffer=buffer,
+            aim=max(buffer, net.worth_making(name, week)),
+            first_piece=len(tables.pieces) - len(pieces),
+            end_piece=len(tables.pieces),
+            is_after=is_after,
+            lasting=point.lasting(week) if expires else math.inf,
+            first_cutoff=len(tables.cutoffs) - len(cutoffs),
+            end_cutoff=len(tables.cutoffs),
+            store=NONE
+            if is_after or not point.store
+            else self._capacity(("store", point.store), week),
+        )
+
+    def _add_source(self, op: Operation, way: Way) -> None:
+        tables, first_input = self.tables, len(self.tables.inputs)
+        flows = [*op.inputs.items(), *op.byproducts.items()]
+        tables.inputs.extend(Input(self.item_number[name], each) for name, each in flows)
+        self._source_number.setdefault(op.number, len(self.origins))
+        self.origins.append((op, way.carrier))
+        group = op.loads[0].capacity, op.family
+        tables.sources.append(
+            Source(
+                item=self.item_number[op.output],
+                group=self._group_number.setdefault(group, len(self._group_number)),
+                lead=op.lead,
+                yield_rate=op.yield_rate,
+                scrap=op.scrap,
+                unit_cost=op.unit_cost + way.unit_cost,
+                setup_cost=op.run_cost,
+                first_input=first_input,
+                end_input=first_input + len(op.inputs),
+                end_output=len(tables.inputs),
+            )
+        )
+        lower = op.size(0.0)
+        for week in (arrival - op.lead for arrival in self.net.stock_weeks):
+            upper, first = self.upper_bounds.most.get((op.number, week), 0.0), len(tables.draws)
+            for account, *rates in self._draws(op, way, week) if upper else ():
+                tables.draws.append(Draw(account, len(tables.slots), *rates))
+            stop = self.stop_number.get((op.source, op.family, week), NONE)
+            change = (0.0, 0.0) if week else (op.change_cost, op.least_kept)
+            upper = upper if upper >= lower * (1 - ROUNDING) else 0.0
+            tables.slots.append(
+                Slot(lower, upper, op.multiple, False, stop, first, len(tables.draws), *change)
+            )
+
+    def _draws(self, op: Operation, way: Way, week: int) -> Iterator[Terms]:
+        tariff, key = op.tariff, (op.source, week)
+        changing = self.net.lines[op.source].changing if op.family else {}
+        loads = dict.fromkeys(changing, (0.0, 0.0)) | {x.capacity: x[1:] for x in op.loads}
+        for capacity, rates in loads.items():
+            account = self._capacity(capacity, week, tariff.order_cost)
+            yield account, *rates, 0.0, changing.get(capacity, 0.0)
+        if tariff.min_value:
+            value = self._account(key, layout.VALUE, math.inf, tariff.min_value, 0.0)
+            yield value, tariff.price, 0.0, 0.0, 0.0
+        if tariff.breaks:
+            yield self._pool(op, week), tariff.weight, 0.0, tariff.price, 0.0
+        if way.trip_capacity:
+            terms = math.inf, way.trip_capacity, way.trip_cost
+            trips = self._account((*key, way.carrier), layout.TRIPS, *terms)
+            yield trips, self.net.points[op.output].space, 0.0, 0.0, 0.0
+
+    def _account(self, key: Hashable, kind: int, capacity: float, size: float, rate: float) -> int:
+        accounts = self.tables.accounts
+        number = self._account_number.setdefault((kind, key), len(accounts))
+        if number == len(accounts):
+            accounts.append(Account(kind, capacity, size, rate, 0, 0, 0, 0))
+        return number
+
+    def _capacity(self, key: CapacityKey, week: int, order_cost: float = 0.0) -> int:
+        capacity = self.net.capacities[key]
+        most = capacity.most(week)
+        if key[0] in ("supplier", "store"):
+            kind = layout.ORDER if key[0] == "supplier" else layout.STORE
+            return self._account((key, week), kind, most, 0.0, order_cost)
+        terms = most, capacity.regular[week], capacity.extra_cost
+        return self._account((key, week), layout.OVERTIME, *terms)
+
+    def _pool(self, op: Operation, week: int) -> int:
+        tables, kind = self.tables, layout.BANDS if op.tariff.is_incremental else layout.TIERS
+        number = self._account(pool_of(op, week), kind, math.inf, 0.0, 0.0)
+        if not tables.accounts[number].end_break:
+            first = len(tables.breaks)
+            tables.breaks.extend(Break(x.from_quantity, x.discount) for x in op.tariff.breaks)
+            tables.accounts[number] = tables.accounts[number]._replace(
+                first_break=first, end_break=len(tables.breaks)
+            )
+        return number
+
+    def _add_stops(self) -> None:
+        net, tables = self.net, self.tables
+        most = (net.line_time(line).most(t) for line in net.sequenced_lines for t in net.weeks)
+        rows = net.problem.changeovers
+        # No path can pay this back by skipping other changeovers.
+        banned = Step(
+            2 * max(most, default=0.0) + max((r.minutes for r in rows), default=0.0) + 1, 0.0
+        )
+        tables.steps.extend(Step(row.minutes, row.cost) if row.allowed else banned for row in rows)
+        tables.steps.append(banned)
+        for line in net.sequenced_lines:
+            changeovers, families = net.lines[line].changeovers, [None, *net.lines[line].families]
+            first_cell, governing = len(tables.governing), changeovers.governing
+            tables.governing.extend(np.where(governing < 0, len(rows), governing).ravel().tolist())
+            for week in net.weeks:
+                anchor, account = len(tables.stops), self._capacity(("line", line), week)
+                crews = net.lines[line].crews.items()
+                shares = len(tables.shares), len(tables.shares) + len(crews)
+                tables.shares.extend(Share(self._capacity(key, week), crew) for key, crew in crews)
+                for number, family in enumerate(families, anchor):
+                    self.stop_number[line, family, week] = number
+                    later = NONE if week == net.last_week else number + len(families)
+                    kind, is_held = changeovers.kind.get(family or "", NONE), net.is_held(week)
+                    tables.stops.append(
+                        Stop(
+                            anchor,
+                            kind,
+                            account,
+                            later,
+                            is_held,
+                            first_cell,
+                            len(governing),
+                            *shares,
+                        )
+                    )
+
+    def _add_members(self) -> None:
+        tables = self.tables
+        members = grouped(range(len(tables.sources)), lambda k: tables.sources[k].group)
+        for group in range(len(members)):
+            first = len(tables.members)
+            tables.members.extend(members[group])
+            tables.groups.append(Group(first, len(tables.members)))
+        users = grouped(tables.draws, lambda draw: draw.account)
+        for number, account in enumerate(tables.accounts):
+            first = len(tables.members)
+            tables.members.extend(draw.slot for draw in users[number])
+            tables.accounts[number] = account._replace(
+                first_user=first, end_user=len(tables.members)
+            )

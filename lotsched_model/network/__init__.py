@@ -1,0 +1,1 @@
+"""The plant as stock points, operations and capacities. All but the audit reads this alone."""

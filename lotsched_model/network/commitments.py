@@ -1,0 +1,106 @@
+"""Firm, frozen and held work, as edits of operations' limits, of what is given and of capacity."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lotsched_model.grouping import grouped
+from lotsched_model.network.network import Network
+from lotsched_model.network.types import Capacity, Commitments, Firm, Given, Operation
+from lotsched_model.plan import Plan
+from lotsched_model.problem import AnnouncedLot, FirmLot
+from lotsched_model.tolerances import doubt_in
+
+
+def commitments_of(net: Network, hold: Plan | None) -> Commitments:
+    problem = net.problem
+    makes = grouped(net.makes, lambda op: (op.output, op.source))
+    firmed = {(lot.product, lot.line, lot.week) for lot in problem.firm_lots}
+    frozen = [
+        lot
+        for lot in sorted(problem.announced_lots, key=lambda lot: lot.week)
+        if lot.quantity and lot.week < min(problem.frozen_weeks, problem.weeks)
+        if (lot.product, lot.line, lot.week) not in firmed
+    ]
+    lots: list[FirmLot | AnnouncedLot] = [*frozen, *problem.firm_lots]
+    firm = tuple(_firm(lot, makes[lot.product, lot.line]) for lot in lots)
+    return Commitments(firm, hold.thawed if hold else (), hold)
+
+
+def _firm(lot: FirmLot | AnnouncedLot, makes: list[Operation]) -> Firm:
+    """A frozen lot is an exact one. If today's lot sizes do not allow it, nothing can make it."""
+    own = [op for op in makes if lot.week not in op.closed and lot.recipe in (None, op.recipe)]
+    quantity, is_exact = lot.quantity, isinstance(lot, AnnouncedLot) or lot.exact
+    if is_exact and own and quantity:
+        doubt = doubt_in(quantity)
+        whole = own[0].size(quantity - doubt)
+        if whole > quantity + doubt or whole > own[0].maximum.usual:
+            own = []
+        elif own[0].multiple or whole > quantity:
+            quantity = whole
+    return Firm(tuple(op.number for op in own), lot.week, quantity, is_exact, lot)
+
+
+def restrict(net: Network, commitments: Commitments) -> Network:
+    """The network under these commitments, in place of those that it had."""
+    free = net.free or net
+    operations, capacities, points = [*free.operations], {**free.capacities}, {**free.points}
+    ceilings: dict[int, dict[int, float]] = defaultdict(dict)
+    for number, week, most in _ceilings(free, commitments):
+        known = ceilings[number].get(week, operations[number].maximum[week])
+        ceilings[number][week] = min(known, most)
+    for number, dated in ceilings.items():
+        op = operations[number]
+        operations[number] = replace(op, maximum=op.maximum.but(dated))
+    for firm in _exact(commitments):
+        if len(firm.operations) > 1:
+            shared = capacities["lot", firm.origin.product, firm.origin.line]
+            sizes = shared.regular.but({firm.week: firm.quantity})
+            capacities[shared.key] = replace(shared, regular=sizes)
+    for (line, week), minutes in commitments.reserved.items():
+        capacities["line", line] = _less(capacities["line", line], week, minutes)
+    for name in commitments.made_ahead:
+        points[name] = replace(points[name], wait=points[name].wait or 1)
+    for order in commitments.hold.purchases if commitments.hold else ():
+        if order.week == 0:
+            op, point = free.operation_of(order), points[order.material]
+            placed = Given(op.lead, op.good(order.quantity), None)
+            points[point.name] = replace(point, given=(*point.given, placed))
+    return replace(
+        net,
+        operations=tuple(operations),
+        capacities=capacities,
+        points=points,
+        commitments=commitments,
+        free=free,
+    )
+
+
+def thawing(net: Network, lots: tuple[AnnouncedLot, ...]) -> Network:
+    """With these frozen lots planned afresh."""
+    return restrict(net, replace(net.commitments, thawed=lots))
+
+
+def _exact(commitments: Commitments) -> list[Firm]:
+    thawed = set(commitments.thawed)
+    return [firm for firm in commitments.firm if firm.is_exact and firm.origin not in thawed]
+
+
+def _ceilings(free: Network, commitments: Commitments) -> Iterator[tuple[int, int, float]]:
+    """By operation and week. In a held week nothing is ordered, and lots may only shrink."""
+    for firm in _exact(commitments):
+        yield from ((number, firm.week, firm.quantity) for number in firm.operations)
+    if commitments.hold:
+        held = {free.slot_of(lot): lot.quantity for lot in commitments.hold.lots if lot.week == 0}
+        yield from ((op.number, 0, held.get((op.number, 0), 0.0)) for op in free.operations)
+
+
+def _less(capacity: Capacity, week: int, minutes: float) -> Capacity:
+    """Overtime goes first."""
+    left = max(capacity.most(week) - minutes, 0.0)
+    regular = min(capacity.regular[week], left)
+    return replace(
+        capacity,
+        regular=capacity.regular.but({week: regular}),
+        extra=capacity.extra.but({week: left - regular}),
+    )

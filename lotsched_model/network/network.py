@@ -1,0 +1,256 @@
+"""The network, and the look-ups that follow from it."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from graphlib import TopologicalSorter
+
+from lotsched_model.grouping import grouped
+from lotsched_model.network.sequencing import Sequencing
+from lotsched_model.network.types import (
+    Capacity,
+    CapacityKey,
+    Commitments,
+    Firm,
+    Operation,
+    Slot,
+    StockPoint,
+)
+from lotsched_model.plan import (
+    Activity,
+    Buffer,
+    Lookahead,
+    Lot,
+    Purchase,
+    StockValue,
+    Target,
+)
+from lotsched_model.problem import Problem
+
+ByPoint = dict[str, list[Operation]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Network:
+    """`weeks` is the horizon, the later weeks end before `reach`, and demand before `known`.
+
+    `stock_weeks` goes on for as long as the horizon's orders may arrive for the later weeks'
+    `targets`; nothing else happens in that tail. `free` is the network before its `commitments`.
+    `problem` is kept for its switches and for the audit.
+    """
+
+    problem: Problem
+    weeks: range
+    reach: int
+    known: int
+    points: Mapping[str, StockPoint]
+    operations: tuple[Operation, ...]
+    capacities: Mapping[CapacityKey, Capacity]
+    lines: Mapping[str, Sequencing]
+    # The change cost of announced lots that no operation could keep.
+    sunk_changes: float = 0.0
+    commitments: Commitments = field(default_factory=Commitments)
+    free: "Network | None" = None
+    buffers: Mapping[tuple[str, int], list[Buffer]] = field(default_factory=dict)
+    targets: Mapping[tuple[str, int], Target] = field(default_factory=dict)
+    values: Mapping[str, list[StockValue]] = field(default_factory=dict)
+
+    # The graph.
+
+    @cached_property
+    def makes(self) -> list[Operation]:
+        return [op for op in self.operations if op.is_make]
+
+    @cached_property
+    def buys(self) -> list[Operation]:
+        return [op for op in self.operations if not op.is_make]
+
+    @cached_property
+    def makes_of(self) -> ByPoint:
+        return self._by_point(self.makes, lambda op: [op.output])
+
+    @cached_property
+    def buys_of(self) -> ByPoint:
+        return self._by_point(self.buys, lambda op: [op.output])
+
+    @cached_property
+    def byproducers(self) -> ByPoint:
+        return self._by_point(self.operations, lambda op: op.byproducts)
+
+    @cached_property
+    def users(self) -> ByPoint:
+        return self._by_point(self.operations, lambda op: op.inputs)
+
+    def producers(self, point: str) -> list[Operation]:
+        return self.makes_of[point] + self.buys_of[point] + self.byproducers[point]
+
+    @cached_property
+    def parents_first(self) -> list[str]:
+        """Every stock point, each after all whose recipes use it."""
+        graph = {name: [op.output for op in users] for name, users in self.users.items()}
+        return list(TopologicalSorter(graph).static_order())
+
+    @cached_property
+    def levels(self) -> dict[str, int]:
+        """Each one's low-level code: 0 if no recipe uses it, else one more than any parent's."""
+        levels: dict[str, int] = {}
+        for name in self.parents_first:
+            levels[name] = max((levels[op.output] + 1 for op in self.users[name]), default=0)
+        return levels
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max(self.levels.values(), default=0)
+
+    @cached_property
+    def products(self) -> dict[str, StockPoint]:
+        return {name: point for name, point in self.points.items() if point.is_product}
+
+    @cached_property
+    def perishables(self) -> dict[str, StockPoint]:
+        return {name: point for name, point in self.points.items() if point.perishes}
+
+    @cached_property
+    def stores(self) -> dict[str, list[StockPoint]]:
+        """By shared store: what takes room in it."""
+        kept = grouped(self.points.values(), lambda point: point.store)
+        return {key[1]: kept[key[1]] for key in self.capacities if key[0] == "store"}
+
+    @cached_property
+    def sequenced_lines(self) -> list[str]:
+        return [name for name, line in self.lines.items() if line.matters]
+
+    def line_time(self, line: str) -> Capacity:
+        return self.capacities["line", line]
+
+    def slot_of(self, row: Lot | Activity | Purchase) -> Slot | None:
+        """`None` if the plan is of another problem, and this one has no such operation."""
+        variant: str | int | None
+        if isinstance(row, Purchase):
+            key, variant = ("buy", row.material, row.supplier), row.offer
+        else:
+            key, variant = ("make", str(row.product), row.line), row.recipe
+        own = [op for op in self._by_names.get(key, ()) if row.week not in op.closed]
+        named = [op for op in own if op.variant == variant]
+        return next(((op.number, row.week) for op in named or own), None)
+
+    def operation_of(self, row: Lot | Activity | Purchase) -> Operation:
+        """Of a row of this network's own plan."""
+        slot = self.slot_of(row)
+        assert slot
+        return self.operations[slot[0]]
+
+    def _by_point(
+        self, operations: Iterable[Operation], names: Callable[[Operation], Iterable[str]]
+    ) -> ByPoint:
+        found: ByPoint = {name: [] for name in self.points}
+        for op in operations:
+            for name in names(op):
+                found[name].append(op)
+        return found
+
+    @cached_property
+    def _by_names(self) -> dict[tuple[str, str, str], list[Operation]]:
+        return grouped(self.operations, lambda op: (op.kind, op.output, op.source))
+
+    # Commitments.
+
+    @cached_property
+    def firm(self) -> list[Firm]:
+        """Those that hold and ask for something, in any week."""
+        thawed = set(self.commitments.thawed)
+        return [x for x in self.commitments.firm if x.quantity and x.origin not in thawed]
+
+    @cached_property
+    def firm_at(self) -> dict[Slot, Firm]:
+        """The largest that each slot may have to meet."""
+        rising = sorted(self.firm, key=lambda firm: firm.quantity)
+        return {(number, firm.week): firm for firm in rising for number in firm.operations}
+
+    def is_held(self, week: int) -> bool:
+        return week == 0 and self.commitments.hold is not None
+
+    @cached_property
+    def held_paths(self) -> dict[str, tuple[str, ...]]:
+        hold = self.commitments.hold
+        return {x.line: x.families for x in hold.sequences if x.week == 0} if hold else {}
+
+    @cached_property
+    def held_purchases(self) -> list[Purchase]:
+        hold = self.commitments.hold
+        return [x for x in hold.purchases if x.week == 0] if hold else []
+
+    def first_family(self, line: str) -> str | None:
+        return next(iter(self.held_paths.get(line, ())), self.lines[line].first)
+
+    def least(self, op: Operation, week: int) -> float:
+        """The smallest run: a held one may shrink below its usual minimum."""
+        return op.scrap if self.is_held(week) else op.minimum
+
+    # The horizon and its tail.
+
+    @cached_property
+    def last_week(self) -> int:
+        return self.weeks[-1]
+
+    @cached_property
+    def stock_weeks(self) -> range:
+        return range(1 + max([self.last_week, *(week for _, week in self.targets)]))
+
+    @property
+    def aims(self) -> Lookahead:
+        values = tuple(value for own in self.values.values() for value in own)
+        return Lookahead(targets=tuple(self.targets.values()), values=values)
+
+    def demand(self, name: str, week: int) -> tuple[float, float]:
+        """The least and the most: none after the horizon."""
+        point = self.points[name]
+        is_within = week <= self.last_week
+        return (point.min_demand[week], point.max_demand[week]) if is_within else (0.0, 0.0)
+
+    def given(self, name: str, week: int) -> float:
+        """What arrives in a week whatever is decided. The tail's targets are net of it."""
+        return self.points[name].arriving[week] if week <= self.last_week else 0.0
+
+    def given_by(self, name: str, week: int) -> float:
+        """Opening stock and all that is given up to the week's end."""
+        last = min(week, self.last_week)
+        return sum(x.quantity for x in self.points[name].given if x.week <= last)
+
+    def room(self, name: str, week: int) -> float:
+        """The closing stock allowed, by the store and by the closing rule."""
+        point = self.points[name]
+        if week > self.last_week:
+            most = self.targets[name, week].most if (name, week) in self.targets else None
+            # Whatever the horizon may close with must fit too.
+            closing = point.storage[self.last_week], self.given_by(name, self.last_week)
+            return math.inf if most is None else max(most, *closing)
+        if week == self.last_week and self.problem.closing_stock == "zero":
+            return min(point.storage[week], point.floor[week])
+        return point.storage[week]
+
+    def target(self, name: str, week: int) -> float:
+        return self.targets[name, week].quantity if (name, week) in self.targets else 0.0
+
+    def buffer(self, name: str, week: int) -> float:
+        return self.buffers[name, week][-1].quantity if (name, week) in self.buffers else 0.0
+
+    def levels_wanted(self, name: str, week: int) -> tuple[float, float, float]:
+        """The floor, the target and the buffer of one of the `stock_weeks`."""
+        if week > self.last_week:
+            return 0.0, self.target(name, week), 0.0
+        return self.points[name].floor[week], self.target(name, week), self.buffer(name, week)
+
+    def values_at(self, name: str, week: int) -> list[StockValue]:
+        """They apply once all that the horizon orders has arrived."""
+        return self.values[name] if name in self.values and week == self.last_arrival(name) else []
+
+    def worth_making(self, name: str, week: int) -> float:
+        """The stock that later weeks would pay more for than it costs."""
+        return max((x.quantity for x in self.values_at(name, week) if x.pays), default=0.0)
+
+    def last_arrival(self, name: str) -> int:
+        """The last week in which supply is of any use."""
+        tail = self.stock_weeks[len(self.weeks) :]
+        return max((t for t in tail if (name, t) in self.targets), default=self.last_week)

@@ -1,0 +1,318 @@
+"""What a network is made of. Weekly figures span the horizon and the later weeks alike."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from lotsched_model.grouping import totals
+from lotsched_model.plan import Plan
+from lotsched_model.records import AnnouncedLot, Discount, FirmLot
+from lotsched_model.rules.sizes import rounded_up
+
+# Weeks that no plan sees the end of.
+FOREVER = 100_000
+DEFAULT_SITE = ""
+# An operation's number, and the week in which it starts.
+Slot = tuple[int, int]
+# A kind, and a name.
+CapacityKey = tuple[str, ...]
+
+
+class Weekly(dict[int, float]):
+    """A figure for any week: the `usual` one, unless that week has its own."""
+
+    __slots__ = ("usual",)
+
+    def __init__(
+        self, usual: float = 0.0, dated: Mapping[int, float] | Iterable[tuple[int, float]] = ()
+    ) -> None:
+        super().__init__(dated)
+        self.usual = usual
+
+    def __missing__(self, week: int) -> float:
+        return self.usual
+
+    def but(self, dated: Mapping[int, float]) -> "Weekly":
+        return Weekly(self.usual, {**self, **dated})
+
+
+class Given(NamedTuple):
+    """Units that are there whatever is decided, from `week`: a count is there before week 0.
+
+    Recipes may use them from the week `ready`; if that is `None`, after the stock point's wait.
+    """
+
+    week: int
+    quantity: float
+    ready: int | None
+    expires: int | None = None
+
+
+class OrderClass(NamedTuple):
+    """The customers' orders of one week and price. What is overdue is due in week 0."""
+
+    week: int
+    price: float
+    quantity: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class StockPoint:
+    """An item at a site. Supply waits `wait` weeks for recipes, and keeps for `shelf` more."""
+
+    name: str
+    item: str
+    site: str = DEFAULT_SITE
+    is_product: bool
+    holding_cost: float
+    waste_cost: float
+    space: float
+    store: str | None
+    wait: int
+    shelf: int
+    given: tuple[Given, ...]
+    # In units. The floor is the safety stock, or the weeks of cover if these are more. The
+    # compiler works those into it, and leaves none here.
+    storage: Weekly
+    floor: Weekly
+    cover_weeks: float
+    # What a good unit costs at least, at list prices and without setups.
+    unit_cost: float = 0.0
+    # The forecast that orders have not used up, and the share of it that may wait a week.
+    min_demand: Weekly
+    max_demand: Weekly
+    price: Weekly
+    late_share: Weekly
+    forecast_error: float
+    orders: tuple[OrderClass, ...]
+    owed: float
+    backlog_cost: float
+
+    @cached_property
+    def opening(self) -> float:
+        return sum(x.quantity for x in self.given if x.week < 0)
+
+    @cached_property
+    def arriving(self) -> Weekly:
+        return Weekly(0.0, totals((x.week, x.quantity) for x in self.given if x.week >= 0))
+
+    @cached_property
+    def released(self) -> Weekly:
+        """The arrivals that need no wait."""
+        ready = (x for x in self.given if 0 <= x.week == self._ready(x))
+        return Weekly(0.0, totals((x.week, x.quantity) for x in ready))
+
+    def unready(self, week: int) -> float:
+        """What is given by a week, and that recipes may not use yet."""
+        return sum(x.quantity for x in self.given if x.week <= week < self._ready(x))
+
+    def waiting(self, week: int) -> range:
+        """The weeks whose use must be in stock as this one ends."""
+        return range(week + 1, week + 1 + self.wait)
+
+    @cached_property
+    def perishes(self) -> bool:
+        return self.shelf < FOREVER or any(x.expires is not None for x in self.given)
+
+    def last_week(self, given: Given) -> int:
+        fresh = max(given.week, 0) + self.shelf
+        return fresh if given.expires is None else min(given.expires, fresh)
+
+    def fresh_weeks(self, week: int, since: int = 0) -> range:
+        """The weeks whose supply outlasts this one."""
+        return range(max(week - self.shelf + 1, since, 0), week + 1)
+
+    def lasting(self, week: int, since: int = -1) -> float:
+        """What is given from `since` to this week, and outlasts it."""
+        return sum(x.quantity for x in self.given if since <= x.week <= week < self.last_week(x))
+
+    def expiring(self, week: int) -> float:
+        """What is given, and has this week as its last."""
+        return sum(x.quantity for x in self.given if self.last_week(x) == week)
+
+    def cutoffs(self, week: int) -> list[int]:
+        """The arrival weeks of short-dated deliveries that expire by this one.
+
+        Such a delivery is no stand-in for older stock that would have lasted, and that was gone
+        before it came. So a week closes with no more than there was before a cutoff, and what has
+        come since and lasts.
+        """
+        short = (x for x in self.given if x.expires is not None and x.week > 0)
+        return sorted({x.week for x in short if self.last_week(x) <= week < x.week + self.shelf})
+
+    @cached_property
+    def due(self) -> Weekly:
+        return Weekly(0.0, totals((x.week, x.quantity) for x in self.orders))
+
+    def due_by(self, week: int) -> float:
+        return sum(units for due, units in self.due.items() if due <= week)
+
+    def owed_by(self, week: int) -> float:
+        """The opening backlog, and the orders that have fallen due."""
+        return self.owed + self.due_by(week)
+
+    @cached_property
+    def lateness(self) -> float:
+        """What a unit owed weighs for each week that it is late."""
+        return max([self.price.usual, *(x.price for x in self.orders)]) or 1.0
+
+    def _ready(self, given: Given) -> int:
+        return given.week + self.wait if given.ready is None else given.ready
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """Of a line, resource, supplier or store; or of a lot size that several recipes share."""
+
+    key: CapacityKey
+    regular: Weekly
+    extra: Weekly = field(default_factory=Weekly)
+    extra_cost: float = 0.0
+
+    def most(self, week: int) -> float:
+        return self.regular[week] + self.extra[week]
+
+
+class Load(NamedTuple):
+    capacity: CapacityKey
+    per_unit: float
+    per_run: float = 0.0
+
+
+class Way(NamedTuple):
+    """A carrier's charge for a unit, and for a trip if it has a `trip_capacity`."""
+
+    carrier: str | None
+    unit_cost: float = 0.0
+    trip_capacity: float = 0.0
+    trip_cost: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tariff:
+    """What an order pays beyond so much a unit. The default is none of it.
+
+    A unit counts as `weight` toward the `breaks` of its supplier's `pool`. `freight` comes
+    cheapest first. `unit` only names what it is sold in.
+    """
+
+    price: float = 0.0
+    unit: str | None = None
+    defect_cost: float = 0.0
+    order_cost: float = 0.0
+    min_value: float = 0.0
+    breaks: tuple[Discount, ...] = ()
+    pool: str = ""
+    weight: float = 1.0
+    is_incremental: bool = False
+    freight: tuple[Way, ...] = (Way(None),)
+
+    @cached_property
+    def ways(self) -> tuple[Way, ...]:
+        """The cheapest carrier that charges per unit only, and those by the trip that beat it."""
+        per_unit = (k for k, way in enumerate(self.freight, 1) if not way.trip_capacity)
+        return self.freight[: next(per_unit, None)]
+
+    def way(self, carrier: str | None) -> Way:
+        return next((way for way in self.freight if way.carrier == carrier), Way(carrier))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Operation:
+    """One way to supply the stock point `output`: on the line, or from the supplier, `source`.
+
+    It takes its inputs and loads in the week that it starts, and gives after `lead` weeks.
+    `variant` tells it from others of the same output and source: a recipe's name, or an offer's
+    number. It does not hold in the `closed` weeks.
+    """
+
+    number: int
+    kind: Literal["make", "buy"]
+    output: str
+    source: str
+    variant: str | int | None = None
+    lead: int = 0
+    yield_rate: float = 1.0
+    scrap: float = 0.0
+    inputs: Mapping[str, float] = field(default_factory=dict)
+    byproducts: Mapping[str, float] = field(default_factory=dict)
+    # That of its source comes first.
+    loads: tuple[Load, ...] = ()
+    unit_cost: float = 0.0
+    run_cost: float = 0.0
+    minimum: float = 0.0
+    multiple: float = 0.0
+    maximum: Weekly = field(default_factory=lambda: Weekly(math.inf))
+    closed: frozenset[int] = frozenset()
+    family: str = ""
+    tariff: Tariff = Tariff()
+    # In week 0: a run below `least_kept` pays the change cost; where that is 0, any run does.
+    change_cost: float = 0.0
+    least_kept: float = 0.0
+
+    @property
+    def is_make(self) -> bool:
+        return self.kind == "make"
+
+    @property
+    def label(self) -> tuple[str | int, ...]:
+        names = (self.output, self.source) if self.is_make else (self.source, self.output)
+        return names if self.variant is None else (*names, self.variant)
+
+    @property
+    def recipe(self) -> str | None:
+        return self.variant if isinstance(self.variant, str) else None
+
+    @property
+    def offer(self) -> int | None:
+        return self.variant if isinstance(self.variant, int) else None
+
+    def is_open(self, week: int) -> bool:
+        return week >= 0 and week not in self.closed and self.maximum[week] > 0
+
+    def size(self, quantity: float) -> float:
+        """The smallest run that starts at least so much."""
+        return rounded_up(max(quantity, self.minimum, self.multiple), self.multiple)
+
+    def good(self, started: float) -> float:
+        return self.yield_rate * (started - self.scrap)
+
+    def outputs(self, started: float) -> list[tuple[str, float]]:
+        given_off = ((name, each * started) for name, each in self.byproducts.items())
+        return [(self.output, self.good(started)), *given_off]
+
+    def minutes(self, started: float) -> float:
+        """On its line, with the setup."""
+        return self.loads[0].per_run + self.loads[0].per_unit * started
+
+
+class Firm(NamedTuple):
+    """So much is to be started by these operations together; and no more, if it `is_exact`."""
+
+    operations: tuple[int, ...]
+    week: int
+    quantity: float
+    is_exact: bool
+    origin: FirmLot | AnnouncedLot
+
+    @property
+    def is_frozen(self) -> bool:
+        return isinstance(self.origin, AnnouncedLot)
+
+
+@dataclass(frozen=True)
+class Commitments:
+    """What is not the plan's to decide.
+
+    `firm` has the firm and the frozen lots, of which the `thawed` give way. With `hold`, the first
+    week of that plan is under way. Where no timetable could be run otherwise, minutes are
+    `reserved` by line and week, and ingredients are `made_ahead` by a week.
+    """
+
+    firm: tuple[Firm, ...] = ()
+    thawed: tuple[AnnouncedLot, ...] = ()
+    hold: Plan | None = None
+    reserved: Mapping[tuple[str, int], float] = field(default_factory=dict)
+    made_ahead: frozenset[str] = frozenset()

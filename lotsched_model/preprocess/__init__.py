@@ -1,1 +1,0 @@
-"""The problem checked and indexed, with its defaults and rules of precedence applied."""

@@ -1,0 +1,138 @@
+"""From paths and lots to each line's week: its families in order, and its bars with no waits."""
+
+from lotsched_model.grouping import grouped
+from lotsched_model.network.network import Network
+from lotsched_model.plan import Activity, Lot, Sequence
+from lotsched_model.results.decisions import Decisions, clean
+
+
+def timetable(
+    net: Network, decisions: Decisions
+) -> tuple[list[Lot], list[Sequence], list[Activity]]:
+    """The lots, sequences and bars of every line, by week and line, with nothing pointless."""
+    ops = net.operations
+    in_order = sorted(decisions.lots, key=lambda slot: (ops[slot[0]].output, slot))
+    set_up = grouped(in_order, lambda slot: (ops[slot[0]].source, slot[1], ops[slot[0]].family))
+    lots, sequences, schedule = [], [], []
+    for line in sorted(net.lines):
+        busy = [
+            [
+                f
+                for f in net.lines[line].families
+                if any(decisions.lots[i] for i in set_up[line, t, f])
+            ]
+            for t in net.weeks
+        ]
+        has_ban = net.lines[line].has_ban
+        for week, path in enumerate(_paths(net, line, decisions, busy)):
+            running = []
+            for place, family in enumerate(path):
+                indices = [i for i in set_up[line, week, family] if decisions.lots[i]]
+                if not indices and place and has_ban:
+                    indices = set_up[line, week, family][:1]
+                for index in indices:
+                    op, started = ops[index[0]], decisions.lots[index]
+                    good = clean(op.good(started))
+                    running.append(Lot(op.output, line, week, started, good, recipe=op.recipe))
+            bars = _bars(net, line, week, path, running)
+            overtime = (bars[-1].end_minute if bars else 0.0) - net.line_time(line).regular[week]
+            overtime = min(max(overtime, 0.0), net.line_time(line).extra[week])
+            lots += running
+            schedule += bars
+            sequences.append(Sequence(line, week, tuple(path), clean(overtime)))
+    return (
+        sorted(lots, key=lambda x: x.week),
+        sorted(sequences, key=lambda x: x.week),
+        sorted(schedule, key=lambda x: x.week),
+    )
+
+
+def _paths(net: Network, line: str, decisions: Decisions, busy: list[list[str]]) -> list[list[str]]:
+    if (line, 0) not in decisions.paths:
+        return _paths_in_any_order(net, line, busy)
+    paths = [list(decisions.paths[line, week]) for week in net.weeks]
+    first_free = 1 if net.held_paths.get(line) else 0
+    while any(_drop_detour(net, line, paths, busy, week) for week in net.weeks[first_free:]):
+        pass
+    if not net.lines[line].first and not first_free:
+        # A line that was never set up starts on the first family that it makes.
+        for path, making in zip(paths, busy, strict=True):
+            while path and path[0] not in making:
+                del path[0]
+            if path:
+                break
+    return paths
+
+
+def _paths_in_any_order(net: Network, line: str, busy: list[list[str]]) -> list[list[str]]:
+    paths = []
+    current = list(filter(None, [net.lines[line].first]))
+    for week, making in enumerate(busy):
+        path = current + [family for family in making if family not in current]
+        paths.append(list(net.held_paths.get(line, path)) if net.is_held(week) else path)
+        current = paths[-1][-1:]
+    return paths
+
+
+def _drop_detour(
+    net: Network, line: str, paths: list[list[str]], busy: list[list[str]], week: int
+) -> bool:
+    """Skip one family that the line enters for nothing, if that takes no more time or money."""
+    path = paths[week]
+    for place in range(1, len(path)):
+        before, family = path[place - 1], path[place]
+        if family in busy[week]:
+            continue
+        entry = net.lines[line].changeover(before, family)
+        if place + 1 < len(path):
+            onward = net.lines[line].changeover(family, path[place + 1])
+            direct = net.lines[line].changeover(before, path[place + 1])
+            if (
+                direct.allowed
+                and direct.cost <= entry.cost + onward.cost
+                and direct.minutes <= entry.minutes + onward.minutes
+            ):
+                del path[place]
+                return True
+            continue
+
+        later = net.weeks[week + 1 :]
+        wakes = next((t for t in later if busy[t] or len(paths[t]) > 1), len(paths))
+        if wakes < len(paths):
+            rest = paths[wakes][1:]
+            if family in busy[wakes] or before in rest[1:]:
+                continue
+            if rest[0] != before:
+                onward = net.lines[line].changeover(family, rest[0])
+                direct = net.lines[line].changeover(before, rest[0])
+                if (
+                    not direct.allowed
+                    or direct.cost > entry.cost + onward.cost
+                    or direct.minutes > onward.minutes
+                ):
+                    continue
+            paths[wakes] = rest if rest[0] == before else [before, *rest]
+        del path[place]
+        paths[week + 1 : wakes] = [[before] for _ in range(week + 1, wakes)]
+        return True
+    return False
+
+
+def _bars(net: Network, line: str, week: int, path: list[str], lots: list[Lot]) -> list[Activity]:
+    lots_of = grouped(((net.operation_of(lot), lot) for lot in lots), lambda run: run[0].family)
+    bars: list[Activity] = []
+    for old, family in zip([None, *path], path, strict=False):
+        steps: list[tuple] = []
+        if old is not None:
+            minutes = net.lines[line].changeover(old, family).minutes
+            steps.append(("changeover", old, None, None, minutes))
+        for op, lot in lots_of[family]:
+            _, unit_minutes, setup_minutes = op.loads[0]
+            if setup_minutes:
+                steps.append(("setup", None, lot.product, lot.recipe, setup_minutes))
+            steps.append(("run", None, lot.product, lot.recipe, unit_minutes * lot.quantity))
+        for activity, before, product, recipe, minutes in steps:
+            start, place = bars[-1].end_minute if bars else 0.0, (line, week, len(bars) + 1)
+            span = start, clean(start + minutes)
+            bars.append(Activity(*place, activity, before, family, product, *span, recipe=recipe))
+    return bars

@@ -1,0 +1,1 @@
+"""What the records mean, and when they contradict each other. Input validation shares these."""
