@@ -4,13 +4,14 @@ from datetime import date
 
 import dagster as dg
 
-from lotsched.assets import plan, published, raw, report, week_problem
+from lotsched.assets import forecast, plan, published, raw, report, week_problem
 from lotsched.assets.catalog import reaching
 from lotsched.assets.run_context import PARTITION_TAG, RunContext
 from lotsched_data.warehouse.runs import Run
 
 PLAN_ASSETS = [
     raw.read_plant_files,
+    forecast.forecast,
     week_problem.problem,
     plan.plan,
     published.store_plan,

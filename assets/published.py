@@ -10,8 +10,9 @@ from lotsched.assets import tick
 from lotsched.assets.catalog import WEEKS, column_schema, key, rows_and_preview
 from lotsched.assets.plan import plan
 from lotsched.assets.run_context import RunContext
-from lotsched_data.warehouse.documents import AUDITED, MADE_STALE, PROBLEM, SOLVED
+from lotsched_data.warehouse.documents import AUDITED, FORECAST, MADE_STALE, PROBLEM, SOLVED
 from lotsched_data.warehouse.folder import WarehouseError
+from lotsched_data.warehouse.forecast_tables import store_forecast_tables
 from lotsched_data.warehouse.history import stale_weeks
 from lotsched_data.warehouse.plan_tables import has_plan_tables, store_plan_tables
 from lotsched_data.warehouse.publishing import publish
@@ -112,4 +113,6 @@ def _store(run: Run) -> None:
     week_problem, solved = run.get(PROBLEM), run.get(SOLVED)
     run.set_sources(week_problem.opening.sources)
     run.set_field("compared_with", solved.previous_run_id)
-    store_plan_tables(run, run.plant(), week_problem, solved.plan)
+    plant = run.plant()
+    store_forecast_tables(run, plant, run.find(FORECAST))
+    store_plan_tables(run, plant, week_problem, solved.plan)

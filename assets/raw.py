@@ -11,7 +11,6 @@ from lotsched.assets.run_context import RunContext, week_of
 from lotsched.assets.tick import reason_to_stand_down
 from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.plant import Plant
-from lotsched_data.reading import read_plant
 from lotsched_data.reading.sources import Lineage
 from lotsched_data.reading.suite_files import read_suite_files
 from lotsched_data.schema.tables import TABLES
@@ -60,7 +59,7 @@ def read_plant_files(
         return
     # One step for all tables: a name or a date convention in one is settled by the others.
     with lotsched.step(context, OWN_SUITES.name) as run:
-        plant, faults = lotsched.reading or read_plant(lotsched.plant)
+        plant, faults = lotsched.read()
         suites, suite_faults = read_suite_files(lotsched.plant)
         if suites:
             run.put(OWN_SUITES, suites)

@@ -13,10 +13,12 @@ import duckdb
 from lotsched.assets.allowed import Allowed
 from lotsched_data.faults import BadInputError, Fault
 from lotsched_data.plant import Plant
+from lotsched_data.reading import read_plant
 from lotsched_data.schema.settings import Settings
 from lotsched_data.warehouse.database import Connection, open_warehouse
 from lotsched_data.warehouse.documents import STEPS
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
+from lotsched_data.warehouse.own_tables import own_tables
 from lotsched_data.warehouse.publishing import publish, recover, refuse_newer_plans
 from lotsched_data.warehouse.runs import Run
 from lotsched_model import ProblemError, SolveError
@@ -54,6 +56,10 @@ class RunContext:
             self.time_limit or settings.time_limit,
             settings.gap if self.gap is None else self.gap,
         )
+
+    def read(self) -> tuple[Plant, list[Fault]]:
+        """The plant's files as they are now."""
+        return self.reading or read_plant(self.plant, own_tables(self.db))
 
     @contextmanager
     def opened(self, purpose: str, on_wait: Callable[[str], None]) -> Iterator[Self]:

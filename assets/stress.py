@@ -10,7 +10,6 @@ from lotsched.assets.published import plans_duckdb, view_spec
 from lotsched.assets.run_context import RunContext
 from lotsched.assets.study import Study, StudyConfig, opened_study, study_run
 from lotsched_data.faults import BadInputError, errors_among
-from lotsched_data.reading import read_plant
 from lotsched_data.scenarios import DEFAULT_SAMPLES, LARGEST_SEED, MOST_SAMPLES
 from lotsched_data.scenarios.futures import future
 from lotsched_data.schema.settings import Uncertainty
@@ -46,7 +45,7 @@ def stress(
     context: dg.AssetExecutionContext, config: StressConfig, lotsched: dg.ResourceParam[RunContext]
 ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
     with study_run(context, lotsched, "stress") as run:
-        today, faults = lotsched.reading or read_plant(lotsched.plant)
+        today, faults = lotsched.read()
         # The spreads are today's, so a mistyped one must not quietly take its default.
         if unreadable := [fault for fault in errors_among(faults) if fault.table is None]:
             raise BadInputError(unreadable)

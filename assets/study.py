@@ -13,7 +13,7 @@ from lotsched.assets.planning import base_plan
 from lotsched.assets.run_context import RunContext, week_of
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.warehouse.documents import PROBLEM, SOLVED
+from lotsched_data.warehouse.documents import PROBLEM, SOLVED, forecast_plant
 from lotsched_data.warehouse.history import stale_weeks
 from lotsched_data.warehouse.publishing import publish
 from lotsched_data.warehouse.runs import Document, Run
@@ -68,7 +68,7 @@ def opened_study(
 
 
 class Study:
-    """Variants of `base`, whose stored input is `plant` and whose problem is `week_problem`."""
+    """Variants of `base`, whose input with any forecast is `plant`, and problem `week_problem`."""
 
     def __init__(
         self,
@@ -80,7 +80,8 @@ class Study:
     ) -> None:
         self._log, self._run_context, self._pool = context.log, run_context, pool
         self.run, self.base = run, base
-        self.plant, self.week_problem = base.plant(), base.get(PROBLEM)
+        self._input = base.plant()
+        self.plant, self.week_problem = forecast_plant(base, self._input), base.get(PROBLEM)
         self._plan = base.get(SOLVED).plan
         self.time_limit, self.gap = run_context.time_limit_and_gap(self.plant.settings)
         self._size = self._done = self.reused = 0
@@ -95,7 +96,7 @@ class Study:
         spread = {"uncertainty": self.plant.settings.uncertainty}
         today = replace(today, settings=today.settings.model_copy(update=spread))
         # Both are taken afresh, since a new format changes every fingerprint.
-        if fingerprint_of(today) != fingerprint_of(self.plant):
+        if fingerprint_of(today) != fingerprint_of(self._input):
             self.warn(
                 "the plant's files have changed since the base plan was made, and its stored "
                 "inputs are used. To use the files as they are now, run `lotsched plan` first"

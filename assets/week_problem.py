@@ -4,9 +4,10 @@ import dagster as dg
 
 from lotsched.assets import tick
 from lotsched.assets.catalog import WEEKS, fault_metadata, key
+from lotsched.assets.forecast import forecast
 from lotsched.assets.raw import RAW, SETTINGS
 from lotsched.assets.run_context import RunContext
-from lotsched_data.warehouse.documents import PROBLEM, VALIDATED
+from lotsched_data.warehouse.documents import PROBLEM, VALIDATED, forecast_plant
 from lotsched_data.warehouse.history import handover_to, past_of
 from lotsched_data.warehouse.under_way import late_start
 from lotsched_data.week.assembly import assemble
@@ -19,7 +20,7 @@ _LAST_WEEK = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
 
 @dg.asset(
     key=_KEY,
-    deps=[SETTINGS, *RAW.values(), dg.AssetDep(_KEY, partition_mapping=_LAST_WEEK)],
+    deps=[SETTINGS, *RAW.values(), forecast.key, dg.AssetDep(_KEY, partition_mapping=_LAST_WEEK)],
     partitions_def=WEEKS,
     group_name="planning",
 )
@@ -30,7 +31,7 @@ def problem(
     with lotsched.step(context, PROBLEM.name) as run:
         run.get(VALIDATED)
         plant, handover = run.plant(), handover_to(run.db, run.week)
-        week_problem, warnings = assemble(plant, run.week, handover)
+        week_problem, warnings = assemble(forecast_plant(run, plant), run.week, handover)
         if has_past_rows(plant, run.week):
             warnings += past_warnings(plant, run.week, past_of(run.db, run.week, handover))
         if lotsched.week_is_default:

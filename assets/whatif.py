@@ -13,7 +13,6 @@ from lotsched.assets.run_context import RunContext, week_of
 from lotsched.assets.study import Study, StudyConfig, opened_study, study_run
 from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.plant import Plant
-from lotsched_data.reading import read_plant
 from lotsched_data.scenarios.changing import apply_scenario
 from lotsched_data.scenarios.file import read_scenarios
 from lotsched_data.scenarios.scenario import Scenario, standard_sweep
@@ -59,7 +58,7 @@ def whatif(
     context: dg.AssetExecutionContext, config: WhatIfConfig, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
     with study_run(context, lotsched, "whatif") as run:
-        today, _ = lotsched.reading or read_plant(lotsched.plant)
+        today, _ = lotsched.read()
         written = read_scenarios(_located(config.file, lotsched), today) if config.file else None
         with opened_study(context, lotsched, config, run) as study:
             study.warn_if_outdated(today)

@@ -11,7 +11,7 @@ from lotsched_data.warehouse.database import open_plans
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.week.shortfalls import KINDS, MANY, proof, summed_up
 from lotsched_data.wording import count, shared_unit
-from lotsched_report import balances, figures, later, levers, outlook, overview, schedule
+from lotsched_report import balances, figures, forecast, later, levers, outlook, overview, schedule
 from lotsched_report.chart_data import chart_data
 from lotsched_report.orders import on_order, orders_by_week
 from lotsched_report.published import PublishedPlan, Row, total
@@ -71,6 +71,7 @@ def _content(plan: PublishedPlan) -> Row:
         "profit": profit,
         "steering": balances.steering(plan),
         "later": (rough := later.later_weeks(plan)),
+        "forecast": (sales := forecast.forecasts(plan)),
         "previous": levers.previous_run(plan),
         "changes": levers.changes(plan),
         "limits": levers.limits(plan),
@@ -84,7 +85,8 @@ def _content(plan: PublishedPlan) -> Row:
         # Where items have units of their own, no heading may say "units".
         "plain": "" if any(each["unit"] for each in plan.items.values()) else "units",
     }
-    return content | {"charts": chart_data(content) | {"later": rough and later.chart(plan, rough)}}
+    charts = chart_data(content) | {"later": rough and later.chart(plan, rough)}
+    return content | {"charts": charts | {"forecast": sales and forecast.chart(plan, sales)}}
 
 
 @cache

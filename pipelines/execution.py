@@ -21,6 +21,7 @@ from lotsched_data.faults import BadInputError
 from lotsched_data.reading import read_plant
 from lotsched_data.warehouse.documents import MADE_STALE
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
+from lotsched_data.warehouse.own_tables import own_tables
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.dates import parse_week
 from lotsched_data.week.horizon import first_demand_week
@@ -93,7 +94,7 @@ def execution(
     )
     with run_context.opened(f"lotsched {command} {plant}", terminal.note):
         # Read here, and handed to the raw assets, because the files say which week to run.
-        run_context.reading = read_plant(plant)
+        run_context.reading = read_plant(plant, own_tables(run_context.db))
         found = run_context.reading[0]
         today = datetime.now(ZoneInfo(found.settings.timezone)).date()
         monday = parse_week(week, today) if week else first_demand_week(found)

@@ -8,12 +8,15 @@ from lotsched_data.reading import read_plant
 from lotsched_data.validation import validate
 from lotsched_data.validation.drift import drift_warnings
 from lotsched_data.warehouse import database
-from lotsched_data.warehouse.documents import PROBLEM, SOLVED, Solved
+from lotsched_data.warehouse.documents import FORECAST, PROBLEM, SOLVED, Solved, forecast_plant
+from lotsched_data.warehouse.forecast_tables import store_forecast_tables
 from lotsched_data.warehouse.history import handover_to, past_of
+from lotsched_data.warehouse.own_tables import own_tables
 from lotsched_data.warehouse.plan_tables import store_plan_tables
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import views
 from lotsched_data.week.assembly import assemble
+from lotsched_data.week.forecasts import forecast_of
 from lotsched_data.week.horizon import first_demand_week
 from lotsched_data.week.past import has_past_rows, past_warnings
 from lotsched_model import audit, solve
@@ -35,7 +38,7 @@ class Planner:
 
     def plan(self, week=None, **changes):
         """Raises `BadInputError`."""
-        plant, self.faults = read_plant(write_plant(self.folder, changes))
+        plant, self.faults = read_plant(write_plant(self.folder, changes), own_tables(self.db))
         week = date.fromisoformat(week) if week else first_demand_week(plant)
         self.faults += validate(plant, self.faults, week=week)
         if earlier := Run.latest_before(self.db, week):
@@ -46,8 +49,12 @@ class Planner:
         run = Run.start(self.db, f"run {self.runs}", week, "plan", str(self.folder))
         run.store_plant(plant)
         plant = run.plant()
+        forecast, warnings = forecast_of(plant, week)
+        self.faults += warnings
+        if forecast:
+            run.put(FORECAST, forecast)
         handover = handover_to(self.db, week)
-        week_problem, warnings = assemble(plant, week, handover)
+        week_problem, warnings = assemble(forecast_plant(run, plant), week, handover)
         if has_past_rows(plant, week):
             warnings += past_warnings(plant, week, past_of(self.db, week, handover))
         self.problem = week_problem.problem
@@ -59,6 +66,7 @@ class Planner:
         run.put(PROBLEM, week_problem)
         run.put(SOLVED, Solved(self.found, 300, 1e-6, None))
         run.set_sources(week_problem.opening.sources)
+        store_forecast_tables(run, plant, forecast)
         store_plan_tables(run, plant, week_problem, self.found)
         run.mark("published")
         return self

@@ -1,6 +1,6 @@
 """A plant's files in; typed tables and the faults found on the way out. Bad input never raises."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -25,7 +25,7 @@ from lotsched_data.reading.finding import (
 from lotsched_data.reading.formats import open_sheet
 from lotsched_data.reading.headers import HeaderReader
 from lotsched_data.reading.matrices import Known
-from lotsched_data.reading.own_names import as_own_table, drop_own_names
+from lotsched_data.reading.own_names import STILL_OWN, as_own_table, drop_own_names
 from lotsched_data.reading.references import respell
 from lotsched_data.reading.settings_file import load_settings
 from lotsched_data.reading.settling import settle
@@ -53,14 +53,17 @@ def read_lineage(plant_path: Path | str) -> Lineage:
     return Sources(found, settings, CodePage("cp1252"), Path(plant_path)).lineage()
 
 
-def read_plant(path: Path | str) -> tuple[Plant, list[Fault]]:
-    """Every table, empty if absent or unreadable. A cell that cannot be read is null."""
+def read_plant(path: Path | str, own: Collection[str] = ()) -> tuple[Plant, list[Fault]]:
+    """Every table, empty if absent or unreadable. A cell that cannot be read is null.
+
+    Files with the names of the tables in `own` are known to be the plant's own.
+    """
     found = _find(Path(path))
     settings, faults = load_settings(found.entries.get(SETTINGS))
     faults += found.faults
     page = choose_code_page(_texts(found), settings.encoding)
     with Sources(found, settings, page, Path(path)) as sources:
-        reads = dict(_tables(found, page, settings, sources, faults))
+        reads = dict(_tables(found, page, settings, sources, own, faults))
         faults += sources.faults()
         spare = found.spare_receipts
         if spare and len(_read("receipts", spare, page, settings, sources, {}).frame):
@@ -86,7 +89,12 @@ def read_plant(path: Path | str) -> tuple[Plant, list[Fault]]:
 
 
 def _tables(
-    found: Found, page: CodePage, settings: Settings, sources: Sources, faults: list[Fault]
+    found: Found,
+    page: CodePage,
+    settings: Settings,
+    sources: Sources,
+    own: Collection[str],
+    faults: list[Fault],
 ) -> Iterator[tuple[str, TableRead]]:
     """In order, since the names in one table settle how a later one is read."""
     known: dict[str, set[str]] = {}
@@ -95,9 +103,14 @@ def _tables(
         read, *others = (_read(name, entry, page, settings, sources, known) for entry in entries)
         misfits = [each.misfit for each in (read, *others) if each.misfit]
         is_named = name in settings.columns or name in settings.where
-        may_be_own = may_be_another(name, found) and not is_named and entries[0].ending != QUERY
+        may_be_own = (
+            may_be_another(name, found.entries) and not is_named and entries[0].ending != QUERY
+        )
         if may_be_own and len(misfits) == len(entries):
             faults += (as_own_table(misfit, name) for misfit in misfits)
+            continue
+        if may_be_own and name in own:
+            faults.append(entries[0].place(name).warning(STILL_OWN))
             continue
         if others:
             faults.append(held_twice(name, *entries[:2]))

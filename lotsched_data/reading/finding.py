@@ -1,6 +1,7 @@
 """Which file or sheet holds which table."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from lotsched_data.reading.sheet import Place, Sheet, UnreadableError, file_name
 from lotsched_data.reading.spelling import misspelt
 from lotsched_data.reading.words import squash
 from lotsched_data.reading.workbook import Workbook
-from lotsched_data.schema.tables import TABLES
+from lotsched_data.schema.tables import DEMAND_TABLES, TABLES
 
 SETTINGS = "settings"
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -17,6 +18,7 @@ TEXTS = (".csv", ".tsv", ".txt")
 QUERY = ".sql"
 SOURCES = "sources"
 READABLE = (*WORKBOOKS, *TEXTS, ".parquet")
+NOT_A_TABLE = "is not the name of a table, and is ignored"
 _OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 _UNREADABLE = (
     *_OTHER_WORKBOOKS,
@@ -103,9 +105,18 @@ def find(path: Path) -> Found:
     return found
 
 
-def may_be_another(name: str, found: Found) -> bool:
-    """Whether a file of this name may be the user's own, from before we had such a table."""
-    return name in _NEWER and "demand" in found.entries
+def may_be_another(name: str, given: Collection[str]) -> bool:
+    """Whether a file of this name may be the user's own, from before we had such a table.
+
+    It may if the tables `given` were a whole plant then.
+    """
+    older = (other for other in DEMAND_TABLES if TABLES[other].since < TABLES[name].since)
+    return any(other in given for other in older)
+
+
+def table_named(title: str) -> str | None:
+    """The table that a file or sheet of this name holds."""
+    return _NAMES.get(squash(_ENDINGS.sub("", title)))
 
 
 def held_twice(name: str, first: Entry, other: Entry) -> Fault:
@@ -167,7 +178,7 @@ def _sort_out(entries: list[Entry], plant: Path) -> Found:
             if query.ending == QUERY != first.ending:
                 message = f"is ignored, since {first} holds {name}: keep just one"
                 found.faults.append(query.place(name).warning(message))
-        if others and not (name in _NEWER and "demand" in claims):
+        if others and not (name in _NEWER and may_be_another(name, claims)):
             found.faults.append(held_twice(name, first, others[0]))
         else:
             found.entries[name], found.rivals[name] = first, others
@@ -180,9 +191,11 @@ def _sort_out(entries: list[Entry], plant: Path) -> Found:
         found.faults.append(others[0].place(None).fault(_SAVE_AS))
         return found
     explained = {fault.table for fault in found.faults if fault.severity == "error"}
+    has_demand = any(name in claims for name in DEMAND_TABLES)
     for name in absent:
-        if name in _REQUIRED and name not in explained and (name != "demand" or "orders" in absent):
+        if name in _REQUIRED and name not in explained and not (name == "demand" and has_demand):
             how = f"{name}.csv or {name}.xlsx" if plant.is_dir() else f"a sheet named {name}"
+            how += ", or your past sales as history" if name == "demand" else ""
             message = f"has no {name} table, which every plant needs: add {how}"
             found.faults.append(Place(name, file_name(plant)).fault(message))
     return found
@@ -219,4 +232,4 @@ def _stranger(entry: Entry, absent: list[str]) -> Fault | None:
         )
     if entry.ending in (".toml", ".txt", *_UNREADABLE):
         return None
-    return entry.place(None).warning("is not the name of a table, and is ignored")
+    return entry.place(None).warning(NOT_A_TABLE)

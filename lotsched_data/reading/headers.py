@@ -22,7 +22,7 @@ from lotsched_data.reading.sheet import (
 )
 from lotsched_data.reading.spelling import core, misspelt
 from lotsched_data.reading.words import squash, visible
-from lotsched_data.schema.tables import Column, Table
+from lotsched_data.schema.tables import PERIOD_TABLES, Column, Table
 
 _COUNT_DATE = re.compile(
     r"(?:count|counted|stock|snapshot|inventory|posting|report)?(?:date|day|datum|period|asof|on)"
@@ -99,7 +99,7 @@ class HeaderReader:
             for n in unknown
             if n not in header.columns.values() and not self._lookup(cells[n], self._filtered)
         ]
-        if self.table.name == "demand":
+        if self.table.name in PERIOD_TABLES:
             if "week" not in header.columns:
                 match_periods(header, self.table, unknown, place)
             if "month" in header.columns and ("week" in header.columns or header.across):

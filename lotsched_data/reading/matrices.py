@@ -20,6 +20,7 @@ from lotsched_data.schema.tables import Table
 Known = Mapping[str, set[str]]
 
 _WEEK_LIKE = re.compile(r"(?:[a-z]{1,9}\.?[-/ ]?)?\d[-\d/. w]*(?:[a-z]{3,9}[-\d/. ]*)?")
+_YEAR = re.compile(r"\d{1,4}")
 # The columns down the side and along the top, either way round, and that of the cells.
 _MATRICES = {
     "changeovers": ("from_family", "to_family", "minutes"),
@@ -34,6 +35,9 @@ def match_periods(header: Header, table: Table, unknown: list[int], place: Place
     dated = [n for n in unknown if _is_period(cells[n], table)]
     alike = [n for n in unknown if _WEEK_LIKE.fullmatch(fold(shown(cells[n]))[:40])]
     if not dated and len(alike) < 2:
+        return
+    # Years or quarters across are no history of ours, and may be the plant's own.
+    if table.name == "history" and all(_YEAR.fullmatch(shown(cells[n])) for n in dated):
         return
     header.across = {n: cells[n] for n in sorted({*dated, *alike})}
     header.axis, header.value = "week", "quantity"

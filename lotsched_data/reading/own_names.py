@@ -15,6 +15,11 @@ from lotsched_data.schema.measures import is_unit
 from lotsched_data.schema.names import fold
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES, Column, Table
 
+STILL_OWN = (
+    "is still ignored as your own, as it was in the last plan. To forecast from it, name it in the "
+    'settings: put product = "product" under [columns.history]'
+)
+
 
 def as_own_column(fault: Fault, column: Column) -> Fault:
     """The warning that stands for the `fault` of its first cell."""

@@ -9,6 +9,8 @@ from lotsched_data.schema.tables import TABLES
 
 def settle(frames: dict[str, pd.DataFrame]) -> None:
     frames["orders"]["day"] = frames["orders"]["week"]
+    history = frames["history"]
+    history["day"] = history["week"].where(history["month"].isna())
     for name, frame in frames.items():
         if "week" in frame:
             frame["week"] = mondays(frame["week"])

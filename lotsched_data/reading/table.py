@@ -31,7 +31,7 @@ from lotsched_data.reading.periods import (
 from lotsched_data.reading.sheet import Place, Sheet, is_blank, printable, shown
 from lotsched_data.reading.titles import Titled, apply_titles
 from lotsched_data.schema.settings import Settings
-from lotsched_data.schema.tables import COUNTS, SOURCE_ROW, TABLES, Table, typed
+from lotsched_data.schema.tables import COUNTS, PERIOD_TABLES, SOURCE_ROW, TABLES, Table, typed
 
 _ZERO = re.compile(r"0+(?:[.,]0*)?")
 _DAYS = re.compile(r"(?i)\b(?:d|days?|tage?)\b")
@@ -78,7 +78,7 @@ def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) ->
     titled = apply_titles(top, header, body, table, place)
     weeks = body.cells.get(header.columns.get("week", -1), [*header.across.values()])
     is_monthly = (
-        settings.periods == "months" and table.name == "demand" and "week" in header.columns
+        settings.periods == "months" and table.name in PERIOD_TABLES and "week" in header.columns
     )
     if is_monthly and all(written_months([*set(weeks)], settings.periods)):
         header.columns["month"] = header.columns.pop("week")
@@ -120,6 +120,11 @@ def _read_as_declared(sheet: Sheet, reader: HeaderReader, settings: Settings) ->
         frame = pd.DataFrame({**values, SOURCE_ROW: body.rows})
     if table.name == "demand":
         faults += _month_notices(frame, header, place, settings)
+    elif table.name == "history" and "week" in header.columns and _has_months(frame, settings):
+        # As weeks, they would be a product that sells once a month, with errors to match.
+        frame["month"] = frame["week"].dt.to_period("M").dt.start_time.astype(frame["week"].dtype)
+        message = f'{SPREAD}. If these are days, put periods = "weeks" in the settings'
+        faults.append(place.warning(message, header.row, headers["week"]))
     if "month" in frame:
         frame = spread(frame, table.amounts)
     stated, frame = frame.filter(like=" "), typed(table.name, frame)
@@ -244,6 +249,13 @@ def _month_notices(
                 'months, call the column month; if not, put periods = "weeks" in the settings'
             )
             yield place.warning(message, header.row, header.label(header.columns["week"]))
+
+
+def _has_months(frame: pd.DataFrame, settings: Settings) -> bool:
+    """Whether every date in the column of weeks stands for its month."""
+    days = frame["week"].dropna().drop_duplicates()
+    are_mondays = (days.dt.day_of_week == 0).all()
+    return settings.periods != "weeks" and not are_mondays and bool(dated_months(days).all())
 
 
 def _has_foreign_names(frame: pd.DataFrame) -> bool:

@@ -15,6 +15,7 @@ from lotsched_data.tidy import offer_leads, tidy
 from lotsched_data.validation import validate
 from lotsched_data.week.assembly import WeekProblem, assemble
 from lotsched_data.week.clock import clocks
+from lotsched_data.week.forecasts import placed_in_forecast
 
 _RANGE = ["min_quantity", "max_quantity"]
 # A usual figure, and the table whose rows take its place: with the column that names it in each.
@@ -38,6 +39,7 @@ def apply_scenario(
         faults += validate(
             changed, changed={change.table for change in scenario.changes}, week=base.week
         )
+    faults = list(map(placed_in_forecast, faults))
     if errors_among(faults):
         raise BadInputError(faults)
     # Like is compared with like, though the base plan may be older than these settings.

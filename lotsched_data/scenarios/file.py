@@ -94,6 +94,8 @@ def _change(edit: object, plant: Plant) -> Change:
         raise ValueError(f"should be in braces, as in {_EXAMPLE}")
     _only(edit, ["table", "column", "where", *_OPERATIONS], "a change")
     table = _among(edit.get("table"), TABLES, "table")
+    if table == "history":
+        raise ValueError("history cannot be changed: change demand, which holds its forecast")
     column = _column(plant, table, edit.get("column"))
     operations = [operation for operation in _OPERATIONS if operation in edit]
     if len(operations) != 1:

@@ -16,7 +16,7 @@ _INTRODUCTION = """\
 A plant is these tables and its settings. [Files](files.md) says how to write them.
 
 - Only `products`, `lines`, `routings` and `demand` are required.
-  `orders` can stand in for `demand`.
+  `orders` or `history` can stand in for `demand`.
 - A **bold** column is required, with a value in every row. Any other column may be left out or
   left blank.
 - A `week` is any date in that week, or an ISO week. It is stored and reported as its Monday.

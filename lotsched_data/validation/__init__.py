@@ -13,6 +13,7 @@ from lotsched_data.tidy import tidy
 from lotsched_data.validation import (
     buying,
     changeovers,
+    history,
     line_time,
     lots,
     naming,
@@ -36,6 +37,7 @@ _RULES = (
     *lots.RULES,
     *line_time.RULES,
     *changeovers.RULES,
+    *history.RULES,
 )
 
 
@@ -97,16 +99,18 @@ def _typed(plant: Plant) -> Plant:
 
 
 def _in_use(plant: Plant, week: date | None) -> tuple[Plant, list[Fault]]:
+    plant, unlisted = history.without_unlisted(plant)
     plant, retired = without_retired(plant, week)
     if week:  # A lot that is past need not fit today's routings.
         lots = plant.frames["firm_lots"]
         plant.frames["firm_lots"] = lots[~(lots["week"] < pd.Timestamp(week))]
-    return _typed(plant), retired
+    return _typed(plant), [*unlisted, *retired]
 
 
 def _empty_tables(plant: Plant, damage: Damage) -> Iterator[Fault]:
+    has_stand_in = "orders" in plant.sources or "history" in plant.sources
     for name, table in TABLES.items():
-        is_required = table.required and (name != "demand" or "orders" not in plant.sources)
+        is_required = table.required and not (name == "demand" and has_stand_in)
         if is_required and plant.frames[name].empty and not damage.touches(name):
             yield plant.fault(name, f"has no rows, but every plant needs {name}")
 

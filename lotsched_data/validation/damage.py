@@ -6,7 +6,7 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.schema.tables import SOURCE_ROW, TABLES
+from lotsched_data.schema.tables import PERIOD_TABLES, SOURCE_ROW, TABLES
 
 
 class Damage:
@@ -28,7 +28,7 @@ class Damage:
         headers = source.headers if source else {}
         names = [column.name for column in TABLES[table].columns]
         named = [name for name in names if headers.get(name, name) == header]
-        if header and not named and table == "demand" and "week" not in headers:
+        if header and not named and table in PERIOD_TABLES and "week" not in headers:
             self._rows.setdefault((table, "week"), set()).add(None)
             return ["quantity"]  # One of its columns for a week.
         axis = next(

@@ -15,6 +15,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.names import fold
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES, Table
 from lotsched_data.validation.damage import Damage
+from lotsched_data.validation.history import history_drift
 from lotsched_data.validation.report import report, show
 from lotsched_data.wording import count, number, some
 
@@ -34,6 +35,8 @@ def drift_warnings(
         return []
     sound = [table for table in TABLES.values() if not damage.touches(table.name)]
     faults = [] if damage.touches("demand") or damage.touches("orders") else comparison.gone()
+    if not damage.touches("history"):
+        faults += history_drift(plant, week, earlier, earlier_week)
     for table in sound:
         faults += comparison.no_longer_fitting(table, known)
         faults += comparison.cut_short(table)

@@ -1,14 +1,14 @@
 """Each table's Great Expectations suite, derived from its declaration."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import pandas as pd
 
 from lotsched_data.plant import Plant
 from lotsched_data.schema.names import declared, declared_in, fold, nearest
-from lotsched_data.schema.tables import LARGEST, OPEN_LINES, SOURCE_ROW, Column, Table
+from lotsched_data.schema.tables import LARGEST, OPEN_LINES, SOURCE_ROW, Column, Range, Table
 from lotsched_data.tidy import as_packs, netted
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.report import show
@@ -66,6 +66,9 @@ class Suite:
             whole = range(int(column.range.low), int(column.range.high) + 1)
             message = f"should be a whole number of {column.unit}, {column.range}"
             yield _one_of(name, [float(n) for n in whole], message)
+        elif self.table.name == "history" and name == "quantity":
+            # A return may come weeks after its sale.
+            yield _in_range(replace(column, range=Range(low=-LARGEST)))
         elif name in self.table.amounts and (self.frame[name] < 0).any():
             yield self._net(column)
         elif column.is_number:

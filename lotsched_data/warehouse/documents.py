@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 
+from lotsched_data.plant import Plant
 from lotsched_data.reading.suite_files import SuiteFile
-from lotsched_data.warehouse.runs import Document
+from lotsched_data.warehouse.runs import Document, Run
 from lotsched_data.week.assembly import WeekProblem
+from lotsched_data.week.forecasts import Forecast, with_forecast
 from lotsched_model.plan import Plan
 
 
@@ -24,6 +26,7 @@ class Solved:
 
 OWN_SUITES = Document("read", list[SuiteFile])
 VALIDATED = Document("validation", bool)
+FORECAST = Document("forecast", Forecast)
 PROBLEM = Document("problem", WeekProblem)
 SOLVED = Document("solve", Solved)
 AUDITED = Document("audit", bool)
@@ -32,9 +35,15 @@ MADE_STALE = Document("publish", list[date])
 STEPS = [
     OWN_SUITES.name,
     VALIDATED.name,
+    FORECAST.name,
     PROBLEM.name,
     SOLVED.name,
     AUDITED.name,
     "tables",
     MADE_STALE.name,
 ]
+
+
+def forecast_plant(run: Run, plant: Plant) -> Plant:
+    """The run's `plant`, with the stored forecast as its demand if it has a history."""
+    return with_forecast(plant, run.get(FORECAST) if "history" in plant.sources else None)

@@ -15,6 +15,7 @@ from lotsched_data.schema.settings import Settings
 from lotsched_data.tidy import orders_by_price, tidy
 from lotsched_data.week.carrying import Carryover
 from lotsched_data.week.closures import Working
+from lotsched_data.week.forecasts import forecast_of, with_forecast
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.horizon import Horizon, first_demand_week, horizon
 from lotsched_data.week.lead_times import lead_time_warnings
@@ -82,7 +83,8 @@ def problem_of_folder(path: Path | str) -> model.Problem:
     plant, faults = read_plant(Path(path))
     if errors_among(faults):
         raise BadInputError(faults)
-    return assemble(plant, first_demand_week(plant), Handover())[0].problem
+    week = first_demand_week(plant)
+    return assemble(with_forecast(plant, forecast_of(plant, week)[0]), week, Handover())[0].problem
 
 
 def _problem(

@@ -7,9 +7,10 @@ from datetime import date, timedelta
 import pandas as pd
 
 from lotsched_data.faults import Fault
-from lotsched_data.plant import Plant
+from lotsched_data.plant import SOURCE_ROW, Plant
 from lotsched_data.schema.settings import MAX_HORIZON_WEEKS
 from lotsched_data.week.dates import monday_of
+from lotsched_data.week.history_dates import OUT_OF_DATE, week_after_history
 from lotsched_data.wording import count
 
 _LONG_BEFORE = pd.Timedelta(weeks=4)
@@ -32,6 +33,8 @@ def first_demand_week(plant: Plant) -> date:
     A stock count overrules the earliest row, if that is an overdue order, is a part of a month, or
     stands long before the rest.
     """
+    if after := _week_by_history(plant):
+        return after
     counts = _count_weeks(plant)
     for table in ("demand", "orders"):
         if (weeks := plant.frames[table]["week"].dropna()).empty:
@@ -49,6 +52,9 @@ def first_demand_week(plant: Plant) -> date:
 
 def default_week_warnings(plant: Plant, week: date, planned: Sequence[date]) -> Iterator[Fault]:
     """Where the week that `first_demand_week` picked may not be the one meant."""
+    if _week_by_history(plant):
+        yield from _history_week_warnings(plant, week, planned)
+        return
     table = "demand" if len(plant.frames["demand"]) else "orders"
     weeks, counts = plant.frames[table]["week"], _count_weeks(plant)
     start, rest = pd.Timestamp(week), _without_stragglers(weeks)
@@ -66,9 +72,32 @@ def default_week_warnings(plant: Plant, week: date, planned: Sequence[date]) -> 
         doubt = "which is past if that order is overdue"
     else:
         return
-    yield Fault(
-        message=f"{picked}, {doubt}. For the coming week, give --week next", severity="warning"
-    )
+    yield _doubtful_week(picked, doubt)
+
+
+def _week_by_history(plant: Plant) -> date | None:
+    """The week after the history, unless that is an archive from long before all other demand."""
+    after = week_after_history(plant)
+    others = pd.concat(plant.frames[table]["week"] for table in ("demand", "orders")).dropna()
+    return None if after and len(others) and others.min().date() - after > OUT_OF_DATE else after
+
+
+def _history_week_warnings(plant: Plant, week: date, planned: Sequence[date]) -> Iterator[Fault]:
+    picked = f"with no --week, the week is the one after the history, {week}"
+    counts, rows = _count_weeks(plant), plant.frames["history"]
+    if len(later := rows[(rows["week"] >= pd.Timestamp(week)) & (rows["quantity"] > 0)]):
+        message = f"is dated long after the other sales, and is left out: {picked}"
+        row = later[SOURCE_ROW].min()
+        yield plant.fault("history", message, row=row, severity="warning")
+    if planned and planned[-1] > week:
+        yield _doubtful_week(picked, f"which lies before the newest plan, for {planned[-1]}")
+    elif len(counts) and counts.max().date() > week:
+        yield _doubtful_week(picked, f"but stock is counted in the week of {counts.max().date()}")
+
+
+def _doubtful_week(picked: str, doubt: str) -> Fault:
+    message = f"{picked}, {doubt}. For the coming week, give --week next"
+    return Fault(message=message, severity="warning")
 
 
 def _count_weeks(plant: Plant) -> pd.Series:

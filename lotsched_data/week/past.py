@@ -48,8 +48,9 @@ def past_warnings(plant: Plant, week: date, past: Past) -> Iterator[Fault]:
         if name in ("demand", "firm_lots", "orders")
     }
     demand = tables["demand"].rename(columns={"min_quantity": "least", "max_quantity": "quantity"})
-    # Beside orders, demand is only a forecast, and one that is past is owed to nobody.
-    if "orders" not in plant.sources and len(rows := _unmet("demand", demand, past)):
+    # Beside orders or history, demand is only a forecast, and one that is past is owed to nobody.
+    is_forecast = "orders" in plant.sources or "history" in plant.sources
+    if not is_forecast and len(rows := _unmet("demand", demand, past)):
         message = (
             f"demand dated before the planned week ({_weeks(rows)}) is left out, although no plan "
             f"has met it in full: {some(list(rows['product'].unique()))}. If it is still wanted, "

@@ -43,16 +43,16 @@ function drawDemand(element) {
 
 const stockItem = document.getElementById("stock-item");
 
-function offerStockItems() {
-  const items = data.stock.filter((row) => filters.matches({ name: row.item, family: row.family ?? "" }));
-  const offered = (items.length ? items : data.stock).map((row) => row.item);
-  const chosen = offered.includes(stockItem.value) ? stockItem.value : offered[0];
-  stockItem.replaceChildren(...offered.sort(filters.byName).map((item) => new Option(item, item)));
-  stockItem.value = chosen;
+function offerItems(select, items) {
+  const matching = items.filter(filters.matches);
+  const offered = (matching.length ? matching : items).map(({ name }) => name);
+  const chosen = offered.includes(select.value) ? select.value : offered[0];
+  select.replaceChildren(...offered.sort(filters.byName).map((name) => new Option(name, name)));
+  select.value = chosen;
 }
 
 function drawStock(element) {
-  offerStockItems();
+  offerItems(stockItem, data.stock.map(({ item, family }) => ({ name: item, family: family ?? "" })));
   const row = data.stock.find(({ item }) => item === stockItem.value);
   document.getElementById("stock-unit").textContent = row.unit ?? "Units";
   const labels = ["Opening", ...data.weeks];

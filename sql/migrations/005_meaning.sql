@@ -18,3 +18,13 @@ alter table planned.shortfalls add column lacking_week date;
 alter table planned.later_shortfalls add column lacking_item varchar;
 alter table planned.later_shortfalls add column lacking_quantity double;
 alter table planned.later_shortfalls add column lacking_week date;
+
+-- Forecasts from sales history, and that history beside what earlier plans had forecast.
+create table planned.forecast (
+    run_id varchar, week date, product varchar, quantity double, error double, method varchar,
+    low double, high double, override double
+);
+create table planned.history (
+    run_id varchar, week date, product varchar, sold double, one_off double,
+    forecast double, override double, backtest double
+);

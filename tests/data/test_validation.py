@@ -201,6 +201,7 @@ def test_every_number_of_every_table_is_held_to_its_range():
         if frame.empty:
             frames[name] = typed(name, frames["lines"][[SOURCE_ROW]][:1])
     numbers = {(t.name, c.name) for t in TABLES.values() for c in t.columns if c.is_number}
+    numbers.remove(("history", "quantity"))  # A return may stand alone.
     for table, name in numbers:
         frames[table].loc[0, name] = -1.0
     faults = [fault for fault in validate(plant) if fault.value == "-1"]

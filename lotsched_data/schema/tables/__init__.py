@@ -18,8 +18,10 @@ from lotsched_data.schema.tables.columns import (
 __all__ = [
     "COUNTS",
     "DAYS",
+    "DEMAND_TABLES",
     "LARGEST",
     "OPEN_LINES",
+    "PERIOD_TABLES",
     "SMALLEST",
     "SOURCE_ROW",
     "TABLES",
@@ -61,6 +63,7 @@ TABLES: dict[str, Table] = {
         sharing.RESOURCES,
         sharing.RESOURCE_USE,
         sharing.STORES,
+        weekly.HISTORY,
     )
 }
 
@@ -68,6 +71,10 @@ TABLES: dict[str, Table] = {
 COUNTS = {"stock": "item", "backlog": "product", "line_setup": "line"}
 # The tables of what is still open. A line on which too much has come or gone is open for nothing.
 OPEN_LINES = ("orders", "receipts", "backlog")
+# A plant needs one of these.
+DEMAND_TABLES = ("demand", "orders", "history")
+# The tables that may be by month, or have a column for each week or month.
+PERIOD_TABLES = ("demand", "history")
 
 
 @cache

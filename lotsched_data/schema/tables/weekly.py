@@ -1,5 +1,7 @@
 """What changes every week: demand, and the state that the plant is in."""
 
+from dataclasses import replace
+
 from lotsched_data.schema.tables.columns import Column, Table, day, name, unit, week
 
 _UNDATED = "the planned week, if no row has one"
@@ -8,7 +10,7 @@ DEMAND = Table(
     "demand",
     "demand",
     "What can be sold. A row gives either `quantity`, or `min_quantity` and `max_quantity`. "
-    "A product and week with no row has no demand.",
+    "A product and week with no row has no demand, unless `history` forecasts it.",
     (
         name("product", "The product wanted.", "product"),
         week("The week in which it is wanted."),
@@ -47,6 +49,27 @@ ORDERS = Table(
     adds_up=True,
     since=3,
     derived=(Column("day", "The day on which it is due.", kind="date"),),
+)
+
+HISTORY = Table(
+    "history",
+    "demand",
+    "Past sales, from which every planned week is forecast. With this table `demand` is optional, "
+    "and each of its rows replaces the forecast of its own product and week.",
+    (
+        name("product", "The product sold.", "product"),
+        replace(
+            week("The week of the sale or, better, its day. The header may be day or date."),
+            also=("day", "date", "invoice_date"),
+        ),
+        Column("quantity", "Sold; below 0 for a return.", "units", required=True),
+        replace(DEMAND["month"], since=5),
+        unit(since=5),
+    ),
+    key=("product", "week"),
+    adds_up=True,
+    since=5,
+    derived=(Column("day", "The date as it was given.", kind="date"),),
 )
 
 STOCK = Table(

@@ -1,0 +1,85 @@
+"""Each product's history and forecast, how good earlier forecasts were, and the largest misses."""
+
+from datetime import timedelta
+
+from lotsched_report import figures
+from lotsched_report.published import PublishedPlan, Row, grouped, total
+
+_DRAWN_WEEKS, _MISSED_WEEKS, _MOST_MISSES = 110, 13, 10
+# Only the newest plan publishes its history, and an earlier week's report draws on that too.
+_HISTORY = "from plan_history where week < $1 and week >= $2"
+
+
+def forecasts(plan: PublishedPlan) -> Row | None:
+    """The products come in the order of what their forecast for the horizon is worth."""
+    rows = plan.rows("plan_forecast", "product", "week")
+    if not rows:
+        return None
+    scores = {row["product"]: row for row in plan.rows("kpi_forecast")}
+    prices = {row["product"]: row["price"] for row in plan.rows("plan_sales", "week")}
+    products: list[Row] = []
+    for product, weeks in grouped(rows, "product").items():
+        horizon = weeks[: len(plan.weeks)]
+        products.append(
+            weeks[0]
+            | {
+                "weeks": weeks,
+                "total": total(horizon, "quantity"),
+                "overridden": sum(week["override"] is not None for week in horizon),
+                "score": scores.get(product),
+            }
+        )
+    products.sort(key=lambda row: -row["total"] * prices.get(row["product"], 0))
+    overridden = [row for row in scores.values() if row["overridden_weeks"]]
+    return {
+        "products": products,
+        "is_scored": bool(scores),
+        "overridden": len(overridden),
+        "helped": sum(row["override_gain"] > 0 for row in overridden),
+        "misses": _misses(plan, prices),
+    }
+
+
+def chart(plan: PublishedPlan, forecast: Row) -> Row:
+    """Weeks are counted from the planned one."""
+    history = plan.query(
+        "select product, (min(week) - $1) // 7 as first,"
+        " list(round(sold, 3) order by week) as sold,"
+        " coalesce(list((week - $1) // 7) filter (one_off > 0), []) as one_offs"
+        f" {_HISTORY} group by product",
+        plan.week,
+        plan.week - timedelta(weeks=_DRAWN_WEEKS),
+    )
+    sold = {row["product"]: row for row in history}
+    ahead = len(forecast["products"][0]["weeks"])
+    days = (plan.week + timedelta(weeks=n) for n in range(-_DRAWN_WEEKS, ahead))
+    return {
+        "before": _DRAWN_WEEKS,
+        "weeks": [f"{figures.day(day)} {day.year}" for day in days],
+        "products": [
+            {"first": 0, "sold": [], "one_offs": []}
+            | sold.get(row["product"], {})
+            | {key: row[key] for key in ("product", "unit", "method")}
+            | {"family": plan.families.get(row["product"], "")}
+            | {
+                key: [week[key] and round(week[key], 3) for week in row["weeks"]]
+                for key in ("quantity", "low", "high", "override")
+            }
+            for row in forecast["products"]
+        ],
+    }
+
+
+def _misses(plan: PublishedPlan, prices: dict[str, float]) -> list[Row]:
+    """By their worth, since products have units of their own."""
+    rows = plan.query(
+        "select *, coalesce(override, forecast, backtest) as expected"
+        f" {_HISTORY} and expected is not null and abs(expected - sold) > 1e-3",
+        plan.week,
+        plan.week - timedelta(weeks=_MISSED_WEEKS),
+    )
+    for row in rows:
+        row["miss"] = row["sold"] - row["expected"]
+        row["worth"] = row["miss"] * prices.get(row["product"], 0)
+    rows.sort(key=lambda row: (-abs(row["worth"]), -abs(row["miss"]), row["product"], row["week"]))
+    return rows[:_MOST_MISSES]
