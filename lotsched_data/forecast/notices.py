@@ -11,10 +11,7 @@ from lotsched_data.forecast.models import FEW_WEEKS
 from lotsched_data.forecast.sales import Sales
 from lotsched_data.forecast.seasons import YEAR
 from lotsched_data.plant import Plant
-from lotsched_data.tidy import tidy
-from lotsched_data.validation.line_time import later_demand_fits
-from lotsched_data.validation.recipes import prices_cover_materials
-from lotsched_data.week.forecasts import NO_LONGER_SOLD, Forecast, with_forecast
+from lotsched_data.week.forecasts import NO_LONGER_SOLD, Forecast
 from lotsched_data.wording import count, number, some
 
 # The week under way may be missing, or the month; and the part of a week before that month.
@@ -26,7 +23,6 @@ def forecast_warnings(plant: Plant, sales: Sales, forecast: Forecast) -> Iterato
     for find in (_out_of_date, _little_history, _no_longer_sold, _one_offs, _not_made):
         if message := find(plant, sales, forecast):
             yield plant.fault("history", message, severity="warning")
-    yield from _as_demand(plant, forecast)
 
 
 def _out_of_date(_plant: Plant, sales: Sales, forecast: Forecast) -> str | None:
@@ -106,13 +102,3 @@ def _not_made(plant: Plant, _sales: Sales, forecast: Forecast) -> str | None:
         f"has sales of {some(names)}, with no routing: what stock does not cover will be a "
         "shortfall. A product that is no longer made can be taken out of products"
     )
-
-
-def _as_demand(plant: Plant, forecast: Forecast) -> Iterator[Fault]:
-    """The rules that validation could not apply to demand that was not there yet."""
-    filled = with_forecast(plant, forecast)
-    tables, given = tidy(filled), plant.frames["demand"]
-    for fault in later_demand_fits.find(filled, tables):
-        yield plant.fault("history", f"by its forecast, {fault.message}", severity="warning")
-    tables["products"] = tables["products"][~tables["products"]["product"].isin(given["product"])]
-    yield from (f for f in prices_cover_materials.find(filled, tables) if f.table == "products")

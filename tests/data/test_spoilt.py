@@ -14,6 +14,7 @@ from lotsched_data.reading import read_plant
 from lotsched_data.schema.tables import TABLES
 from lotsched_data.validation import validate
 from lotsched_data.week.assembly import assemble
+from lotsched_data.week.forecasts import forecast_of, with_forecast
 from lotsched_data.week.handover import Handover
 from tests.data.plants import write, write_workbook
 
@@ -82,6 +83,7 @@ order_multiple,unit,valid_from,valid_to
     "resources": "resource,capacity_minutes crew,4000",
     "resource_use": "resource,line,product,crew,unit_minutes crew,oven,bun,2,0.1",
     "stores": "store,storage_capacity cold,2000 dry,9000",
+    "history": "product,week,quantity,unit bun,2026-12-21,5,dozen bun,2026-12-28,6,dozen",
 }
 GRIDS = {name: [row.split(",") for row in text.split()] for name, text in PLANT.items()}
 # Where any text is a name, only an error is a spoilt cell.
@@ -90,6 +92,7 @@ FREE = {
     *(("materials", name) for name in ("material", "unit")),
     *(("lines", "line"), ("suppliers", "supplier"), ("resources", "resource"), ("stores", "store")),
     *(("carriers", "carrier"), ("freight", "carrier"), ("units", "unit"), ("bom", "recipe")),
+    ("history", "product"),  # It may be one that is no longer made.
 }
 
 
@@ -129,7 +132,10 @@ def outcome(folder, **changes):
     files = {name: text_of(grid) for name, grid in GRIDS.items()}
     plant, faults = read_plant(write(folder, files | changes))
     errors = errors_among(faults) or errors_among(validate(plant, faults, week=WEEK))
-    return errors, None if errors else assemble(plant, WEEK, Handover())[0].problem
+    if errors:
+        return errors, None
+    plant = with_forecast(plant, forecast_of(plant, WEEK)[0])
+    return errors, assemble(plant, WEEK, Handover())[0].problem
 
 
 @pytest.fixture(scope="module")
@@ -141,7 +147,8 @@ def sound(tmp_path_factory):
 
 def test_the_plant_uses_every_table_and_column():
     unused = {(t, c.name) for t in TABLES for c in TABLES[t].columns if c.name not in GRIDS[t][0]}
-    assert unused == {("demand", "quantity"), ("demand", "month")}
+    derived = {("demand", "month"), ("history", "month"), ("history", "day")}
+    assert unused == {("demand", "quantity"), *derived}
 
 
 @pytest.mark.parametrize(("table", "row", "position", "junk"), CELLS)

@@ -58,7 +58,7 @@ def test_the_caps_are_the_plan_s_own_and_not_the_best_for_its_choices(tmp_path):
     # This plan sells 60 of 100 although its setup would do for all. So 40 may be lost.
     cheap = [Product("P", 1)], [Routing("P", "L", 1, unit_cost=2)]
     problem = plant(wanted(100), products=cheap[0], routings=cheap[1])
-    decisions = Decisions({("P", 0): 60}, {}, {("P", 0): 0}, {("P", "L", 0): 60}, {}, {})
+    decisions = Decisions({("P", 0): 60}, {}, {("P", 0): 0}, {(0, 0): 60}, {}, {})
     write_model(problem, draw_up(compile_network(problem), decisions), tmp_path / "m.lp", "lp", "")
     assert solved(tmp_path / "m.lp")[0] == pytest.approx(-60)
 

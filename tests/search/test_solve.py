@@ -24,9 +24,9 @@ from lotsched_model import (
     audit,
     solve,
 )
-from lotsched_model.search.params import SearchParams
 from tests.model.plants import (
     AS_LARGE,
+    tuned,
     about,
     bought,
     buying_plant,
@@ -49,7 +49,7 @@ def small(tmp_path_factory):
 @pytest.fixture
 def large(tmp_path, monkeypatch):
     """Treated as too large for the simplex method, and far from proven to the default gap."""
-    monkeypatch.setattr("lotsched_model.solver.SearchParams", partial(SearchParams, **AS_LARGE))
+    monkeypatch.setattr("lotsched_model.solver.SearchParams", partial(tuned, **AS_LARGE))
     return problem_of_folder(generate(tmp_path, 24, weeks=4, seed=1))
 
 
