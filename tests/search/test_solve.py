@@ -26,7 +26,6 @@ from lotsched_model import (
 )
 from tests.model.plants import (
     AS_LARGE,
-    tuned,
     about,
     bought,
     buying_plant,
@@ -35,6 +34,7 @@ from tests.model.plants import (
     paths,
     planned,
     plant,
+    tuned,
     wanted,
     with_rows,
 )
