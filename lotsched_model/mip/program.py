@@ -79,21 +79,6 @@ class Program:
             row_upper=self.row_upper[kept],
         )
 
-    def alone(self, free: Mask) -> "Program":
-        """The program in the `free` columns alone, the others as obliging as each row wants."""
-        rows = self.rows[:, np.flatnonzero(free)]
-        touched = np.diff(rows.indptr) > 0
-        rising, falling = self.rows.maximum(0), self.rows.minimum(0)
-        lower, upper = self.lower * ~free, self.upper * ~free
-        return Program(
-            rows=rows[touched],
-            row_lower=(self.row_lower - rising @ upper - falling @ lower)[touched],
-            row_upper=(self.row_upper - rising @ lower - falling @ upper)[touched],
-            lower=self.lower[free],
-            upper=self.upper[free],
-            integer=self.integer[free],
-        )
-
     def around(self, x: Vector, free: Mask) -> "Program":
         """The program in the `free` columns alone, with the others held at `x`."""
         return self.around_with_rows(x, free)[0]

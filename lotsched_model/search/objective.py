@@ -6,7 +6,6 @@ from functools import partial
 
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
-from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.program import Program, Vector
 from lotsched_model.search.bound.bounding import Bounding
 from lotsched_model.search.bound.relaxation import Relaxation
@@ -37,7 +36,7 @@ class ObjectiveSearch:
         self.relaxed: Vector | None = None
         self._due = 0.0
 
-    def run(self, layout: Layout, program: Program, root: Relaxation) -> None:
+    def run(self, program: Program, root: Relaxation) -> None:
         state, objective = self.state, self.objective
         bounding = Bounding(state, program, root, objective, state.incumbent)
         head_start = (
@@ -52,14 +51,14 @@ class ObjectiveSearch:
                 self._done.set()
 
         helpers = [partial(help_out, improver) for improver in self.improvers[1:]]
-        together([partial(self._bound, layout, bounding), *helpers], self._done)
+        together([partial(self._bound, bounding), *helpers], self._done)
         if self.local and not state.is_proven(objective):
             self.local.report(Deadline(0.0, self.deadline.stops[:1]))
         if bounding.tree and bounding.tree.verdict:
             state.prefer(bounding.tree.verdict, objective)
 
-    def _bound(self, layout: Layout, bounding: Bounding) -> None:
-        state, objective, deadline = self.state, self.objective, self.deadline
+    def _bound(self, bounding: Bounding) -> None:
+        objective, deadline = self.objective, self.deadline
 
         def after_round() -> None:
             self.relaxed = bounding.relaxation.x
@@ -68,12 +67,6 @@ class ObjectiveSearch:
                     improver.follow(bounding.relaxation)
             self._take_turns()
 
-        if objective < Objective.COST and not bounding.relaxation.uses_simplex:
-            self.relaxed = bounding.isolate(
-                layout, deadline.share(state.params.cuts.isolation_share)
-            )
-            if state.is_proven(objective):
-                self._done.set()
         bounding.cut(deadline, after_round, gives_way=not (self.local and self.local.is_suited))
         bounding.branch(deadline, self._take_turns)
         if not (bounding.tree and bounding.tree.is_final()):

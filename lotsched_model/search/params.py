@@ -94,9 +94,6 @@ class Cutting(NamedTuple):
     # The longest runs of weeks in an (l,S) inequality, for lots and for orders.
     lot_weeks: int = 10
     order_weeks: int = 3
-    # For the bound on a shortfall from the short items alone.
-    isolation_share: float = 0.15
-    isolation_nodes: int = 50
 
 
 class Diving(NamedTuple):

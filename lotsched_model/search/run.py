@@ -247,7 +247,7 @@ class Search:
             own_search = self.by_objective[objective] = ObjectiveSearch(
                 state, objective, self._improvers, self.local, deadline
             )
-            own_search.run(self.layout, self.program, root)
+            own_search.run(self.program, root)
 
     def _first_moves(self, objective: Objective, root: Relaxation, deadline: Deadline) -> None:
         """A good plan makes for a small tree, and one thread's moves are repeatable."""

@@ -4,14 +4,10 @@ import logging
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from lotsched_model.formulation.model import Objective
 from lotsched_model.mip.deadline import Deadline
-from lotsched_model.mip.highs import LEAN, Solver
-from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.objective_rows import capped
-from lotsched_model.mip.program import Program, Vector
+from lotsched_model.mip.program import Program
 from lotsched_model.search.bound.branching import Branching
 from lotsched_model.search.bound.relaxation import Relaxation
 from lotsched_model.search.state import SearchState, Solution
@@ -43,27 +39,6 @@ class Bounding:
         relaxed = (matrix.objectives[objective] * root.x).sum()
         self._worth_cutting = objective == Objective.COST or relaxed > 0.01 * start.score[objective]
         self.tree: Branching | None = None
-
-    def isolate(self, layout: Layout, deadline: Deadline) -> Vector | None:
-        """Bound a shortfall by what the short items would lack with the plant to themselves.
-
-        That is all of it when the cause is a lead time, a lot size or something missing.
-        """
-        matrix, caps = layout.matrix, self.caps
-        cost = matrix.objectives[self.objective]
-        items = layout.with_ingredients(layout.labelled("item", cost * self.start.x > 0))
-        free = layout.about("item", items)
-        piece = capped(matrix, self.program, caps).alone(free)
-        nodes = self.state.params.cuts.isolation_nodes
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_max_nodes": nodes}
-        result = Solver(piece, cost[free], **LEAN, **options).solve(deadline)
-        if math.isfinite(result.bound):
-            self.state.prove(caps, result.bound)
-        if result.x is None:
-            return None
-        x = np.zeros(matrix.size)
-        x[free] = result.x
-        return x
 
     def cut(self, deadline: Deadline, after_round: Callable[[], None], *, gives_way: bool) -> None:
         """With `gives_way`, the thread has other work that pays."""
