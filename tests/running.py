@@ -18,7 +18,9 @@ ROOT = Path(__file__).parent.parent
 NOODLES = ROOT / "examples" / "noodles"
 BAKERY = ROOT / "examples" / "bakery.xlsx"
 _CASES = sorted(file.parent for file in (ROOT / "tests" / "cases").rglob("expected.json"))
-CASES_BY_COMMAND = [case for case in _CASES if case.parent.name in ("operating", "plant", "weekly")]
+# These need what only the whole pipeline does. The library is quicker for the others.
+_BY_COMMAND = ("export-cut-short", "week-before-2024", "noodles-rolled", "skipped-week", "rerun-")
+CASES_BY_COMMAND = [case for case in _CASES if case.name.startswith(_BY_COMMAND)]
 CASES_BY_LIBRARY = [case for case in _CASES if case not in CASES_BY_COMMAND]
 
 # Ten buns a week at 5, each from one flour at 2, with a setup of 4: 26 a week.
