@@ -147,7 +147,7 @@ def sound(tmp_path_factory):
 
 def test_the_plant_uses_every_table_and_column():
     unused = {(t, c.name) for t in TABLES for c in TABLES[t].columns if c.name not in GRIDS[t][0]}
-    derived = {("demand", "month"), ("history", "month"), ("history", "day")}
+    derived = {("demand", "month"), ("history", "month")}
     assert unused == {("demand", "quantity"), *derived}
 
 
