@@ -53,7 +53,8 @@ def plan(
         run.set_faults(SOLVED.name, [Fault(message=text, severity="warning") for text in warnings])
     for warning in warnings:
         context.log.warning(warning)
-    figures = ("status", "profit", "objective", "bound", "gap", "solve_seconds", "stop_reason")
+    money = ("profit", "total_profit", "objective", "bound", "gap")
+    figures = ("status", *money, "solve_seconds", "stop_reason")
     return dg.MaterializeResult(metadata={name: getattr(found, name) for name in figures})
 
 

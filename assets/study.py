@@ -82,7 +82,7 @@ class Study:
         self.run, self.base = run, base
         self._input = base.plant()
         self.plant, self.week_problem = forecast_plant(base, self._input), base.get(PROBLEM)
-        self._plan = base.get(SOLVED).plan
+        self.plan = base.get(SOLVED).plan
         self.time_limit, self.gap = run_context.time_limit_and_gap(self.plant.settings)
         self._size = self._done = self.reused = 0
         self._began = time.monotonic()
@@ -126,7 +126,7 @@ class Study:
             for label, problem in problems:
                 task = Task(
                     problem,
-                    self._plan,
+                    self.plan,
                     held,
                     self.time_limit,
                     self.gap,

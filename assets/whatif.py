@@ -19,7 +19,12 @@ from lotsched_data.scenarios.scenario import Scenario, standard_sweep
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.plan_tables import store_plan_tables
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.warehouse.studies import SCENARIO_PLAN, scenario_runs, start_scenario
+from lotsched_data.warehouse.studies import (
+    SCENARIO_PLAN,
+    scenario_runs,
+    start_scenario,
+    store_totals,
+)
 from lotsched_data.warehouse.views import views
 from lotsched_data.week.assembly import WeekProblem, firm_lot_fault
 from lotsched_model import FirmLotError, Plan, Problem, ProblemError, SolveError
@@ -102,6 +107,7 @@ def _solve(study: Study, scenarios: list[Scenario]) -> None:
             run.put(SOLVED, Solved(answer, study.time_limit, study.gap, study.base.run_id))
             run.put(AUDITED, True)
             store_plan_tables(run, plant, week_problem, answer)
+            _compare(study, run, week_problem.problem, answer)
 
     try:
         study.solve(_posed(study, scenarios), len(scenarios), SCENARIO_PLAN, lambda p: p, finish)
@@ -109,6 +115,14 @@ def _solve(study: Study, scenarios: list[Scenario]) -> None:
         for run in scenario_runs(study.run):
             run.mark("interrupted", unless="failed")
         raise
+
+
+def _compare(study: Study, run: Run, problem: Problem, plan: Plan) -> None:
+    from lotsched_model.master.comparing import compared  # It loads much of the solver.
+
+    if outcomes := compared((study.week_problem.problem, study.plan), (problem, plan)):
+        base, own = outcomes
+        store_totals(run, own.total, base.total, own.later_shortfall - base.later_shortfall)
 
 
 def _posed(study: Study, scenarios: list[Scenario]) -> Iterator[tuple[_Variant, Problem]]:

@@ -35,6 +35,7 @@ Cause = Literal[
     "opening_stock",
     "several",
     "time_limit",
+    "later_weeks",
 ]
 StopReason = Literal["proven", "time_limit", "stalled"]
 
@@ -204,7 +205,7 @@ class SteeringCost:
     """A cost that the search weighs, and that nobody pays within the horizon."""
 
     week: int
-    component: Literal["changes", "buffers", "later_holding", "left_for_later"]
+    component: Literal["changes", "buffers", "later_holding", "left_for_later", "never_used"]
     amount: float
 
 
@@ -250,8 +251,34 @@ class StockValue:
 
 
 @dataclass(frozen=True)
+class Outlet:
+    """Later weeks can use only `quantity` of what the horizon leaves from before the week `since`.
+
+    Each unit beyond is held or written off in vain, at `cost`. Of an item's, the dearest counts.
+    """
+
+    item: str
+    since: int
+    quantity: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Waiver:
+    """A week of the horizon aims for only this `demand` and `floor`, for the later weeks' sake."""
+
+    item: str
+    week: int
+    demand: float
+    floor: float
+
+
+@dataclass(frozen=True)
 class RoughSupply:
-    """What a line starts or a supplier is asked for in a later week, and how much is usable."""
+    """What a line starts or a supplier is asked for in a later week, and how much is usable.
+
+    The last four are an order's, as in `Purchase`.
+    """
 
     item: str
     source: str
@@ -260,11 +287,18 @@ class RoughSupply:
     good_quantity: float
     recipe: str | None = None
     offer: int | None = None
+    carrier: str | None = None
+    lead_weeks: int = 0
+    discount: float = 0.0
+    cost: float = 0.0
 
 
 @dataclass(frozen=True)
 class RoughLoad:
-    """A line in a later week. `setup_minutes` is an allowance, for changeovers too."""
+    """A line in a later week, which has no sequence.
+
+    So `changeover_cost` is an allowance, and `setup_minutes` includes one for changeovers.
+    """
 
     line: str
     week: int
@@ -272,13 +306,15 @@ class RoughLoad:
     run_minutes: float
     setup_minutes: float
     overtime_minutes: float
+    changeover_cost: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Lookahead:
-    """What the horizon set out to leave, and the rough plan of the `weeks` that follow it.
+    """What the horizon set out to leave, and the plan of the `weeks` that follow it.
 
-    They are fewer than the problem has, if there was too little time.
+    They are fewer than the problem has, if there was too little time. `added_cost` is what the
+    plan's `objective` has given up for orders that were raised for them after the search.
     """
 
     targets: tuple[Target, ...]
@@ -288,6 +324,13 @@ class Lookahead:
     loads: tuple[RoughLoad, ...] = ()
     shortfalls: tuple[Shortfall, ...] = ()
     values: tuple[StockValue, ...] = ()
+    outlets: tuple[Outlet, ...] = ()
+    waivers: tuple[Waiver, ...] = ()
+    sales: tuple[Sale, ...] = ()
+    stock: tuple[StockLevel, ...] = ()
+    trips: tuple[Trip, ...] = ()
+    profit_lines: tuple[ProfitLine, ...] = ()
+    added_cost: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -303,6 +346,7 @@ class Plan:
     no model was built, and so is `limits` unless shadow prices were asked for and found in time.
     `warnings` are about the search itself. `thawed` are the frozen lots that had to give way.
     `timing_cost` is what the `objective` has given up for a timetable that can be run.
+    `closing_value` is the stock left after the last of all the weeks planned, at its least cost.
     """
 
     status: Literal["optimal", "feasible"]
@@ -328,6 +372,15 @@ class Plan:
     thawed: tuple[AnnouncedLot, ...] = ()
     lookahead: Lookahead | None = None
     timing_cost: float = 0.0
+    closing_value: float | None = None
+
+    @property
+    def total_profit(self) -> float | None:
+        """Over all the weeks planned, with the `closing_value`."""
+        if self.closing_value is None:
+            return None
+        later = self.lookahead.profit_lines if self.lookahead else ()
+        return self.profit + sum(line.amount for line in later) + self.closing_value
 
     @property
     def objective(self) -> float:

@@ -13,8 +13,7 @@ from lotsched_model.explain.firm_lots import insist_on_firm_lots
 from lotsched_model.explain.shadow_prices import shadow_prices
 from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.formulation.size import columns_about
-from lotsched_model.lookahead.outlook import outlook
-from lotsched_model.lookahead.windows import Windows
+from lotsched_model.lookahead.joining import Joining
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.layout import Layout
 from lotsched_model.mip.matrix import Matrix
@@ -22,23 +21,22 @@ from lotsched_model.mip.objective_rows import with_objective_rows
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of, hint_of
 from lotsched_model.network.bounds import UpperBounds
-from lotsched_model.network.buffers import aiming_at
 from lotsched_model.network.commitments import thawing
 from lotsched_model.network.compile import compile_network
 from lotsched_model.network.network import Network
 from lotsched_model.parallel.cores import usable_cores
-from lotsched_model.plan import Plan, Progress
+from lotsched_model.plan import Lookahead, Plan, Progress
 from lotsched_model.problem import AnnouncedLot, Problem
 from lotsched_model.results.extraction import decisions_of
-from lotsched_model.results.for_later import with_parts_for_later
-from lotsched_model.results.ledger import draw_up
+from lotsched_model.results.ledger import closing_value, draw_up
 from lotsched_model.search.bound_guard import BoundGuard
 from lotsched_model.search.construct.first_plan import first_draft, thawed_lots
 from lotsched_model.search.construct.idle import idle_plan
+from lotsched_model.search.construct.trimming import trimmed
 from lotsched_model.search.finish import final_quantities, nearest_choices
 from lotsched_model.search.local import LocalSearch
 from lotsched_model.search.params import SearchParams
-from lotsched_model.search.proof import with_bounds, with_plain_bound
+from lotsched_model.search.proof import with_bounds, with_bounds_of, with_plain_bound
 from lotsched_model.search.run import Search
 from lotsched_model.search.state import SearchState
 from lotsched_model.search.threads import Background, supervised
@@ -48,18 +46,6 @@ from lotsched_model.timetable.timing import may_wait
 log = logging.getLogger("lotsched_model.search")
 # More threads than this mostly wait for one another.
 MOST_THREADS = 8
-_BLIND = (
-    "there was no time to look ahead, so nothing is made or ordered for the weeks after the "
-    "horizon. Give a longer time limit, or fewer lookahead_weeks"
-)
-_SHORT_SIGHTED = (
-    "there was time to look ahead only as far as lead times go, so nothing is built for a later "
-    "peak. Give a longer time limit, or fewer lookahead_weeks"
-)
-_NO_OUTLOOK = (
-    "there was no time left to work out the load and shortfalls of all the later weeks. The plan "
-    "still provides for them"
-)
 
 
 def usual_threads() -> int:
@@ -76,9 +62,10 @@ class Solve:
         start: Plan | None = None,
         hold: Plan | None = None,
         wants_prices: bool = False,
+        aims: Lookahead | None = None,
     ) -> None:
         self.problem, self.params, self.start, self.hold = problem, params, start, hold
-        self.wants_prices = wants_prices
+        self.wants_prices, self.aims = wants_prices, aims
         self._stop, self._news = threading.Event(), threading.Event()
         self._local: LocalSearch | None = None
         self._state: SearchState | None = None
@@ -115,35 +102,56 @@ class Solve:
                 raise
             self._local = self._state = None
             plan = self._looking_ahead(thawing(net, frozen), deadline)
-        return replace(plan, warnings=(*plan.warnings, *_gave_way(plan)))
+        warnings = (*plan.warnings, *_gave_way(plan))
+        return replace(plan, warnings=warnings, closing_value=closing_value(net, plan))
 
     def _looking_ahead(self, net: Network, deadline: Deadline) -> Plan:
         if net.reach == len(net.weeks):
-            return self._runnable(net, deadline)
-        params, began = self.params, time.monotonic()
-        windows = Windows(net, params)
-        if not (aims := windows.aims(deadline)):
-            plan = self._runnable(net, deadline)
-            return replace(plan, warnings=(*plan.warnings, _BLIND))
-        took = time.monotonic() - began
-        log.debug("looked ahead in %.1f s: %d targets", took, len(aims.targets))
-        net = aiming_at(net, aims)
-        plan = self._runnable(
-            net, deadline.less(min(params.lookahead.outlook * took, deadline.left / 3))
-        )
-        later = outlook(windows, net, plan, self._at_least_grace(deadline))
-        warnings = [_SHORT_SIGHTED] if windows.ends[-1] < net.reach else []
-        if len(net.weeks) + later.weeks < windows.ends[-1]:
-            warnings.append(_NO_OUTLOOK)
-        plan = with_parts_for_later(net, plan)
-        return replace(plan, lookahead=later, warnings=(*plan.warnings, *warnings))
+            return self.horizon(net, deadline)
+        return Joining(net, self.params, self, self.aims).plan(deadline)
 
-    def _runnable(self, net: Network, deadline: Deadline) -> Plan:
+    def horizon(self, net: Network, deadline: Deadline, start: Plan | None = None) -> Plan:
+        """A plan that can be run."""
         if not may_wait(net):
-            return self._horizon(net, deadline)
-        plan = Fitting(net, self.params, self._afresh).plan(deadline)
+            return self._afresh(net, deadline, start)
+        self.start = start or self.start
+        return self._priced(net, Fitting(net, self.params, self._afresh).plan(deadline), deadline)
+
+    def mended(self, net: Network, deadline: Deadline, plan: Plan) -> Plan | None:
+        def trim(net: Network, deadline: Deadline, start: Plan | None) -> Plan:
+            if not (found := trimmed(net, start or plan, self.params, deadline, keeps_lots=True)):
+                raise SolveError("no plan is near enough")
+            found = replace(found, shortfalls=explained(net, found, None, None, deadline))
+            return with_bounds_of(found, plan)
+
+        try:
+            if not may_wait(net):
+                return self._priced(net, trim(net, deadline, None), deadline)
+            return self._priced(net, Fitting(net, self.params, trim).plan(deadline), deadline)
+        except SolveError:
+            return None
+
+    def all_weeks(self, net: Network, deadline: Deadline) -> Plan | None:
+        whole = compile_network(
+            replace(
+                self.problem,
+                weeks=net.reach,
+                lookahead_weeks=0,
+                frozen_weeks=min(self.problem.frozen_weeks, self.problem.weeks),
+            )
+        )
+        whole = replace(thawing(whole, net.commitments.thawed), buffers={})
+        params = self.params._replace(
+            gap=1.0, finish=self.params.finish._replace(exact_cause_integers=0)
+        )
+        try:
+            return Solve(whole.problem, params)._horizon(whole, deadline)
+        except FirmLotError:
+            return None
+
+    def _priced(self, net: Network, plan: Plan, deadline: Deadline) -> Plan:
         if self.wants_prices and plan.limits is None and deadline.left:
-            plan = replace(plan, limits=shadow_prices(net, plan, self._at_least_grace(deadline)))
+            return replace(plan, limits=shadow_prices(net, plan, self._at_least_grace(deadline)))
         return plan
 
     def _afresh(self, net: Network, deadline: Deadline, start: Plan | None) -> Plan:

@@ -19,12 +19,6 @@ _COMPONENTS = {
     "backlog": "Backlog",
     "waste": "Waste",
 }
-_STEERING = {
-    "changes": "lots added to or dropped from last week's plan",
-    "buffers": "margin at risk where a buffer is thin",
-    "later_holding": "holding what arrives after the horizon",
-    "left_for_later": "what the next weeks are left to make or buy",
-}
 
 
 def demand(plan: PublishedPlan) -> list[Row]:
@@ -82,13 +76,4 @@ def profit(plan: PublishedPlan) -> list[Row]:
         }
         for component in sorted(found, key=list(_COMPONENTS).index)
         if component == "revenue" or any(row["amount"] for row in found[component])
-    ]
-
-
-def steering(plan: PublishedPlan) -> list[Row]:
-    found = grouped(plan.rows("plan_steering"), "component")
-    return [
-        {"label": label, "amount": total(found[component], "amount")}
-        for component, label in _STEERING.items()
-        if component in found
     ]

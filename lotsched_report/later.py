@@ -1,8 +1,22 @@
-"""The weeks after the horizon: their rough load, and what will still fall short."""
+"""The weeks after the horizon: their load, their master schedule, and what will fall short."""
 
 from lotsched_data.week.shortfalls import summed_up
 from lotsched_report import figures
 from lotsched_report.published import PublishedPlan, Row, grouped, total
+
+# The rows of an item's grid.
+MASTER = {
+    "opening": "Opening",
+    "made": "Made",
+    "arrives": "Arrives",
+    "used": "Used in recipes",
+    "demand": "Demand",
+    "delivered": "Delivered",
+    "expired": "Expired",
+    "closing": "Closing",
+    "safety_stock": "Safety stock",
+    "shortfall": "Shortfall",
+}
 
 
 def later_weeks(plan: PublishedPlan) -> Row | None:
@@ -13,6 +27,7 @@ def later_weeks(plan: PublishedPlan) -> Row | None:
     return {
         "weeks": sorted(grouped(loads, "week")),
         "lines": [_line(line, weeks) for line, weeks in grouped(loads, "line").items()],
+        "has_master": plan.summary["total_profit"] is not None,
         "shortfalls": shortfalls,
         "causes": summed_up(shortfalls),
         "lots": [row for row in plan.rows("plan_production") if row["for_later"]],
@@ -40,6 +55,28 @@ def chart(plan: PublishedPlan, later: Row) -> Row:
             for kind in ("demand", "safety_stock")
         },
     }
+
+
+def master(plan: PublishedPlan) -> Row:
+    """An item's rows that are 0 throughout are left out, which keeps a large plant's page small."""
+    lists = ", ".join(f"list(round({name}, 2) order by week) as {name}" for name in MASTER)
+    query = (
+        f"select item, {lists} from master_schedule where run_id = ? group by item order by item"
+    )
+    return {
+        "rows": list(MASTER.items()),
+        "items": [
+            {"name": row["item"], "family": plan.families.get(row["item"], "")}
+            | plan.labels(row["item"])
+            | {name: list(map(_short, row[name])) for name in MASTER if any(row[name])}
+            for row in plan.query(query, plan.summary["run_id"])
+        ],
+    }
+
+
+def _short(units: float) -> float:
+    """Whole from 100 up, where a fraction is noise."""
+    return round(units) if units >= 100 or units == round(units) else units
 
 
 def _line(line: str, weeks: list[Row]) -> Row:

@@ -1,5 +1,6 @@
 """The plan beside its what-if scenarios and its sampled futures."""
 
+from lotsched_data.warehouse import headlines
 from lotsched_report.published import PublishedPlan, Row, grouped, share
 
 # The totals of scenario_comparison, each of which has a `_change` twin.
@@ -25,7 +26,7 @@ def scenarios(plan: PublishedPlan) -> list[Row]:
         row
         | {"share": share(row["profit_change"], abs(row["base_profit"]))}
         | {"is_rough": row["gaps"] > _ROUGH * abs(row["profit_change"])}
-        for row in rows
+        for row in map(headlines.of_scenario, rows)
     ]
 
 
@@ -67,7 +68,9 @@ def risk(plan: PublishedPlan) -> Row | None:
     found = plan.rows("risk_summary")
     if not found:
         return None
-    return found[0] | {
-        "profits": [row["profit"] for row in plan.rows("risk_samples", "sample")],
+    shown = headlines.of_risk(found[0])
+    column = "total_profit" if shown["is_total"] else "profit"
+    return shown | {
+        "profits": [row[column] for row in plan.rows("risk_samples", "sample")],
         "products": plan.rows("risk_products", "risk_rank"),
     }

@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from lotsched_data.warehouse import headlines
 from lotsched_data.warehouse.database import open_plans
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.week.shortfalls import KINDS, MANY, proof, summed_up
@@ -42,6 +43,7 @@ def _content(plan: PublishedPlan) -> Row:
     cents = 0 if max(abs(row["amount"]) for row in profit) >= 1e7 else 2
     content: Row = {
         "summary": plan.summary,
+        "headline": headlines.of_plan(plan.summary),
         "run": run,
         # Windows paths split on either slash, and the plan may come from another system.
         "plant": PureWindowsPath(run["plant"]).stem,
@@ -69,7 +71,6 @@ def _content(plan: PublishedPlan) -> Row:
         "demand": balances.demand(plan),
         "stock": balances.stock(plan),
         "profit": profit,
-        "steering": balances.steering(plan),
         "later": (rough := later.later_weeks(plan)),
         "forecast": (sales := forecast.forecasts(plan)),
         "previous": levers.previous_run(plan),
@@ -86,6 +87,7 @@ def _content(plan: PublishedPlan) -> Row:
         "plain": "" if any(each["unit"] for each in plan.items.values()) else "units",
     }
     charts = chart_data(content) | {"later": rough and later.chart(plan, rough)}
+    charts["master"] = rough and later.master(plan)
     return content | {"charts": charts | {"forecast": sales and forecast.chart(plan, sales)}}
 
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lotsched_report import balances, orders, overview, schedule
+from lotsched_data.warehouse import headlines
+from lotsched_report import balances, later, orders, overview, schedule
 from lotsched_report.published import PublishedPlan, Row, grouped, ordered
 
 # A column is its heading, the key of its value, and optionally `money`, `price` or `share`.
@@ -28,6 +29,8 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
     """The first sheet: a label, a value and its kind on each row."""
     summary, service = plan.summary, overview.service(plan.rows("plan_sales"))
     proof = "optimal" if summary["status"] == "optimal" else "not proven to be the best"
+    headline = headlines.of_plan(summary)
+    whole = [(f"Profit {headline['span']}", headline["profit"], "money")]
     return [
         ("Week of", plan.week, ""),
         ("Weeks covered", len(plan.weeks), ""),
@@ -36,6 +39,7 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
         ("Shortfalls", len(plan.rows("plan_shortfalls")), ""),
         ("Data warnings", len(plan.rows("input_faults")), ""),
         ("Profit", summary["profit"], "money"),
+        *(whole if headline["is_total"] else ()),
         ("Revenue", service["revenue"], "money"),
         ("Bound on profit", summary["bound"], "money"),
         ("Demand accepted", service["accepted_share"], "share"),
@@ -179,7 +183,14 @@ def _balances(plan: PublishedPlan) -> list[ExportSheet]:
 
 def _later(plan: PublishedPlan) -> list[ExportSheet]:
     minutes = (f"{kind}_minutes" for kind in ("capacity", "run", "setup", "overtime"))
+    master = plan.rows("master_schedule", "item", "week") if plan.summary["lookahead_weeks"] else []
+    figures = [(label, key) for key, label in later.MASTER.items()]
     found = [
+        ExportSheet(
+            "Master schedule",
+            [row | {"timetabled": "no" if row["is_rough"] else "yes"} for row in master],
+            [_WEEK, *_plain("item", "kind"), *figures, *_plain("timetabled")],
+        ),
         ExportSheet(
             "Later load",
             plan.rows("lookahead_lines", "week", "line"),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lotsched.pipelines.notify import Message
 from lotsched.pipelines.standing import published
+from lotsched_data.warehouse import headlines
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.wording import count, number
 
@@ -27,10 +28,11 @@ def summary(plant: Path, out: OutFolder, run_id: str) -> Message | None:
     week, currency = plans[0]["plan_week"], plans[0]["currency"]
     orders, warnings = rows("plan_purchases", "is_committed"), rows("input_faults")
     shortfalls = rows("plan_shortfalls")
+    shown = headlines.of_plan(plans[0])
     cost = sum(order["cost"] for order in orders)
     lines = [
-        f"Profit {number(plans[0]['profit'])} {currency}".strip()
-        + f" over {count(plans[0]['horizon_weeks'], 'week')}, gap {plans[0]['gap']:.2%}.",
+        f"Profit {number(shown['profit'])} {currency}".strip()
+        + f" {shown['span']}, gap {shown['gap']:.2%}.",
         f"{count(len(orders), 'order')} to place, for {number(cost)} {currency}".strip() + ".",
         f"{count(len(shortfalls), 'shortfall')}.",
         *(f"- {row['explanation']}" for row in shortfalls[:_LISTED]),

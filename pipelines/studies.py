@@ -3,6 +3,7 @@
 from typing import Any
 
 from lotsched.pipelines.execution import Execution
+from lotsched_data.warehouse import headlines
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.studies import study_id
 from lotsched_data.warehouse.views import published_rows
@@ -34,9 +35,11 @@ def run_study(work: Execution, command: str, config: dict[str, Any]) -> tuple[Ru
 def headline(work: Execution, base: Run) -> dict[str, Any]:
     """Name the base plan, and return its summary."""
     [summary] = published_rows(base, "plan_summary")
-    profit = f"{number(summary['profit'])} {summary['currency']}".strip()
+    shown = headlines.of_plan(summary)
+    profit = f"{number(shown['profit'])} {summary['currency']}".strip()
+    profit += f" {shown['span']}" * shown["is_total"]
     work.terminal.say(
-        f"Base plan for the week of {base.week}: profit {profit}, gap {summary['gap']:.4%}", "bold"
+        f"Base plan for the week of {base.week}: profit {profit}, gap {shown['gap']:.4%}", "bold"
     )
     return summary
 

@@ -19,7 +19,14 @@ NOODLES = ROOT / "examples" / "noodles"
 BAKERY = ROOT / "examples" / "bakery.xlsx"
 _CASES = sorted(file.parent for file in (ROOT / "tests" / "cases").rglob("expected.json"))
 # These need what only the whole pipeline does. The library is quicker for the others.
-_BY_COMMAND = ("export-cut-short", "week-before-2024", "noodles-rolled", "skipped-week", "rerun-")
+_BY_COMMAND = (
+    "export-cut-short",
+    "week-before-2024",
+    "noodles-rolled",
+    "skipped-week",
+    "rerun-",
+    "what-if-",
+)
 CASES_BY_COMMAND = [case for case in _CASES if case.name.startswith(_BY_COMMAND)]
 CASES_BY_LIBRARY = [case for case in _CASES if case not in CASES_BY_COMMAND]
 

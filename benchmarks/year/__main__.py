@@ -27,7 +27,17 @@ FIXED = ((1.65, 0.25), (2.4, 0.5), (3.0, 0.5))
 @click.option("--weeks", type=click.IntRange(2), default=52)
 @click.option("--time-limit", default=Terms.time_limit, help="Seconds for each plan, on one core.")
 @click.option("--change-cost", default=Terms.change_cost)
-def main(seeds: int, products: int, weeks: int, time_limit: float, change_cost: float) -> None:
+@click.option("--fresh", is_flag=True, help="With shelf lives and slow materials.")
+@click.option("--variants", "has_variants", is_flag=True, help="Also lotsched with other terms.")
+def main(
+    seeds: int,
+    products: int,
+    weeks: int,
+    time_limit: float,
+    change_cost: float,
+    fresh: bool,
+    has_variants: bool,
+) -> None:
     """Run a made-up seasonal plant for a year with each planner."""
     ours = Terms(change_cost, time_limit=time_limit)
     variants = {
@@ -37,16 +47,17 @@ def main(seeds: int, products: int, weeks: int, time_limit: float, change_cost: 
         f"lotsched, fixed at {z:g} deviations": replace(ours, deviations=z, material_weeks=cover)
         for z, cover in FIXED
     }
+    variants = variants if has_variants else {"lotsched": ours}
     with ProcessPoolExecutor(usable_cores(), get_context("spawn"), warm_up) as pool:
         rivals = {RIVAL: Rule.levelled_weeks, "MRP, levelled over 26 weeks": FORECAST_WEEKS}
         tuning = {
-            (name, seed): pool.submit(tuned, products, weeks, seed, levelled)
+            (name, seed): pool.submit(tuned, products, weeks, seed, levelled, fresh)
             for (name, levelled), seed in product(rivals.items(), range(seeds))
         }
         planners = {key: rule.result() for key, rule in tuning.items()}
         planners |= {(n, seed): variants[n] for n, seed in product(variants, range(seeds))}
         years = {
-            (name, seed): pool.submit(lived, products, weeks, seed, 0, planner)
+            (name, seed): pool.submit(lived, products, weeks, seed, 0, planner, fresh)
             for (name, seed), planner in planners.items()
         }
         for (name, seed), year in years.items():

@@ -44,6 +44,11 @@ class Books:
         self.stock.update((count.item, count.quantity) for count in plant.stock)
         self.arriving: defaultdict[tuple[str, int], float] = defaultdict(float)
         self.arriving.update(((r.material, r.week), r.quantity) for r in plant.receipts)
+        # By item that expires: its stock under its last week.
+        self._shelves = {
+            x.name: x.shelf_weeks for x in (*plant.products, *plant.materials) if x.shelf_weeks
+        }
+        self.dated = {item: {weeks: self.stock[item]} for item, weeks in self._shelves.items()}
         self.set_up: dict[str, str] = {}
         self._cash = -self._assets()
         self._sold = self._wanted = self._held = 0.0
@@ -53,7 +58,7 @@ class Books:
     def run(self, week: Week) -> None:
         self._buy(week.orders)
         for material, due in [key for key in self.arriving if key[1] == self.week]:
-            self.stock[material] += self.arriving.pop((material, due))
+            self._put_in(material, self.arriving.pop((material, due)))
         self._make(week)
         for product in self.plant.products:
             wanted = self.world.demand.get(product.name, defaultdict(float))[self.week]
@@ -62,6 +67,7 @@ class Books:
             self._cash += sold * product.price
             self._sold, self._wanted = self._sold + sold, self._wanted + wanted
             self._held += self.stock[product.name] * (wanted > 0)
+        self._write_off()
         for item in (*self.plant.products, *self.plant.materials):
             self._cash -= item.holding_cost * self.stock[item.name]
         if (said := self._announced) is not None:
@@ -78,6 +84,22 @@ class Books:
             self._moved / max(self._promised, 1),
             self._held / self._wanted,
         )
+
+    def _put_in(self, item: str, units: float) -> None:
+        self.stock[item] += units
+        if item in self.dated:
+            last = self.week + self._shelves[item]
+            self.dated[item][last] = self.dated[item].get(last, 0.0) + units
+
+    def _write_off(self) -> None:
+        """The oldest went out first, so what is left is the newest."""
+        for item, dated in self.dated.items():
+            left = self.stock[item]
+            for last in sorted(dated, reverse=True):
+                dated[last] = min(dated[last], left)
+                left -= dated[last]
+            dated.pop(self.week, None)
+            self.stock[item] = sum(dated.values())
 
     def _buy(self, orders: dict[tuple[str, str], float]) -> None:
         plant, [truck] = self.plant, self.plant.carriers
@@ -102,7 +124,7 @@ class Books:
             if units := week.lots.get((r.product, r.line)):
                 _insist(_is_allowed(units, r.min_lot, r.lot_multiple), r)
                 _insist(family[r.product] in week.paths[r.line], r)
-                self.stock[r.product] += r.yield_rate * (units - r.startup_scrap)
+                self._put_in(r.product, r.yield_rate * (units - r.startup_scrap))
                 for row in plant.bom:
                     self.stock[row.material] -= row.quantity * units * (row.product == r.product)
                 minutes[r.line] += r.setup_minutes + r.unit_minutes * units

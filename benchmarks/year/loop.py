@@ -26,20 +26,26 @@ def warm_up() -> None:
     compile_now()
 
 
-def lived(products: int, weeks: int, seed: int, draw: int, how: Rule | Terms) -> Result:
-    books = Books(_world(products, weeks, seed, draw))
+def lived(
+    products: int, weeks: int, seed: int, draw: int, how: Rule | Terms, is_fresh: bool = False
+) -> Result:
+    books = Books(_world(products, weeks, seed, draw, is_fresh))
     planner = Mrp(books.world, how) if isinstance(how, Rule) else Ours(books.world, how)
     for _ in range(weeks):
         books.run(planner(books))
     return books.result()
 
 
-def tuned(products: int, weeks: int, seed: int, levelled_weeks: int) -> Rule:
+def tuned(
+    products: int, weeks: int, seed: int, levelled_weeks: int, is_fresh: bool = False
+) -> Rule:
     """One parameter at a time, until none gains."""
 
     @cache
     def profit(rule: Rule) -> float:
-        return fmean(lived(products, weeks, seed, draw, rule).profit for draw in TUNING_DRAWS)
+        return fmean(
+            lived(products, weeks, seed, draw, rule, is_fresh).profit for draw in TUNING_DRAWS
+        )
 
     rule, before = Rule(levelled_weeks=levelled_weeks), None
     while rule != before:

@@ -1,5 +1,6 @@
 """lotsched in the loop: each Friday's problem from the books, and its plan's first week."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -74,7 +75,7 @@ class Ours:
                 for week, units in enumerate(weekly)
                 if terms.deviations
             ),
-            stock=tuple(Stock(item, units) for item, units in books.stock.items()),
+            stock=tuple(_counted(books)),
             receipts=tuple(Receipt(m, t - now, q) for (m, t), q in books.arriving.items()),
             line_setup=tuple(LineSetup(*pair) for pair in books.set_up.items()),
             announced_lots=self._announced,
@@ -84,3 +85,13 @@ class Ours:
         users = (row for row in self.world.plant.bom if row.material == item)
         sold = fmean(forecast[item][:8]) if item in forecast else 0.0
         return sold + sum(row.quantity * self._weekly_use(row.product, forecast) for row in users)
+
+
+def _counted(books: Books) -> Iterator[Stock]:
+    yield from (
+        Stock(item, units) for item, units in books.stock.items() if item not in books.dated
+    )
+    for item, dated in books.dated.items():
+        yield from (
+            Stock(item, units, expires=last - books.week) for last, units in dated.items() if units
+        )

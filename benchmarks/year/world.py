@@ -15,6 +15,7 @@ ERROR = 0.25
 FORECAST_WEEKS = 26
 # The peak's week and its spread in weeks; and the least and most by which it lifts a family.
 PEAK_WEEK, PEAK_SPREAD, LIFTS = 36, 4.0, (0.6, 1.2)
+PRODUCT_SHELF, MATERIAL_SHELF, SLOW_WEEKS = 3, 6, 5
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class World:
     demand: dict[str, list[float]]
 
 
-def world(products: int, weeks: int, plant_seed: int, draw: int) -> World:
+def world(products: int, weeks: int, plant_seed: int, draw: int, is_fresh: bool = False) -> World:
     from lotsched_data.week.assembly import problem_of_folder
 
     with tempfile.TemporaryDirectory() as folder:
@@ -53,7 +54,26 @@ def world(products: int, weeks: int, plant_seed: int, draw: int) -> World:
         products=tuple(replace(p, safety_stock=0.0) for p in plant.products),
         materials=tuple(replace(m, safety_stock=0.0) for m in plant.materials),
     )
-    return World(plant, forecast, demand)
+    return World(_fresh(plant) if is_fresh else plant, forecast, demand)
+
+
+def _fresh(plant: Problem) -> Problem:
+    """Every other product and material expires, and every other supplier is slow."""
+    ingredients = {row.material for row in plant.bom}
+    return replace(
+        plant,
+        products=tuple(
+            replace(p, shelf_weeks=PRODUCT_SHELF) if k % 2 and p.name not in ingredients else p
+            for k, p in enumerate(plant.products)
+        ),
+        materials=tuple(
+            replace(m, shelf_weeks=MATERIAL_SHELF) if k % 2 else m
+            for k, m in enumerate(plant.materials)
+        ),
+        suppliers=tuple(
+            s if k % 2 else replace(s, lead_weeks=SLOW_WEEKS) for k, s in enumerate(plant.suppliers)
+        ),
+    )
 
 
 def _peak(week: int) -> float:

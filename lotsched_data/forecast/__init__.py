@@ -60,7 +60,7 @@ def _weeks_wanted(plant: Plant) -> int:
     """The horizon, the look-ahead, and the weeks that the last of them must have cover for."""
     settings = plant.settings
     cover = pd.concat(plant.frames[name]["cover_weeks"] for name in ("products", "materials"))
-    return settings.horizon_weeks + settings.lookahead_weeks + math.ceil(cover.fillna(0).max())
+    return settings.horizon_weeks + settings.later_weeks + math.ceil(cover.fillna(0).max())
 
 
 def _of_whole_weeks(plant: Plant, sales: Sales, week: date) -> Iterator[ProductForecast]:

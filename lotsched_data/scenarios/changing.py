@@ -43,11 +43,12 @@ def apply_scenario(
     if errors_among(faults):
         raise BadInputError(faults)
     # Like is compared with like, though the base plan may be older than these settings.
-    as_base: dict[str, int] = {"level_load": base.problem.level_load}
-    if not base.problem.lookahead_weeks:
-        as_base["lookahead_weeks"] = 0
-    changed = replace(changed, settings=plant.settings.model_copy(update=as_base))
+    settings = plant.settings.model_copy(update={"level_load": base.problem.level_load})
+    changed = replace(changed, settings=settings)
     week_problem, warnings = assemble(changed, base.week, base.handover)
+    if week_problem.problem.lookahead_weeks > (weeks := base.problem.lookahead_weeks):
+        changed = replace(changed, settings=settings.model_copy(update={"lookahead_weeks": weeks}))
+        week_problem, warnings = assemble(changed, base.week, base.handover)
     alike = replace(week_problem.problem, buffer_method=base.problem.buffer_method)
     week_problem = replace(week_problem, problem=alike)
     if week_problem.problem == base.problem:

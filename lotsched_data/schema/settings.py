@@ -8,6 +8,7 @@ from croniter import croniter
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationInfo, field_validator
 
 MAX_HORIZON_WEEKS = 104
+YEAR_WEEKS = 52
 # Settings whose keys are the user's own, or that have settings within them.
 GROUPS = ("columns", "where", "sources", "uncertainty")
 
@@ -51,11 +52,12 @@ class Settings(_Frozen):
         le=MAX_HORIZON_WEEKS,
         description=f"Weeks in each plan, from 1 to {MAX_HORIZON_WEEKS}.",
     )
-    lookahead_weeks: int = Field(
-        default=22,
+    lookahead_weeks: int | None = Field(
+        default=None,
         ge=0,
         le=MAX_HORIZON_WEEKS,
-        description="Weeks after the horizon to plan roughly, as far as demand goes; 0 is none.",
+        description="Weeks to plan after the horizon, as far as demand goes; 0 is none. "
+        f"If blank, up to {YEAR_WEEKS} weeks are planned in all.",
     )
     level_load: bool | None = Field(
         default=None,
@@ -134,6 +136,12 @@ class Settings(_Frozen):
     )
     sources: dict[str, Source] = Field(default_factory=dict)
     uncertainty: Uncertainty = Uncertainty()
+
+    @property
+    def later_weeks(self) -> int:
+        """The most weeks to plan after the horizon."""
+        given = self.lookahead_weeks
+        return max(YEAR_WEEKS - self.horizon_weeks, 0) if given is None else given
 
     @field_validator("timezone")
     @classmethod

@@ -100,7 +100,7 @@ def _settings(settings: Settings) -> Iterator[tuple[str, Any, str]]:
         group, _, name = key.rpartition(".")
         value = getattr(getattr(settings, group, settings), name)
         # A switch that is not on is for a term that the plant does not use.
-        if value is not False and (key, value) != ("level_load", None):
+        if value is not False and not (value is None and key in ("level_load", "lookahead_weeks")):
             yield key, _cell(value), meaning
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from lotsched_data.items import Items
 from lotsched_data.plant import Plant
 from lotsched_data.warehouse.database import append, transaction
+from lotsched_data.warehouse.master_table import master_rows
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.week.closures import Working
@@ -62,6 +64,7 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
         "profit": map(vars, plan.profit_lines),
         "limits": map(vars, plan.limits or ()),
         "steering": map(vars, plan.steering),
+        "master": master_rows(net, plan),
         "later_loads": map(vars, later.loads),
         "later_shortfalls": (_shortfall(week_problem, short, items) for short in later.shortfalls),
     }
@@ -69,7 +72,7 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
         for name, rows in tables.items():
             frame = pd.DataFrame(list(rows))
             for column in {"week", "arrival_week"} & set(frame):
-                frame[column] = frame[column].map(week_problem.monday)
+                frame[column] = frame[column].map(cache(week_problem.monday))
             append(run.db, f"planned.{name}", frame.assign(run_id=run.run_id))
 
 
@@ -87,6 +90,8 @@ def _summary(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Row:
         "currency": plant.settings.currency,
         "lookahead_weeks": plan.lookahead.weeks if plan.lookahead else 0,
         "timing_cost": plan.timing_cost,
+        "total_profit": plan.total_profit,
+        "closing_value": plan.closing_value,
         "counted": list(week_problem.opening.counted),
     }
 

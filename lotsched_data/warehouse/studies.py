@@ -24,10 +24,13 @@ class SampleResult:
     profit: float
     gap: float
     shortfalls: tuple[Shortfall, ...]
+    total_profit: float | None = None
+    later_shortfall: float | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        return cls(plan.status, plan.profit, plan.gap, plan.shortfalls)
+        later = sum(row.quantity for row in plan.lookahead.shortfalls) if plan.lookahead else 0.0
+        return cls(plan.status, plan.profit, plan.gap, plan.shortfalls, plan.total_profit, later)
 
 
 SCENARIO_PLAN = Document("scenario", Plan)
@@ -65,10 +68,19 @@ def start_scenario(study: Run, base: Run, position: int, scenario: Scenario) -> 
     run.set_sources({week: base.run_id})
     changes = "; ".join(map(str, scenario.changes))
     db.execute(
-        "insert into planned.scenarios values (?, ?, ?, ?, ?)",
+        "insert into planned.scenarios (run_id, batch_id, position, parameter, changes)"
+        " values (?, ?, ?, ?, ?)",
         [run.run_id, study.run_id, position, scenario.parameter, changes],
     )
     return run
+
+
+def store_totals(run: Run, total: float, base_total: float, later_shortfall_change: float) -> None:
+    run.db.execute(
+        "update planned.scenarios"
+        " set total_profit = ?, base_total_profit = ?, later_shortfall_change = ? where run_id = ?",
+        [total, base_total, later_shortfall_change, run.run_id],
+    )
 
 
 def scenario_runs(study: Run) -> list[Run]:
@@ -95,6 +107,7 @@ def store_samples(
         "stress": [{"seed": seed, "samples": drawn, **spread.model_dump()}],
         "samples": [
             {"sample": sample, "status": found.status, "profit": found.profit, "gap": found.gap}
+            | {"total_profit": found.total_profit, "later_shortfall": found.later_shortfall}
             for sample, found in sorted(outcomes.items())
         ],
         "sample_shortfalls": [

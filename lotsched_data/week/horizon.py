@@ -143,8 +143,6 @@ def horizon(
     elif len(demand) and demand.max() < start:
         message = f"ends with the week of {demand.max().date()}, so only orders are planned for"
         faults.append(plant.fault("demand", message, severity="warning"))
-    later = min(settings.lookahead_weeks, max(given - weeks, 0)) * (
-        settings.closing_stock == "free"
-    )
+    later = min(settings.later_weeks, max(given - weeks, 0)) * (settings.closing_stock == "free")
     has_cover = any(tables[name]["cover_weeks"].any() for name in ("products", "materials"))
     return Horizon(weeks, later, weeks + later + MAX_HORIZON_WEEKS * has_cover), faults

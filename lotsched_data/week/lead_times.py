@@ -69,7 +69,7 @@ def _words(plant: Plant, net: Network, item: str, chain: _Chain, lead: int | Non
         remedy = "Only least demand is looked ahead for: give some, or raise horizon_weeks"
     elif (
         settings.closing_stock == "zero"
-        or net.reach >= settings.horizon_weeks + settings.lookahead_weeks
+        or net.reach >= settings.horizon_weeks + settings.later_weeks
     ):
         remedy = f"Raise {'horizon' if settings.closing_stock == 'zero' else 'lookahead'}_weeks"
         remedy += " and extend demand"

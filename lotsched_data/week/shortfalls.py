@@ -29,6 +29,7 @@ _WHY = {
     "frozen_lot": "a frozen lot is smaller than is now needed, or stands in the way",
     "opening_stock": "it was already in stock or on order",
     "several": "several limits bind at once, and lifting any one alone would not help",
+    "later_weeks": "it gives way to orders or dearer demand after the horizon",
     "time_limit": "the search ran out of time, so a longer --time-limit may remove it",
 }
 _WHY_WITH_NAME = {

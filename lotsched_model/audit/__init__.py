@@ -5,6 +5,7 @@ Nothing here is shared with the formulation or the search, so that a mistake in 
 
 from lotsched_model.audit import (
     clock,
+    closing_value,
     held,
     lines,
     lookahead,
@@ -41,7 +42,7 @@ _CHECKS = (
     profit,
     held,
     steadiness,
-    lookahead,
+    closing_value,
 )
 
 
@@ -52,7 +53,8 @@ def audit(problem: Problem, plan: Plan, *, hold: Plan | None = None) -> list[Vio
     only shrink.
     """
     # The sums below mean nothing while a row is missing, doubled or not a number.
-    if malformed := list(records.check(problem, plan)):
+    if malformed := list(records.check(problem, plan, problem.weeks)):
         return malformed
     ledger = Ledger(problem, plan, hold)
-    return [violation for module in _CHECKS for violation in module.check(ledger)]
+    found = [violation for module in _CHECKS for violation in module.check(ledger)]
+    return found or list(lookahead.check(ledger))

@@ -21,6 +21,7 @@ class InForce:
         self._bom: dict[str, list[Ingredient]] = defaultdict(list)
         for row in problem.bom:
             self._bom[row.product].append(row)
+        self.dated = {x.product for x in problem.bom if (x.valid_from, x.valid_to) != (None, None)}
         self._recipes: dict[tuple[str, str, int], dict[str | None, Recipe]] = {}
 
     def offer(self, supplier: str, material: str, week: int, number: int | None) -> Offer | None:
@@ -37,6 +38,7 @@ class InForce:
 
     def recipes(self, product: str, line: str, week: int) -> dict[str | None, Recipe]:
         """By name. A product that has none by name has one under `None`."""
+        week *= product in self.dated
         if (product, line, week) not in self._recipes:
             rows = [row for row in self._bom[product] if row.line in (None, line)]
             held = [row for row in rows if _holds(row, week)]

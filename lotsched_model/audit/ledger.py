@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from lotsched_model.audit.in_force import InForce
 from lotsched_model.audit.precision import Tally
-from lotsched_model.plan import Activity, Lot, Plan, Purchase, RoughSupply, Sequence
+from lotsched_model.plan import Activity, Lookahead, Lot, Plan, Purchase, Sequence
 from lotsched_model.problem import (
     ANY_FAMILY,
     AnnouncedLot,
@@ -23,17 +23,22 @@ from lotsched_model.problem import (
 
 
 class Ledger:
-    """Indexes only: the rules are in the modules that read them."""
+    """Indexes only: the rules are in the modules that read them.
 
-    def __init__(self, problem: Problem, plan: Plan, hold: Plan | None) -> None:
+    With `later`, the plan is stitched from the horizon and those weeks.
+    """
+
+    def __init__(
+        self, problem: Problem, plan: Plan, hold: Plan | None, later: Lookahead | None = None
+    ) -> None:
         self.problem, self.plan, self.hold = problem, plan, hold
-        self.weeks = range(problem.weeks)
-        self.last_week = problem.weeks - 1
+        self.weeks = range(problem.weeks + (later.weeks if later else 0))
+        self.last_week, self.loads = problem.weeks - 1, later.loads if later else ()
         # The weeks of demand given, and those of them that the look-ahead takes in.
         given = [row.week for row in problem.demand] + [row.week for row in problem.orders]
         self.known = 1 + max([self.last_week, *given])
-        later = problem.lookahead_weeks if problem.closing_stock == "free" else 0
-        self.reach = min(self.known, problem.weeks + later)
+        ahead = problem.lookahead_weeks if problem.closing_stock == "free" else 0
+        self.reach = min(self.known, problem.weeks + ahead)
 
         self.products = {product.name: product for product in problem.products}
         self.materials = {material.name: material for material in problem.materials}
@@ -62,8 +67,7 @@ class Ledger:
         for receipt in problem.receipts:
             self.receipts[receipt.material, receipt.week].append(receipt)
             self.received[receipt.material, receipt.week] += receipt.quantity
-        self.firm_lots = [row for row in problem.firm_lots if row.week in self.weeks]
-        firm = {(row.product, row.line, row.week) for row in self.firm_lots}
+        firm = {(row.product, row.line, row.week) for row in problem.firm_lots}
         self.frozen = [
             row
             for row in problem.announced_lots
@@ -123,14 +127,12 @@ class Ledger:
             if row := self.changeover(path.line, before, after):
                 yield row
 
-    def recipe(self, lot: Lot | RoughSupply) -> dict[str, float]:
+    def recipe(self, lot: Lot) -> dict[str, float]:
         """`records` has checked that it holds, as it has for an offer."""
-        names = (lot.product, lot.line) if isinstance(lot, Lot) else (lot.item, lot.source)
-        return self.in_force.recipes(*names, lot.week)[lot.recipe]
+        return self.in_force.recipes(lot.product, lot.line, lot.week)[lot.recipe]
 
-    def offer(self, x: Purchase | RoughSupply) -> Offer:
-        names = (x.supplier, x.material) if isinstance(x, Purchase) else (x.source, x.item)
-        offer = self.in_force.offer(*names, x.week, x.offer)
+    def offer(self, x: Purchase) -> Offer:
+        offer = self.in_force.offer(x.supplier, x.material, x.week, x.offer)
         assert offer
         return offer
 

@@ -1,87 +1,67 @@
-"""The rough plan of the later weeks: it fits the lines and suppliers, and owns up to the rest."""
+"""The later weeks, by the horizon's own checks: all but those of sequence and clock."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
-from lotsched_model.audit.floors import floors
+from lotsched_model.audit import (
+    lots,
+    orders,
+    profit,
+    purchases,
+    records,
+    resources,
+    sales,
+    shortfalls,
+    stock,
+)
 from lotsched_model.audit.ledger import Ledger
-from lotsched_model.audit.precision import SOLVER_ERROR, differs, exceeds, margin
+from lotsched_model.audit.precision import Tally, differs, exceeds, margin
 from lotsched_model.audit.violation import Violation, figure
-from lotsched_model.plan import Lookahead
+from lotsched_model.plan import Lookahead, RoughLoad
+from lotsched_model.stitching import stitched
 
-ByNameWeek = dict[tuple[str, int], float]
+_CHECKS = (orders, sales, lots, resources, purchases, stock, shortfalls, profit)
 
 
-def check(ledger: Ledger) -> Iterator[Violation]:
-    later = ledger.plan.lookahead
+def check(horizon: Ledger) -> Iterator[Violation]:
+    """For a plan whose horizon is sound."""
+    later = horizon.plan.lookahead
     if later and later.weeks:
-        weeks = range(ledger.reach)[ledger.last_week + 1 :][: later.weeks]
-        findings = [*_capacity(ledger, later), *_stock(ledger, later, weeks)]
-        if later.weeks != len(weeks):
-            findings.append(f"it covers {later.weeks} weeks, of at most {len(weeks)}")
-        yield from (Violation("lookahead", finding) for finding in findings)
+        yield from (Violation("lookahead", str(found)) for found in _findings(horizon, later))
 
 
-def _capacity(ledger: Ledger, later: Lookahead) -> Iterator[str]:
-    pace = {(r.product, r.line): r.unit_minutes for r in ledger.problem.routings}
-    dated = {(row.line, row.week): row.capacity_minutes for row in ledger.problem.calendar}
-    running: ByNameWeek = defaultdict(float)
-    for lot in later.lots:
-        running[lot.source, lot.week] += lot.quantity * pace[lot.item, lot.source]
-    for load in later.loads:
-        line, place = ledger.lines[load.line], f"line {load.line} in week {load.week}"
-        minutes = dated.get((load.line, load.week), line.capacity_minutes)
-        overtime = 0.0 if dated.get((load.line, load.week)) == 0 else line.overtime_minutes
-        run = running[load.line, load.week]
-        if differs(load.run_minutes, run) or differs(load.capacity_minutes, minutes):
-            yield f"{place} runs for {figure(run)} of its {figure(minutes)} minutes"
-        if exceeds(run + load.setup_minutes, minutes + min(load.overtime_minutes, overtime)):
-            yield f"{place} works longer than it can"
-
-    volume: ByNameWeek = defaultdict(float)
-    for order in later.purchases:
-        volume[order.source, order.week] += order.quantity
-    for (supplier, week), units in volume.items():
-        capacity = ledger.capacity(supplier, week)
-        if capacity is not None and exceeds(units, capacity):
-            yield f"{supplier} is asked for {figure(units)} in week {week}, above its capacity"
+def _findings(horizon: Ledger, later: Lookahead) -> Iterator[Violation]:
+    problem, plan, weeks = horizon.problem, stitched(horizon.plan), horizon.weeks.stop + later.weeks
+    if weeks > horizon.reach:
+        yield Violation("records", f"it covers {weeks} weeks, of at most {horizon.reach}")
+    elif not later.stock and plan.closing_value is None:
+        return  # Stored before format 5, in divisible lots and with no stock to check.
+    elif malformed := list(records.check(problem, plan, weeks)):
+        yield from malformed
+    else:
+        ledger = Ledger(problem, plan, horizon.hold, later)
+        yield from (violation for module in _CHECKS for violation in module.check(ledger))
+        dated = {(row.line, row.week): row.capacity_minutes for row in problem.calendar}
+        for load in later.loads:
+            yield from _load(ledger, load, dated.get((load.line, load.week)))
 
 
-def _stock(ledger: Ledger, later: Lookahead, weeks: range) -> Iterator[str]:
-    flow, size = _flows(ledger, later)
-    short = {(row.item, row.week, row.kind): row for row in later.shortfalls}
-    floor = floors(ledger)
-    for item in ledger.items:
-        stock, doubt = ledger.stock[item, ledger.last_week].closing, 0.0
-        # It is not said when late orders are delivered, so they are taken never to be.
-        for week in weeks:
-            demand, lost = ledger.demand.get((item, week)), short.get((item, week, "demand"))
-            wanted = ledger.ordered[item, week].total + (demand.min_quantity if demand else 0.0)
-            stock += flow[item, week] - wanted + (lost.quantity if lost else 0.0)
-            doubt += margin(size[item, week], wanted) + SOLVER_ERROR * size[item, week]
-            missing = short.get((item, week, "safety_stock"))
-            least = floor[item, week] - (missing.quantity if missing else 0.0)
-            if exceeds(least, stock, doubt):
-                yield f"{item} in week {week} is {figure(least - stock)} shorter than is reported"
-                break
-
-
-def _flows(ledger: Ledger, later: Lookahead) -> tuple[ByNameWeek, ByNameWeek]:
-    """What comes in less what recipes use; and the two added up."""
-    entries = list(ledger.received.items())
-    entries += [((x.material, x.arrival_week), x.good_quantity) for x in ledger.plan.purchases]
-    for x in later.purchases:
-        offer = ledger.offer(x)
-        entries.append(
-            ((x.item, x.week + ledger.lead(offer)), x.quantity * (1 - offer.defect_rate))
+def _load(ledger: Ledger, load: RoughLoad, dated: float | None) -> Iterator[Violation]:
+    line, place = ledger.lines[load.line], f"line {load.line} in week {load.week}"
+    minutes = line.capacity_minutes if dated is None else dated
+    run, setups = Tally(), Tally()
+    for lot in ledger.lots_on[load.line, load.week]:
+        run.add(ledger.routing(lot).unit_minutes, lot.quantity)
+        setups.add(ledger.routing(lot).setup_minutes)
+    used = run.total + max(load.setup_minutes, setups.total)
+    if differs(load.run_minutes, run.total, run.doubt) or differs(load.capacity_minutes, minutes):
+        yield Violation(
+            "line_time", f"{place} runs {figure(run.total)} of {figure(minutes)} minutes"
         )
-    for x in later.lots:
-        entries.append(((x.item, x.week), min(x.good_quantity, x.quantity)))
-        recipe = ledger.recipe(x).items()
-        entries += [((item, x.week), -per_unit * x.quantity) for item, per_unit in recipe]
-        entries += [((item, x.week), each * x.quantity) for item, each in ledger.given_off(x.item)]
-    flow: ByNameWeek = defaultdict(float)
-    size: ByNameWeek = defaultdict(float)
-    for index, units in entries:
-        flow[index], size[index] = flow[index] + units, size[index] + abs(units)
-    return flow, size
+    if exceeds(setups.total, load.setup_minutes) or load.changeover_cost < 0:
+        yield Violation("line_time", f"{place} allows too little for its setups")
+    if exceeds(used, minutes + line.overtime_minutes * (dated != 0), run.doubt):
+        yield Violation("line_time", f"{place} works longer than it can")
+    elif differs(
+        load.overtime_minutes, overtime := max(used - minutes, 0.0), run.doubt + margin(used)
+    ):
+        yield Violation("overtime", f"{place} works {figure(overtime)} minutes of overtime")

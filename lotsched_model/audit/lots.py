@@ -46,10 +46,11 @@ def _size(ledger: Ledger, lot: Lot) -> Iterator[Violation]:
 
 
 def _firm_lots(ledger: Ledger) -> Iterator[Violation]:
-    for firm in ledger.firm_lots:
+    for firm in (row for row in ledger.problem.firm_lots if row.week in ledger.weeks):
         quantity = ledger.started(firm)
-        # A held week can leave too little of an ingredient for a firm lot of any week.
-        too_little = exceeds(firm.quantity, quantity) and ledger.hold is None
+        # A held week can leave too little of an ingredient. A later week's lot draws a warning.
+        must_be_made = ledger.hold is None and firm.week <= ledger.last_week
+        too_little = exceeds(firm.quantity, quantity) and must_be_made
         if too_little or (firm.exact and exceeds(quantity, firm.quantity)):
             yield Violation(
                 "firm_lot",

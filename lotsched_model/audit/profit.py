@@ -73,6 +73,8 @@ def _making(ledger: Ledger) -> Iterator[Entry]:
         yield path.week, "overtime", -ledger.lines[path.line].overtime_cost, path.overtime_minutes
         for step in ledger.changeovers_of(path, as_timed=True):
             yield path.week, "changeovers", -1.0, step.cost
+    for load in ledger.loads:
+        yield load.week, "changeovers", -1.0, load.changeover_cost
 
 
 def _keeping(ledger: Ledger) -> Iterator[Entry]:

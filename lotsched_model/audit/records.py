@@ -1,14 +1,15 @@
 """The plan's shape: real numbers, known names, each row once, and no row missing."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import Any, get_args
 
 from lotsched_model.audit.in_force import InForce
 from lotsched_model.audit.precision import exceeds
 from lotsched_model.audit.violation import Violation
-from lotsched_model.plan import Component, Lookahead, Plan
+from lotsched_model.plan import Component, Plan
 from lotsched_model.problem import Problem
 
 _KEYS = {
@@ -24,10 +25,10 @@ _KEYS = {
 }
 
 
-def check(problem: Problem, plan: Plan) -> Iterator[Violation]:
+def check(problem: Problem, plan: Plan, weeks: int) -> Iterator[Violation]:
     yield from _numbers(plan)
     yield from _repeats(plan)
-    yield from _names(problem, plan)
+    yield from _names(problem, plan, range(weeks))
     yield from _in_force(problem, plan)
 
 
@@ -50,13 +51,21 @@ def _numbers(plan: Plan) -> Iterator[Violation]:
 
 def _repeats(plan: Plan) -> Iterator[Violation]:
     for table in _KEYS:
-        places = Counter(_place(table, row) for row in getattr(plan, table))
-        for place, count in places.items():
-            if count > 1:
-                yield Violation("records", f"{place} appears {count} times")
+        for first, *others in _by_key(table, getattr(plan, table)):
+            if others:
+                yield Violation(
+                    "records", f"{_place(table, first)} appears {len(others) + 1} times"
+                )
 
 
-def _names(problem: Problem, plan: Plan) -> Iterator[Violation]:
+def _by_key(table: str, rows: Iterable[Any]) -> Iterable[list[Any]]:
+    found, key = defaultdict(list), attrgetter(*_KEYS[table])
+    for row in rows:
+        found[key(row)].append(row)
+    return found.values()
+
+
+def _names(problem: Problem, plan: Plan, weeks: range) -> Iterator[Violation]:
     products = [(product.name,) for product in problem.products]
     items = products + [(material.name,) for material in problem.materials]
     lines = [(line.name,) for line in problem.lines]
@@ -71,7 +80,6 @@ def _names(problem: Problem, plan: Plan) -> Iterator[Violation]:
         ("shortfalls", ("item",), items + [(store.name,) for store in problem.stores]),
         ("profit_lines", ("component",), [(component,) for component in get_args(Component)]),
     ]
-    weeks = range(problem.weeks)
     for table, columns, names in known:
         allowed, present = set(names), set()
         for row in getattr(plan, table):
@@ -90,17 +98,16 @@ def _names(problem: Problem, plan: Plan) -> Iterator[Violation]:
 
 
 def _in_force(problem: Problem, plan: Plan) -> Iterator[Violation]:
-    in_force, later = InForce(problem), plan.lookahead or Lookahead(targets=())
-    orders = [(x.supplier, x.material, x.week, x.offer) for x in plan.purchases]
-    orders += [(x.source, x.item, x.week, x.offer) for x in later.purchases]
-    for supplier, item, week, number in orders:
-        if not in_force.offer(supplier, item, week, number):
-            yield Violation("records", f"{supplier} has no offer of {item} in week {week}")
-    lots = [(x.product, x.line, x.week, x.recipe) for x in plan.lots]
-    lots += [(x.item, x.source, x.week, x.recipe) for x in later.lots]
-    for product, line, week, name in lots:
-        if name not in in_force.recipes(product, line, week):
-            yield Violation("records", f"{product} has no such recipe in week {week}: {name!r}")
+    in_force = InForce(problem)
+    for x in plan.purchases:
+        if not in_force.offer(x.supplier, x.material, x.week, x.offer):
+            yield Violation(
+                "records", f"{x.supplier} has no offer of {x.material} in week {x.week}"
+            )
+    for lot in plan.lots:
+        if lot.recipe not in in_force.recipes(lot.product, lot.line, lot.week):
+            what = f"{lot.product} has no such recipe in week {lot.week}"
+            yield Violation("records", f"{what}: {lot.recipe!r}")
 
 
 def _place(table: str, row: Any) -> str:

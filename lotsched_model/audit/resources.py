@@ -1,6 +1,7 @@
 """The minutes that the lines take of each shared resource."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 
 from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import Tally, exceeds
@@ -13,14 +14,15 @@ def check(ledger: Ledger) -> Iterator[Violation]:
     for resource in ledger.problem.resources:
         rows = [row for row in ledger.problem.resource_use if row.resource == resource.name]
         rows.sort(key=lambda row: (row.product is None, row.line is None))
+        figures = cache(partial(_figures, rows))
         used = {week: Tally() for week in ledger.weeks}
         for lot in ledger.plan.lots:
-            routing, (crew, own) = ledger.routing(lot), _figures(rows, lot.line, lot.product)
+            routing, (crew, own) = ledger.routing(lot), figures(lot.line, lot.product)
             used[lot.week].add(crew * routing.unit_minutes + own, lot.quantity)
             used[lot.week].add(crew * routing.setup_minutes)
         for path in ledger.plan.sequences:
             for step in ledger.changeovers_of(path):
-                used[path.week].add(_figures(rows, path.line, None)[0] * step.minutes)
+                used[path.week].add(figures(path.line, None)[0] * step.minutes)
         for week, minutes in used.items():
             most = dated.get((resource.name, week), resource.capacity_minutes)
             if exceeds(minutes.total, most, minutes.doubt):

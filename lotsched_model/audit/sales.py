@@ -58,7 +58,6 @@ def earnings(ledger: Ledger, sale: Sale, served: OrderWeek) -> list[tuple[float,
 
 def overdue(ledger: Ledger, sale: Sale) -> float:
     """The backlog beyond late orders, and beyond what the service level lets wait a week."""
-    share = (
-        0.0 if sale.week == ledger.last_week else 1 - ledger.products[sale.product].service_level
-    )
+    is_an_end = sale.week in (ledger.last_week, ledger.weeks[-1])
+    share = 0.0 if is_an_end else 1 - ledger.products[sale.product].service_level
     return max(sale.backlog - sale.late - share * (sale.accepted - sale.ordered), 0.0)

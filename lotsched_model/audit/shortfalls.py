@@ -1,6 +1,7 @@
 """The plan owns up to all that it leaves unmet, and to nothing else."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import get_args
 
 from lotsched_model.audit.floors import floors
@@ -14,6 +15,7 @@ from lotsched_model.plan import Cause
 
 
 def check(ledger: Ledger) -> Iterator[Violation]:
+    served = cache(partial(order_weeks, ledger))
     for row in ledger.plan.shortfalls:
         if row.cause not in get_args(Cause) or (
             (row.kind == "storage") != (row.cause == "opening_stock")
@@ -24,7 +26,7 @@ def check(ledger: Ledger) -> Iterator[Violation]:
             )
         late = 0.0
         if row.kind == "demand" and row.item in ledger.products:
-            late = order_weeks(ledger, row.item)[row.week].still_open
+            late = served(row.item)[row.week].still_open
         if differs(row.late, late):
             yield _misreported(row.item, row.week, "late", late, row.late)
 
@@ -43,10 +45,9 @@ def check(ledger: Ledger) -> Iterator[Violation]:
 
 def _lacks(ledger: Ledger) -> Iterator[Violation]:
     """What is said to bind is an ingredient, and what is said to wait does."""
-    later = ledger.plan.lookahead.shortfalls if ledger.plan.lookahead else ()
     ingredients = {row.material for row in ledger.problem.bom if row.quantity}
     waits = {name for name, product in ledger.products.items() if product.lead_weeks}
-    for row in (*ledger.plan.shortfalls, *later):
+    for row in ledger.plan.shortfalls:
         wrong = [x.item for x in row.lacks if x.item not in ingredients or not x.quantity > 0]
         if row.waiting and row.waiting not in ingredients & waits:
             wrong.append(row.waiting)

@@ -1,11 +1,13 @@
 """Frozen lots, and the costs that only steer."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
 from lotsched_model.audit.ledger import Ledger
 from lotsched_model.audit.precision import Tally, differs, exceeds, misstates
 from lotsched_model.audit.violation import Violation, figure
+from lotsched_model.plan import Lookahead
 
 # A week, a component, an amount of money per unit, and the units.
 Entry = tuple[int, str, float, float]
@@ -28,7 +30,7 @@ def check(ledger: Ledger) -> Iterator[Violation]:
     for cost in plan.steering:
         stated[cost.week, cost.component] += cost.amount
     due: dict[tuple[int, str], Tally] = defaultdict(Tally, {key: Tally() for key in stated})
-    for entries in (_changes, _buffers, _later_holding, _left_for_later):
+    for entries in (_changes, _buffers, _later_holding, _left_for_later, _never_used):
         for week, component, rate, units in entries(ledger):
             due[week, component].add(rate, units)
     for (week, component), tally in due.items():
@@ -63,29 +65,50 @@ def _buffers(ledger: Ledger) -> Iterator[Entry]:
 
 
 def _later_holding(ledger: Ledger) -> Iterator[Entry]:
-    last, arriving = ledger.last_week, defaultdict(list)
-    for order in ledger.plan.purchases:
-        if order.arrival_week > last and not ledger.is_held(order.week):
-            arriving[order.material].append(order)
-    for target in ledger.plan.lookahead.targets if ledger.plan.lookahead else ():
-        if target.week > last:
-            there = ledger.stock[target.item, last].closing + sum(
-                x.good_quantity for x in arriving[target.item] if x.arrival_week <= target.week
-            )
-            sale = ledger.sales.get((target.item, last))
-            there -= sale.backlog if sale else 0.0
-            surplus = max(there - target.quantity, 0.0)
-            yield last, "later_holding", ledger.items[target.item].holding_cost, surplus
+    left = _Left(ledger)
+    for target in (x for x in left.aims.targets if x.week > ledger.last_week):
+        surplus = max(left.by(target.item, target.week) - target.quantity, 0.0)
+        yield ledger.last_week, "later_holding", ledger.items[target.item].holding_cost, surplus
 
 
 def _left_for_later(ledger: Ledger) -> Iterator[Entry]:
     """What stock is worth is the planner's estimate too."""
-    last, left = ledger.last_week, defaultdict[str, float](float)
-    for order in ledger.plan.purchases:
-        if order.arrival_week > last and not ledger.is_held(order.week):
-            left[order.material] += order.good_quantity
-    for value in ledger.plan.lookahead.values if ledger.plan.lookahead else ():
-        sale = ledger.sales.get((value.item, last))
-        there = left[value.item] + ledger.stock[value.item, last].closing
-        lack = value.quantity - there + (sale.backlog if sale else 0.0)
-        yield last, "left_for_later", value.cost, max(lack, 0.0)
+    left = _Left(ledger)
+    for value in left.aims.values:
+        lack = value.quantity - left.by(value.item, left.ends[value.item])
+        yield ledger.last_week, "left_for_later", value.cost, max(lack, 0.0)
+
+
+def _never_used(ledger: Ledger) -> Iterator[Entry]:
+    left, dearest = _Left(ledger), defaultdict[str, tuple[float, float]](lambda: (0.0, 0.0))
+    for outlet in left.aims.outlets:
+        item, end = outlet.item, left.ends[outlet.item]
+        newer = sum(units for week, units in left.supply[item] if outlet.since <= week <= end)
+        charge = outlet.cost, max(left.by(item, end) - newer - outlet.quantity, 0.0)
+        dearest[item] = max(dearest[item], charge, key=math.prod)
+    for cost, units in dearest.values():
+        yield ledger.last_week, "never_used", cost, units
+
+
+class _Left:
+    """What the horizon leaves. An item's orders count until the week of its last target."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, plan = ledger, ledger.plan
+        self.aims = plan.lookahead or Lookahead(targets=())
+        self.ends: dict[str, int] = defaultdict(lambda: ledger.last_week)
+        for target in self.aims.targets:
+            self.ends[target.item] = max(self.ends[target.item], target.week)
+        self.supply: dict[str, list[tuple[int, float]]] = defaultdict(list)
+        for order in (x for x in plan.purchases if not ledger.is_held(x.week)):
+            self.supply[order.material].append((order.arrival_week, order.good_quantity))
+        for lot in plan.lots:
+            self.supply[lot.product].append((lot.week, lot.good_quantity))
+            for item, each in ledger.given_off(lot.product):
+                self.supply[item].append((lot.week, each * lot.quantity))
+
+    def by(self, item: str, week: int) -> float:
+        last = self.ledger.last_week
+        sale = self.ledger.sales.get((item, last))
+        arrived = sum(units for came, units in self.supply[item] if last < came <= week)
+        return self.ledger.stock[item, last].closing - (sale.backlog if sale else 0.0) + arrived

@@ -69,7 +69,8 @@ def _inflows(ledger: Ledger) -> tuple[ByItemWeek, ByItemWeek]:
     unasked: ByItemWeek = defaultdict(float, ledger.received)
     for purchase in ledger.plan.purchases:
         arriving[purchase.material, purchase.arrival_week] += purchase.good_quantity
-        if ledger.is_held(purchase.week):
+        is_handed_on = purchase.week <= ledger.last_week < purchase.arrival_week
+        if ledger.is_held(purchase.week) or is_handed_on:
             unasked[purchase.material, purchase.arrival_week] += purchase.good_quantity
     for lot in ledger.plan.lots:
         arriving[lot.product, lot.week] += lot.good_quantity
@@ -172,13 +173,18 @@ def _readiness(
 def _forced(
     ledger: Ledger, item: str, counted: float, unasked: ByItemWeek
 ) -> Iterator[tuple[float, float]]:
-    """What is left each week had the plan taken the same out and put none in; and the doubt."""
+    """What is left each week had the plan taken the same out and put none in; and the doubt.
+
+    The later weeks inherit all that the horizon leaves.
+    """
     forced, doubt = counted, 0.0
     for week in ledger.weeks:
         taken = _outflow(ledger, item, week) + ledger.stock[item, week].expired
         forced = max(forced + unasked[item, week] - taken, 0.0)
         doubt += ledger.recipe_use[item, week].doubt + margin(taken)
         yield forced, doubt
+        if week == ledger.last_week:
+            forced = ledger.stock[item, week].closing
 
 
 def _storage(

@@ -67,6 +67,8 @@ def balance(draft: Draft, number: int) -> None:
         level = max(bucket.floor, target, bucket.aim)
         put(draft, LACKING, at, _lack(level, cover, item.tolerance))
         before = closing
+    if item.end_outlet > item.first_outlet:
+        cost += _never_used(draft, number, before - state[OWED][first + item.weeks - 1])
     if item.end_order > item.first_order:
         cost -= _order_revenue(draft, number)
 
@@ -117,6 +119,17 @@ def _serve(draft: Draft, number: int) -> float:
         put(draft, ACCEPTED, first + week, sold)
         put(draft, OWED, first + week, late + (scratch[DEBT][week] if item.owes else 0.0))
     return violations
+
+
+@kernel
+def _never_used(draft: Draft, number: int, left: float) -> float:
+    item, cost = draft.items[number], 0.0
+    for k in range(item.first_outlet, item.end_outlet):
+        units = left - draft.outlets[k].quantity
+        for week in range(draft.outlets[k].since, item.weeks):
+            units -= draft.state[SUPPLY][number * draft.weeks + week]
+        cost = max(cost, draft.outlets[k].cost * units)
+    return cost
 
 
 @kernel

@@ -21,6 +21,7 @@ from lotsched_model.draft.tables import (
     Input,
     Item,
     Orders,
+    Outlet,
     Segment,
     Share,
     Slot,
@@ -126,6 +127,8 @@ class Flattened:
         tables.buckets.extend(self._bucket(point, week) for week in net.stock_weeks)
         orders = [Orders(*x) for x in point.orders if x.week in net.weeks]
         tables.orders.extend(sorted(orders, key=lambda x: x.price))
+        outlets = [Outlet(x.since, x.quantity, x.cost) for x in net.outlets.get(name, ())]
+        tables.outlets.extend(outlets)
         flow = max(self.upper_bounds.outflow(name, week) for week in net.weeks)
         tables.items.append(
             Item(
@@ -148,6 +151,8 @@ class Flattened:
                 shelf=point.shelf,
                 waste_cost=point.waste_cost,
                 space=point.space,
+                first_outlet=len(tables.outlets) - len(outlets),
+                end_outlet=len(tables.outlets),
             )
         )
 

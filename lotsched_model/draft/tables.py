@@ -43,6 +43,8 @@ class Item(NamedTuple):
     shelf: int  # The further weeks for which its supply keeps.
     waste_cost: float
     space: float
+    first_outlet: int
+    end_outlet: int
 
 
 class Bucket(NamedTuple):
@@ -90,6 +92,14 @@ class Cutoff(NamedTuple):
 
     since: int
     lasting: float
+
+
+class Outlet(NamedTuple):
+    """What is left from before the week `since`, beyond `quantity`, is charged at `cost`."""
+
+    since: int
+    quantity: float
+    cost: float
 
 
 class Source(NamedTuple):
@@ -223,6 +233,7 @@ class Draft(NamedTuple):
     pieces: list[Segment]
     orders: list[Orders]
     cutoffs: list[Cutoff]
+    outlets: list[Outlet]
     sources: list[Source]
     inputs: list[Input]
     slots: list[Slot]

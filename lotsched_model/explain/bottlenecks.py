@@ -41,16 +41,11 @@ class Option(NamedTuple):
 
 
 class Bottlenecks:
-    """With `has_floors`, an ingredient's safety stock is not to be used up.
+    """With `has_floors`, an ingredient's safety stock is not to be used up."""
 
-    No run starts before the week `since`.
-    """
-
-    def __init__(
-        self, usage: Usage, *, has_floors: bool, has_waits: bool = True, since: int = 0
-    ) -> None:
+    def __init__(self, usage: Usage, *, has_floors: bool, has_waits: bool = True) -> None:
         self.net, self.usage = usage.net, usage
-        self._has_floors, self._has_waits, self._since = has_floors, has_waits, since
+        self._has_floors, self._has_waits = has_floors, has_waits
         self._spare: dict[str, dict[int, float]] = {}
         self._best: dict[tuple[str, int], Option] = {}
         self._own: dict[tuple[str, int], Option] = {}
@@ -60,14 +55,10 @@ class Bottlenecks:
 
     def by(self, item: str, week: int) -> Option:
         """The fewest limits to lift for more of the item by this week. None if there is room."""
-        if week < self._since:
+        if week < 0:
             return Option().but("lead_time", item)
         first = week
-        while (
-            first > self._since
-            and (item, first) not in self._best
-            and self.within(item, first).blocks
-        ):
+        while first > 0 and (item, first) not in self._best and self.within(item, first).blocks:
             first -= 1
         for t in (t for t in range(first, week + 1) if (item, t) not in self._best):
             earlier = [self._carried(item, t - 1)] if t > first else []
@@ -113,7 +104,7 @@ class Bottlenecks:
     def _carried(self, item: str, week: int) -> Option:
         """Had by this week, and kept for the next."""
         net, point, option = self.net, self.net.points[item], self._best[item, week]
-        if self.usage.stock[item, week].closing >= self.room(item, week) - _A_LITTLE:
+        if self.usage.stock[item, week].closing >= net.storage(item, week) - _A_LITTLE:
             option = option.but("storage", item)
         if point.store:
             key = "store", point.store
@@ -128,23 +119,17 @@ class Bottlenecks:
             option = option.but("shelf_life", item)
         return option
 
-    def room(self, item: str, week: int) -> float:
-        net = self.net
-        return net.room(item, week) if week in net.weeks else net.points[item].storage[week]
-
     def _more(self, op: Operation, week: int, units: float) -> float:
         """What a week must start on top of its run, for so many units past any scrap."""
-        if week > self.net.last_week:
-            return units  # The later weeks have no lot sizes.
         started = self.usage.started.get((op.number, week), 0.0)
         return op.size(started + units if started else op.scrap + units) - started
 
     def _run(self, op: Operation, week: int) -> Option:
         net, usage = self.net, self.usage
-        if week < self._since or (net.is_held(week) and not op.is_make):
+        if week < 0 or (net.is_held(week) and not op.is_make):
             return Option().but("lead_time", op.output)
         started, more = usage.started.get((op.number, week), 0.0), self._more(op, week, _A_LITTLE)
-        is_new = not started and week <= net.last_week
+        is_new = not started
         changing = self._changeover(op, week) if is_new and op.family else {}
         own = {
             (_FULL[key[0]], key[1])
@@ -169,16 +154,19 @@ class Bottlenecks:
         line, path = self.net.lines[op.source], self.usage.paths[op.source, week]
         if not path or op.family in path:
             return {}
-        step = line.changeover(path[-1], op.family)
-        if not step.allowed:
+        if week > self.net.last_week:
+            minutes = line.usual_entry[op.family][0]
+        elif (step := line.changeover(path[-1], op.family)).allowed:
+            minutes = step.minutes
+        else:
             return {("line", op.source): math.inf}
-        return {key: rate * step.minutes for key, rate in line.changing.items()}
+        return {key: rate * minutes for key, rate in line.changing.items()}
 
     def _fits(self, item: str, week: int, good: float) -> bool:
         """Whether a least run has somewhere to go, beyond what could be sold or used of it."""
         point, usage = self.net.points[item], self.usage
         outlet = point.max_demand[week] + point.owed_by(week) + usage.used[item, week] + _A_LITTLE
-        return good <= outlet + self.room(item, week) - usage.stock[item, week].closing
+        return good <= outlet + self.net.storage(item, week) - usage.stock[item, week].closing
 
     def _lack(self, item: str, week: int, units: float) -> tuple[float, int] | None:
         """How much more a recipe's use would need, and by which week. `None` if that can be had."""

@@ -21,10 +21,6 @@ class CauseFinder:
         """`is_plants` says that a longer search is not likely to remove the shortfall."""
         finder = self._bottlenecks
         option = finder.by(row.item, row.week)
-        if not option.blocks and row.week > self.net.last_week:
-            # The horizon had room, and reasons of its own not to use it.
-            finder = self._after_horizon
-            option = finder.by(row.item, row.week)
         if known and not _named(option.blocks, known):
             option = finder.within(row.item, row.week)
         cause, name = self._cause(row, option.blocks, known, is_plants)
@@ -51,10 +47,6 @@ class CauseFinder:
     def _without_waits(self) -> Bottlenecks:
         return Bottlenecks(self._usage, has_floors=self._has_floors, has_waits=False)
 
-    @cached_property
-    def _after_horizon(self) -> Bottlenecks:
-        return Bottlenecks(self._usage, has_floors=self._has_floors, since=len(self.net.weeks))
-
     def _cause(
         self, row: Shortfall, blocks: Blocks, known: Cause | None, is_plants: bool
     ) -> tuple[Cause, str | None]:
@@ -74,7 +66,7 @@ class CauseFinder:
         if blocks:
             cause, name = min(blocks)
             return cause if len(causes) == 1 else "several", name
-        if self._bottlenecks.room(row.item, row.week) < point.floor[row.week]:
+        if self.net.storage(row.item, row.week) < point.floor[row.week]:
             return "storage", row.item
         if self._has_floors and not point.shelf:
             return "shelf_life", row.item

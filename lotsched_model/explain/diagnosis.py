@@ -31,7 +31,8 @@ def explained(
     deadline: Deadline,
 ) -> tuple[Shortfall, ...]:
     """The plan's shortfalls with their causes. Only a small plant's take time to find."""
-    of_kind = grouped((row for row in plan.shortfalls if row.kind != "storage"), _objective)
+    untold = (row for row in plan.shortfalls if row.cause not in ("opening_stock", "later_weeks"))
+    of_kind = grouped(untold, _objective)
     unavoidable = [row for rows in of_kind.values() if search for row in _unavoidable(search, rows)]
     exact: dict[Shortfall, Cause] = {}
     if (

@@ -7,6 +7,7 @@ from lotsched_model.formulation import (
     independent_changeovers,
     operations,
     orders,
+    outlets,
     price_breaks,
     safety_stock,
     sales,
@@ -47,6 +48,7 @@ CONCEPTS = (
     safety_stock,
     buffers,
     targets,
+    outlets,
 )
 
 

@@ -12,6 +12,7 @@ def columns_about(upper_bounds: UpperBounds) -> int:
     return (
         weekly * len(net.weeks)
         + 4 * len(net.targets)
+        + len(net.outlets)
         + sum(map(len, net.values.values()))
         + sum(3 if net.operations[number].is_make else 5 for number, _ in upper_bounds.most)
     )

@@ -1,1 +1,1 @@
-"""The weeks after the horizon, planned roughly: what they need from it, and how they then go."""
+"""What the weeks after the horizon need from it, and one plan over both."""

@@ -5,7 +5,7 @@ from collections import defaultdict
 from statistics import fmean
 
 from lotsched_model.network.network import Network
-from lotsched_model.network.requirements import requirements
+from lotsched_model.network.requirements import Needs
 from lotsched_model.network.types import CapacityKey, Operation
 
 # A busy line runs longer lots, sooner than lose more of its week than this.
@@ -13,22 +13,22 @@ GREATEST_SHARE = 0.5
 
 # In standard deviations of the week's load, and at most as a share of the week.
 RESERVE, GREATEST_RESERVE = 0.5, 0.25
-# Changeovers into a family are averaged over so many others.
-SAMPLED_FAMILIES = 20
 
 
 class Allowances:
     """Each product is taken to run at its economic interval, within the horizon's length."""
 
-    def __init__(self, net: Network) -> None:
-        self.net, self.needs = net, requirements(net, range(net.known))
+    def __init__(self, net: Network, needs: dict[str, Needs]) -> None:
+        self.net, self.needs = net, needs
+        # By operation: a usual week's units, and its usual run.
+        self._weekly: dict[Operation, float] = {}
         self._lots: dict[Operation, float] = {}
         setups: dict[CapacityKey, float] = defaultdict(float)
         visits: dict[tuple[str, str], float] = defaultdict(float)
         for op in net.makes:
             supply = self.needs[op.output].supply[: net.reach]
             if needed := [units for units in supply if units]:
-                weekly = fmean(needed) / op.yield_rate
+                self._weekly[op] = weekly = fmean(needed) / op.yield_rate
                 self._lots[op] = lot = self._usual_lot(op, weekly)
                 # Of the weeks from its first need on, the share in which it has any.
                 often = len(needed) / (len(supply) - supply.index(needed[0]))
@@ -62,6 +62,13 @@ class Allowances:
         """With the start-up scrap spread over a usual lot."""
         return op.yield_rate / (1 + op.scrap / self._lots.get(op, math.inf))
 
+    def cycle_cost(self, op: Operation) -> float:
+        """A unit's share of its usual lot's setup, and of holding that lot."""
+        if not (lot := self._lots.get(op)):
+            return 0.0
+        weeks = max(lot / self._weekly[op] - 1, 0.0) / 2
+        return op.run_cost / lot + self.net.points[op.output].holding_cost * weeks
+
     def _usual_lot(self, op: Operation, weekly: float) -> float:
         point = self.net.points[op.output]
         holding, longest = point.holding_cost, weekly * min(len(self.net.weeks), point.shelf + 1)
@@ -72,13 +79,8 @@ class Allowances:
     def _changeover_minutes(self, line: str, visits: dict[str, float]) -> float:
         if line not in self.net.sequenced_lines or len(visits) < 2:
             return 0.0
-        minutes = 0.0
-        for family, often in visits.items():
-            others = [f for f in list(visits)[: SAMPLED_FAMILIES + 1] if f != family]
-            steps = (self.net.lines[line].changeover(other, family) for other in others)
-            # A good sequence takes the quicker half.
-            ways = sorted(step.minutes for step in steps if step.allowed) or [0.0]
-            minutes += often * fmean(ways[: math.ceil(len(ways) / 2)])
+        entries = self.net.lines[line].usual_entry
+        minutes = sum(often * entries[family][0] for family, often in visits.items())
         # Each week starts on the family that the last one ended on.
         return minutes * max(1 - 1 / sum(visits.values()), 0.0)
 

@@ -13,12 +13,12 @@ if TYPE_CHECKING:
 
 def add_shelf_life(rough: "Rough", item: str) -> None:
     net, lp, count = rough.net, rough.lp, len(rough.weeks)
-    shelf = net.points[item].shelf
+    point, cut = net.points[item], rough.cut
+    shelf = point.shelf
     waste = lp.columns(np.full(count, math.inf))
     lp.put(rough.balance[item], waste, 1.0)
-    lp.charge(Rank.COST, waste, net.points[item].waste_cost * rough.pays)
-
-    lasting = rough.weekly(lambda week: _lasting(rough, item, week))
+    lp.charge(Rank.COST, waste, point.waste_cost * rough.pays)
+    lasting = rough.weekly(point.lasting)
     only_fresh = lp.rows(-math.inf, lasting - rough.level[item])
     rough.put_closing(only_fresh, item, slice(None), 1.0)
     for columns, weeks, rate in rough.inflows[item]:
@@ -26,20 +26,10 @@ def add_shelf_life(rough: "Rough", item: str) -> None:
             keeps = weeks + age < count
             lp.put(only_fresh[weeks[keeps] + age], columns[keeps], -rate)
 
-    if cut := rough.cut:
-        # The horizon's own stock must be there until it expires, as it will be in the real plan.
-        given = rough.arriving(item)
-        ending = np.append(rough.opening(item), lasting[:-1]) + given - lasting
-        not_before = lp.rows(-math.inf, np.maximum(ending[:cut], 0.0) * (1 + 1e-9))
-        lp.put(not_before, waste[:cut], 1.0)
-        for columns, weeks, rate in rough.inflows[item]:
-            ends = weeks + shelf < cut
-            lp.put(not_before[weeks[ends] + shelf], columns[ends], -rate)
-
-
-def _lasting(rough: "Rough", item: str, week: int) -> float:
-    point, window = rough.net.points[item], rough.window
-    fresh = point.fresh_weeks(week)
-    if window.stock is None and rough.weeks.start > fresh.start:
-        return math.inf  # What it starts with is taken to be new.
-    return point.lasting(week) + sum(window.arriving.get((item, t), 0.0) for t in fresh)
+    # The horizon's own stock must be there until it expires, as it will be in the real plan.
+    ending = np.append(point.opening, lasting[:-1]) + rough.arriving(item) - lasting
+    not_before = lp.rows(-math.inf, np.maximum(ending[:cut], 0.0) * (1 + 1e-9))
+    lp.put(not_before, waste[:cut], 1.0)
+    for columns, weeks, rate in rough.inflows[item]:
+        ends = weeks + shelf < cut
+        lp.put(not_before[weeks[ends] + shelf], columns[ends], -rate)

@@ -7,13 +7,13 @@ import numpy as np
 from lotsched_model.lookahead.rough import Rough
 from lotsched_model.lookahead.terms import Rank
 from lotsched_model.mip.program import Places, Vector
+from lotsched_model.network.types import Operation
 
 # These are charged at an item's price or cost already.
 IN_MONEY = (
+    Rank.ORDERS,
     Rank.DEMAND,
     Rank.SAFETY_STOCK,
-    Rank.LATER_DEMAND,
-    Rank.LATER_SAFETY_STOCK,
     Rank.BUFFERS,
     Rank.COST,
 )
@@ -38,9 +38,23 @@ class PricedRough(Rough):
     def _paying_weeks(self) -> Vector:
         return np.ones(len(self.weeks))
 
-    def _reserve(self, line: str, week: int) -> float:
+    def _unit_cost(self, op: Operation) -> Vector:
+        """Were setups free in later weeks, the horizon would put all its own off."""
+        return super()._unit_cost(op) + self.allowances.cycle_cost(op)
+
+    def _keep_reserve(self, line: str, rows: Places) -> None:
         """Overtime that is priced is seldom planned for, so it serves as the reserve."""
-        return max(super()._reserve(line, week) - self.net.line_time(line).extra[week], 0.0)
+        extra = self.net.line_time(line).extra
+        reserve = self.weekly(lambda t: max(self.allowances.reserve(line, t) - extra[t], 0.0))
+        if reserve.any():
+            kept = self.lp.columns(reserve)
+            self.lp.put(rows, kept, 1.0)
+            self.lp.put(self.lp.rows(reserve, reserve), kept, 1.0)
+
+    def _charge_far_ahead(self, item: str, columns: Places, share: float) -> None:
+        """Not in the horizon, which must find its stock worth just what the duals say."""
+        holding = max(self.net.points[item].holding_cost, LEAST_HOLDING * self.worth(item))
+        self.lp.charge(Rank.COST, columns, share * holding * self.is_later)
 
     def _last_week_in_doubt(self, item: str) -> float:
         return math.inf

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
 from lotsched_model.lookahead.allowances import Allowances
 from lotsched_model.lookahead.builder import LpBuilder
 from lotsched_model.lookahead.freshness import add_shelf_life
-from lotsched_model.lookahead.terms import BLEND, Rank, Window, ready_offer
+from lotsched_model.lookahead.terms import BLEND, Rank, ready_offer
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.mip.highs import Solver
 from lotsched_model.mip.program import Places, Vector
@@ -20,26 +20,33 @@ from lotsched_model.network.network import Network
 from lotsched_model.network.types import Capacity, Firm, Operation
 from lotsched_model.search.params import SearchParams
 
+# HiGHS's code for this way of pricing, which is the quickest on these programs.
+DEVEX = {"simplex_dual_edge_weight_strategy": 1}
+# Stock for more than so many weeks to come counts for more, by a share at each step. So what is
+# built ahead is spread over the products that will sell soonest.
+SPREAD_WEEKS, SPREAD_SURCHARGE = (2, 6, 16), 0.2
+# What a later shortfall weighs beside the horizon's: just enough less to settle ties.
+LATER_SHARE = 0.999
+
 
 class Rough:
-    """The model of one window. Every table of columns is by week from its first.
+    """The horizon and its later weeks. Every table of columns is by week.
 
-    If it takes in the horizon, only the horizon's costs count, and the later weeks start from the
-    part of its closing stock that is `handed` on. So they ask for nothing that they can do alone.
+    Only the horizon's costs count, and the later weeks start from the part of its closing stock
+    that is `handed` on. So they ask for nothing that they can do alone. If it `is_lean`, it keeps
+    nothing in hand that stock values provide for.
     """
 
-    def __init__(self, net: Network, allowances: Allowances, window: Window) -> None:
-        self.net, self.allowances, self.window = net, allowances, window
-        self.lp, self.weeks = LpBuilder(), window.weeks
+    def __init__(self, net: Network, allowances: Allowances, *, is_lean: bool = False) -> None:
+        self.net, self.allowances, self.is_lean = net, allowances, is_lean
+        self.lp, self.weeks, self.cut = LpBuilder(), range(net.reach), len(net.weeks)
         self.is_later = np.array(self.weeks) > net.last_week
-        # Where the later weeks begin in a table.
-        self.cut = max(len(net.weeks) - self.weeks.start, 0)
         self.pays = self._paying_weeks()
         self.runs: dict[Operation, Places] = {}
         self.handed: dict[str, int] = {}
-        self.asking: dict[str, int] = {}
         self.unmet: dict[str, Places] = {}
         self.late: dict[str, Places] = {}
+        self.backlog: dict[str, Places] = {}
         self.missing: dict[str, Places] = {}
         # An item's closing stock is its `level`, plus these columns at these rates.
         self.level: dict[str, Vector] = {}
@@ -58,8 +65,7 @@ class Rough:
         for item in net.points:
             self._add_stock(item)
         for op in net.operations:
-            if op.is_make or self.cut or not ready_offer(net, op.output):
-                self._add_runs(op)
+            self._add_runs(op)
         for firm in (firm for firm in net.firm if firm.week in self.weeks):
             self._add_firm(firm)
         for item in (name for name, point in net.points.items() if point.wait):
@@ -69,13 +75,12 @@ class Rough:
         for store in net.stores:
             self._add_store(store)
 
-    def solve(self, params: SearchParams, deadline: Deadline, **options: Any) -> Vector | None:
-        """`None` if there is too little time. `options` are HiGHS's, for a large model."""
+    def solve(self, params: SearchParams, deadline: Deadline) -> Vector | None:
+        """`None` if there is too little time."""
         program, objectives = self.lp.program(), [self.lp.objective(rank) for rank in Rank]
         if self.lp.height > params.lookahead.exact_rough_rows:
             # An objective that leaves most columns without a cost is many times slower to solve.
-            blend = np.array(BLEND) @ np.array(objectives)
-            x = Solver(program, blend, **options).solve(deadline).x
+            x = Solver(program, np.array(BLEND) @ np.array(objectives), **DEVEX).solve(deadline).x
             return None if x is None else np.clip(x, program.lower, program.upper)
         *_, x = in_turn(program, objectives, deadline)
         return x
@@ -84,14 +89,7 @@ class Rough:
         return np.array([figure(week) for week in self.weeks], dtype=float)
 
     def arriving(self, item: str) -> Vector:
-        given, made = self.net.points[item].arriving, self.window.arriving
-        return self.weekly(lambda t: given[t] + made.get((item, t), 0.0))
-
-    def opening(self, item: str) -> float:
-        if self.window.stock is not None:
-            return self.window.stock.get(item, 0.0)
-        before = self.weeks.start - 1
-        return max(self.allowances.needs[item].closing[before], self.net.buffer(item, before))
+        return self.weekly(self.net.points[item].arriving.__getitem__)
 
     def worth(self, item: str) -> float:
         point = self.net.points[item]
@@ -100,16 +98,37 @@ class Rough:
     def closing(self, item: str, x: Vector) -> Vector:
         return self.level[item] + sum(rate * x[own] for own, rate in self._closing[item])
 
-    def _paying_weeks(self) -> Vector:
-        return (~self.is_later if self.cut else self.is_later).astype(float)
+    def shortfalls(self, x: Vector) -> tuple[float, float, float]:
+        """Lateness, demand and floors over all the weeks, as a master schedule scores them."""
+        lateness = self.lp.objective(Rank.ORDERS) @ x / 2
+        demand = self.lp.objective(Rank.DEMAND) @ x / LATER_SHARE
+        return float(lateness), float(demand), float(sum(x[c].sum() for c in self.missing.values()))
 
-    def _reserve(self, line: str, week: int) -> float:
-        return 0.0 if self.window.is_lean else self.allowances.reserve(line, week)
+    def _paying_weeks(self) -> Vector:
+        return (~self.is_later).astype(float)
+
+    def _unit_cost(self, op: Operation) -> Vector:
+        return delivered_cost(self.net, op) * self.pays
 
     def _buffer(self, item: str, week: int) -> float:
         net = self.net
-        is_left_out = self.window.is_lean and item in net.products and item not in net.perishables
+        is_left_out = self.is_lean and net.makes_of[item] and item not in net.perishables
         return 0.0 if is_left_out else net.buffer(item, week)
+
+    def _keep_reserve(self, line: str, rows: Places) -> None:
+        """It is a buffer of time, and gives way as one."""
+        reserve = self.weekly(partial(self.allowances.reserve, line))
+        if reserve.any() and not self.is_lean:
+            kept = self.lp.columns(reserve)
+            self.lp.put(rows, kept, 1.0)
+            makes = (op for op in self.net.makes if op.source == line and op.loads[0].per_unit)
+            rate = max((self.worth(op.output) / op.loads[0].per_unit for op in makes), default=0.0)
+            self.lp.charge(Rank.BUFFERS, kept, -2 * rate)
+
+    def _charge_far_ahead(self, item: str, columns: Places, share: float) -> None:
+        self.lp.charge(Rank.COST, columns, share * self.net.points[item].holding_cost * self.pays)
+        is_handed = np.array(self.weeks) == self.net.last_week
+        self.lp.charge(Rank.HANDOVER, columns, share * self._weight(item) * is_handed)
 
     def _add_thinning(self, item: str, floor: Vector) -> list[Places]:
         """The columns by which a buffer may run thin."""
@@ -120,11 +139,10 @@ class Rough:
     def _add_capacity(self, capacity: Capacity) -> Places:
         lp, key = self.lp, capacity.key
         usable = self.weekly(lambda t: capacity.regular[t] - self.allowances.set_aside(key, t))
-        if key[0] != "line":
-            return lp.rows(-math.inf, usable)
-        if self.cut or self.window.stock is None:
-            usable -= self.weekly(partial(self._reserve, key[1]))
         rows = lp.rows(-math.inf, usable)
+        if key[0] != "line":
+            return rows
+        self._keep_reserve(key[1], rows)
         extra = lp.columns(self.weekly(lambda t: capacity.extra[t]))
         lp.put(rows, extra, -1.0)
         lp.charge(Rank.COST, extra, capacity.extra_cost * self.pays)
@@ -146,21 +164,19 @@ class Rough:
         self.inflows[item].append((columns, weeks, rate))
 
     def _add_stock(self, item: str) -> None:
-        net, lp, window, cut = self.net, self.lp, self.window, self.cut
+        net, lp, cut = self.net, self.lp, self.cut
         given = self.arriving(item)
-        given[0] += self.opening(item)
+        given[0] += net.points[item].opening
         # What the plant cannot help having may overflow.
         room = np.maximum(self.weekly(lambda t: net.points[item].storage[t]), np.cumsum(given))
         floor = self.weekly(lambda t: net.points[item].floor[t])
         self.level[item] = level = np.maximum(floor, self.weekly(partial(self._buffer, item)))
-        parts = self._closing[item] = [(lp.columns(np.maximum(room - level, 0.0)), 1.0)]
-        worth = self.worth(item)
-        lp.charge(Rank.HOLDING, parts[0][0], worth)
+        surplus = self._add_surplus(item, np.maximum(room - level, 0.0))
+        parts, worth = [(columns, 1.0) for columns in surplus], self.worth(item)
+        self._closing[item] = parts
         if floor.any():
             self.missing[item] = lp.columns(floor)
-            self._charge_short(
-                self.missing[item], worth, Rank.SAFETY_STOCK, Rank.LATER_SAFETY_STOCK
-            )
+            self._charge_short(self.missing[item], worth, Rank.SAFETY_STOCK)
             parts.append((self.missing[item], -1.0))
         if (level > floor).any():
             parts += ((thin, -1.0) for thin in self._add_thinning(item, floor))
@@ -169,7 +185,7 @@ class Rough:
 
         least = self.weekly(lambda t: net.points[item].min_demand[t])
         due = self.weekly(lambda t: net.points[item].due[t])
-        due[0] += window.owed.get(item, 0.0)
+        due[0] += net.points[item].owed
         # Weeks that start from the last one's closing stock.
         follows = np.array([k for k in range(1, len(self.weeks)) if k != cut], dtype=np.intp)
         side = given - least - due - level
@@ -180,25 +196,25 @@ class Rough:
         self.put_closing(rows[follows], item, follows - 1, -1.0)
         for own, rate in parts:
             lp.charge(Rank.COST, own, rate * net.points[item].holding_cost * self.pays)
-        if cut:
-            handed, row = lp.columns([math.inf]), lp.rows(-math.inf, level[[cut - 1]])
-            lp.put(np.append(row, rows[cut]), np.repeat(handed, 2), [1.0, -1.0])
-            self.put_closing(row, item, slice(cut - 1, cut), -1.0)
-            lp.charge(Rank.HANDOVER, handed, self._weight(item))
-            self.handed[item] = handed[0]
-        if window.stock is None:
-            spare = net.points[item].storage[self.weeks.start - 1] - self.opening(item)
-            asking = lp.columns([max(spare, 0.0)])
-            lp.put(rows[:1], asking, -1.0)
-            lp.charge(Rank.ASKING, asking, worth + net.points[item].holding_cost)
-            self.asking[item] = asking[0]
-        if asked := window.asked.get(item):
-            row, lack = lp.rows([asked - level[-1]], math.inf), lp.columns([asked])
-            self.put_closing(row, item, slice(-1, None), 1.0)
-            lp.put(row, lack, 1.0)
-            lp.charge(Rank.ASKED_FOR, lack, worth)
+        handed, row = lp.columns([math.inf]), lp.rows(-math.inf, level[[cut - 1]])
+        lp.put(np.append(row, rows[cut]), np.repeat(handed, 2), [1.0, -1.0])
+        self.put_closing(row, item, slice(cut - 1, cut), -1.0)
+        lp.charge(Rank.HANDOVER, handed, self._weight(item))
+        self.handed[item] = handed[0]
         if item in net.products:
             self._add_sales(item, least, due)
+
+    def _add_surplus(self, item: str, room: Vector) -> list[Places]:
+        """The stock above its level, in bands by how soon it is wanted."""
+        wanted = np.cumsum(self.allowances.needs[item].out[: len(self.weeks)])
+        steps = SPREAD_WEEKS if self.net.makes_of[item] and wanted[-1] else ()
+        ahead = (np.minimum(np.array(self.weeks) + weeks, self.weeks[-1]) for weeks in steps)
+        tops = [0 * wanted, *(np.minimum(wanted[end] - wanted, room) for end in ahead), room]
+        bands = [self.lp.columns(top - below) for below, top in pairwise(tops)]
+        for step, band in enumerate(bands):
+            self.lp.charge(Rank.HOLDING, band, self.worth(item))
+            self._charge_far_ahead(item, band, step * SPREAD_SURCHARGE)
+        return bands
 
     def _add_sales(self, product: str, least: Vector, due: Vector) -> None:
         net, lp, rows = self.net, self.lp, self.balance[product]
@@ -206,7 +222,8 @@ class Rough:
         if least.any():
             self.unmet[product] = unmet = lp.columns(least)
             lp.put(rows, unmet, -1.0)
-            self._charge_short(unmet, np.where(price, price, 1.0), Rank.DEMAND, Rank.LATER_DEMAND)
+            self._charge_short(unmet, np.where(price, price, 1.0), Rank.DEMAND)
+            self._add_backlog(product, least)
         further = self.weekly(lambda t: net.demand(product, t)[1]) - least
         if (further := np.maximum(further, 0.0)[: self.cut]).any():
             sold = lp.columns(further)
@@ -218,17 +235,29 @@ class Rough:
             for own, rate in ((rows, -1.0), (once_due, 1.0)):
                 lp.put(own, late, rate)
                 lp.put(own[1:], late[:-1], -rate)
-            # Twice the price, so that an order goes before its own product's forecast.
-            self._charge_short(
-                late, 2 * net.points[product].lateness, Rank.DEMAND, Rank.LATER_DEMAND
+            # Twice the price, so that in money too an order goes before its product's forecast.
+            lp.charge(Rank.ORDERS, late, 2 * net.points[product].lateness)
+
+    def _add_backlog(self, product: str, least: Vector) -> None:
+        """The share of what is accepted that may wait a week."""
+        point, lp, rows = self.net.points[product], self.lp, self.balance[product]
+        if (shares := self.weekly(point.late_share.__getitem__)[:-1]).any():
+            backlog, allowed = (
+                lp.columns(shares * least[:-1]),
+                lp.rows(-math.inf, shares * least[:-1]),
             )
+            lp.put(rows[:-1], backlog, -1.0)
+            lp.put(rows[1:], backlog, 1.0)
+            lp.put(allowed, backlog, 1.0)
+            lp.put(allowed, self.unmet[product][:-1], shares)
+            lp.charge(Rank.COST, backlog, point.backlog_cost * self.pays[:-1])
+            lp.charge(Rank.HOLDING, backlog, 2 * self.worth(product))
+            self.backlog[product] = backlog
 
     def _add_runs(self, op: Operation) -> None:
         net, lp = self.net, self.lp
-        # The weeks before an open start order in time, as far as the supplier's capacity goes.
-        lead = 0 if self.window.stock is None else op.lead
-        placed = np.arange(max(len(self.weeks) - lead, 0))
-        starts = [week + lead - op.lead for week in self.weeks[: len(placed)]]
+        lead, starts = op.lead, self.weeks[: max(len(self.weeks) - op.lead, 0)]
+        placed = np.arange(len(starts))
         upper = np.array([0.0 if t in op.closed else op.maximum[t] for t in starts], dtype=float)
         if op.is_make:
             upper[[not net.line_time(op.source).most(t) for t in starts]] = 0.0
@@ -240,8 +269,8 @@ class Rough:
             self._bring_in(item, runs, placed + lead, rate)
         for ingredient, quantity in op.inputs.items():
             lp.put(self.balance[ingredient][placed], runs, quantity)
-        lp.charge(Rank.COST, runs, delivered_cost(net, op) * self.pays[placed])
-        if lead and self.cut:
+        lp.charge(Rank.COST, runs, self._unit_cost(op)[placed])
+        if lead:
             # Arriving later is better, and any arrival better than stock at the horizon's end.
             spans = (placed < self.cut) & (placed + lead >= self.cut)
             lateness = 1 - (placed + lead - self.cut + 1) / (2 * len(self.weeks))
@@ -249,7 +278,7 @@ class Rough:
             lp.charge(Rank.HANDOVER, runs, rate * lateness * spans)
 
     def _add_firm(self, firm: Firm) -> None:
-        lp, k = self.lp, firm.week - self.weeks.start
+        lp, k = self.lp, firm.week
         row, unmade = lp.rows([firm.quantity], math.inf), lp.columns([firm.quantity])
         lp.put(row, unmade, 1.0)
         lp.charge(Rank.FIRM_LOTS, unmade, 1 / firm.quantity)
@@ -261,38 +290,32 @@ class Rough:
         net, lp, count, wait = self.net, self.lp, len(self.weeks), self.net.points[item].wait
         given = self.arriving(item)
         coming = np.array([given[k : k + wait].sum() for k in range(count)])
-        at_hand = np.append(self.opening(item), self.level[item][:-1])
+        at_hand = np.append(net.points[item].opening, self.level[item][:-1])
         ends = np.array([k for k in range(1, count) if k != self.cut], dtype=np.intp)
-        if self.cut:
-            at_hand[self.cut] = 0.0
+        at_hand[self.cut] = 0.0
         rows = lp.rows(-math.inf, at_hand + coming)
         self.put_closing(rows[ends], item, ends - 1, -1.0)
-        if self.cut:
-            lp.put(rows[[self.cut]], np.array([self.handed[item]]), -1.0)
-        if item in self.asking:
-            lp.put(rows[:1], np.array([self.asking[item]]), -1.0)
+        lp.put(rows[[self.cut]], np.array([self.handed[item]]), -1.0)
         for op in net.users[item]:
             quantity, lots = op.inputs[item], self.runs[op]
             for ahead in range(min(wait, count)):
                 lp.put(rows[: count - ahead], lots[ahead:], quantity)
             # Of what must wait, the horizon is asked for no more than it must be, and no sooner.
-            soon = lots[self.cut : self.cut + wait - 1] if self.cut else lots[:0]
+            soon = lots[self.cut : self.cut + wait - 1]
             lp.charge(Rank.HANDOVER, soon, quantity * np.arange(len(soon), 0, -1) / wait)
 
     def _last_week_in_doubt(self, item: str) -> float:
         """After it, later weeks can buy all that they want, so it needs no stock balance."""
-        net, ready = self.net, ready_offer(self.net, item)
-        if ready is None:
+        if not ready_offer(self.net, item):
             return math.inf
-        return net.last_week + max(op.lead for op in (net.buys_of[item] if self.cut else [ready]))
+        return self.net.last_week + max(op.lead for op in self.net.buys_of[item])
 
     def put_closing(self, rows: Places, item: str, weeks: Places | slice, sign: float) -> None:
         for own, rate in self._closing[item]:
             self.lp.put(rows, own[weeks], sign * rate)
 
-    def _charge_short(self, columns: Places, rate: Vector | float, now: Rank, later: Rank) -> None:
-        self.lp.charge(now, columns, rate * ~self.is_later)
-        self.lp.charge(later, columns, rate * self.is_later)
+    def _charge_short(self, columns: Places, rate: Vector | float, rank: Rank) -> None:
+        self.lp.charge(rank, columns, rate * np.where(self.is_later, LATER_SHARE, 1.0))
 
     def _weight(self, item: str) -> float:
         """A product counts for more than its ingredients, so that these are handed on first."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lotsched_model.lookahead.outlets import doomed
 from lotsched_model.lookahead.rough import Rough
 from lotsched_model.mip.program import Vector
 from lotsched_model.plan import Target
@@ -18,7 +19,7 @@ def targets_of(rough: Rough, x: Vector) -> tuple[Target, ...]:
     handed = {name: _handed(rough, x, name) for name in net.products}
     is_tight = any(_exceeds(units, rough.level[p][net.last_week]) for p, units in handed.items())
     # Unless stock has a price, no product's buffer may be given up to make time to build ahead.
-    guards_buffers = is_tight and not rough.window.is_lean
+    guards_buffers = is_tight and not rough.is_lean
     materials = (item for item in net.points if item not in net.products)
     targets = [own for item in materials for own in _of_material(rough, x, item)]
     # What is ordered of a product for after the horizon is reckoned as a material's is.
@@ -46,11 +47,11 @@ def _expiring(rough: Rough, x: Vector, item: str) -> float:
     last = rough.net.last_week
     if item not in rough.net.perishables:
         return 0.0
-    since, left = last - rough.net.points[item].shelf, rough.closing(item, x)[last]
+    since = last - rough.net.points[item].shelf
     for columns, weeks, rate in rough.inflows[item]:
         is_alive = (weeks > since) & (np.arange(len(weeks)) <= last)
         if _exceeds(rate * x[columns[is_alive]].sum(), 0.0):
-            return max(float(left - x[rough.handed[item]]), 0.0)
+            return doomed(rough.net, rough.allowances.needs, item)
     return 0.0
 
 
@@ -76,12 +77,13 @@ def _of_material(rough: Rough, x: Vector, item: str) -> Iterator[Target]:
             if week + op.lead > last:
                 handed[week + op.lead :] += op.yield_rate * x[column]
     closing, needed = rough.closing(item, x), 0.0
-    if not _exceeds(handed[end], rough.level[item][last]):
+    is_awaited = _exceeds(handed[end], handed[last])
+    if not is_awaited and not _exceeds(handed[end], rough.level[item][last]):
         return
     for week in range(min(last + 1, end), end + 1):
         spare = max(closing[week] - rough.level[item][week], 0.0) * (week < end)
         needed = max(needed, handed[week] - spare)
-        most = handed[week] - closing[week] + net.points[item].storage[week]
+        most = handed[week] - closing[week] + net.room_alone(item, week)
         is_limited = week > last and most < math.inf
         if _exceeds(needed, 0.0):
             yield Target(

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from lotsched_model.lookahead.outlets import doomed
 from lotsched_model.lookahead.priced import LEAST_HOLDING, PricedRough
 from lotsched_model.mip.program import Vector
 from lotsched_model.network.costs import best_discount, delivered_cost, least_costs
@@ -18,13 +19,16 @@ SPARE_WEEKS = 4
 
 def values_of(rough: PricedRough, x: Vector, duals: Vector) -> tuple[StockValue, ...]:
     net = rough.net
-    usual = least_costs(net, yield_rate=rough.allowances.yield_rate)
+    allowances = rough.allowances
+    usual = least_costs(
+        net,
+        lambda net, op: delivered_cost(net, op) + allowances.cycle_cost(op),
+        allowances.yield_rate,
+    )
     best = least_costs(net, lambda net, op: delivered_cost(net, op) - best_discount(op))
-    # What is left of a perishable may be too old to serve.
-    lasting = (item for item in net.points if item not in net.perishables)
     return tuple(
         value
-        for item in lasting
+        for item in net.points
         for value in _of_item(rough, x, duals, item, usual[item], best[item])
     )
 
@@ -35,7 +39,7 @@ def _of_item(
     """`usual` is what a unit costs where capacity is free, and `best` that with every discount."""
     net, handed = rough.net, float(x[rough.handed[item]])
     holding, least_holding = net.points[item].holding_cost, LEAST_HOLDING * rough.worth(item)
-    steps = []
+    steps, stale = [], doomed(net, rough.allowances.needs, item)
     for quantity, worth in _steps(rough, x, duals, item):
         # Duals leave the horizon indifferent at the margin, so the rough plan's stock is favoured.
         if quantity <= handed + doubt_in(handed):
@@ -48,7 +52,7 @@ def _of_item(
     for (quantity, worth, _), (slope, flatter) in zip(steps, pairwise([*slopes, 0.0]), strict=True):
         if slope - flatter > doubt_in(0.0):
             pays = worth - usual > holding + least_holding / 2
-            yield StockValue(item, clean(quantity), slope - flatter, pays)
+            yield StockValue(item, clean(quantity + stale), slope - flatter, pays)
 
 
 def _steps(
@@ -68,6 +72,7 @@ def _steps(
     saved -= net.points[item].holding_cost * np.arange(len(saved))
     lead = max((op.lead for op in net.buys_of[item]), default=0)
     end = int(np.searchsorted(needed, handed)) + lead + SPARE_WEEKS
+    end = min(end, lead + net.points[item].shelf)
     below, least = 0.0, np.inf
     for units, worth in zip(needed[:end].tolist(), saved.tolist(), strict=False):
         for quantity in (min(handed, units), units):

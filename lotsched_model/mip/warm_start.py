@@ -91,7 +91,6 @@ def solution_of(matrix: Matrix, plan: Plan) -> Vector:
     _put(matrix, x, "expired", {(s.item, s.week): s.expired for s in plan.stock})
     _put(matrix, x, "overtime", {(s.line, s.week): s.overtime_minutes for s in plan.sequences})
 
-    short = {(s.kind, s.item, s.week): s.quantity - s.late for s in plan.shortfalls}
     sales = {(s.product, s.week): s for s in plan.sales}
     unmet = {
         index: max(net.demand(*index)[0] + s.ordered - s.accepted, 0.0)
@@ -105,8 +104,10 @@ def solution_of(matrix: Matrix, plan: Plan) -> Vector:
             for s in (sales[p, later] for later in net.weeks[t:])
         )
         overdue[p, t] = max(0.0, *beyond)
+    cover = {(s.item, s.week): s.closing for s in plan.stock}
+    cover |= {index: cover[index] - s.backlog for index, s in sales.items()}
     missing = {
-        (i, t): quantity for (kind, i, t), quantity in short.items() if kind == "safety_stock"
+        (i, t): max(net.points[i].floor[t] - cover[i, t], 0.0) for i, t in matrix.columns["missing"]
     }
     late = {index: s.late for index, s in sales.items()}
     behind = {index: max(-units, 0.0) for index, units in beyond_targets(net, plan).items()}

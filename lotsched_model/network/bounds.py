@@ -179,10 +179,15 @@ class UpperBounds:
                 return math.inf  # It may take any number of packs to come out even.
             kept = 0.0
             saved += sum(each * point.waste_cost for point, each in inputs)
-        by_unit = (saved - kept) * len(net.weeks) - op.unit_cost
-        by_scrap = (saved * len(net.weeks) - op.unit_cost) * op.scrap
+        later = sum(each * self._cost_if_left(point.name) for point, each in inputs)
+        by_unit = (saved - kept) * len(net.weeks) + later - op.unit_cost
+        by_scrap = (saved * len(net.weeks) + later - op.unit_cost) * op.scrap
         pays = by_unit > 0 or by_scrap > op.run_cost or not self._cramped.isdisjoint(op.inputs)
         return self._use_up(op) if pays else 0.0
+
+    def _cost_if_left(self, name: str) -> float:
+        outlets = self.net.outlets.get(name, ())
+        return max((x.cost for x in outlets if x.quantity < self._surplus[name]), default=0.0)
 
     def _comes_in_packs(self, name: str) -> bool:
         return any(op.multiple for op in self.net.makes_of[name] + self.net.buys_of[name])

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lotsched_model.grouping import grouped
+from lotsched_model.network.commitments import restrict
 from lotsched_model.network.network import Network
 from lotsched_model.network.newsvendor import Errors
 from lotsched_model.network.requirements import greatest_use
@@ -34,10 +35,15 @@ _METHODS = {"normal": _Method(False, 2, 1.0), "lognormal": _Method(True, 1, 0.5)
 
 
 def aiming_at(net: Network, aims: Lookahead) -> Network:
-    """With the later weeks' targets and stock values, and the buffers that go with those."""
-    targets = {(target.item, target.week): target for target in aims.targets}
-    net = replace(net, targets=targets, values=dict(grouped(aims.values, lambda x: x.item)))
-    return replace(net, buffers=chosen_buffers(net)) if aims.values else net
+    """With what the later weeks ask of the horizon, and the buffers that go with that."""
+    net = replace(
+        net,
+        targets={(target.item, target.week): target for target in aims.targets},
+        values=dict(grouped(aims.values, lambda value: value.item)),
+        outlets=dict(grouped(aims.outlets, lambda outlet: outlet.item)),
+    )
+    net = replace(net, buffers=chosen_buffers(net)) if aims.values else net
+    return restrict(net, replace(net.commitments, waivers=aims.waivers)) if aims.waivers else net
 
 
 def chosen_buffers(net: Network) -> dict[tuple[str, int], list[Buffer]]:
@@ -86,7 +92,7 @@ def _pieces(
     if week == net.last_week and net.problem.closing_stock == "free" and item not in net.values:
         # Stock is worth nothing after the horizon, but a thin buffer has to be made good.
         slopes = [slope + point.unit_cost for slope in slopes]
-    room = net.room(item, week) if week in net.weeks else point.storage[week]
+    room = net.storage(item, week)
     return [
         Buffer(item, week, min(end * spread, room), slope - flatter)
         for end, slope, flatter in zip(ends[1:], slopes, [*slopes[1:], 0.0], strict=True)

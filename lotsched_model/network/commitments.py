@@ -61,6 +61,12 @@ def restrict(net: Network, commitments: Commitments) -> Network:
         capacities["line", line] = _less(capacities["line", line], week, minutes)
     for name in commitments.made_ahead:
         points[name] = replace(points[name], wait=points[name].wait or 1)
+    for name, own in grouped(commitments.waivers, lambda waiver: waiver.item).items():
+        points[name] = replace(
+            points[name],
+            min_demand=points[name].min_demand.but({x.week: x.demand for x in own}),
+            floor=points[name].floor.but({x.week: x.floor for x in own}),
+        )
     for order in commitments.hold.purchases if commitments.hold else ():
         if order.week == 0:
             op, point = free.operation_of(order), points[order.material]

@@ -32,7 +32,7 @@ def compile_network(problem: Problem, hold: Plan | None = None) -> Network:
         weeks=range(problem.weeks),
         reach=reach,
         known=known,
-        points={point.name: point for point in _points(problem, used)},
+        points={point.name: point for point in _points(problem, used, reach)},
         operations=operations,
         capacities={capacity.key: capacity for capacity in capacities},
         lines={line.line: line for line in _lines(problem, rates)},
@@ -67,7 +67,7 @@ def _with_costs_and_cover(net: Network) -> Network:
     return replace(net, points=points)
 
 
-def _points(problem: Problem, used: set[str]) -> Iterator[StockPoint]:
+def _points(problem: Problem, used: set[str], reach: int) -> Iterator[StockPoint]:
     counts = grouped(problem.stock, lambda row: row.item)
     receipts = grouped(problem.receipts, lambda row: row.material)
     storage = grouped(problem.storage, lambda row: row.item)
@@ -75,6 +75,8 @@ def _points(problem: Problem, used: set[str]) -> Iterator[StockPoint]:
     demand = grouped(problem.demand, lambda row: row.product)
     orders = grouped(problem.orders, lambda row: row.product)
     owed = totals((row.product, row.quantity) for row in problem.backlog)
+    # Nothing may be left owing as the horizon ends, nor as the last week does.
+    may_owe = [week for week in range(reach - 1) if week != problem.weeks - 1]
     records: list[Product | Material] = [*problem.products, *problem.materials]
     for item in records:
         name = item.name
@@ -113,8 +115,9 @@ def _points(problem: Problem, used: set[str]) -> Iterator[StockPoint]:
             price=Weekly(
                 sold.price, ((x.week, x.price) for x in demand[name] if x.price is not None)
             ),
-            # Nothing may be left owing as the horizon ends.
-            late_share=Weekly(0.0, ((t, 1 - sold.service_level) for t in range(problem.weeks - 1))),
+            late_share=Weekly(
+                0.0, ((t, share) for t in may_owe if (share := 1 - sold.service_level))
+            ),
             forecast_error=sold.forecast_error,
             orders=tuple(OrderClass(*key, classes[key]) for key in sorted(classes)),
             owed=owed[name],

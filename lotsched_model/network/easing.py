@@ -16,7 +16,7 @@ STAND_IN = "\0"
 
 def without_each_limit(net: Network, names: set[str]) -> Iterator[tuple[Cause, Network]]:
     """For the sake of these stock points, and with no aims. Limits that it lacks are left out."""
-    free, commitments = replace(net.free or net, targets={}, values={}), net.commitments
+    free, commitments = replace(net.free or net, targets={}, values={}, outlets={}), net.commitments
     unsupplied = _unsupplied(free, names)
     unrouted = [x for x in unsupplied if x in free.products and not free.buys_of[x]]
     eased: dict[Cause, Callable[[], Network | None]] = {

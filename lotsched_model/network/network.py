@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 
@@ -22,6 +22,7 @@ from lotsched_model.plan import (
     Buffer,
     Lookahead,
     Lot,
+    Outlet,
     Purchase,
     StockValue,
     Target,
@@ -55,6 +56,7 @@ class Network:
     buffers: Mapping[tuple[str, int], list[Buffer]] = field(default_factory=dict)
     targets: Mapping[tuple[str, int], Target] = field(default_factory=dict)
     values: Mapping[str, list[StockValue]] = field(default_factory=dict)
+    outlets: Mapping[str, list[Outlet]] = field(default_factory=dict)
 
     # The graph.
 
@@ -81,6 +83,10 @@ class Network:
     @cached_property
     def users(self) -> ByPoint:
         return self._by_point(self.operations, lambda op: op.inputs)
+
+    @cached_property
+    def offers_of(self) -> dict[str, list[Operation]]:
+        return grouped(self.buys, lambda op: op.source)
 
     def producers(self, point: str) -> list[Operation]:
         return self.makes_of[point] + self.buys_of[point] + self.byproducers[point]
@@ -200,8 +206,18 @@ class Network:
 
     @property
     def aims(self) -> Lookahead:
-        values = tuple(value for own in self.values.values() for value in own)
-        return Lookahead(targets=tuple(self.targets.values()), values=values)
+        return Lookahead(
+            targets=tuple(self.targets.values()),
+            values=tuple(value for own in self.values.values() for value in own),
+            outlets=tuple(outlet for own in self.outlets.values() for outlet in own),
+            waivers=self.commitments.waivers,
+        )
+
+    def until(self, week: int) -> "Network":
+        """With no later weeks from this one on."""
+        if week >= self.reach:
+            return self
+        return replace(self, reach=week, free=self.free and replace(self.free, reach=week))
 
     def demand(self, name: str, week: int) -> tuple[float, float]:
         """The least and the most: none after the horizon."""
@@ -224,11 +240,25 @@ class Network:
         if week > self.last_week:
             most = self.targets[name, week].most if (name, week) in self.targets else None
             # Whatever the horizon may close with must fit too.
-            closing = point.storage[self.last_week], self.given_by(name, self.last_week)
+            closing = self.room_alone(name, self.last_week), self.given_by(name, self.last_week)
             return math.inf if most is None else max(most, *closing)
         if week == self.last_week and self.problem.closing_stock == "zero":
             return min(point.storage[week], point.floor[week])
         return point.storage[week]
+
+    def room_alone(self, name: str, week: int) -> float:
+        """Its own room, or all of its shared store if that is less."""
+        point = self.points[name]
+        shared = (
+            self.capacities["store", point.store].most(week) / point.space
+            if point.store
+            else math.inf
+        )
+        return min(point.storage[week], shared)
+
+    def storage(self, name: str, week: int) -> float:
+        """As `room`, where a later week is a week of its own and no part of the tail."""
+        return self.room(name, week) if week in self.weeks else self.points[name].storage[week]
 
     def target(self, name: str, week: int) -> float:
         return self.targets[name, week].quantity if (name, week) in self.targets else 0.0

@@ -5,22 +5,28 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from lotsched_model.network.network import Network
-from lotsched_model.network.types import Operation, StockPoint
+from lotsched_model.network.types import Operation, StockPoint, Weekly
 
 
 @dataclass(frozen=True)
 class Needs:
     """A stock point's weeks, were it supplied as late as can be."""
 
+    out: list[float]
     floor: list[float]
     supply: list[float]
     closing: list[float]
 
 
 def requirements(
-    net: Network, weeks: range, *, is_least: bool = False, has_floors: bool = True
+    net: Network,
+    weeks: range,
+    *,
+    is_least: bool = False,
+    has_floors: bool = True,
+    sells_all: bool = False,
 ) -> dict[str, Needs]:
-    """To meet minimum demand and orders. No capacity, lot size or scrap is counted.
+    """To meet orders, and minimum demand or all. No capacity, lot size or scrap is counted.
 
     Each ingredient is counted by the recipe that takes most. If `is_least`, no plan can do with
     less: it is counted by the one that takes least, and demand waits where it may.
@@ -28,7 +34,9 @@ def requirements(
     used: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(weeks))
     needs = {}
     for name in net.parents_first:
-        needs[name] = own = _netted(net.points[name], used[name], is_least, has_floors)
+        point = net.points[name]
+        demand = point.max_demand if sells_all else point.min_demand
+        needs[name] = own = _netted(point, demand, used[name], is_least, has_floors)
         least = _least_use(net, name) if is_least else {}
         for week in (week for week in weeks if own.supply[week]):
             for item, each in (least if is_least else greatest_use(net, name, week)).items():
@@ -58,9 +66,11 @@ def _least_use(net: Network, name: str) -> dict[str, float]:
     }
 
 
-def _netted(point: StockPoint, use: list[float], is_least: bool, has_floors: bool) -> Needs:
+def _netted(
+    point: StockPoint, demand: Weekly, use: list[float], is_least: bool, has_floors: bool
+) -> Needs:
     weeks = range(len(use))
-    out = [point.min_demand[t] + point.due[t] + use[t] for t in weeks]
+    out = [demand[t] + point.due[t] + use[t] for t in weeks]
     floor = [max(point.floor[t], _next_weeks(out, t, point.cover_weeks)) for t in weeks]
     stock, supply, closing = point.opening - point.owed, list[float](), list[float]()
     for t in weeks:
@@ -80,7 +90,7 @@ def _netted(point: StockPoint, use: list[float], is_least: bool, has_floors: boo
         supply.append(max(level - stock, 0.0))
         stock += supply[-1]
         closing.append(stock)
-    return Needs(floor, supply, closing)
+    return Needs(out, floor, supply, closing)
 
 
 def _next_weeks(weekly: list[float], week: int, count: float) -> float:

@@ -1,12 +1,17 @@
 """A line's families, and what it takes to go from one to another."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 
 from lotsched_model.network.types import CapacityKey
 from lotsched_model.records import Changeover, Shift
 from lotsched_model.rules.changeovers import LineChangeovers
+
+# Changeovers into a family are averaged over so many others.
+SAMPLED_FAMILIES = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,3 +58,16 @@ class Sequencing:
     def changeover(self, old: str, new: str) -> Changeover:
         """A pair that a table leaves out does not happen."""
         return self.changeovers.row(old, new) or Changeover(old, new, allowed=not self.rows)
+
+    @cached_property
+    def usual_entry(self) -> dict[str, tuple[float, float]]:
+        """By family: the minutes and cost of changing to it, in a week that has no sequence."""
+        made, entries = sorted(self.made), {}
+        sample = made[:: math.ceil(len(made) / SAMPLED_FAMILIES) or 1] if self.matters else []
+        for family in made:
+            steps = (self.changeover(other, family) for other in sample if other != family)
+            ways = sorted((x.minutes, x.cost) for x in steps if x.allowed) or [(0.0, 0.0)]
+            # A good sequence takes the quicker half.
+            minutes, costs = zip(*ways[: math.ceil(len(ways) / 2)], strict=True)
+            entries[family] = fmean(minutes), fmean(costs)
+        return entries

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from lotsched_model.grouping import totals
-from lotsched_model.plan import Plan
+from lotsched_model.plan import Plan, Waiver
 from lotsched_model.records import AnnouncedLot, Discount, FirmLot
 from lotsched_model.rules.sizes import rounded_up
 
@@ -308,7 +308,8 @@ class Commitments:
 
     `firm` has the firm and the frozen lots, of which the `thawed` give way. With `hold`, the first
     week of that plan is under way. Where no timetable could be run otherwise, minutes are
-    `reserved` by line and week, and ingredients are `made_ahead` by a week.
+    `reserved` by line and week, and ingredients are `made_ahead` by a week. With `waivers`, the
+    horizon gives way to later weeks.
     """
 
     firm: tuple[Firm, ...] = ()
@@ -316,3 +317,4 @@ class Commitments:
     hold: Plan | None = None
     reserved: Mapping[tuple[str, int], float] = field(default_factory=dict)
     made_ahead: frozenset[str] = frozenset()
+    waivers: tuple[Waiver, ...] = ()

@@ -27,6 +27,7 @@ def with_steering(net: Network, plan: Plan) -> Plan:
         *(SteeringCost(week, "buffers", clean(amount)) for week, amount in sorted(thin.items())),
         SteeringCost(net.last_week, "later_holding", clean(held)),
         SteeringCost(net.last_week, "left_for_later", clean(_left_for_later(net, plan))),
+        SteeringCost(net.last_week, "never_used", clean(sum(_never_used(net, plan)))),
     ]
     steering = tuple(cost for cost in costs if cost.amount)
     return replace(plan, steering=steering, buffers=tuple(buffers), thawed=net.commitments.thawed)
@@ -54,6 +55,19 @@ def _left_for_later(net: Network, plan: Plan) -> float:
         for item, values in net.values.items()
         for value in values
     )
+
+
+def _never_used(net: Network, plan: Plan) -> Iterator[float]:
+    if not net.outlets:
+        return
+    there, added = _there(net, plan), Usage.of(net, plan).added
+    for item, outlets in net.outlets.items():
+        end = net.last_arrival(item)
+        left = there(item, end)
+        older = (left - sum(added[item, t] for t in range(x.since, end + 1)) for x in outlets)
+        yield max(
+            x.cost * max(units - x.quantity, 0.0) for x, units in zip(outlets, older, strict=True)
+        )
 
 
 def _there(net: Network, plan: Plan) -> Callable[[str, int], float]:

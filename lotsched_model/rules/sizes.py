@@ -15,7 +15,9 @@ def rounded_up(quantity: float, multiple: float) -> float:
 
 def rounded_down(quantity: float, multiple: float) -> float:
     """The greatest multiple within `quantity`."""
-    return -rounded_up(-quantity, multiple) + 0.0
+    if not multiple or math.isinf(quantity):
+        return quantity + 0.0
+    return math.floor(quantity / multiple + ROUNDING) * multiple + 0.0
 
 
 def smallest_lot(routing: Routing, at_least: float = 0.0) -> float:

@@ -24,21 +24,24 @@ class Stopping(NamedTuple):
 
 
 class LookingAhead(NamedTuple):
-    """The rough plan that sets the horizon's targets."""
+    """The later weeks. Sizes are in items times weeks."""
 
-    # Of the time, for each of its steps.
-    lookahead_share: float = 0.3
-    # Time kept back for the last rough plan, in multiples of what the first one took.
-    outlook: float = 1.3
-    # With more items times weeks, it is given up after so many simplex steps for each of these,
-    # and planned in windows of so many weeks.
-    whole_rough_rows: int = 6_000
-    rough_steps_per_row: float = 1.0
-    window_weeks: int = 4
+    # Of the time: for each linear program, and for all the master schedules together.
+    lookahead_share: float = 0.1
+    master_share: float = 0.25
+    # What one master schedule takes, and the seconds that it gets whatever the limit. Fewer weeks
+    # are planned if that is too little.
+    seconds_per_row: float = 4e-4
+    least_seconds: float = 2.0
+    # A larger plant takes its targets from a master schedule, and a yet larger has no stock values.
+    rough_rows: int = 3_000
+    priced_rows: int = 12_000
     # A rough model with more rows is solved for one blend of its objectives.
     exact_rough_rows: int = 600
-    # With more items times weeks, stock is given no values.
-    priced_rows: int = 6_000
+    # With no more operations times weeks, a later shortfall is tried on the MILP of all the weeks,
+    # for so many seconds.
+    whole_slots: int = 250
+    whole_seconds: float = 5.0
 
 
 class Methods(NamedTuple):

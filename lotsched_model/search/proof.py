@@ -59,3 +59,16 @@ def with_plain_bound(net: Network, plan: Plan, has_stalled: bool) -> Plan:
         stop_reason="stalled" if has_stalled else "time_limit",
         warnings=(warning,),
     )
+
+
+def with_bounds_of(plan: Plan, searched: Plan) -> Plan:
+    """`plan` was got by changing the plan that was searched for, so what bounds that bounds it."""
+    doubt = searched.bound - searched.profit + searched.objective - plan.objective
+    return replace(
+        plan,
+        bound=clean(plan.profit + doubt) if doubt > 0 else plan.profit,
+        stop_reason=searched.stop_reason,
+        unmet_value_bound=searched.unmet_value_bound,
+        missing_stock_bound=searched.missing_stock_bound,
+        warnings=searched.warnings,
+    )

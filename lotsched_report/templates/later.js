@@ -1,4 +1,4 @@
-// The rough load of the later weeks, and what falls short in them.
+// The load of the later weeks, an item's master schedule, and what falls short.
 function weeksAxis(labels) {
   const every = Math.ceil(labels.length / (printing ? 13 : Math.max(4, Math.floor(document.body.clientWidth / 90))));
   return { ...labelled(labels.map((label, place) => (place % every ? "" : label))), tickangle: 0, ticks: "" };
@@ -42,7 +42,7 @@ function drawLaterLoad(element) {
     xaxis: weeksAxis(weeks),
     yaxis: { ...rowsAxis(labels), ticks: "" },
     shapes: [{ type: "line", x0: edge, x1: edge, yref: "paper", y0: 0, y1: 1, line: { width: 2, color: colour("ink") } }],
-    annotations: [note("planned ", "right"), note(" rough", "left")],
+    annotations: [note("timetabled ", "right"), note(" later", "left")],
   });
 }
 
@@ -59,5 +59,38 @@ function drawLaterShortfalls(element) {
   });
 }
 
+const masterItem = document.getElementById("master-item");
+
+// As many weeks across as fit, and the rest in further grids below.
+function drawMaster(element) {
+  const { weeks, planned } = data.later;
+  offerItems(masterItem, data.master.items);
+  const item = data.master.items.find(({ name }) => name === masterItem.value);
+  document.getElementById("master-about").textContent = [item.description, item.unit && `in ${item.unit}`].filter(Boolean).join(", ");
+  const rows = data.master.rows.filter(([key]) => item[key] || key === "opening" || key === "closing");
+  const said = (units) => (units ? units.toLocaleString("en") : "–");
+  const widest = Math.max(...[...weeks, ...rows.flatMap(([key]) => (item[key] ?? []).map(said))].map(textWidth));
+  const most = Math.max(2, Math.floor((widthOf(element) - 11 * fontSize()) / (1.2 * widest + 1.6 * fontSize())));
+  const across = Math.ceil(weeks.length / Math.ceil(weeks.length / most));
+  const grids = [];
+  for (let first = 0; first < weeks.length; first += across) {
+    const table = Object.assign(document.createElement("table"), { className: "even grid" });
+    const fill = (row, tag, label, text) => {
+      row.append(Object.assign(document.createElement("th"), { textContent: label }));
+      for (let week = first; week < first + across; week++) {
+        const cell = Object.assign(document.createElement(tag), { className: week < planned ? "n timetabled" : "n" });
+        row.appendChild(cell).textContent = week < weeks.length ? text(week) : "";
+      }
+    };
+    fill(table.createTHead().insertRow(), "th", "Week of", (week) => weeks[week]);
+    const body = table.createTBody();
+    for (const [key, label] of rows) fill(Object.assign(body.insertRow(), { className: key }), "td", label, (week) => said(item[key]?.[week]));
+    grids.push(table);
+  }
+  element.replaceChildren(...grids);
+}
+
+chart(document.getElementById("master-grid"), drawMaster, { filtered: true });
+masterItem?.addEventListener("change", () => drawMaster(document.getElementById("master-grid")));
 chart(document.getElementById("later-load-chart"), drawLaterLoad, { filtered: true });
 chart(document.getElementById("later-short-chart"), drawLaterShortfalls);

@@ -9,6 +9,7 @@ from lotsched.pipelines.execution import Execution, execution
 from lotsched.pipelines.notify import Message, NotSentError, send
 from lotsched.pipelines.terminal import Terminal, describe
 from lotsched.pipelines.timing import read_timing
+from lotsched_data.warehouse import headlines
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import published_rows
@@ -59,14 +60,16 @@ def _plan(terminal: Terminal, plant: Path, **options: Any) -> Run:
 
 def _headline(terminal: Terminal, summary: dict[str, Any]) -> None:
     weeks = count(summary["horizon_weeks"], "week")
-    profit = f"{number(summary['profit'])} {summary['currency']}".strip()
+    shown = headlines.of_plan(summary)
+    profit = f"{number(shown['profit'])} {summary['currency']}".strip()
+    what = f"Total {profit} {shown['span']}, with closing stock valued"
     terminal.say(f"Plan for {weeks} from Monday {summary['plan_week']}", "bold")
     terminal.say(
-        f"Profit {profit}: {_ENDINGS[summary['stop_reason']]}, gap {summary['gap']:.4%}, "
-        f"solved in {summary['solve_seconds']:.1f} s"
+        f"{what if shown['is_total'] else f'Profit {profit}'}: {_ENDINGS[summary['stop_reason']]}, "
+        f"gap {shown['gap']:.4%}, solved in {summary['solve_seconds']:.1f} s"
     )
-    if summary["steering_costs"]:
-        terminal.say(f"Also weighed: {number(summary['steering_costs'])} of costs that only steer")
+    if shown["is_total"]:
+        terminal.say(f"Profit {number(summary['profit'])} in the first {weeks}.")
 
 
 def _sequences(terminal: Terminal, run: Run) -> None:
@@ -150,7 +153,7 @@ def _attention(work: Execution, run: Run, summary: dict[str, Any]) -> None:
             lines.append("  The report and plan_shortfalls have the rest.")
         work.terminal.warn("\n".join(filter(None, [*lines, proof(summary)])))
     if later := published_rows(run, "lookahead_shortfalls"):
-        heading = "after the horizon, by the rough plan, this will still fall short:"
+        heading = "after the horizon, this will still fall short:"
         work.terminal.warn("\n".join([heading, *_by_cause(later)]))
     work.warn_of_stale_weeks(run)
 

@@ -12,7 +12,8 @@ from lotsched_data.warehouse.folder import OutFolder, WarehouseError
 from lotsched_data.warehouse.history import as_start
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.wording import count, number, progress_line
-from lotsched_model import Plan, SolveError, audit, solve
+from lotsched_model import Plan, SolveError, audit
+from lotsched_model.solver import SearchParams, Solve, usual_threads
 
 
 def replay(
@@ -31,14 +32,17 @@ def replay(
         start = as_start(previous, run.week) if previous else None
 
     with terminal.progress(f"Solving run {run.run_id} again") as show:
-        now = solve(
-            week_problem.problem,
-            time_limit=time_limit or criteria.time_limit,
+        params = SearchParams(
             gap=criteria.gap if gap is None else gap,
-            patience=criteria.patience,
+            threads=usual_threads(),
             seed=criteria.seed,
-            start=start,
-            on_progress=lambda progress: show(progress_line(progress), progress.seconds),
+            patience=criteria.patience,
+        )
+        # To the same aims, which another release or time limit might set otherwise.
+        solve = Solve(week_problem.problem, params, start, aims=then and then.plan.lookahead)
+        now = solve.run(
+            time_limit or criteria.time_limit,
+            lambda progress: show(progress_line(progress), progress.seconds),
         )
     if broken := audit(week_problem.problem, now):
         raise SolveError(f"The replayed plan failed its audit: {broken[0].message}")
@@ -65,8 +69,8 @@ def _find(db: Connection, prefix: str) -> Run:
 def _compare(terminal: Terminal, then: Plan, now: Plan) -> dict[str, object]:
     difference = now.profit - then.profit
     # Each is known to be best only to within its own gap.
-    lowest_bound = min(plan.objective + plan.bound - plan.profit for plan in (then, now))
-    matches = max(then.objective, now.objective) <= lowest_bound + 1e-9 * abs(then.profit)
+    lowest_bound = min(_searched(plan) + plan.bound - plan.profit for plan in (then, now))
+    matches = max(_searched(then), _searched(now)) <= lowest_bound + 1e-9 * abs(then.profit)
     before, after = _decisions(then), _decisions(now)
     changed = sum(
         not isclose(before.get(key, 0), after.get(key, 0), abs_tol=1e-3) for key in before | after
@@ -81,6 +85,11 @@ def _compare(terminal: Terminal, then: Plan, now: Plan) -> dict[str, object]:
         "matches": matches,
         "changed_decisions": changed,
     }
+
+
+def _searched(plan: Plan) -> float:
+    """The objective before any order was raised for the later weeks."""
+    return plan.objective + (plan.lookahead.added_cost if plan.lookahead else 0.0)
 
 
 def _decisions(plan: Plan) -> dict[object, float]:

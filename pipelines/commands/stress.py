@@ -8,6 +8,7 @@ from typing import Any
 from lotsched.pipelines.execution import execution
 from lotsched.pipelines.studies import headline, run_study, where
 from lotsched.pipelines.terminal import NO_PLAN, Terminal
+from lotsched_data.warehouse import headlines
 from lotsched_data.warehouse.views import published_rows
 from lotsched_data.wording import count, number
 
@@ -33,7 +34,7 @@ def stress(
             | {"risk": risk, "products_at_risk": products}
             | {"faults": [asdict(fault) for fault in study.faults()]}
         )
-        _profit(terminal, risk)
+        _profit(terminal, headlines.of_risk(risk))
         _shortfalls(terminal, risk, products)
         where(work)
     if risk["unsolved_samples"]:
@@ -47,7 +48,9 @@ def _profit(terminal: Terminal, risk: dict[str, Any]) -> None:
     )
     terminal.say(f"{count(risk['samples'], 'future')} from seed {risk['seed']}. Spread: {spreads}.")
     terminal.table(
-        f"Profit, each to within a gap of {risk['worst_gap']:.4%}",
+        "Profit over all the weeks planned"
+        if risk["is_total"]
+        else f"Profit, each to within a gap of {risk['worst_gap']:.4%}",
         ["5th percentile>", "median>", "95th percentile>", "mean>"],
         [[risk[name] for name in ("profit_p5", "profit_p50", "profit_p95", "mean_profit")]],
     )
@@ -58,6 +61,8 @@ def _shortfalls(terminal: Terminal, risk: dict[str, Any], products: list[dict[st
         f"\nChance of a shortfall: {risk['chance_of_shortfall']:.1%}. "
         f"Of unmet demand: {risk['chance_of_unmet_demand']:.1%}."
     )
+    if risk["later_weeks"] and risk["chance_of_later_shortfall"] is not None:
+        terminal.say(f"Of one after the horizon: {risk['chance_of_later_shortfall']:.1%}.")
     if products:
         terminal.table(
             "Products most at risk",

@@ -10,6 +10,7 @@ from lotsched.pipelines.execution import execution
 from lotsched.pipelines.studies import headline, run_study, where
 from lotsched.pipelines.terminal import BAD_INPUT, NO_PLAN, Cell, Terminal
 from lotsched_data.faults import errors_among
+from lotsched_data.warehouse import headlines
 from lotsched_data.warehouse.runs import dicts
 from lotsched_data.warehouse.studies import other_scenarios, scenario_runs
 from lotsched_data.warehouse.views import views
@@ -52,6 +53,7 @@ def whatif(
             | {"scenarios": rows, "unsolved": unsolved}
             | {"faults": [asdict(fault) for fault in study.faults() + faults]}
         )
+        rows = [headlines.of_scenario(row) for row in rows]
         _profits(terminal, rows)
         _totals(terminal, rows)
         _tornado(terminal, rows)
@@ -72,7 +74,7 @@ def whatif(
 
 def _profits(terminal: Terminal, rows: list[Row]) -> None:
     terminal.table(
-        "Profit",
+        "Profit over all the weeks planned" if any(row["is_total"] for row in rows) else "Profit",
         ["scenario", "profit>", "change+", "%>", "also changes"],
         [[row["scenario"], row["profit"], *_change(row), _differs(row)] for row in rows],
     )
@@ -89,6 +91,8 @@ def _differs(row: Row) -> str:
     words = [what for what in ("sequence", "suppliers") if row[f"changes_{what}"]]
     if row["shortfall_quantity_change"]:
         words.append(f"shortfall {_signed(row['shortfall_quantity_change'])}")
+    if row["later_shortfall_change"]:
+        words.append(f"later shortfall {_signed(row['later_shortfall_change'])}")
     return ", ".join(words)
 
 

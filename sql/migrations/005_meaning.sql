@@ -28,3 +28,18 @@ create table planned.history (
     run_id varchar, week date, product varchar, sold double, one_off double,
     forecast double, override double, backtest double
 );
+
+-- The master schedule, and money over all the weeks planned.
+create table planned.master (
+    run_id varchar, week date, item varchar, kind varchar, opening double, demand double,
+    made double, arrives double, used double, delivered double, expired double, closing double,
+    safety_stock double, unmet_demand double, shortfall double, is_rough boolean
+);
+alter table planned.later_loads add column changeover_cost double;
+alter table planned.summary add column total_profit double;
+alter table planned.summary add column closing_value double;
+alter table planned.scenarios add column total_profit double;
+alter table planned.scenarios add column base_total_profit double;
+alter table planned.scenarios add column later_shortfall_change double;
+alter table planned.samples add column total_profit double;
+alter table planned.samples add column later_shortfall double;

@@ -1,11 +1,11 @@
--- One row per line and week after the horizon: its rough load, given what the plan leaves.
+-- One row per line and week after the horizon: its load, given what the plan leaves.
 -- week: Monday of the week.
 -- line: The line.
 -- capacity_minutes: Working time, without overtime.
 -- run_minutes: Time spent making.
--- setup_minutes: An allowance for setups and changeovers.
+-- setup_minutes: Its lots' setups, and an allowance for changeovers.
 -- overtime_minutes: Time beyond capacity_minutes.
--- utilisation: Runs and the allowance over capacity_minutes; above 1 with overtime, and null in a closed week.
+-- utilisation: Runs and setup_minutes over capacity_minutes; above 1 with overtime, and null in a closed week.
 select
     run_id, week, line, capacity_minutes, run_minutes, setup_minutes, overtime_minutes,
     neat((run_minutes + setup_minutes) / nullif(capacity_minutes, 0)) as utilisation

@@ -1,9 +1,9 @@
--- One row per week after the horizon, item and kind of thing that will still fall short, by the rough plan.
+-- One row per week after the horizon, item and kind of thing that will still fall short.
 -- week: Monday of the week.
 -- item: The product or material.
--- kind: demand (least demand unmet, or orders late) or safety_stock (missing).
+-- kind: demand (least demand unmet, or orders late), safety_stock (missing) or storage (more than fits, of what is in stock or on order as the horizon ends).
 -- quantity: Units short.
--- cause: As in plan_shortfalls, from what is full in the rough plan.
+-- cause: As in plan_shortfalls, from what is full in the master schedule.
 -- explanation: The same in a sentence.
 -- bottleneck: The line, supplier or item behind the cause; null where none can be named.
 -- late_quantity: The part of quantity that is orders, which are late and not lost.

@@ -17,8 +17,11 @@
 -- missing_stock_bound: No plan with as low an unmet_value has less missing_stock. Null where no bound was sought.
 -- steering_costs: The costs in plan_steering, which are no part of profit.
 -- objective: profit - steering_costs, which is what the search makes as large as it can.
--- lookahead_weeks: Weeks after the horizon that were planned roughly.
+-- lookahead_weeks: Weeks after the horizon that were planned, with no sequence.
 -- timing_cost: What the objective has given up for a timetable that can be run.
+-- total_profit: Profit over the horizon and the later weeks, plus closing_value. Null for a plan from before format 5.
+-- closing_value: The stock left after the last week planned, at its least cost without setups.
+-- total_gap: (bound - profit) / max(|total_profit|, 1): what a better plan of the horizon could add. The later weeks have no bound.
 select
     run_id,
     summary.status,
@@ -52,7 +55,10 @@ select
     neat(coalesce(steering, 0)) as steering_costs,
     coalesce(neat(profit - steering), profit) as objective,
     lookahead_weeks,
-    neat(timing_cost) as timing_cost
+    neat(timing_cost) as timing_cost,
+    neat(total_profit) as total_profit,
+    neat(closing_value) as closing_value,
+    round((bound - profit) / if(abs(total_profit) < 1, 1, abs(total_profit)), 9) as total_gap
 from planned.summary as summary
 join run_log using (run_id)
 left join current_plans using (run_id)

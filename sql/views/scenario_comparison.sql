@@ -1,4 +1,4 @@
--- One row per what-if scenario, beside the base plan that it started from. Totals cover the horizon; each change is the scenario's figure less the base plan's.
+-- One row per what-if scenario, beside the base plan that it started from. Figures cover the horizon unless they say otherwise; each change is the scenario's figure less the base plan's.
 -- position: Its place in its file or in the sweep, from 1.
 -- parameter: What it varies. Scenarios that share one make one bar of a tornado chart.
 -- changes: Its changes to the input, in words.
@@ -25,9 +25,18 @@
 -- shortfall_quantity_change: Change in shortfall_quantity.
 -- is_stale: True when its base plan, or one before that, has been replaced since.
 -- base_run_id: The base plan that it started from.
+-- later_weeks: Weeks after the horizon that its total covers.
+-- total_profit: As in plan_summary, with closing stock at the base plant's costs. It is that of the base plan's decisions, if these can be kept and do better here. Null if the two plans cover different weeks.
+-- base_total_profit: The same for the base plant, and from this scenario's decisions if those do better there.
+-- total_change: total_profit - base_total_profit: the figure to compare scenarios by.
+-- later_shortfall_change: Change in the units short after the horizon, between the same two.
+-- is_total_within_gaps: True when total_change is no larger than gaps, so that it may be none at all.
+-- is_cut_off: True when its search, or the base plan's, stopped before the plan was proven.
 with
 pairs as (
-    select run_id, position, parameter, changes, compared_with as base_run_id, is_stale
+    select
+        run_id, position, parameter, changes, compared_with as base_run_id, is_stale,
+        total_profit, base_total_profit, later_shortfall_change
     from planned.scenarios
     join current_plans using (run_id)
 ),
@@ -41,7 +50,7 @@ figures as (
 ),
 plans as (
     select
-        run_id, profit, bound,
+        run_id, profit, bound, status, lookahead_weeks,
         sum(if(figure = 'accepted', amount, 0)) as accepted,
         sum(if(figure = 'produced', amount, 0)) as produced,
         sum(if(figure = 'product', amount, 0)) as product_stock,
@@ -90,7 +99,14 @@ select
     neat(this.material_stock - base.material_stock) as material_stock_change,
     neat(this.shortfall) as shortfall_quantity,
     neat(this.shortfall - base.shortfall) as shortfall_quantity_change,
-    is_stale, base_run_id
+    is_stale, base_run_id,
+    this.lookahead_weeks as later_weeks,
+    neat(total_profit) as total_profit,
+    neat(base_total_profit) as base_total_profit,
+    neat(pairs.total_profit - pairs.base_total_profit) as total_change,
+    neat(later_shortfall_change) as later_shortfall_change,
+    abs(total_change) <= gaps as is_total_within_gaps,
+    this.status != 'optimal' or base.status != 'optimal' as is_cut_off
 from pairs
 join choices as this on this.run_id = pairs.run_id
 join choices as base on base.run_id = pairs.base_run_id

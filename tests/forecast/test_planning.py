@@ -34,7 +34,7 @@ def test_orders_use_the_forecast_up_and_a_row_of_0_replaces_it(tmp_path):
     demand = "product,week,quantity\nP,2027-01-18,0\nQ,2027-01-25,8"
     planner = planner_of(tmp_path, orders=orders, demand=demand).plan()
     assert (sold(planner), sold(planner, "Q")) == ([70, 100, 20, 70], [0, 0, 0, 8])
-    assert planner.problem.lookahead_weeks == 22
+    assert planner.problem.lookahead_weeks == 48
     assert planner.said == ""
 
 

@@ -8,7 +8,7 @@ import pytest
 import lotsched_model
 from lotsched_model.audit import audit
 from lotsched_model.draft.flatten import Flattened
-from lotsched_model.lookahead.windows import Windows
+from lotsched_model.lookahead.aims import Aiming
 from lotsched_model.mip.deadline import Deadline
 from lotsched_model.network.bounds import UpperBounds
 from lotsched_model.network.buffers import aiming_at
@@ -113,7 +113,7 @@ def flattened(problem):
     net = compile_network(problem)
     net = thawing(net, thawed_lots(net, SearchParams()))
     if net.reach > problem.weeks:
-        net = aiming_at(net, Windows(net, SearchParams()).aims(Deadline(math.inf)))
+        net = aiming_at(net, Aiming(net, SearchParams()).aims(Deadline(math.inf)).asked)
     return Flattened(UpperBounds(net))
 
 

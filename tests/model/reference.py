@@ -29,10 +29,11 @@ class Outcome(NamedTuple):
 def outcome(problem, plan):
     unmet = missing = lateness = behind = 0.0
     for row in plan.shortfalls:
+        quantity = row.quantity - row.late - _waived(problem, plan, row)
         if row.kind == "demand":
-            unmet += _weight(problem, row.item, row.week) * (row.quantity - row.late)
+            unmet += _weight(problem, row.item, row.week) * quantity
         elif row.kind == "safety_stock":
-            missing += row.quantity
+            missing += quantity
     for product in problem.products:
         old_debt = 0.0
         for sale in reversed(_find(plan.sales, product=product.name)):
@@ -43,7 +44,20 @@ def outcome(problem, plan):
     if plan.lookahead:
         beyond = beyond_targets(network_behind(plan, problem), plan)
         behind = sum(max(-units, 0.0) for units in beyond.values())
-    return Outcome(lateness, unmet, missing, behind, plan.objective + plan.timing_cost)
+    added = plan.lookahead.added_cost if plan.lookahead else 0.0
+    return Outcome(lateness, unmet, missing, behind, plan.objective + plan.timing_cost + added)
+
+
+def _waived(problem, plan, row):
+    """The part of a shortfall that the horizon did not aim to meet."""
+    waivers = _find(plan.lookahead.waivers if plan.lookahead else (), item=row.item, week=row.week)
+    if not waivers or row.kind == "storage":
+        return 0.0
+    point, [waiver] = compile_network(problem).points[row.item], waivers
+    if row.kind == "demand":
+        [sale] = _find(plan.sales, product=row.item, week=row.week)
+        return max(point.min_demand[row.week] - max(waiver.demand, sale.accepted - sale.ordered), 0)
+    return min(point.floor[row.week] - waiver.floor, row.quantity) if waiver.floor else row.quantity
 
 
 def compare(one, other):
@@ -56,12 +70,15 @@ def compare(one, other):
     return 0
 
 
-def best_outcome(problem, aims=None):
+def best_outcome(problem, aims=None, *, shortfalls_only=False):
     """The best that any plan does, or `None` if the firm lots leave no plan.
 
     The plan `aims` says what the planner set itself: targets, values, buffers, thawed lots.
     """
-    return _Reference(problem, aims).solve()
+    reference = _Reference(problem, aims)
+    if shortfalls_only:
+        reference.profit = 1 * reference.zero
+    return reference.solve()
 
 
 def _find(rows, **where):
@@ -115,6 +132,8 @@ class _Reference:
     def __init__(self, problem, aims):
         self.targets = aims.lookahead.targets if aims and aims.lookahead else ()
         self.values = aims.lookahead.values if aims and aims.lookahead else ()
+        self.outlets = aims.lookahead.outlets if aims and aims.lookahead else ()
+        self.waivers = aims.lookahead.waivers if aims and aims.lookahead else ()
         self.buffers, self.thawed = (aims.buffers, aims.thawed) if aims else ((), ())
         self.problem, self.weeks = problem, range(problem.weeks)
         highspy.Highs.resetGlobalScheduler(True)
@@ -192,7 +211,9 @@ class _Reference:
             ordered = sum(row.quantity for row in _find(problem.orders, product=name, week=week))
             accepted = self.amount(max(sum(row.max_quantity for row in rows) - ordered, 0))
             lost, waiting, still_late = self.amount(), self.amount(), self.amount()
-            self.require(accepted + lost >= sum(row.min_quantity for row in rows) - ordered)
+            least = sum(row.min_quantity for row in rows) - ordered
+            waived = _find(self.waivers, item=name, week=week)
+            self.require(accepted + lost >= (waived[0].demand if waived else least))
             self.require(still_late <= late)
             may_wait = 1 - product.service_level if week < self.weeks[-1] else 0
             self.require(waiting <= may_wait * accepted)
@@ -419,8 +440,9 @@ class _Reference:
                 gone = self.total(expired[week + 1 : until])
                 self.require(closing + released - gone >= self.total(uses))
             cover = closing - self.backlog[name, week]
-            if floor := self.floor(item, week):
-                self.missing += self.lack(cover, floor)
+            floor, waived = self.floor(item, week), _find(self.waivers, item=name, week=week)
+            if aimed := waived[0].floor if waived else floor:
+                self.missing += self.lack(cover, aimed)
             for buffer in _find(self.buffers, item=name, week=week):
                 self.profit -= buffer.cost * self.lack(cover, buffer.quantity)
             for target in _find(self.targets, item=name, week=week):
@@ -447,7 +469,18 @@ class _Reference:
             self.behind += self.lack(cover, target.quantity)
             self.profit -= item.holding_cost * self.lack(target.quantity - cover, 0)
             if target.most is not None:
-                self.require(there <= max(target.most, room, given))
+                shared = [x.storage_capacity for x in _find(problem.stores, name=item.store)]
+                alone = min([room, *(space / item.space for space in shared if item.space)])
+                self.require(there <= max(target.most, alone, given))
+        never_used = self.amount(BIG**2)
+        for outlet in _find(self.outlets, item=name):
+            older = self.total(
+                self.added[name, w] for w in range(problem.weeks, min(outlet.since, end + 1))
+            )
+            newer = self.total(self.added[name, w] for w in self.weeks[outlet.since :])
+            left = closing + older - newer - self.backlog[name, self.weeks[-1]]
+            self.require(never_used >= outlet.cost * (left - outlet.quantity))
+        self.profit -= never_used
 
     def under_one(self, name, week, room, must):
         """It fits, or all of it has come in unasked since some week."""

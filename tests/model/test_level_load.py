@@ -21,6 +21,8 @@ from tests.model.plants import (
     bought,
     buying_plant,
     by_week,
+    family_plant,
+    kept,
     made,
     planned,
     plant,
@@ -78,15 +80,16 @@ def test_what_later_weeks_cannot_do_is_still_built_whatever_it_costs():
     assert plan.lookahead.shortfalls == ()
 
 
-def test_a_plant_with_time_to_spare_gets_the_plan_of_its_horizon():
+def test_a_lot_goes_on_past_the_horizon_where_that_saves_a_setup():
+    # Two lots of 500 hold 2,000 unit-weeks for 0.3 each. Three would hold 1,200, and save only 240.
     lumpy = {
-        "routings": [Routing("P", "L", 1, unit_cost=2, setup_cost=150)],
+        "routings": [Routing("P", "L", 1, unit_cost=2, setup_cost=400)],
         "lines": [Line("L", 900)],
-        "products": [Product("P", 10, holding_cost=0.1, forecast_error=0.2)],
+        "products": [Product("P", 10, holding_cost=0.3)],
     }
-    plan = planned(plant(wanted(*[100] * 8), **LEVELLED, **lumpy))
-    blind = planned(plant(wanted(*[100] * 4), **lumpy))
-    assert (plan.lots, plan.profit) == (blind.lots, blind.profit)
+    plan = planned(plant(wanted(*[100] * 10), **LEVELLED, **lumpy))
+    assert made(plan) == about([500, 0, 0, 0])
+    assert plan.total_profit == about(10_000 - 2_000 - 800 - 600)
 
 
 def test_a_buffer_that_later_weeks_cannot_fill_is_built_with_the_peak():
@@ -130,14 +133,27 @@ def test_an_order_for_later_weeks_still_comes_as_late_as_it_can_from_the_cheap_s
     assert bought(plan)[:2] == about([120, 120])
 
 
-def test_what_perishes_is_not_built_for_its_value():
-    plan = planned(peaked(2.5, products=[Product("P", 10, holding_cost=1, shelf_weeks=3)]))
-    assert made(plan) == about([100] * 4)
+@pytest.mark.parametrize(("shelf", "lots"), [(3, [120, 120]), (1, [120, 120]), (0, [100, 100])])
+def test_what_perishes_is_levelled_as_far_as_it_keeps(shelf, lots):
+    plan = planned(peaked(2.5, products=[Product("P", 10, holding_cost=1, shelf_weeks=shelf)]))
+    assert made(plan) == about([100, 100, *lots])
 
 
-def test_a_plant_too_large_to_price_is_planned_as_without_it():
-    plan = solved_with(peaked(2.5), priced_rows=0)
-    assert (made(plan), plan.lookahead.values) == (about([100] * 4), ())
+def test_a_plant_too_large_to_price_is_levelled_by_its_master_schedule():
+    plan = solved_with(peaked(2.5), priced_rows=0, rough_rows=0)
+    assert (made(plan), plan.lookahead.values) == (about([100, 100, 120, 120]), ())
+
+
+def test_what_is_built_ahead_is_spread_over_the_products_that_sell_soonest():
+    # The line is closed for four weeks, and each week before has time for 100 more.
+    names, closed = "ABCD", [LineWeek("L", week, 0) for week in range(8, 12)]
+    demand = [row for name in names for row in wanted(*[50] * 20, product=name)]
+    products = [Product(x, 10, holding_cost=0.1 + k / 1000) for k, x in enumerate(names)]
+    tables = {"products": products, "lines": [Line("L", 300)], "calendar": closed}
+    for level_load in (True, False):
+        terms = LEVELLED | tables | {"level_load": level_load}
+        plan = planned(family_plant(demand, names, **terms))
+        assert [kept(plan, name)[-1] for name in names] == about([100] * 4)
 
 
 def test_the_audit_checks_what_is_left_for_later():

@@ -1,7 +1,5 @@
 """The horizon does what later weeks cannot do for themselves: no more, and as late as it can."""
 
-from dataclasses import replace
-
 import pytest
 
 from lotsched_model import (
@@ -12,13 +10,13 @@ from lotsched_model import (
     LineWeek,
     Material,
     Offer,
+    Order,
     ProblemError,
     Product,
     Receipt,
     Routing,
     Stock,
     Supplier,
-    audit,
 )
 from tests.model.plants import (
     about,
@@ -32,13 +30,12 @@ from tests.model.plants import (
     short,
     solved_with,
     wanted,
-    with_rows,
 )
 
 AHEAD = {"weeks": 4, "lookahead_weeks": 22}
 STEADY = wanted(*[100] * 8)
 SHUTDOWN = [LineWeek("L", 4, 0)]
-IN_WINDOWS = {"whole_rough_rows": 0, "rough_steps_per_row": 0, "exact_rough_rows": 0}
+AS_LARGE = {"rough_rows": 0, "whole_slots": 0}
 
 
 def later_short(plan):
@@ -88,12 +85,33 @@ def test_setups_take_their_share_of_later_weeks():
     assert made(plan) == about([100, 110, 130, 130])
 
 
-def test_it_ranks_after_the_horizons_demand_and_safety_stock_and_before_profit():
-    products = [Product("A", 10, safety_stock=10), Product("B", 99), Product("C", 50)]
+@pytest.mark.parametrize(
+    ("price", "lots", "shortfalls"),
+    [
+        (5, [50, 50, 0], [("A", 0, "safety_stock", 10, "later_weeks")]),
+        (
+            99,
+            [0, 100, 0],
+            [("A", 0, "demand", 50, "later_weeks"), ("A", 0, "safety_stock", 10, "later_weeks")],
+        ),
+    ],
+)
+def test_demand_goes_by_its_price_then_floors_then_profit_in_any_week(price, lots, shortfalls):
+    products = [Product("A", 10, safety_stock=10), Product("B", price), Product("C", 50)]
     demand = [Demand("A", 0, 50, 50), Demand("B", 1, 100, 100), Demand("C", 0, 0, 100)]
     tables = {"products": products, "calendar": [LineWeek("L", 1, 0)]}
     plan = planned(family_plant(demand, "ABC", weeks=1, lookahead_weeks=1, **tables))
-    assert [made(plan, product=name) for name in "ABC"] == [[60], [40], [0]]
+    assert [made(plan, product=name)[0] for name in "ABC"] == about(lots)
+    assert short(plan) == shortfalls
+
+
+@pytest.mark.parametrize("params", [{}, AS_LARGE], ids=["small", "large"])
+def test_a_later_order_goes_before_this_weeks_forecast(params):
+    closed = [LineWeek("L", week, 0) for week in range(6)]
+    tables = {"calendar": closed, "stock": [Stock("P", 130)], "orders": [Order("P", 4, 100)]}
+    plan = solved_with(plant(wanted(*[25] * 8), **AHEAD, **tables), **params)
+    assert by_week(plan, plan.sales, "delivered") == about([25, 5, 0, 0])
+    assert [x.late for x in plan.lookahead.sales] == [0] * 4
 
 
 def test_it_builds_what_is_cheapest_to_hold_and_counts_stock_that_is_there_anyway():
@@ -172,7 +190,7 @@ def test_it_is_off_by_default_and_with_no_closing_stock():
     assert (made(plan), plan.lookahead) == (about([100] * 4), None)
 
 
-def test_a_large_plants_windows_pass_a_far_peak_back_to_the_horizon():
+def test_small_and_large_plants_pass_a_far_peak_back_to_the_horizon():
     # Week 13 wants 400 more than it can make, and each week has 40 to spare.
     problem = buying_plant(
         wanted(*[100] * 13, 540, 100),
@@ -184,25 +202,19 @@ def test_a_large_plants_windows_pass_a_far_peak_back_to_the_horizon():
         offers=[Offer("S", "R", 1, lead_weeks=1), Offer("T", "Q", 1, lead_weeks=1)],
         stock=[Stock("R", 100), Stock("Q", 100)],
     )
-    for plan in (planned(problem), solved_with(problem, **IN_WINDOWS)):
+    for plan in (planned(problem), solved_with(problem, **AS_LARGE)):
         assert made(plan) == about([100, 100, 100, 140])
         assert bought(plan, material="Q") == about([100, 100, 140, 140])
         assert (plan.lookahead.weeks, later_short(plan), plan.warnings) == (11, [], ())
 
 
-def test_with_no_time_to_look_ahead_it_says_so():
-    plan = solved_with(plant(STEADY, **AHEAD), lookahead_share=0, grace_seconds=0)
-    assert (plan.lookahead, "no time to look ahead" in plan.warnings[0]) == (None, True)
+def test_with_too_little_time_it_plans_as_far_as_orders_take_and_says_so():
+    problem = buying_plant(STEADY, **AHEAD, suppliers=[Supplier("S", lead_weeks=1)])
+    plan = solved_with(problem, seconds_per_row=1e3)
+    assert (plan.lookahead.weeks, bought(plan)[-1]) == (2, about(100))
+    assert "only 2 of the 4 weeks after the horizon" in plan.warnings[0]
 
 
-def test_the_audit_rejects_a_rough_plan_that_hides_or_overloads():
-    problem = plant(STEADY, **AHEAD, lines=[Line("L", 110)], calendar=SHUTDOWN)
-    plan = planned(problem)
-    larger = with_rows(plan.lookahead, "lots", lambda lot: {"quantity": 120})
-    larger = with_rows(larger, "loads", lambda load: {"run_minutes": 120 * (load.week > 4)})
-    for later, words in (
-        (replace(plan.lookahead, shortfalls=()), "60 shorter"),
-        (larger, "longer"),
-    ):
-        [first, *_] = audit(problem, replace(plan, lookahead=later))
-        assert (first.rule, words in first.message) == ("lookahead", True)
+def test_a_later_firm_lot_that_cannot_be_made_draws_a_warning():
+    plan = planned(plant(STEADY, **AHEAD, calendar=SHUTDOWN, firm_lots=[FirmLot("P", "L", 4, 5)]))
+    assert "P on line L in week 5" in plan.warnings[0]

@@ -24,7 +24,8 @@ def test_case(case, tmp_path):
     for run in expected["runs"]:
         for name, text in run.get("files", {}).items():
             (plant / name).write_text(text)
-        args = [run.get("command", "plan"), plant, *run.get("args", []), "--out", out, "--json"]
+        given = (plant / arg if (plant / arg).exists() else arg for arg in run.get("args", []))
+        args = [run.get("command", "plan"), plant, *given, "--out", out, "--json"]
         result = lotsched(*args, exit=run.get("exit", 0))
 
         tolerance = run.get("tolerance", 0.01)

@@ -44,7 +44,8 @@ def test_plan_says_what_to_do_and_what_falls_short(tmp_path):
     plant = write_plant(tmp_path / "plant", tables, lines="line,capacity_minutes\noven,8")
     result = lotsched("plan", plant, "--out", tmp_path / "out")
 
-    assert "Profit 40" in result.stdout
+    assert "Total 60 over all 3 weeks" in result.stdout
+    assert "Profit 40 in the first 2 weeks" in result.stdout
     rows = [line.split() for line in result.stdout.splitlines()]
     assert ["mill", "flour", "8", "2027-01-04", "16"] in rows
     assert str(tmp_path / "out" / "reports" / "2027-01-04" / "index.html") in result.stdout

@@ -96,8 +96,8 @@ def test_shortfalls_and_warnings_are_explained(awkward):
 
 
 def test_the_plan_at_a_glance(awkward):
-    # 1,900 of 2,305 units; 2 x (960 + 300) of 2 x (960 + 600) minutes.
-    assert awkward.texts("#attention .cards b") == ["14,740.00", "82.4%", "100%", "80.8%"]
+    # Three weeks at 7,370; 1,900 of 2,305 units; 2 x (960 + 300) of 2 x (960 + 600) minutes.
+    assert awkward.texts("#attention .cards b") == ["22,110.00", "82.4%", "100%", "80.8%"]
     assert awkward.rows("#load") == [
         [a.FIRST_LINE, "100%", "100%", "30.0", "1.0", "1.0", "0.0", "0.0"],
         [a.SECOND_LINE, "50%", "50%", "10.0", "0.0", "0.0", "10.0", "0.0"],
@@ -220,21 +220,21 @@ def test_changes_and_limits(awkward):
 
 
 def test_scenarios_are_compared_with_the_plan(awkward):
-    # 1,600 of flour at 1 more, and at 0.5 less.
+    # Over three weeks, 2,400 of flour at 1 more, and at 0.5 less.
     assert [row[1:] for row in awkward.rows("#scenario-profits")] == [
-        ["13,140.00", "−1,600.00", "−10.9%", "same", "same"],
-        ["15,540.00", "+800.00", "+5.4%", "same", "same"],
+        ["19,710.00", "−2,400.00", "−10.9%", "–", "same", "same"],
+        ["23,310.00", "+1,200.00", "+5.4%", "–", "same", "same"],
     ]
     assert awkward.rows("#scenario-totals")[:2] == [
         ["This plan", "1,900", "1,900", "0", "0", "1,700", "14", "5"],
         [a.DEAR, *"–" * 7],
     ]
-    assert awkward.texts("#tornado-chart tspan.line") == ["−1,600.00", a.DEAR, "+800.00", a.CHEAP]
+    assert awkward.texts("#tornado-chart tspan.line") == ["−2,400.00", a.DEAR, "+1,200.00", a.CHEAP]
     assert awkward.text("#failed-scenarios p").startswith("impossible:")
 
 
 def test_risk_is_that_of_the_samples(awkward, awkward_out):
-    profits = [profit for (profit,) in query(awkward_out, "select profit from risk_samples")]
+    profits = [profit for (profit,) in query(awkward_out, "select total_profit from risk_samples")]
     twentieths = statistics.quantiles(profits, n=20, method="inclusive")
     shown = [awkward.number(f"#profit_p{percentile}") for percentile in (5, 50, 95)]
     assert shown == pytest.approx(twentieths[::9], abs=0.006)
@@ -264,6 +264,8 @@ def test_doubts_empty_parts_and_long_tables(awkward_out, browser, tmp_path):
             select run_id, 'receipt' as kind, '<b>jar' as name, plan_week + 7 as available_week,
                 2500 as quantity, 'plan' as origin
             from plan_summary;
+        update plan_summary set total_gap = 737 / total_profit;
+        update scenario_comparison set is_cut_off = total_change < 0;
         delete from plan_changes;
         insert into plan_changes by name
             select run_id, plan_week as week, 'sales' as kind, 'P' || n as item,
@@ -271,7 +273,10 @@ def test_doubts_empty_parts_and_long_tables(awkward_out, browser, tmp_path):
             from plan_summary, range(1, 31) as numbers(n);
     """
     reader = Reader(browser, report_after(state, awkward_out, tmp_path))
-    assert f"at most 737.00 {a.CURRENCY} more (5%)" in reader.text("#unproven")
+    assert f"at most 737.00 {a.CURRENCY} more (3.3% of the profit over all 3" in reader.text(
+        "#unproven"
+    )
+    assert reader.texts("#scenario-profits .tag").count("cut off") == 1
     assert reader.text("#orders p") == "Nothing to order this week."
     assert reader.rows("#on-order") == [["<b>jar", "11 Jan", "an earlier plan", "2,500"]]
     assert reader.rows(".run-list") == [[f"{a.FIRST_LINE} closed"], [f"{a.SECOND_LINE} closed"]]

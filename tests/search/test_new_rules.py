@@ -19,7 +19,7 @@ from tests.model.random_plants import seeds, varied_plant
 # Warm starts and moves know what these stand for.
 KNOWN_VARIABLES = (
     *("accepted", "unmet", "backlog", "overdue", "closing", "missing"),
-    *("late", "unfilled", "thin", "deferred", "behind", "kept"),
+    *("late", "unfilled", "thin", "deferred", "behind", "kept", "unused"),
     *("lot", "setup", "batches", "under_least", "unmade", "overtime"),
     *("visit", "starts_on", "change", "position", "idle_visit", "changed", "changes_over"),
     *("bought", "order", "ordered", "packs", "shipped", "trips"),
@@ -37,7 +37,7 @@ RULES_ALLOWED_FOR = (
     *("purchase_needs_order", "min_order", "order_multiple", "all_shipped"),
     *("tier_share", "band_volume", "band_share", "stock_balance", "nothing_added"),
     *("waits_in_stock", "ready_in_time", "safety_stock", "buffer", "stock_value", "target"),
-    *("kept_lot", "kept_needs_setup"),
+    *("kept_lot", "kept_needs_setup", "outlet"),
     *("storage", "inherited_since", "held_overflow", "no_unwanted_product"),
     *("only_fresh", "oldest_first", "store_room", "none_chosen", "min_order_value"),
 )
