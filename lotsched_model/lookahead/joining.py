@@ -107,7 +107,7 @@ class Joining:
         self, aims: Aims, aimed: Network, plan: Plan, deadline: Deadline, seed: Books | None = None
     ) -> _Joined | None:
         books = aims.construction.best(plan, Reach.ORDERS, deadline.share(0.3), seed)
-        return books and _Joined(aimed, plan, books)
+        return _Joined(aimed, plan, books) if books else None
 
     def _relieved(self, aims: Aims, best: _Joined, deadline: Deadline) -> _Joined:
         """With less shortfall, if a plan of all the weeks shows how."""
@@ -169,11 +169,12 @@ class Joining:
         self, aims: Aims, best: _Joined, asked: Lookahead, deadline: Deadline, seed: Books
     ) -> _Joined | None:
         aimed = aiming_at(self.net, asked)
+        plan: Plan | None
         if self._is_quick:
             plan = self.planner.horizon(aimed, deadline.share(0.7), best.plan)
         else:
             plan = self.planner.mended(aimed, deadline.share(0.4), best.plan)
-        return plan and self._joined(aims, aimed, plan, deadline, seed)
+        return self._joined(aims, aimed, plan, deadline, seed) if plan else None
 
 
 def _raised(aims: Lookahead, targets: tuple[Target, ...]) -> Lookahead:

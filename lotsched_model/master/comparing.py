@@ -75,7 +75,8 @@ def _kept(net: Network, plan: Plan) -> Plan | None:
         {x.item for x in plan.stock} != set(net.points)
         or {x.line for x in plan.sequences} != set(net.lines)
         or {x.week for x in plan.stock} != set(net.weeks)
-        or not all(map(net.slot_of, (*whole.lots, *whole.purchases)))
+        or not all(map(net.slot_of, whole.lots))
+        or not all(map(net.slot_of, whole.purchases))
     ):
         return None
     usage = Usage.of(net, plan)

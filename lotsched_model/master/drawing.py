@@ -62,7 +62,7 @@ def drawn_up(net: Network, aims: Lookahead, decisions: Decisions, changing: Minu
         ),
         (((x.week, "changeovers"), x.changeover_cost) for x in loads),
     )
-    accounts = accounts_of(net, decisions, weeks, making)  # type: ignore[arg-type]
+    accounts = accounts_of(net, decisions, weeks, making)
     return replace(
         aims,
         weeks=len(weeks),

@@ -39,7 +39,8 @@ def replay(
             patience=criteria.patience,
         )
         # To the same aims, which another release or time limit might set otherwise.
-        solve = Solve(week_problem.problem, params, start, aims=then and then.plan.lookahead)
+        aims = then.plan.lookahead if then else None
+        solve = Solve(week_problem.problem, params, start, aims=aims)
         now = solve.run(
             time_limit or criteria.time_limit,
             lambda progress: show(progress_line(progress), progress.seconds),
