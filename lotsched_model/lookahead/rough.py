@@ -24,7 +24,7 @@ from lotsched_model.search.params import SearchParams
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 # Stock for more than so many weeks to come counts for more, by a share at each step. So what is
 # built ahead is spread over the products that will sell soonest.
-SPREAD_WEEKS, SPREAD_SURCHARGE = (2, 6, 16), 0.2
+SPREAD_WEEKS, SPREAD_SURCHARGE = (2, 6, 16), 0.04
 # What a later shortfall weighs beside the horizon's: just enough less to settle ties.
 LATER_SHARE = 0.999
 
