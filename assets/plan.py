@@ -10,14 +10,14 @@ from lotsched.assets.week_problem import problem
 from lotsched_data.faults import BadInputError, Fault
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.history import as_start, previous_plan
+from lotsched_data.warehouse.posing import standing_plan
 from lotsched_data.week.assembly import firm_lot_fault
-from lotsched_data.week.shortfalls import explanation
-from lotsched_data.wording import now_and_then, progress_line
+from lotsched_data.week.shortfalls import cut_lot_warnings, explanation
+from lotsched_data.wording import failed_audit, now_and_then, progress_line
 from lotsched_model import FirmLotError, Progress, SolveError, audit, solve
 
 _LISTED = 50
 _NO_LIMITS = "there was no time left to work out what limits profit, so plan_limits is empty"
-_AUDIT_FAILED = "The plan failed its audit, which is a fault in lotsched and not in your data:"
 
 
 @dg.asset(
@@ -31,16 +31,16 @@ def plan(
         week_problem, plant = run.get(PROBLEM), run.plant()
         settings = plant.settings
         time_limit, gap = lotsched.time_limit_and_gap(settings)
-        previous = previous_plan(run.db, run.week)
+        previous = previous_plan(run.db, week_problem)
         try:
-            found = solve(
+            found = standing_plan(run.db, week_problem) or solve(
                 week_problem.problem,
                 time_limit=time_limit,
                 gap=gap,
                 patience=settings.patience,
                 seed=settings.seed,
                 shadow_prices=True,
-                start=as_start(previous, run.week) if previous else None,
+                start=as_start(previous, week_problem) if previous else None,
                 on_progress=_reporter(context, lotsched),
             )
         except FirmLotError as error:
@@ -49,10 +49,13 @@ def plan(
         run.put(
             SOLVED, Solved(found, time_limit, gap, previous_id, settings.patience, settings.seed)
         )
-        warnings = [*found.warnings, *([_NO_LIMITS] if found.limits is None else [])]
-        run.set_faults(SOLVED.name, [Fault(message=text, severity="warning") for text in warnings])
+        notes = [*found.warnings, *([_NO_LIMITS] if found.limits is None else [])]
+        warnings = [Fault(message=text, severity="warning") for text in notes]
+        warnings += cut_lot_warnings(plant, week_problem, found)
+        run.set_faults(SOLVED.name, warnings)
     for warning in warnings:
-        context.log.warning(warning)
+        context.log.warning(str(warning))
+    found = week_problem.whole_plan(found)
     money = ("profit", "total_profit", "objective", "bound", "gap")
     figures = ("status", *money, "solve_seconds", "stop_reason")
     return dg.MaterializeResult(metadata={name: getattr(found, name) for name in figures})
@@ -93,7 +96,7 @@ def audit_plan(
         week_problem, found = run.get(PROBLEM), run.get(SOLVED).plan
         broken = [f"{v.rule}: {v.message}" for v in audit(week_problem.problem, found)]
         if broken:
-            lotsched.fail(run, SolveError("\n".join([_AUDIT_FAILED, *broken[:_LISTED]])))
+            lotsched.fail(run, SolveError(failed_audit(broken)))
         else:
             run.put(AUDITED, True)
     short = [explanation(week_problem, row, {}) for row in found.shortfalls]

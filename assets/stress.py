@@ -16,7 +16,7 @@ from lotsched_data.schema.settings import Uncertainty
 from lotsched_data.warehouse.studies import SAMPLE_OUTCOME, SampleResult, store_samples
 from lotsched_data.warehouse.views import views
 from lotsched_data.wording import some
-from lotsched_model import SolveError
+from lotsched_model import Plan, SolveError
 
 _VIEWS = [views()[name] for name in ("risk_samples", "risk_summary", "risk_products")]
 _SAMPLES = key("risk_samples")
@@ -69,9 +69,11 @@ def _sample(study: Study, config: StressConfig, spread: Uncertainty) -> dict[int
         (sample, future(study.week_problem.problem, spread, config.seed, sample))
         for sample in range(1, config.samples + 1)
     )
-    study.solve(
-        futures, config.samples, SAMPLE_OUTCOME, SampleResult.of, answers.__setitem__, held=True
-    )
+
+    def keep(plan: Plan) -> SampleResult:
+        return SampleResult.of(study.week_problem.whole_plan(plan))
+
+    study.solve(futures, config.samples, SAMPLE_OUTCOME, keep, answers.__setitem__, held=True)
     outcomes = {n: answer for n, answer in answers.items() if isinstance(answer, SampleResult)}
     if unsolved := sorted(answers.keys() - outcomes.keys()):
         why = f"sample {unsolved[0]}: {answers[unsolved[0]]}"

@@ -1,21 +1,42 @@
 """The week's problem, with the state that it starts from."""
 
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import dagster as dg
+from pydantic import Field
 
 from lotsched.assets import tick
 from lotsched.assets.catalog import WEEKS, fault_metadata, key
 from lotsched.assets.forecast import forecast
 from lotsched.assets.raw import RAW, SETTINGS
 from lotsched.assets.run_context import RunContext
+from lotsched_data.faults import BadInputError, Fault
+from lotsched_data.plant import Plant
 from lotsched_data.warehouse.documents import PROBLEM, VALIDATED, forecast_plant
-from lotsched_data.warehouse.history import handover_to, past_of
+from lotsched_data.warehouse.posing import posed
 from lotsched_data.warehouse.under_way import late_start
-from lotsched_data.week.assembly import assemble
+from lotsched_data.week.dates import parse_moment
 from lotsched_data.week.horizon import default_week_warnings
-from lotsched_data.week.past import has_past_rows, past_warnings
 
 _KEY = key("problem")
 _LAST_WEEK = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
+
+
+class ProblemConfig(dg.Config):
+    replan_from: str | None = Field(
+        default=None,
+        description="now, or a moment on the plant's clock such as 2027-01-06 10:00: keeps the "
+        "week's lots and orders until then, and plans the minutes left.",
+    )
+
+
+def moment_of(text: str | None, plant: Plant) -> datetime | None:
+    try:
+        now = tick.now().astimezone(ZoneInfo(plant.settings.timezone))
+        return parse_moment(text, now) if text else None
+    except ValueError as error:
+        raise BadInputError([Fault(message=f"replan_from: {error}")]) from error
 
 
 @dg.asset(
@@ -25,17 +46,17 @@ _LAST_WEEK = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
     group_name="planning",
 )
 def problem(
-    context: dg.AssetExecutionContext, lotsched: dg.ResourceParam[RunContext]
+    context: dg.AssetExecutionContext, config: ProblemConfig, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
     """The horizon's data and opening state: from this week's counts, else from last week's plan."""
     with lotsched.step(context, PROBLEM.name) as run:
         run.get(VALIDATED)
-        plant, handover = run.plant(), handover_to(run.db, run.week)
-        week_problem, warnings = assemble(forecast_plant(run, plant), run.week, handover)
-        if has_past_rows(plant, run.week):
-            warnings += past_warnings(plant, run.week, past_of(run.db, run.week, handover))
+        plant = run.plant()
+        moment = moment_of(config.replan_from, plant)
+        week_problem, warnings = posed(run.db, run.week, plant, forecast_plant(run, plant), moment)
         if lotsched.week_is_default:
-            warnings += default_week_warnings(plant, run.week, [p.week for p in handover.plans])
+            planned = [plan.week for plan in week_problem.handover.plans]
+            warnings += default_week_warnings(plant, run.week, planned)
         if tick.Tick.of(context.run):
             is_counted = "stock" in week_problem.opening.counted
             warnings += late_start(run, tick.now(), plant.settings.timezone, is_counted)

@@ -11,13 +11,18 @@ from lotsched.assets.catalog import WEEKS, key, rows_and_preview
 from lotsched.assets.published import plans_duckdb, view_spec
 from lotsched.assets.run_context import RunContext, week_of
 from lotsched.assets.study import Study, StudyConfig, opened_study, study_run
+from lotsched.assets.week_problem import moment_of
 from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.plant import Plant
+from lotsched_data.reading.suite_files import read_suite_files
 from lotsched_data.scenarios.changing import apply_scenario
-from lotsched_data.scenarios.file import read_scenarios
+from lotsched_data.scenarios.file import read_scenarios, scenario_name
 from lotsched_data.scenarios.scenario import Scenario, standard_sweep
+from lotsched_data.validation import validate
+from lotsched_data.validation.own_suites import own_faults
 from lotsched_data.warehouse.documents import AUDITED, PROBLEM, SOLVED, Solved
 from lotsched_data.warehouse.plan_tables import store_plan_tables
+from lotsched_data.warehouse.posing import posed
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.studies import (
     SCENARIO_PLAN,
@@ -27,6 +32,8 @@ from lotsched_data.warehouse.studies import (
 )
 from lotsched_data.warehouse.views import views
 from lotsched_data.week.assembly import WeekProblem, firm_lot_fault
+from lotsched_data.week.forecasts import forecast_of, with_forecast
+from lotsched_data.week.shortfalls import cut_lot_warnings
 from lotsched_model import FirmLotError, Plan, Problem, ProblemError, SolveError
 
 _VIEW = views()["scenario_comparison"]
@@ -40,6 +47,13 @@ class WhatIfConfig(StudyConfig):
         "The standard sweep if left out.",
     )
     replace: bool = Field(default=False, description="Withdraw the week's earlier scenarios.")
+    trial: str | None = Field(
+        default=None,
+        description="In place of a file: a name under which to plan the plant's files as they are.",
+    )
+    replan_from: str | None = Field(
+        default=None, description="For a trial, as for the asset problem."
+    )
 
 
 @dataclass(frozen=True)
@@ -63,11 +77,15 @@ def whatif(
     context: dg.AssetExecutionContext, config: WhatIfConfig, lotsched: dg.ResourceParam[RunContext]
 ) -> dg.MaterializeResult:
     with study_run(context, lotsched, "whatif") as run:
-        today, _ = lotsched.read()
+        today, faults = lotsched.read()
         written = read_scenarios(_located(config.file, lotsched), today) if config.file else None
         with opened_study(context, lotsched, config, run) as study:
-            study.warn_if_outdated(today)
-            _solve(study, written or list(standard_sweep(study.plant)))
+            if config.trial is None:
+                study.warn_if_outdated(today)
+                scenarios = written or list(standard_sweep(study.plant))
+                _solve(study, _posed(study, scenarios), len(scenarios))
+            else:
+                _solve(study, _trial(study, config, lotsched.plant, today, faults), 1)
         runs = scenario_runs(run)
         solved = [each.run_id for each in runs if each.field("status") != "failed"]
         failures = [each.field("message") for each in runs if each.run_id not in solved]
@@ -96,7 +114,7 @@ def _located(file: str, run_context: RunContext) -> Path:
     return path
 
 
-def _solve(study: Study, scenarios: list[Scenario]) -> None:
+def _solve(study: Study, variants: Iterator[tuple[_Variant, Problem]], size: int) -> None:
     def finish(label: _Variant, answer: Plan | SolveError) -> None:
         run, plant, week_problem = label.run, label.plant, label.week_problem
         if isinstance(answer, FirmLotError):
@@ -106,23 +124,27 @@ def _solve(study: Study, scenarios: list[Scenario]) -> None:
         else:
             run.put(SOLVED, Solved(answer, study.time_limit, study.gap, study.base.run_id))
             run.put(AUDITED, True)
+            _record(run, list(cut_lot_warnings(plant, week_problem, answer)))
             store_plan_tables(run, plant, week_problem, answer)
-            _compare(study, run, week_problem.problem, answer)
+            _compare(study, run, week_problem, answer)
 
     try:
-        study.solve(_posed(study, scenarios), len(scenarios), SCENARIO_PLAN, lambda p: p, finish)
+        study.solve(variants, size, SCENARIO_PLAN, lambda p: p, finish)
     except BaseException:
         for run in scenario_runs(study.run):
             run.mark("interrupted", unless="failed")
         raise
 
 
-def _compare(study: Study, run: Run, problem: Problem, plan: Plan) -> None:
+def _compare(study: Study, run: Run, week_problem: WeekProblem, plan: Plan) -> None:
     from lotsched_model.master.comparing import compared  # It loads much of the solver.
 
-    if outcomes := compared((study.week_problem.problem, study.plan), (problem, plan)):
+    sides = (study.week_problem, study.plan), (week_problem, plan)
+    if outcomes := compared(*((x.problem, found) for x, found in sides)):
         base, own = outcomes
-        store_totals(run, own.total, base.total, own.later_shortfall - base.later_shortfall)
+        base_spent, spent = (x.kept.cost if x.kept else 0.0 for x, _ in sides)
+        more_short = own.later_shortfall - base.later_shortfall
+        store_totals(run, own.total - spent, base.total - base_spent, more_short)
 
 
 def _posed(study: Study, scenarios: list[Scenario]) -> Iterator[tuple[_Variant, Problem]]:
@@ -144,6 +166,35 @@ def _posed(study: Study, scenarios: list[Scenario]) -> Iterator[tuple[_Variant, 
         run.store_plant(plant)
         run.put(PROBLEM, week_problem)
         yield _Variant(run, plant, week_problem), week_problem.problem
+
+
+def _trial(
+    study: Study, config: WhatIfConfig, path: Path, today: Plant, faults: list[Fault]
+) -> Iterator[tuple[_Variant, Problem]]:
+    """Today's files, checked and posed as for a plan of their own."""
+    try:
+        name = scenario_name(config.trial)
+    except ValueError as error:
+        raise BadInputError([Fault(message=f"a trial's name {error}")]) from error
+    db, week, midweek = study.run.db, study.run.week, study.week_problem.midweek
+    run = start_scenario(study.run, study.base, 1, Scenario(name, name, ()), "today's files")
+    suites, suite_faults = read_suite_files(path)
+    faults = [*faults, *suite_faults, *validate(today, faults, week=week)]
+    faults += own_faults(today, suites, faults)
+    try:
+        if errors_among(faults):
+            raise BadInputError([])
+        forecast, warnings = forecast_of(today, week)
+        plant, moment = with_forecast(today, forecast), moment_of(config.replan_from, today)
+        week_problem, more = posed(db, week, today, plant, moment or (midweek and midweek.moment))
+    except BadInputError as error:
+        _record(run, errors_among([*faults, *error.faults]))
+        return
+    known = set(study.base.faults())
+    _record(run, [fault for fault in (*faults, *warnings, *more) if fault not in known])
+    run.store_plant(plant)
+    run.put(PROBLEM, week_problem)
+    yield _Variant(run, plant, week_problem), week_problem.problem
 
 
 def _record(run: Run, faults: list[Fault]) -> None:

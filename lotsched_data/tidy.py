@@ -11,6 +11,11 @@ from lotsched_data.schema.names import families
 from lotsched_data.schema.tables import OPEN_LINES, SOURCE_ROW, TABLES, Table, typed
 from lotsched_model.rules.precedence import offer_lead
 
+_NAMED = {
+    "orders": ("price", "order_id", "customer", "priority", "consumes_forecast", "day"),
+    "receipts": ("order_id", "supplier"),
+}
+
 
 def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
     """Null remains only where a blank has a meaning of its own, such as no limit.
@@ -27,9 +32,9 @@ def tidy(plant: Plant) -> dict[str, pd.DataFrame]:
             frames[name] = _orders(frames[name], frames["products"])
         elif table.adds_up and len(frames[name]):
             columns = list(frames[name].columns)
-            frames[name] = _added_up(table, frames[name])[columns]
+            frames[name] = _added_up(_by_name(table), frames[name])[columns]
         if name in OPEN_LINES:
-            frames[name] = _still_open(table, frames[name], "expires")
+            frames[name] = _still_open(table, frames[name], "expires", list(table.key[:2]))
     frames["offers"] = as_packs(plant, frames["offers"])
     return frames
 
@@ -47,22 +52,32 @@ def as_packs(plant: Plant, offers: pd.DataFrame) -> pd.DataFrame:
     return offers.assign(unit=first.where(units != own))
 
 
-def orders_by_price(plant: Plant) -> pd.DataFrame:
-    """With a row for each price of a product's week, where `tidy` has their mean."""
-    table = TABLES["orders"]
-    by_price = replace(table, key=(*table.key, "price"))
-    rows = _added_up(by_price, typed(table.name, plant.frames[table.name]))
-    return _still_open(table, rows, "price")
+def order_lines(plant: Plant) -> pd.DataFrame:
+    """With a row for each order that differs from the others, where `tidy` has a week's sum."""
+    table, week = TABLES["orders"], ["product", "week"]
+    rows = _added_up(_by_name(table), _with_defaults(table, plant.frames[table.name]))
+    return _still_open(table, _still_open(table, rows, "day", [*week, "price"]), "price", week)
 
 
-def _still_open(table: Table, rows: pd.DataFrame, first: str) -> pd.DataFrame:
-    """A row below 0 is taken from the others of its item and week, from the `first` up."""
+def _by_name(table: Table) -> Table:
+    """Keyed by all that tells its open lines apart."""
+    return replace(table, key=(*table.key, *_NAMED.get(table.name, ())))
+
+
+def _still_open(table: Table, rows: pd.DataFrame, first: str, within: list[str]) -> pd.DataFrame:
+    """A row below 0 is taken from the others that are alike `within`, from the `first` up.
+
+    What they cannot make up for stays below 0, unless they are all of an item's week.
+    """
     if not (rows["quantity"] < 0).any():
         return rows
     ranked = rows.sort_values(first, kind="stable") if first in rows else rows
-    key, units = [ranked[name] for name in table.key[:2]], ranked["quantity"].clip(lower=0)
+    key, units = [ranked[name] for name in within], ranked["quantity"].clip(lower=0)
     over = (units - ranked["quantity"]).groupby(key, dropna=False).transform("sum")
     left = (units.groupby(key, dropna=False).cumsum() - over).clip(0, units)
+    if len(within) > 2:
+        groups = ranked["quantity"].groupby(key, dropna=False)
+        left += groups.transform("sum").clip(upper=0) * (groups.cumcount() == 0)
     return rows.assign(quantity=netted(left, table))
 
 

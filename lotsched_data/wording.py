@@ -6,6 +6,7 @@ from typing import Any
 from lotsched_model.plan import Progress
 
 _BAR_WIDTH = 30
+_LISTED_VIOLATIONS = 50
 _LOG_EVERY_SECONDS = 10
 
 
@@ -34,6 +35,11 @@ def shared_unit(rows: Iterable[Mapping[str, Any]]) -> str | None:
 def some(names: Sequence[str], most: int = 5) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def failed_audit(violations: Sequence[object]) -> str:
+    heading = "The plan failed its audit, which is a fault in lotsched and not in your data:"
+    return "\n".join([heading, *map(str, violations[:_LISTED_VIOLATIONS])])
 
 
 def progress_line(progress: Progress) -> str:

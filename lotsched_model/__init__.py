@@ -132,7 +132,8 @@ def solve(
     `seed` picks its random choices. With `shadow_prices`, the plan's `limits` are worked out too,
     within the time limit.
 
-    Raises `FirmLotError` if firm lots cannot be made, and `SolveError` if no plan could be.
+    Raises `FirmLotError` if firm lots cannot be made, unless the problem `cuts_firm_lots`; and
+    `SolveError` if no plan could be.
     """
     began = time.monotonic()
     from lotsched_model import solver

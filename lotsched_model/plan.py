@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from lotsched_model.records import AnnouncedLot
+from lotsched_model.records import AnnouncedLot, FirmLot
 
 Component = Literal[
     "revenue",
@@ -179,6 +179,17 @@ class Shortfall:
 
 
 @dataclass(frozen=True)
+class CutLot:
+    """A `firm` lot of which only `quantity` could be made. The rest is as in a `Shortfall`."""
+
+    firm: FirmLot
+    quantity: float
+    cause: Cause = "several"
+    bottleneck: str | None = None
+    lacks: tuple[Lack, ...] = ()
+
+
+@dataclass(frozen=True)
 class ProfitLine:
     """One component of one week's profit: revenue is positive, each cost negative."""
 
@@ -347,6 +358,7 @@ class Plan:
     `warnings` are about the search itself. `thawed` are the frozen lots that had to give way.
     `timing_cost` is what the `objective` has given up for a timetable that can be run.
     `closing_value` is the stock left after the last of all the weeks planned, at its least cost.
+    `cut_lots` are the horizon's firm lots that are not made in full.
     """
 
     status: Literal["optimal", "feasible"]
@@ -373,6 +385,7 @@ class Plan:
     lookahead: Lookahead | None = None
     timing_cost: float = 0.0
     closing_value: float | None = None
+    cut_lots: tuple[CutLot, ...] = ()
 
     @property
     def total_profit(self) -> float | None:

@@ -12,6 +12,7 @@ from lotsched_model.records import (
     Demand,
     Discount,
     FirmLot,
+    Flow,
     Freight,
     Ingredient,
     Line,
@@ -46,6 +47,7 @@ __all__ = [
     "Demand",
     "Discount",
     "FirmLot",
+    "Flow",
     "Freight",
     "Ingredient",
     "Line",
@@ -78,6 +80,7 @@ class Problem(Tables):
     lie in the `lookahead_weeks` that follow, and further if an item has `cover_weeks`. With
     `fit_waits`, no line's waits for its ingredients may push it past its week. With
     `level_load`, the horizon also builds ahead wherever that costs less than later weeks would pay.
+    With `cuts_firm_lots`, a firm lot that cannot be made is made as far as it can be.
     """
 
     def __post_init__(self) -> None:

@@ -192,13 +192,19 @@ class Demand:
 class Order:
     """An open customer order. It uses up its week's demand, unless it is overdue: `week` below 0.
 
-    `price` left out means the product's.
+    `price` left out means the product's. `priority` 1 goes first, and none goes last. It is due by
+    the end of `day`, which counts from Monday as 0, or else of its week.
     """
 
     product: str
     week: int
     quantity: float
     price: float | None = None
+    order_id: str | None = None
+    customer: str | None = None
+    priority: int | None = None
+    consumes_forecast: bool = True
+    day: int | None = None
 
 
 @dataclass(frozen=True)
@@ -226,11 +232,15 @@ class AnnouncedLot:
 
 @dataclass(frozen=True)
 class LineWeek:
-    """A line's or a resource's minutes in one week. 0 closes a line, to overtime too."""
+    """A line's or a resource's minutes in one week. 0 closes a line, to overtime too.
+
+    `overtime_minutes`, where given, are the line's in that week whatever else holds.
+    """
 
     line: str
     week: int
     capacity_minutes: float
+    overtime_minutes: float | None = None
 
 
 @dataclass(frozen=True)
@@ -290,13 +300,15 @@ class LineSetup:
 class Receipt:
     """Usable units already paid for, by week of arrival. A product's are work in progress.
 
-    `expires` is as for `Stock`.
+    `expires` is as for `Stock`. `order_id` and `supplier` only name it.
     """
 
     material: str
     week: int
     quantity: float
     expires: int | None = None
+    order_id: str | None = None
+    supplier: str | None = None
 
 
 @dataclass(frozen=True)
@@ -361,6 +373,19 @@ class Shift:
     minutes: float
 
 
+@dataclass(frozen=True)
+class Flow:
+    """A part of the opening stock that a run under way has still to give.
+
+    It comes evenly over so many `minutes`, from a `start` in minutes after Monday 00:00.
+    """
+
+    item: str
+    quantity: float
+    start: float
+    minutes: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Tables:
     """The fields of a `Problem`, not yet checked."""
@@ -400,3 +425,5 @@ class Tables:
     fit_waits: bool = False
     level_load: bool = False
     buffer_method: Literal["normal", "lognormal"] = "normal"
+    cuts_firm_lots: bool = False
+    flows: tuple[Flow, ...] = ()

@@ -9,7 +9,11 @@ from dataclasses import astuple, replace
 from lotsched_model.draft.flatten import Flattened
 from lotsched_model.errors import FirmLotError, SolveError
 from lotsched_model.explain.diagnosis import explained
-from lotsched_model.explain.firm_lots import insist_on_firm_lots
+from lotsched_model.explain.firm_lots import (
+    LotsToCutError,
+    insist_on_firm_lots,
+    with_what_they_lack,
+)
 from lotsched_model.explain.shadow_prices import shadow_prices
 from lotsched_model.formulation.model import SHORTFALLS, Objective
 from lotsched_model.formulation.size import columns_about
@@ -21,7 +25,7 @@ from lotsched_model.mip.objective_rows import with_objective_rows
 from lotsched_model.mip.resolve import completed
 from lotsched_model.mip.warm_start import choices_of, hint_of
 from lotsched_model.network.bounds import UpperBounds
-from lotsched_model.network.commitments import thawing
+from lotsched_model.network.commitments import cutting, thawing
 from lotsched_model.network.compile import compile_network
 from lotsched_model.network.network import Network
 from lotsched_model.parallel.cores import usable_cores
@@ -41,7 +45,7 @@ from lotsched_model.search.run import Search
 from lotsched_model.search.state import SearchState
 from lotsched_model.search.threads import Background, supervised
 from lotsched_model.timetable.fitting import Fitting
-from lotsched_model.timetable.timing import may_wait
+from lotsched_model.timetable.timing import needs_clock
 
 log = logging.getLogger("lotsched_model.search")
 # More threads than this mostly wait for one another.
@@ -91,19 +95,32 @@ class Solve:
         return plan
 
     def _work(self, deadline: Deadline) -> Plan:
-        net = compile_network(self.problem, self.hold)
+        net = whole = compile_network(self.problem, self.hold)
+        while True:
+            try:
+                plan = self._thawing(net, deadline)
+                break
+            except LotsToCutError as error:
+                if set(error.lots) <= set(net.commitments.cut):
+                    raise FirmLotError(*error.args) from None
+                self._local, self._state, self.start = None, None, error.plan
+                net = cutting(net, error.lots)
+        if net is not whole:
+            plan = replace(plan, cut_lots=with_what_they_lack(whole, plan))
+        warnings = (*plan.warnings, *_gave_way(plan))
+        return replace(plan, warnings=warnings, closing_value=closing_value(net, plan))
+
+    def _thawing(self, net: Network, deadline: Deadline) -> Plan:
         frozen = tuple(x.origin for x in net.commitments.firm if isinstance(x.origin, AnnouncedLot))
         thawed = self.hold.thawed if self.hold else thawed_lots(net, self.params)
         try:
-            plan = self._looking_ahead(thawing(net, thawed), deadline)
+            return self._looking_ahead(thawing(net, thawed), deadline)
         except FirmLotError:
             # Frozen lots may stand in the way of firm ones in ways that no draft shows.
             if len(thawed) == len(frozen):
                 raise
             self._local = self._state = None
-            plan = self._looking_ahead(thawing(net, frozen), deadline)
-        warnings = (*plan.warnings, *_gave_way(plan))
-        return replace(plan, warnings=warnings, closing_value=closing_value(net, plan))
+            return self._looking_ahead(thawing(net, frozen), deadline)
 
     def _looking_ahead(self, net: Network, deadline: Deadline) -> Plan:
         if net.reach == len(net.weeks):
@@ -112,7 +129,7 @@ class Solve:
 
     def horizon(self, net: Network, deadline: Deadline, start: Plan | None = None) -> Plan:
         """A plan that can be run."""
-        if not may_wait(net):
+        if not needs_clock(net):
             return self._afresh(net, deadline, start)
         self.start = start or self.start
         return self._priced(net, Fitting(net, self.params, self._afresh).plan(deadline), deadline)
@@ -125,7 +142,7 @@ class Solve:
             return with_bounds_of(found, plan)
 
         try:
-            if not may_wait(net):
+            if not needs_clock(net):
                 return self._priced(net, trim(net, deadline, None), deadline)
             return self._priced(net, Fitting(net, self.params, trim).plan(deadline), deadline)
         except SolveError:
@@ -140,7 +157,8 @@ class Solve:
                 frozen_weeks=min(self.problem.frozen_weeks, self.problem.weeks),
             )
         )
-        whole = replace(thawing(whole, net.commitments.thawed), buffers={})
+        whole = thawing(cutting(whole, net.commitments.cut), net.commitments.thawed)
+        whole = replace(whole, buffers={})
         params = self.params._replace(
             gap=1.0, finish=self.params.finish._replace(exact_cause_integers=0)
         )

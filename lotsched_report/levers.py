@@ -17,6 +17,14 @@ def changes(plan: PublishedPlan) -> dict[str, list[Row]]:
     return grouped(sorted(rows, key=lambda row: (row["week"], -abs(row["change"]))), "kind")
 
 
+def input_changes(plan: PublishedPlan) -> list[Row]:
+    return plan.query(
+        "select table_name, count(distinct row_key) as row_count from input_changes"
+        " where run_id = ? group by all order by all",
+        plan.summary["run_id"],
+    )
+
+
 def limits(plan: PublishedPlan) -> dict[str, list[Row]]:
     """By kind; each line, supplier or store with its worth by week, the dearest first."""
     rows: list[Row] = [

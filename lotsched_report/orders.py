@@ -5,16 +5,21 @@ from datetime import date
 from lotsched_report.published import PublishedPlan, Row, grouped, total
 
 
-def orders_by_week(plan: PublishedPlan) -> dict[date, list[Row]]:
-    """Each week's suppliers: their kpi_suppliers row, with the order lines and trips."""
+def orders_by_week(plan: PublishedPlan, *, is_placed: bool = False) -> dict[date, list[Row]]:
+    """Each week's suppliers: their kpi_suppliers row, with the order lines and trips.
+
+    Where a week has both placed and further orders of a supplier, the trips are of them all.
+    """
     purchases = plan.rows("plan_purchases", "material", "offer", "carrier")
-    lines = grouped(purchases, "week", "supplier")
+    lines = grouped((row for row in purchases if row["is_placed"] == is_placed), "week", "supplier")
     trips = grouped(plan.rows("plan_trips", "carrier"), "week", "supplier")
     weeks: dict[date, list[Row]] = {week: [] for week in plan.weeks}
     for row in plan.rows("kpi_suppliers", "supplier"):
-        key = row["week"], row["supplier"]
-        own = {"lines": lines[key], "carried": trips.get(key, [])}
-        weeks[row["week"]].append(row | own | {"freight": total(lines[key], "freight_cost")})
+        if own := lines.get(key := (row["week"], row["supplier"])):
+            saved = sum(x["quantity"] * x["list_price"] - x["cost"] for x in own if x["discount"])
+            sums = {"volume": total(own, "quantity"), "spend": total(own, "cost")}
+            sums |= {"freight": total(own, "freight_cost"), "discount_earned": saved}
+            weeks[row["week"]].append(row | sums | {"lines": own, "carried": trips.get(key, [])})
     return weeks
 
 

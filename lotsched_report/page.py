@@ -14,6 +14,7 @@ from lotsched_data.week.shortfalls import KINDS, MANY, proof, summed_up
 from lotsched_data.wording import count, shared_unit
 from lotsched_report import balances, figures, forecast, later, levers, outlook, overview, schedule
 from lotsched_report.chart_data import chart_data
+from lotsched_report.morning import morning
 from lotsched_report.orders import on_order, orders_by_week
 from lotsched_report.published import PublishedPlan, Row, total
 from lotsched_report.staging import staged
@@ -63,7 +64,9 @@ def _content(plan: PublishedPlan) -> Row:
         "shared": overview.shared_loads(plan),
         "spoiling": overview.spoiling(plan),
         "origins": overview.origins(plan),
+        "morning": morning(plan),
         "orders": orders_by_week(plan),
+        "placed": orders_by_week(plan, is_placed=True)[plan.week],
         "on_order": on_order(plan),
         "run_lists": schedule.run_lists(plan, steps),
         "colours": colours,
@@ -75,6 +78,7 @@ def _content(plan: PublishedPlan) -> Row:
         "forecast": (sales := forecast.forecasts(plan)),
         "previous": levers.previous_run(plan),
         "changes": levers.changes(plan),
+        "input_changes": levers.input_changes(plan),
         "limits": levers.limits(plan),
         "scenarios": scenarios,
         "failed_scenarios": outlook.failed_scenarios(plan),

@@ -26,6 +26,9 @@ def timetable(plan: PublishedPlan) -> list[Row]:
         made = lots.get((step["week"], step["line"], step["product"], step["recipe"]))
         lot = made[0] if made and step["activity"] == "run" else {}
         amounts = {column: lot.get(column) for column in ("quantity", "good_quantity", "for_later")}
+        if step["quantity"] is not None and step["quantity"] != amounts["quantity"]:
+            # One of two runs, in a week that was planned again.
+            amounts = {"for_later": None}
         steps.append(
             step
             | amounts

@@ -1,28 +1,20 @@
 """What each sheet of the exported workbook holds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from lotsched_data.warehouse import headlines
-from lotsched_report import balances, later, orders, overview, schedule
+from lotsched_report import balances, later, morning, orders, overview, schedule
+from lotsched_report.morning_sheets import changes_sheets, morning_sheets
 from lotsched_report.published import PublishedPlan, Row, grouped, ordered
+from lotsched_report.sheet import WEEK, Column, ExportSheet, if_used, plain
 
-# A column is its heading, the key of its value, and optionally `money`, `price` or `share`.
-Column = tuple[str, ...]
-_WEEK = ("Week of", "week")
+_UNKNOWN = {"expires": None, "order_id": None}
 _AS_SOLD = (
     ("Supplier's quantity", "order_quantity"),
     ("Supplier's unit", "order_unit"),
     ("Supplier's price", "order_price", "price"),
 )
-
-
-@dataclass(frozen=True)
-class ExportSheet:
-    name: str
-    rows: list[Row]
-    columns: list[Column]
-    page_per: tuple[str, ...] = ()
 
 
 def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
@@ -31,11 +23,13 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
     proof = "optimal" if summary["status"] == "optimal" else "not proven to be the best"
     headline = headlines.of_plan(summary)
     whole = [(f"Profit {headline['span']}", headline["profit"], "money")]
+    at_risk = len(morning.at_risk(plan.rows("plan_orders")))
     return [
         ("Week of", plan.week, ""),
         ("Weeks covered", len(plan.weeks), ""),
         ("Scenario", summary["scenario"], ""),
         ("Status", "STALE: plan it again before you order" if summary["is_stale"] else proof, ""),
+        *([("Customer orders at risk", at_risk, "")] if plan.rows("plan_orders") else ()),
         ("Shortfalls", len(plan.rows("plan_shortfalls")), ""),
         ("Data warnings", len(plan.rows("input_faults")), ""),
         ("Profit", summary["profit"], "money"),
@@ -52,8 +46,9 @@ def facts(plan: PublishedPlan) -> list[tuple[str, Any, str]]:
 
 def sheets(plan: PublishedPlan) -> list[ExportSheet]:
     buying = [_orders(plan), *_trips(plan), *_in_transit(plan)]
-    listed = [*buying, _run_lists(plan), *_balances(plan), *_later(plan)]
-    return [*(_labelled(sheet, plan) for sheet in listed), *_kpis(plan), *_shared(plan)]
+    listed = [*buying, *morning_sheets(plan), _run_lists(plan), *_balances(plan), *_later(plan)]
+    labelled = (_labelled(sheet, plan) for sheet in listed)
+    return [*labelled, *changes_sheets(plan), *_kpis(plan), *_shared(plan)]
 
 
 def _labelled(sheet: ExportSheet, plan: PublishedPlan) -> ExportSheet:
@@ -68,9 +63,9 @@ def _labelled(sheet: ExportSheet, plan: PublishedPlan) -> ExportSheet:
     for column in sheet.columns:
         columns.append(column)
         if column[1] == ("quantity" if "quantity" in keys else item):
-            columns += _if_used(rows, "unit")
+            columns += if_used(rows, "unit")
         if column[1] == (keys[-1] if is_pasted else item):
-            columns += _if_used(rows, "description")
+            columns += if_used(rows, "description")
     return replace(sheet, rows=rows, columns=columns)
 
 
@@ -78,11 +73,13 @@ def _orders(plan: PublishedPlan) -> ExportSheet:
     def when(row: Row) -> str:
         if row["scenario"] != "base":
             return "what-if only"
+        if row["is_placed"]:
+            return "placed"
         return "this week" if row["is_committed"] else "not yet"
 
     rows = plan.rows("plan_purchases", "week", "supplier", "material", "offer", "carrier")
     columns: list[Column] = [
-        _WEEK,
+        WEEK,
         ("Place", "when"),
         ("Supplier", "supplier"),
         ("Material", "material"),
@@ -96,44 +93,41 @@ def _orders(plan: PublishedPlan) -> ExportSheet:
         ("Freight", "freight_cost", "money"),
         ("Units to next break", "to_next_break"),
         ("Next discount", "next_discount", "share"),
-        *_if_used(rows, "for_later"),
+        *if_used(rows, "for_later"),
     ]
     return ExportSheet("Orders", [row | {"when": when(row)} for row in rows], columns, ("week",))
 
 
 def _trips(plan: PublishedPlan) -> list[ExportSheet]:
     rows = plan.rows("plan_trips", "week", "supplier", "carrier")
-    columns = [_WEEK, *_plain("supplier", "carrier", "trips"), ("Cost", "cost", "money")]
+    columns = [WEEK, *plain("supplier", "carrier", "trips"), ("Cost", "cost", "money")]
     return [ExportSheet("Trips", rows, columns)] if rows else []
 
 
 def _in_transit(plan: PublishedPlan) -> list[ExportSheet]:
-    """What is still to come when the first week ends, laid out to paste into `receipts`."""
+    """What is still to come when the first week ends, laid out to be read back as `receipts`."""
     earlier = [
-        (r["name"], r["available_week"], r["quantity"], r["expires"]) for r in orders.on_order(plan)
+        row | {"material": row["name"], "week": row["available_week"]}
+        for row in orders.on_order(plan)
     ]
     placed = [
-        (row["material"], row["arrival_week"], row["good_quantity"], None)
+        row | {"week": row["arrival_week"], "quantity": row["good_quantity"], **_UNKNOWN}
         for row in plan.rows("plan_purchases")
         if row["week"] == plan.week
     ]
-    rows = [
-        {"material": material, "week": week, "quantity": quantity, "expires": expires}
-        for material, week, quantity, expires in earlier + placed
-        if week > plan.week
-    ]
-    columns = [*_plain("material"), ("Arrives in week of", "week"), ("Usable quantity", "quantity")]
-    columns += _if_used(rows, "expires")
+    rows = [row for row in earlier + placed if row["week"] > plan.week]
+    columns = [*plain("material"), ("Arrives in week of", "week"), ("Usable quantity", "quantity")]
+    columns += if_used(rows, "expires", "order_id", "supplier")
     return [ExportSheet("In transit", ordered(rows, "week", "material"), columns)] if rows else []
 
 
 def _run_lists(plan: PublishedPlan) -> ExportSheet:
     rows = ordered(schedule.timetable(plan), "week", "line", "position")
     columns = [
-        _WEEK,
-        *_plain("line", "position", "activity", "product", "family", "from_family"),
-        *_plain("quantity", "good_quantity", "starts_at", "ends_at", "minutes"),
-        *_if_used(rows, "recipe", "for_later", "waits_for"),
+        WEEK,
+        *plain("line", "position", "activity", "product", "family", "from_family"),
+        *plain("quantity", "good_quantity", "starts_at", "ends_at", "minutes"),
+        *if_used(rows, "recipe", "for_later", "waits_for"),
     ]
     return ExportSheet("Run lists", rows, columns, ("week", "line"))
 
@@ -145,29 +139,29 @@ def _balances(plan: PublishedPlan) -> list[ExportSheet]:
         for row in plan.rows("plan_sales", "week", "product")
     ]
     sales_columns = [
-        _WEEK,
-        *_plain("product", "family"),
+        WEEK,
+        *plain("product", "family"),
         ("Least demand", "min_quantity"),
         ("Most demand", "max_quantity"),
-        *_plain("accepted", "delivered", "backlog"),
+        *plain("accepted", "delivered", "backlog"),
         ("Price", "price", "price"),
         ("Revenue", "revenue", "money"),
         ("Share accepted", "accepted_share", "share"),
         ("Share on time", "on_time_share", "share"),
-        *_plain("weeks_of_cover"),
-        *_if_used(sales, "ordered", "late"),
+        *plain("weeks_of_cover"),
+        *if_used(sales, "ordered", "late"),
     ]
-    stock = _plain("item", "kind", "opening", "closing", "safety_stock")
+    stock = plain("item", "kind", "opening", "closing", "safety_stock")
     return [
         ExportSheet("Sales", sales, sales_columns),
         ExportSheet(
             "Stock",
             plan.rows("plan_stock", "week", "kind", "item"),
             [
-                _WEEK,
+                WEEK,
                 *stock,
                 ("Storage limit", "max_stock"),
-                *_if_used(plan.rows("plan_stock"), "buffer", "expired"),
+                *if_used(plan.rows("plan_stock"), "buffer", "expired"),
             ],
         ),
         ExportSheet(
@@ -176,7 +170,7 @@ def _balances(plan: PublishedPlan) -> list[ExportSheet]:
             _shortfall_columns(),
         ),
         ExportSheet(
-            "Warnings", [{"warning": w} for w in overview.warnings(plan)], _plain("warning")
+            "Warnings", [{"warning": w} for w in overview.warnings(plan)], plain("warning")
         ),
     ]
 
@@ -189,12 +183,12 @@ def _later(plan: PublishedPlan) -> list[ExportSheet]:
         ExportSheet(
             "Master schedule",
             [row | {"timetabled": "no" if row["is_rough"] else "yes"} for row in master],
-            [_WEEK, *_plain("item", "kind"), *figures, *_plain("timetabled")],
+            [WEEK, *plain("item", "kind"), *figures, *plain("timetabled")],
         ),
         ExportSheet(
             "Later load",
             plan.rows("lookahead_lines", "week", "line"),
-            [_WEEK, *_plain("line"), ("Load", "utilisation", "share"), *_plain(*minutes)],
+            [WEEK, *plain("line"), ("Load", "utilisation", "share"), *plain(*minutes)],
         ),
         ExportSheet(
             "Later shortfalls",
@@ -213,25 +207,25 @@ def _kpis(plan: PublishedPlan) -> list[ExportSheet]:
     ]
     minutes = ("capacity", "run", "setup", "changeover", "idle", "overtime")
     lines = [
-        _WEEK,
-        *_plain("line"),
+        WEEK,
+        *plain("line"),
         ("Load", "utilisation", "share"),
-        *_plain(*(f"{kind}_minutes" for kind in minutes), "scrap_quantity", "sequence"),
-        *_if_used(plan.rows("kpi_lines"), "wait_minutes", "overrun_minutes"),
+        *plain(*(f"{kind}_minutes" for kind in minutes), "scrap_quantity", "sequence"),
+        *if_used(plan.rows("kpi_lines"), "wait_minutes", "overrun_minutes"),
     ]
     suppliers = [
-        _WEEK,
-        *_plain("supplier", "volume", "capacity"),
+        WEEK,
+        *plain("supplier", "volume", "capacity"),
         ("Spend", "spend", "money"),
         ("Discount earned", "discount_earned", "money"),
         ("Units to next break", "to_next_break"),
-        *_plain("trips"),
+        *plain("trips"),
     ]
     return [
         ExportSheet(
             "Profit KPIs",
             ordered(profit, "week"),
-            [_WEEK, *_plain("component"), ("Amount", "amount", "money")],
+            [WEEK, *plain("component"), ("Amount", "amount", "money")],
         ),
         ExportSheet("Line KPIs", plan.rows("kpi_lines", "week", "line"), lines),
         ExportSheet("Supplier KPIs", plan.rows("kpi_suppliers", "week", "supplier"), suppliers),
@@ -241,7 +235,7 @@ def _kpis(plan: PublishedPlan) -> list[ExportSheet]:
 def _shared(plan: PublishedPlan) -> list[ExportSheet]:
     load = ("Load", "utilisation", "share")
     found = [
-        ExportSheet(name, plan.rows(view, "week", key), [_WEEK, *_plain(key), load, *_plain(*rest)])
+        ExportSheet(name, plan.rows(view, "week", key), [WEEK, *plain(key), load, *plain(*rest)])
         for name, view, key, *rest in (
             ("Resource KPIs", "kpi_resources", "resource", "capacity_minutes", "used_minutes"),
             ("Store KPIs", "kpi_stores", "store", "storage_capacity", "used_space"),
@@ -251,12 +245,4 @@ def _shared(plan: PublishedPlan) -> list[ExportSheet]:
 
 
 def _shortfall_columns() -> list[Column]:
-    return [_WEEK, *_plain("item", "kind", "quantity", "cause", "explanation", "bottleneck")]
-
-
-def _if_used(rows: list[Row], *keys: str) -> list[Column]:
-    return _plain(*(key for key in keys if any(row.get(key) for row in rows)))
-
-
-def _plain(*keys: str) -> list[Column]:
-    return [(key.replace("_", " ").capitalize(), key) for key in keys]
+    return [WEEK, *plain("item", "kind", "quantity", "cause", "explanation", "bottleneck")]

@@ -14,7 +14,8 @@ from xlsxwriter.worksheet import Worksheet
 
 from lotsched_report.figures import digits_for
 from lotsched_report.published import PublishedPlan
-from lotsched_report.sheets import ExportSheet, facts, sheets
+from lotsched_report.sheet import ExportSheet
+from lotsched_report.sheets import facts, sheets
 from lotsched_report.staging import MARK, refuse_to_replace, staged
 
 _TEXT, _DATE, _TIME = "@", "yyyy-mm-dd", "ddd yyyy-mm-dd hh:mm"

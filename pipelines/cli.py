@@ -10,7 +10,10 @@ import click
 
 from lotsched.pipelines.options import (
     HomePath,
+    a_moment,
+    a_week,
     as_json,
+    finite,
     out,
     plant,
     solving,
@@ -38,6 +41,16 @@ def main() -> None:
 @main.command()
 @plant
 @week
+@click.option(
+    "--from",
+    "replan_from",
+    metavar="MOMENT",
+    callback=a_moment,
+    help='"2027-01-06 10:00", or now: keep the lots and orders until then, and plan the rest.',
+)
+@click.option(
+    "--trial", metavar="NAME", help="Publish it as a scenario, and leave the week's plan as it is."
+)
 @out
 @solving
 @as_json
@@ -55,6 +68,32 @@ def plan(**options: Any) -> None:
 def check(**options: Any) -> None:
     """Read and validate the plant's files. Publishes nothing."""
     _run("check", options)
+
+
+@main.command()
+@click.argument("plant", required=False, type=HomePath(exists=True, path_type=Path))
+@week_option("the newest planned")
+@out
+@as_json
+def release(**options: Any) -> None:
+    """Mark the week's current plan as the one that the plant works to."""
+    _run("release", options)
+
+
+@main.command()
+@plant
+@click.argument("product")
+@click.argument("quantity", type=click.FloatRange(0, 1e12, min_open=True), callback=finite)
+@click.option("--by", metavar="WEEK", callback=a_week, help="Also say how much can be had by then.")
+@out
+@as_json
+def promise(**options: Any) -> None:
+    """Say when one more order could ship, with no present order any later. Publishes nothing.
+
+    It answers from the newest week's plan, and not from the files. QUANTITY is in the product's
+    own unit.
+    """
+    _run("promise", options)
 
 
 @main.command()

@@ -23,7 +23,7 @@ from lotsched_data.warehouse.documents import MADE_STALE
 from lotsched_data.warehouse.folder import OutFolder, WarehouseError
 from lotsched_data.warehouse.own_tables import own_tables
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.week.dates import parse_week
+from lotsched_data.week.dates import monday_of, parse_moment, parse_week
 from lotsched_data.week.horizon import first_demand_week
 from lotsched_data.wording import some
 
@@ -39,6 +39,7 @@ class Execution:
     run_context: RunContext
     instance: dg.DagsterInstance
     week: date
+    moment: datetime | None = None
 
     def run_job(self, job: str, ops_config: dict[str, Any] | None = None) -> tuple[Run, str | None]:
         """The run, and what went wrong after it had published, if anything. Raises otherwise."""
@@ -88,18 +89,24 @@ def execution(
     time_limit: float | None = None,
     gap: float | None = None,
     docs: bool = False,
+    replan_from: str | None = None,
 ) -> Iterator[Execution]:
+    is_default = not week and not replan_from
     run_context = RunContext(
-        plant.resolve(), OutFolder(out), time_limit, gap, week_is_default=not week, docs=docs
+        plant.resolve(), OutFolder(out), time_limit, gap, week_is_default=is_default, docs=docs
     )
     with run_context.opened(f"lotsched {command} {plant}", terminal.note):
         # Read here, and handed to the raw assets, because the files say which week to run.
         run_context.reading = read_plant(plant, own_tables(run_context.db))
         found = run_context.reading[0]
-        today = datetime.now(ZoneInfo(found.settings.timezone)).date()
-        monday = parse_week(week, today) if week else first_demand_week(found)
+        now = datetime.now(ZoneInfo(found.settings.timezone))
+        moment = parse_moment(replan_from, now) if replan_from else None
+        if week:
+            monday = parse_week(week, now.date())
+        else:
+            monday = monday_of(moment) if moment else first_demand_week(found)
         with command_instance(run_context.out, terminal.warn) as instance:
-            yield Execution(terminal, run_context, instance, monday)
+            yield Execution(terminal, run_context, instance, monday, moment)
 
 
 def _first_failure(result: dg.ExecuteInProcessResult) -> str | None:

@@ -26,14 +26,23 @@ def summary(plant: Path, out: OutFolder, run_id: str) -> Message | None:
     if not (plans := rows("plan_summary")):
         return None
     week, currency = plans[0]["plan_week"], plans[0]["currency"]
-    orders, warnings = rows("plan_purchases", "is_committed"), rows("input_faults")
+    orders, warnings = (
+        rows("plan_purchases", "is_committed and not is_placed"),
+        rows("input_faults"),
+    )
     shortfalls = rows("plan_shortfalls")
+    at_risk, to_chase = (
+        rows("plan_orders", "is_at_risk"),
+        rows("plan_actions", "action = 'expedite'"),
+    )
     shown = headlines.of_plan(plans[0])
     cost = sum(order["cost"] for order in orders)
     lines = [
         f"Profit {number(shown['profit'])} {currency}".strip()
         + f" {shown['span']}, gap {shown['gap']:.2%}.",
         f"{count(len(orders), 'order')} to place, for {number(cost)} {currency}".strip() + ".",
+        *([f"{count(len(at_risk), 'customer order')} at risk."] if at_risk else []),
+        *([f"{count(len(to_chase), 'purchase')} to expedite."] if to_chase else []),
         f"{count(len(shortfalls), 'shortfall')}.",
         *(f"- {row['explanation']}" for row in shortfalls[:_LISTED]),
         f"{count(len(warnings), 'warning')}.",

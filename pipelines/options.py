@@ -3,17 +3,17 @@
 import math
 import os
 from collections.abc import Callable
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
 from lotsched_data.warehouse.folder import unusable
-from lotsched_data.week.dates import parse_week
+from lotsched_data.week.dates import parse_moment, parse_week
 
 
-def _a_week(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
+def a_week(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
     """Kept as text: `this` and `next` depend on the plant's time zone."""
     if text is not None:
         try:
@@ -23,7 +23,17 @@ def _a_week(_context: click.Context, _option: click.Parameter, text: str | None)
     return text
 
 
-def _finite(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
+def a_moment(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
+    """Kept as text, for the same reason."""
+    if text is not None:
+        try:
+            parse_moment(text, datetime.now(UTC))
+        except (ValueError, OverflowError) as error:
+            raise click.BadParameter(str(error)) from error
+    return text
+
+
+def finite(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
     if value is not None and not math.isfinite(value):
         raise click.BadParameter(f"{value} is not a finite number")
     return value
@@ -55,7 +65,7 @@ def _usable(_context: click.Context, _option: click.Parameter, folder: Path) -> 
 def week_option(default: str) -> Callable[..., Any]:
     return click.option(
         "--week",
-        callback=_a_week,
+        callback=a_week,
         help=f"Any date in the week, 2026-W53, this or next.  [default: {default}]",
     )
 
@@ -79,13 +89,13 @@ def solving(command: Callable[..., Any]) -> Callable[..., Any]:
     command = click.option(
         "--gap",
         type=click.FloatRange(0, 1),
-        callback=_finite,
+        callback=finite,
         help="Relative gap at which to stop.  [default: the plant's setting, else 1e-6]",
     )(command)
     return click.option(
         "--time-limit",
         type=click.FloatRange(0, min_open=True),
-        callback=_finite,
+        callback=finite,
         help="Seconds for a whole solve.  [default: the plant's setting, else 300]",
     )(command)
 

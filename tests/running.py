@@ -26,6 +26,9 @@ _BY_COMMAND = (
     "skipped-week",
     "rerun-",
     "what-if-",
+    "breakdown-",
+    "promise",
+    "try-a-move",
 )
 CASES_BY_COMMAND = [case for case in _CASES if case.name.startswith(_BY_COMMAND)]
 CASES_BY_LIBRARY = [case for case in _CASES if case not in CASES_BY_COMMAND]

@@ -8,7 +8,8 @@ from lotsched_data.schema.tables import TABLES
 
 
 def settle(frames: dict[str, pd.DataFrame]) -> None:
-    frames["orders"]["day"] = frames["orders"]["week"]
+    for name in ("orders", "actuals"):
+        frames[name]["day"] = frames[name]["week"]
     history = frames["history"]
     history["day"] = history["week"].where(history["month"].isna())
     for name, frame in frames.items():

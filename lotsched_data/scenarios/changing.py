@@ -14,6 +14,7 @@ from lotsched_data.schema.tables import SOURCE_ROW, TABLES, typed
 from lotsched_data.tidy import offer_leads, tidy
 from lotsched_data.validation import validate
 from lotsched_data.week.assembly import WeekProblem, assemble
+from lotsched_data.week.begun.replanning import begun
 from lotsched_data.week.clock import clocks
 from lotsched_data.week.forecasts import placed_in_forecast
 
@@ -51,7 +52,10 @@ def apply_scenario(
         week_problem, warnings = assemble(changed, base.week, base.handover)
     alike = replace(week_problem.problem, buffer_method=base.problem.buffer_method)
     week_problem = replace(week_problem, problem=alike)
-    if week_problem.problem == base.problem:
+    if base.midweek:
+        week_problem, more = begun(changed, week_problem, base.midweek.moment, base.midweek.earlier)
+        warnings += more
+    if replace(week_problem.whole, cuts_firm_lots=base.problem.cuts_firm_lots) == base.whole:
         warnings.append(scenario.fault("it changes nothing in the weeks planned", "warning"))
     return changed, week_problem, faults + warnings
 

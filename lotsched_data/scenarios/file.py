@@ -59,7 +59,7 @@ def _with_fault(scenario: Scenario, message: str) -> Scenario:
 
 def _scenario(entry: dict[str, Any], scenario: Scenario, plant: Plant) -> Scenario:
     try:
-        scenario = replace(scenario, name=_name(entry.get("name")))
+        scenario = replace(scenario, name=scenario_name(entry.get("name")))
     except ValueError as error:
         scenario = _with_fault(scenario, f"its name {error}")
     edits = entry.get("change")
@@ -80,7 +80,7 @@ def _scenario(entry: dict[str, Any], scenario: Scenario, plant: Plant) -> Scenar
     return replace(scenario, parameter=parameter, changes=tuple(changes))
 
 
-def _name(given: object) -> str:
+def scenario_name(given: object) -> str:
     name = read_name(visible(given)) if isinstance(given, str) else ""
     if not name:
         raise ValueError('should be some text, such as name = "flour up 25%"')

@@ -70,6 +70,11 @@ class Settings(_Frozen):
         le=MAX_HORIZON_WEEKS,
         description="Weeks in which lots are made as last week's plan announced them.",
     )
+    counts: Literal["full", "partial"] = Field(
+        default="full",
+        description="full takes an item that a stock count leaves out as zero; partial keeps what "
+        "last week's plan expected of it.",
+    )
     fit_waits: bool = Field(
         default=False,
         description="true changes sequences and lots until no wait pushes a line past its week.",

@@ -97,31 +97,25 @@ def lots_fit_some_week(plant: Plant, tables: Tables) -> list[Fault]:
 
 @rule("firm_lots", firm_lots="line week", routings="", **_TIME)
 def firm_lots_fit(plant: Plant, tables: Tables) -> list[Fault]:
-    """Changeovers depend on the plan, so the solver has the last word on lots that pass here."""
+    """A lot that is too long even for a usual week is mistyped. Any other is cut, if need be."""
     lots, time = routed_firm_lots(tables), _LineTime(tables)
-    run = by_lot(smallest_lot, lots) * lots["unit_minutes"]
-    weeks = lots.assign(needs=run + lots["setup_minutes"]).groupby(["line", "week"], as_index=False)
-    loads = weeks.agg(
-        needs=("needs", "sum"),
-        rows=(SOURCE_ROW, lambda rows: ", ".join(map(str, rows))),
-        quantity=("quantity", "last"),
-        **{SOURCE_ROW: (SOURCE_ROW, "last")},
-    )
-    loads["has"] = [time.minutes(*key) for key in zip(loads["line"], loads["week"], strict=True)]
+    needs = by_lot(smallest_lot, lots) * lots["unit_minutes"] + lots["setup_minutes"]
+    weeks = zip(lots["line"], lots["week"], strict=True)
+    has = [max(time.minutes(line), time.minutes(line, week)) for line, week in weeks]
+    lots = lots.assign(needs=needs, has=pd.Series(has, lots.index, dtype=float))
 
     def message(row: pd.Series) -> str:
-        if special := time.calendar.get((row["line"], row["week"])):
-            where = cite(plant, "calendar", special.source_row)
+        if row["has"] > time.minutes(row["line"]):
+            where = cite(plant, "calendar", time.calendar[row["line"], row["week"]].source_row)
         else:
             where = cite(plant, "lines", time.lines.loc[row["line"], SOURCE_ROW])
         return (
-            f"the firm lots on line {row['line']} in the week of {show(row['week'])} (row "
-            f"{row['rows']}) take {show(row['needs'])} minutes, but the line has at most "
-            f"{show(row['has'])} ({where})"
+            f"takes {show(row['needs'])} minutes on line {row['line']} in the week of "
+            f"{show(row['week'])}, but the line has at most {show(row['has'])} ({where})"
         )
 
     return report(
-        plant, "firm_lots", loads[loads["needs"] > loads["has"] * _SLACK], "quantity", message
+        plant, "firm_lots", lots[lots["needs"] > lots["has"] * _SLACK], "quantity", message
     )
 
 

@@ -4,10 +4,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 
+from lotsched_data.plant import Plant
 from lotsched_data.warehouse.database import Connection
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.runs import Run
+from lotsched_data.week.actuals import AsMade, actuals_of, as_made
 from lotsched_data.week.ages import stock_after_first_week
+from lotsched_data.week.assembly import WeekProblem
+from lotsched_data.week.begun.joining import left_of
 from lotsched_data.week.handover import (
     DueOrder,
     Handover,
@@ -23,7 +27,8 @@ from lotsched_model.plan import Plan
 from lotsched_model.problem import AnnouncedLot
 
 
-def handover_to(db: Connection, week: date) -> Handover:
+def handover_to(db: Connection, week: date, plant: Plant) -> Handover:
+    """`plant` has the actuals of last week."""
     plans = tuple(
         PlannedWeek(plan_week, run_id, weeks, tuple(counted), is_stale)
         for plan_week, run_id, weeks, counted, is_stale in db.execute(
@@ -41,21 +46,25 @@ def handover_to(db: Connection, week: date) -> Handover:
     on_order, due = _orders_on_their_way(db, week), _orders_due(db, week)
     handover = Handover(plans, tuple(name for (name,) in products), tuple(on_order), due=due)
     if nearest.week == week - timedelta(weeks=1):
-        handover = _with_last_week(handover, Run(db, nearest.run_id, nearest.week))
+        handover = _with_last_week(handover, Run(db, nearest.run_id, nearest.week), plant)
     runs = {nearest.run_id, *(x.source_run_id for x in on_order), *(x.source_run_id for x in due)}
-    units: dict[str, dict[str, str]] = {}
-    for run_id, item, unit in db.execute(
-        "select run_id, item, unit from planned.items where unit is not null"
-        " and list_contains(?, run_id) order by all",
-        [list(runs)],
-    ).fetchall():
-        units.setdefault(run_id, {})[item] = unit
-    return replace(handover, units=units)
+    return replace(handover, units={run: own for run in runs if (own := units_of(db, run))})
 
 
-def _with_last_week(handover: Handover, last: Run) -> Handover:
-    started, plan = last.get(PROBLEM), last.get(SOLVED).plan
-    problem, opening, run_id = started.problem, started.opening, last.run_id
+def units_of(db: Connection, run_id: str | None) -> dict[str, str]:
+    query = "select item, unit from planned.items where unit is not null and run_id = ? order by 1"
+    return dict(db.execute(query, [run_id]).fetchall())
+
+
+def _with_last_week(handover: Handover, last: Run, plant: Plant) -> Handover:
+    started, run_id = last.get(PROBLEM), last.run_id
+    problem, opening = started.whole, started.opening
+    made = AsMade(started.whole_plan(last.get(SOLVED).plan))
+    actuals = actuals_of(plant, last.week, problem, units_of(last.db, run_id))
+    # Those that a replanning within the week was given are in its plan already.
+    if actuals.rows and not (started.midweek and started.midweek.actuals == actuals):
+        made = as_made(problem, made.plan, actuals)
+    plan = made.plan
     spent = stock_after_first_week(problem, plan, run_id)[1]
     spent += (replace(piece, source_run_id=run_id) for piece in _added_up(opening.expired))
     expected = [
@@ -80,6 +89,15 @@ def _with_last_week(handover: Handover, last: Run) -> Handover:
         spent=tuple(spent),
         expected=(*expected, *(p for p in handover.pieces if p.source_run_id == run_id)),
         firm=tuple(AnnouncedLot(*row) for row in firm),
+        moved=tuple(
+            Piece("stock", item, units, source_run_id=run_id)
+            for item, units in last.db.execute(
+                "select item, used + delivered from planned.master where run_id = ? and week = ?",
+                [run_id, last.week],
+            ).fetchall()
+        ),
+        made_otherwise=made.products,
+        notes=made.notes,
     )
 
 
@@ -97,6 +115,7 @@ def _orders_due(db: Connection, week: date) -> tuple[DueOrder, ...]:
         " join (select run_id, fingerprint from run_log) using (run_id)"
         " join raw.orders using (fingerprint)"
         " where week >= plan_week and week < next and week >= $1 - 35"
+        " and consumes_forecast is not false"
         " group by all order by all",
         [week],
     )
@@ -139,9 +158,9 @@ def past_of(db: Connection, week: date, handover: Handover) -> Past:
 
 def _orders_on_their_way(db: Connection, week: date) -> list[Piece]:
     return [
-        Piece("receipt", material, quantity, (arrival - week).days // 7, source_run_id=run_id)
-        for run_id, material, arrival, quantity in db.execute(
-            "select run_id, material, arrival_week, sum(good_quantity)"
+        Piece("receipt", item, units, (arrival - week).days // 7, "", run_id, supplier=supplier)
+        for run_id, item, arrival, supplier, units in db.execute(
+            "select run_id, material, arrival_week, supplier, sum(good_quantity)"
             " from planned.purchases join current_plans using (run_id)"
             " where scenario = 'base' and week = plan_week and week < $1 and arrival_week >= $1"
             " group by all order by all",
@@ -150,14 +169,27 @@ def _orders_on_their_way(db: Connection, week: date) -> list[Piece]:
     ]
 
 
-def previous_plan(db: Connection, week: date) -> Run | None:
-    """The plan that people are working to: this week's if it is being redone, else last week's."""
-    return Run.current(db, week) or Run.current(db, week - timedelta(weeks=1))
+def worked_to(db: Connection, week: date) -> Run | None:
+    """The week's released plan, or else its current one."""
+    return Run.released(db, week) or Run.current(db, week)
 
 
-def as_start(previous: Run, week: date) -> Plan:
-    """An earlier run's decisions with their weeks counted from `week`, to start a solve from."""
-    return shifted_plan(previous.get(SOLVED).plan, (week - previous.week).days // 7)
+def previous_plan(db: Connection, week_problem: WeekProblem) -> Run | None:
+    """The plan that people are working to. One that was released beats a draft of a later week."""
+    week, midweek = week_problem.week, week_problem.midweek
+    last_week = week - timedelta(weeks=1)
+    if midweek and midweek.earlier.run_id:
+        return Run(db, midweek.earlier.run_id, week)
+    released = Run.released(db, week) or Run.released(db, last_week)
+    return released or Run.current(db, week) or Run.current(db, last_week)
+
+
+def as_start(previous: Run, week_problem: WeekProblem) -> Plan:
+    """An earlier run's decisions with their weeks counted as today's, to start a solve from."""
+    plan, passed = previous.get(SOLVED).plan, (week_problem.week - previous.week).days // 7
+    if (kept := week_problem.kept) and not passed:
+        return left_of(kept, previous.get(PROBLEM).whole_plan(plan))
+    return shifted_plan(plan, passed)
 
 
 def stale_weeks(db: Connection) -> set[date]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import Any
@@ -10,17 +11,26 @@ import pandas as pd
 
 from lotsched_data.items import Items
 from lotsched_data.plant import Plant
+from lotsched_data.warehouse.change_tables import store_changes
 from lotsched_data.warehouse.database import append, transaction
 from lotsched_data.warehouse.master_table import master_rows
-from lotsched_data.warehouse.runs import Run
+from lotsched_data.warehouse.order_tables import OrderTables
+from lotsched_data.warehouse.runs import Run, now
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.week.closures import Working
 from lotsched_data.week.shortfalls import explanation
+from lotsched_data.wording import failed_audit
+from lotsched_model.audit.begun import audit_begun
+from lotsched_model.audit.pegging import audit_pegging
+from lotsched_model.errors import SolveError
+from lotsched_model.grouping import grouped
 from lotsched_model.network.compile import compile_network
 from lotsched_model.network.network import Network
 from lotsched_model.network.tariffs import next_breaks
-from lotsched_model.plan import Lookahead, Plan, Shortfall
+from lotsched_model.pegging.tracing import pegging_of
+from lotsched_model.plan import Activity, Lookahead, Lot, Plan, Shortfall
 from lotsched_model.results.usage import Usage
+from lotsched_model.timetable.clock import SLACK
 
 Row = dict[str, Any]
 
@@ -30,11 +40,20 @@ def has_plan_tables(run: Run) -> bool:
 
 
 def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: Plan) -> None:
-    problem = week_problem.problem
-    net = compile_network(problem)
+    """`plan` is of the problem, and has passed its audit. What is read off it is audited here."""
+    problem, plan = week_problem.whole, week_problem.whole_plan(plan)
+    net, kept, midweek = compile_network(problem), week_problem.kept, week_problem.midweek
+    pegging = pegging_of(net, plan)
+    broken = audit_begun(problem, plan) if kept else []
+    if broken := broken or audit_pegging(problem, plan, pegging.shipments, pegging.pegs):
+        raise SolveError(failed_audit(broken))
+    placed = [k for k, order in enumerate(plan.purchases) if not order.week]
+    placed = placed[: len(midweek.earlier.work.purchases) if midweek else 0]
     later = plan.lookahead or Lookahead(targets=())
     family = {each.name: each.family for each in problem.products}
-    items, working = Items(plant.frames), Working(plant.frames, plant.settings.timezone)
+    pauses = {(line, run.week): own for line, own in kept.work.pauses.items()} if kept else {}
+    items, working = Items(plant.frames), Working(plant.frames, plant.settings.timezone, pauses)
+    orders = OrderTables(plant, week_problem, net, pegging, working, placed)
     tables: dict[str, Iterable[Row]] = {
         "summary": [_summary(plant, week_problem, plan)],
         "items": (
@@ -47,10 +66,10 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
         ),
         "opening": _opening(week_problem),
         "sales": _sales(net, plan, family),
-        "lots": (vars(lot) | {"family": family[lot.product]} for lot in plan.lots),
+        "lots": (vars(lot) | {"family": family[lot.product]} for lot in _one_lot_each(plan)),
         "sequences": _sequences(net, week_problem, working, plan),
-        "schedule": _schedule(working, week_problem, plan),
-        "purchases": _purchases(net, plan, items),
+        "schedule": _schedule(working, week_problem, plan, pegging.runs),
+        "purchases": _purchases(net, plan, items, set(placed)),
         "suppliers": (
             {"supplier": s.name, "capacity": s.capacity, "discount_scheme": s.discount_scheme}
             for s in problem.suppliers
@@ -67,6 +86,7 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
         "master": master_rows(net, plan),
         "later_loads": map(vars, later.loads),
         "later_shortfalls": (_shortfall(week_problem, short, items) for short in later.shortfalls),
+        "variance": (vars(x) | {"week": 0} for x in week_problem.opening.variances),
     }
     with transaction(run.db):
         for name, rows in tables.items():
@@ -74,6 +94,37 @@ def store_plan_tables(run: Run, plant: Plant, week_problem: WeekProblem, plan: P
             for column in {"week", "arrival_week"} & set(frame):
                 frame[column] = frame[column].map(cache(week_problem.monday))
             append(run.db, f"planned.{name}", frame.assign(run_id=run.run_id))
+        for name, rows in (("orders", orders.orders()), ("actions", orders.actions())):
+            frame = pd.DataFrame(list(rows), dtype=object)
+            append(
+                run.db,
+                f"planned.{name}",
+                frame.where(frame.notna(), None).assign(run_id=run.run_id),
+            )
+        if run.field("scenario") == "base":
+            append(run.db, "planned.pegging", orders.pegs().assign(run_id=run.run_id))
+        store_changes(run, plant, week_problem, net)
+        _mark_as_replanned(run, week_problem)
+
+
+def _mark_as_replanned(run: Run, week_problem: WeekProblem) -> None:
+    """The plant works to the rest of a released week as it did to the start."""
+    if midweek := week_problem.midweek:
+        run.set_field("replanned_from", midweek.moment)
+        if run.field("scenario") == "base" and Run.released(run.db, run.week):
+            run.set_field("released_at", now())
+
+
+def _one_lot_each(plan: Plan) -> Iterator[Lot]:
+    """A week that was planned again may have made a product twice."""
+    for first, *others in grouped(
+        plan.lots, lambda x: (x.product, x.line, x.week, x.recipe)
+    ).values():
+        sums = {
+            name: sum(getattr(lot, name) for lot in (first, *others))
+            for name in (("quantity", "good_quantity", "for_later") if others else ())
+        }
+        yield replace(first, **sums) if others else first
 
 
 def _summary(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Row:
@@ -154,19 +205,35 @@ def _shared(net: Network, plan: Plan) -> Iterator[Row]:
         }
 
 
-def _schedule(working: Working, week_problem: WeekProblem, plan: Plan) -> Iterator[Row]:
+def _schedule(
+    working: Working, week_problem: WeekProblem, plan: Plan, runs: dict[int, Activity]
+) -> Iterator[Row]:
+    lots, midweek = {bar: plan.lots[place] for place, bar in runs.items()}, week_problem.midweek
+    resumes = week_problem.kept.resumes if week_problem.kept else {}
     for bar in plan.schedule:
         monday = week_problem.monday(bar.week)
         starts, ends = working.clock(bar.line, monday).span(
             monday, bar.start_minute, bar.end_minute
         )
-        yield vars(bar) | {"starts_at": starts, "ends_at": ends}
+        lot, is_before = lots.get(bar), bar.start_minute < resumes.get(bar.line, 0.0) - SLACK
+        yield vars(bar) | {
+            "starts_at": starts,
+            "ends_at": ends,
+            "quantity": lot and lot.quantity,
+            "good_quantity": lot and lot.good_quantity,
+            "is_kept": bool(midweek and not bar.week and (is_before or starts < midweek.moment)),
+        }
 
 
-def _purchases(net: Network, plan: Plan, items: Items) -> Iterator[Row]:
-    for order, ahead in zip(plan.purchases, next_breaks(net, plan.purchases), strict=True):
+def _purchases(net: Network, plan: Plan, items: Items, placed: set[int]) -> Iterator[Row]:
+    # Those that are placed were an order of their own.
+    new = [order for k, order in enumerate(plan.purchases) if k not in placed]
+    breaks = next_breaks(net, new)
+    for place, order in enumerate(plan.purchases):
+        ahead = None if place in placed else next(breaks)
         tariff = net.operation_of(order).tariff
         row = vars(order) | {
+            "is_placed": place in placed,
             "list_price": tariff.price,
             "freight_cost": tariff.way(order.carrier).unit_cost * order.quantity,
             "to_next_break": ahead and ahead[0],

@@ -77,6 +77,16 @@ class Run:
         return cls(db, found[0], week) if found else None
 
     @classmethod
+    def released(cls, db: Connection, week: date) -> Self | None:
+        """The last run of the week that was released."""
+        found = db.execute(
+            "select run_id from run_log where plan_week = ? and released_at is not null"
+            " and status in ('publishing', 'published') order by number desc limit 1",
+            [week],
+        ).fetchone()
+        return cls(db, found[0], week) if found else None
+
+    @classmethod
     def latest_before(cls, db: Connection, week: date) -> Self | None:
         """The run whose base plan is published for the last week planned before this one."""
         found = db.execute(

@@ -60,13 +60,15 @@ def forget_replaced_plans(db: Connection) -> None:
     )
 
 
-def start_scenario(study: Run, base: Run, position: int, scenario: Scenario) -> Run:
+def start_scenario(
+    study: Run, base: Run, position: int, scenario: Scenario, changes: str | None = None
+) -> Run:
     """A run of its own, which turns stale when the base plan is replaced."""
     db, week = study.db, study.week
     run = Run.start(db, str(uuid4()), week, "whatif", study.field("plant"), scenario.name)
     run.set_field("compared_with", base.run_id)
     run.set_sources({week: base.run_id})
-    changes = "; ".join(map(str, scenario.changes))
+    changes = changes or "; ".join(map(str, scenario.changes))
     db.execute(
         "insert into planned.scenarios (run_id, batch_id, position, parameter, changes)"
         " values (?, ?, ?, ?, ?)",

@@ -22,7 +22,7 @@ _CHANGED = """
 def changed_orders(run: Run, now: datetime, timezone: str) -> list[Fault]:
     """Where `run`, whose tables are stored, orders otherwise than the plan that it replaces."""
     replaced = Run.current(run.db, run.week)
-    if replaced is None or _day(now, timezone) < run.week:
+    if replaced is None or _day(now, timezone) < run.week or run.field("replanned_from"):
         return []
     rows = run.db.execute(_CHANGED, [replaced.run_id, run.run_id, run.week]).fetchall()
     if not rows:
@@ -34,7 +34,8 @@ def changed_orders(run: Run, now: datetime, timezone: str) -> list[Fault]:
     return _warning(
         f"the week of {run.week} has begun, and this plan changes {count(len(rows), 'order')} that "
         f"may have been placed: {some(changes, _LISTED)}. Next week starts from this plan, so "
-        "change those orders, or else count the stock and list what is on order in receipts"
+        "change those orders, or else count the stock and list what is on order in receipts. "
+        "`lotsched plan --from` keeps the orders and lots of a week that has begun"
     )
 
 

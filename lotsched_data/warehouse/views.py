@@ -88,9 +88,9 @@ def column_types() -> dict[str, dict[str, str]]:
         }
 
 
-def published_rows(run: Run, view: str) -> list[dict[str, Any]]:
+def published_rows(run: Run, view: str, condition: str = "true") -> list[dict[str, Any]]:
     """A published run's rows of a view, from the warehouse, which no BI tool can be holding."""
-    query = f"from ({views()[view].published}) where run_id = ?"
+    query = f"from ({views()[view].published}) where run_id = ? and {condition}"
     return dicts(run.db.execute(query, [run.run_id]))
 
 

@@ -12,7 +12,6 @@ from lotsched_model.network.compile import compile_network
 from lotsched_model.network.types import FOREVER, StockPoint
 from lotsched_model.plan import Plan
 from lotsched_model.problem import Problem
-from lotsched_model.results.usage import Usage
 
 # A last usable week or `None`, or else a week from which recipes may use it; and so many units.
 Cohort = tuple[int | None, float]
@@ -28,10 +27,13 @@ def stock_after_first_week(
     than expected would find it still there.
     """
     net, left, spent = compile_network(problem), list[Piece](), list[Piece]()
-    added = Usage.of(net, plan).added
+    added = totals((x.material, x.good_quantity) for x in plan.purchases if not x.arrival_week)
+    for lot in (lot for lot in plan.lots if not lot.week):
+        for item, units in net.operation_of(lot).outputs(lot.quantity):
+            added[item] += units
     shipped = {sale.product: sale.delivered for sale in plan.sales if sale.week == 0}
     for level in (level for level in plan.stock if level.week == 0):
-        item, point, came = level.item, net.points[level.item], added[level.item, 0]
+        item, point, came = level.item, net.points[level.item], added[level.item]
         waiting, sold = _maturing(point, came, shipped.get(item, 0.0))
         gone = level.opening + came + net.given(item, 0) - level.closing
         kept, used = (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
-from itertools import product
+from itertools import product, takewhile
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,7 +12,9 @@ from lotsched_data.faults import BadInputError, Fault, errors_among
 from lotsched_data.plant import Plant
 from lotsched_data.reading import read_plant
 from lotsched_data.schema.settings import Settings
-from lotsched_data.tidy import orders_by_price, tidy
+from lotsched_data.tidy import order_lines, tidy
+from lotsched_data.week.begun.joining import joined
+from lotsched_data.week.begun.state import Kept, MidWeek
 from lotsched_data.week.carrying import Carryover
 from lotsched_data.week.closures import Working
 from lotsched_data.week.forecasts import forecast_of, with_forecast
@@ -28,34 +30,64 @@ from lotsched_data.week.retired import without_retired
 from lotsched_model import problem as model
 from lotsched_model.errors import FirmLotError
 from lotsched_model.network.compile import compile_network
+from lotsched_model.plan import Plan
 
 R = TypeVar("R")
+# Weeks. No order counts as overdue for longer.
+_OLDEST = 5_000
 
 
 @dataclass(frozen=True)
 class WeekProblem:
-    """A problem, its place in the calendar, and where its opening state came from."""
+    """A problem, its place in the calendar, and where its opening state came from.
+
+    With `midweek`, the problem is that of the minutes left.
+    """
 
     week: date
     problem: model.Problem
     opening: Opening
     handover: Handover
+    midweek: MidWeek | None = None
 
     def monday(self, index: int) -> date:
         return self.week + timedelta(weeks=index)
 
+    @property
+    def kept(self) -> Kept | None:
+        return self.midweek.kept if self.midweek else None
 
-def assemble(plant: Plant, week: date, handover: Handover) -> tuple[WeekProblem, list[Fault]]:
-    """The problem and its warnings. Raises `BadInputError` if this week cannot be planned."""
+    @property
+    def whole(self) -> model.Problem:
+        """From the week's first minute."""
+        return self.kept.whole if self.kept else self.problem
+
+    def whole_plan(self, plan: Plan) -> Plan:
+        """A plan of `problem`, with all that was kept before it."""
+        return joined(self.kept, plan) if self.kept else plan
+
+
+def assemble(
+    plant: Plant, week: date, handover: Handover, *, least_weeks: int = 0
+) -> tuple[WeekProblem, list[Fault]]:
+    """The problem and its warnings. Raises `BadInputError` if this week cannot be planned.
+
+    It has the dated rows of `least_weeks`, even if demand ends sooner.
+    """
     plant = without_retired(plant, week)[0]
     tables = tidy(plant)
     span, faults = horizon(plant, tables, week)
+    if least_weeks > span.weeks + span.later:
+        span = Horizon(span.weeks, least_weeks - span.weeks, max(span.read, least_weeks))
     opening, opening_faults = opening_state(plant, tables, week, handover)
     faults += opening_faults
     if errors_among(faults):
         raise BadInputError(faults)
     tables["offers"] = in_weeks(tables["offers"], week)
-    tables["bom"], tables["orders"] = bom_in_weeks(tables["bom"], week), orders_by_price(plant)
+    tables["bom"], tables["orders"] = (
+        bom_in_weeks(tables["bom"], week),
+        _with_weekdays(order_lines(plant)),
+    )
     earlier = Carryover(plant, tables, handover).orders(handover.due)
     tables["demand"] = net_of_months(plant, tables["demand"], pd.Timestamp(week), earlier)
     problem = _problem(tables, week, span, opening, plant.settings)
@@ -94,9 +126,8 @@ def _problem(
         frame = tables[table].rename(columns={column: field for field, column in renamed.items()})
         if "week" in frame:
             index = (frame["week"] - pd.Timestamp(week)).dt.days // 7
-            # However long an order is overdue, it is due now.
-            index = index.clip(lower=-1)
-            frame = frame.assign(week=index)[index.between(-(table == "orders"), span.read - 1)]
+            index, first = index.clip(lower=-_OLDEST), -_OLDEST if table == "orders" else 0
+            frame = frame.assign(week=index)[index.between(first, span.read - 1)]
         return _records(kind, frame)
 
     working = Working(tables, settings.timezone)
@@ -125,6 +156,7 @@ def _problem(
         products=products,
         materials=rows(model.Material, "materials", name="material"),
         fit_waits=settings.fit_waits,
+        cuts_firm_lots=True,
         lines=lines,
         shifts=tuple(
             model.Shift(line.name, t, *shift)
@@ -156,17 +188,28 @@ def _problem(
         ),
         backlog=tuple(model.Backlog(b.name, b.quantity) for b in opening.of("backlog")),
         line_setup=tuple(model.LineSetup(s.name, s.family) for s in opening.of("line_setup")),
-        receipts=tuple(
-            model.Receipt(r.name, r.week, r.quantity, r.expires)
-            for r in opening.of("receipt")
-            if r.week < span.read
-        ),
+        receipts=receipts_of(opening, span.read),
     )
 
 
+def receipts_of(opening: Opening, weeks: int) -> tuple[model.Receipt, ...]:
+    return tuple(
+        model.Receipt(x.name, x.week, x.quantity, x.expires, x.order_id, x.supplier)
+        for x in opening.of("receipt")
+        if x.week < weeks
+    )
+
+
+def _with_weekdays(orders: pd.DataFrame) -> pd.DataFrame:
+    """Where every order is dated a Monday, each stands for its week."""
+    days = orders["day"].dt.day_of_week
+    return orders.assign(day=days.where(days.notna() & (days.max() > 0)))
+
+
 def _records(kind: Any, frame: pd.DataFrame) -> tuple[Any, ...]:
-    frame = frame[[field.name for field in fields(kind)]]
-    weeks = {"lead_weeks", "shelf_weeks", "valid_from", "valid_to"} & set(frame)
-    frame = frame.astype(dict.fromkeys(weeks, "Int64"))
+    """A record's last fields may be ones that no table has."""
+    frame = frame[list(takewhile(frame.__contains__, (field.name for field in fields(kind))))]
+    whole = {"lead_weeks", "shelf_weeks", "valid_from", "valid_to", "priority", "day"} & set(frame)
+    frame = frame.astype(dict.fromkeys(whole, "Int64"))
     cells = frame.astype(object).where(frame.notna(), None)
     return tuple(kind(*row) for row in cells.itertuples(index=False))

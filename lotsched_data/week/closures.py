@@ -1,12 +1,13 @@
 """Each line's shifts and minutes in a week, given its closures and any change of the clock."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
+from datetime import date, datetime, time, timedelta
 from functools import cache
 
 import pandas as pd
 
 from lotsched_data.week.clock import Clock, clocks
+from lotsched_data.week.dates import monday_of
 from lotsched_data.week.daylight import ClockChange, Span, clock_change
 
 _DAY = 24 * 60
@@ -20,9 +21,18 @@ def reopenings(last_days: pd.Series) -> pd.Series:
 
 
 class Working:
-    """A line with no shifts is taken to work Monday to Friday, unless it has more minutes."""
+    """A line with no shifts is taken to work Monday to Friday, unless it has more minutes.
 
-    def __init__(self, frames: Mapping[str, pd.DataFrame], timezone: str) -> None:
+    `pauses` move a line's timetable in a week, and take none of its minutes.
+    """
+
+    def __init__(
+        self,
+        frames: Mapping[str, pd.DataFrame],
+        timezone: str,
+        pauses: Mapping[tuple[str, date], Iterable[Span]] | None = None,
+    ) -> None:
+        self._pauses = pauses or {}
         self._clocks, self._timezone = clocks(frames["shifts"]), timezone
         rows = frames["closures"]
         self._closures = [
@@ -48,6 +58,23 @@ class Working:
     def open_share(self, line: str, monday: date) -> float:
         """Of the line's usual minutes."""
         return self._share(line, monday, self._closed(line, monday))
+
+    def has_shifts(self, line: str) -> bool:
+        return bool(self._clocks[line].shifts)
+
+    def elapsed(self, moment: datetime) -> int:
+        """The minutes that have really passed since its week began."""
+        monday = monday_of(moment)
+        on_clock = (moment - datetime.combine(monday, time())) // timedelta(minutes=1)
+        return self._change(monday).elapsed(on_clock)
+
+    def passed_share(self, line: str, moment: datetime) -> float:
+        """Of the minutes that the line has in that week."""
+        monday = monday_of(moment)
+        closed = self._closures_in_force(line, monday)
+        whole = self._share(line, monday, closed)
+        left = self._share(line, monday, sorted([(0, self.elapsed(moment)), *closed]))
+        return 1 - left / whole if whole else 1.0
 
     def crew_share(self, resource: str, monday: date) -> float:
         """What the whole plant's closures leave of the time in which the resource's lines work."""
@@ -101,6 +128,11 @@ class Working:
         return left / days
 
     def _stops(self, line: str, monday: date) -> list[Span]:
+        return sorted(
+            [*self._closures_in_force(line, monday), *self._pauses.get((line, monday), ())]
+        )
+
+    def _closures_in_force(self, line: str, monday: date) -> list[Span]:
         """The line's closures, unless the calendar has it work in a week that they close whole."""
         closed = self._closed(line, monday)
         if closed and self._dated.get((line, monday)) and not self._share(line, monday, closed):

@@ -1,7 +1,7 @@
 """A week is named by its Monday."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 _ISO_WEEK = re.compile(r"(\d{4})[-_ ]?W ?(\d{1,2})(?:-[1-7])?", re.IGNORECASE | re.ASCII)
 _ISO_DATE = re.compile(r"(\d{4})-(\d{1,2})-(\d{1,2})", re.ASCII)
@@ -35,3 +35,13 @@ def parse_week(text: str, today: date) -> date:
         f"'{text}' is not a week: give a date such as 2027-01-04, an ISO week such as 2027-W01, "
         "this or next"
     )
+
+
+def parse_moment(text: str, now: datetime) -> datetime:
+    """The minute on the plant's clock that an ISO date, with or without a time, or `now` means."""
+    try:
+        moment = now if text.strip().lower() == "now" else datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise ValueError(f"'{text}' is not a moment: give 2027-01-06 10:00, or now") from None
+    on_clock = moment.astimezone(now.tzinfo) if moment.tzinfo else moment
+    return on_clock.replace(second=0, microsecond=0, tzinfo=None)

@@ -40,7 +40,9 @@ class Handover:
     `counted` is the stock and backlog that last week's plan took from the plant's own counts.
     `spent` is the stock that it used up or wrote off, where its age matters. `expected` are the
     deliveries that it left to come, and `firm` the firm lots that it was given for this week and
-    after. `due` are the orders of the last few weeks. `units` are each plan's, by item.
+    after. `due` are the orders of the last few weeks. `units` are each plan's, by item. `moved` is
+    what left stock last week. `made_otherwise` are the products whose actuals differ from its lots,
+    and `notes` are warnings about the actuals.
     """
 
     plans: tuple[PlannedWeek, ...] = ()
@@ -53,6 +55,9 @@ class Handover:
     firm: tuple[AnnouncedLot, ...] = ()
     due: tuple[DueOrder, ...] = ()
     units: dict[str, dict[str, str]] = field(default_factory=dict)
+    moved: tuple[Piece, ...] = ()
+    made_otherwise: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def of(self, kind: Kind) -> list[Piece]:
         return [piece for piece in self.pieces if piece.kind == kind]

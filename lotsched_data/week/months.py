@@ -25,9 +25,9 @@ def net_of_months(
         return demand
     rows = rows.assign(**{end: rows[end].fillna(rows["quantity"]) for end in _ENDS})
     months = rows[["product", "month"]].dropna().drop_duplicates()
-    orders = _orders(plant.frames["orders"], week, earlier).merge(
-        months, how="left", indicator=True
-    )
+    listed = plant.frames["orders"]
+    listed = listed[listed["consumes_forecast"].fillna(True).astype(bool)]
+    orders = _orders(listed, week, earlier).merge(months, how="left", indicator=True)
     # Where a month has no forecast of its own, an order uses up that of its week.
     orders["month"] = orders["month"].where(orders.pop("_merge") == "both")
     touched = rows[

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
+from lotsched_data.schema.names import declared
 from lotsched_data.schema.tables import COUNTS
 from lotsched_data.week.ages import newest_first
 from lotsched_data.week.announced import announced_lots
@@ -16,6 +17,7 @@ from lotsched_data.week.counts import count_warnings, counted_stock, is_counted
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.pieces import Kind, Piece, listed
 from lotsched_data.week.transit import listed_receipts
+from lotsched_data.week.variance import Variance, variance_warnings, variances
 from lotsched_data.wording import some
 from lotsched_model.problem import AnnouncedLot
 
@@ -34,6 +36,7 @@ class Opening:
     sources: dict[date, str | None]
     announced: tuple[AnnouncedLot, ...] = ()
     expired: tuple[Piece, ...] = ()
+    variances: tuple[Variance, ...] = ()
 
     def of(self, kind: Kind) -> list[Piece]:
         return [piece for piece in self.pieces if piece.kind == kind]
@@ -53,6 +56,7 @@ class _Builder:
     week: date
     handover: Handover
     faults: list[Fault] = field(default_factory=list)
+    variances: list[Variance] = field(default_factory=list)
 
     @property
     def last_week(self) -> date:
@@ -86,9 +90,8 @@ class _Builder:
         }
         # "Last week left nothing" is taken from last week's plan too. Without a stock count,
         # so is "there was no plan last week".
-        if self.last_week in plans and (
-            len(counted) < len(COUNTS) or self._rolls_orders or announced or self.handover.spent
-        ):
+        is_taken = len(counted) < len(COUNTS) or self._is_partial or self._rolls_orders
+        if self.last_week in plans and (is_taken or announced or self.handover.spent):
             sources[self.last_week] = plans[self.last_week].run_id
         elif "stock" not in counted:
             sources[self.last_week] = None
@@ -96,7 +99,13 @@ class _Builder:
             self._warn(
                 None, f"this week starts from the stale plan of {stale.week}: plan that again"
             )
-        return Opening(tuple(pieces), counted, sources, announced, expired)
+        for note in self.handover.notes if "stock" not in counted or self._is_partial else ():
+            self._warn("actuals", note)
+        return Opening(tuple(pieces), counted, sources, announced, expired, tuple(self.variances))
+
+    @property
+    def _is_partial(self) -> bool:
+        return self.plant.settings.counts == "partial"
 
     @property
     def _rolls_orders(self) -> bool:
@@ -142,11 +151,22 @@ class _Builder:
                 f"order, from --week {first_missing}"
             )
             self.faults.append(self.plant.fault("stock", message))
+        elif self._is_partial and (items := self._uncounted_items()):
+            message = (
+                f"{gap}, and counts is partial, so the stock of {some(items)} is unknown. Count "
+                "every item, with 0 for what there is none of"
+            )
+            self.faults.append(self.plant.fault("stock", message))
         elif uncounted := [kind for kind in COUNTS if kind not in counted]:
             self._warn(None, f"{gap}, so the plan starts with no {' and no '.join(uncounted)}")
 
+    def _uncounted_items(self) -> list[str]:
+        counted = set(self._count("stock")["item"])
+        return [item for item in declared("item", self.tables) if item not in counted]
+
     def _state(self, kind: Kind, has_count: bool) -> list[Piece]:
-        rows, carried = self._count(kind), self._carried(kind, needed=not has_count)
+        is_partial = kind == "stock" and self._is_partial
+        rows, carried = self._count(kind), self._carried(kind, needed=is_partial or not has_count)
         spent = self.carryover.pieces(self.handover.spent if kind == "stock" else ())
         if len(rows) or not has_count:
             all_rows = self.tables[kind]
@@ -159,7 +179,7 @@ class _Builder:
             return [
                 Piece(kind, row.line, family=row.family) for row in rows.itertuples()
             ] + left_out
-        if left_out:
+        if left_out and not is_partial:
             self._warn(
                 kind,
                 f"the count for {self.week} leaves out what last week's plan expected: "
@@ -171,6 +191,12 @@ class _Builder:
         known = newest_first(carried) + spent if has_last_week else None
         pieces, warnings = counted_stock(self.plant, self.tables, rows, self.week, known)
         self.faults += warnings
+        if has_last_week:
+            moved = self.carryover.pieces(self.handover.moved)
+            self.variances += variances(rows, carried, moved, is_partial=is_partial)
+            self.faults += variance_warnings(self.plant, rows, self.variances)
+        if is_partial:
+            pieces += left_out + [x for x in spent if x.has_expired and x.name not in names]
         return pieces
 
     def _carried(self, kind: Kind, *, needed: bool) -> list[Piece]:

@@ -23,6 +23,8 @@ class Piece:
     family: str = ""
     source_run_id: str | None = None
     expires: int | None = None
+    order_id: str | None = None
+    supplier: str | None = None
 
     @property
     def has_expired(self) -> bool:

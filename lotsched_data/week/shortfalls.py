@@ -1,14 +1,19 @@
 """A plan's shortfalls in plain words."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from math import floor
 from typing import Any
 
+import pandas as pd
+
+from lotsched_data.faults import Fault
+from lotsched_data.items import Items
+from lotsched_data.plant import SOURCE_ROW, Plant
 from lotsched_data.week.assembly import WeekProblem
-from lotsched_data.wording import amount, count, shared_unit, some
+from lotsched_data.wording import amount, count, number, shared_unit, some
 from lotsched_model.grouping import grouped
-from lotsched_model.plan import Shortfall
+from lotsched_model.plan import Plan, Shortfall
 
 _WHAT = {
     "demand": "{amount} of {item} short of demand in the week of {week}",
@@ -59,15 +64,41 @@ _ALL, _NONE = 0.9999, 0.01
 def explanation(week_problem: WeekProblem, short: Shortfall, units: Mapping[str, str]) -> str:
     unit = units.get(short.item)
     stores = {store.name for store in week_problem.problem.stores}
-    if short.bottleneck in stores:
-        short = replace(short, bottleneck=f"more in {short.bottleneck}")
     what = _WHAT["store" if short.item in stores else short.kind].format(
         amount=amount(short.quantity, unit), item=short.item, week=week_problem.monday(short.week)
     )
+    late = f" Orders for {amount(short.late, unit)} are late, not lost." if short.late else ""
+    return f"{what}: {why_short(week_problem, short, units)}{late}"
+
+
+def cut_lot_warnings(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Iterator[Fault]:
+    rows, units = plant.frames["firm_lots"], Items(plant.frames).units
+    for lot in plan.cut_lots:
+        firm, monday = lot.firm, week_problem.monday(lot.firm.week)
+        short = Shortfall(
+            firm.product, firm.week, "demand", 0.0, lot.cause, lot.bottleneck, lacks=lot.lacks
+        )
+        how_far = f"only {number(lot.quantity)}" if lot.quantity else "none"
+        message = (
+            f"of the firm lot of {amount(firm.quantity, units.get(firm.product))} of "
+            f"{firm.product} on line {firm.line} in the week of {monday}, {how_far} can be made: "
+            f"{why_short(week_problem, short, units)} The rest of the plant is planned"
+        )
+        is_own = (rows["product"] == firm.product) & (rows["line"] == firm.line)
+        row = min(
+            rows.loc[is_own & (rows["week"] == pd.Timestamp(monday)), SOURCE_ROW], default=None
+        )
+        yield plant.fault("firm_lots", message, row=row, severity="warning")
+
+
+def why_short(week_problem: WeekProblem, short: Shortfall, units: Mapping[str, str]) -> str:
+    """A clause, and then whole sentences on what it would take."""
+    if any(store.name == short.bottleneck for store in week_problem.problem.stores):
+        short = replace(short, bottleneck=f"more in {short.bottleneck}")
     why, routings = _why(short.cause, short.bottleneck), week_problem.problem.routings
     if short.cause == "no_routing" and any(x.product == short.bottleneck for x in routings):
         why = f"no recipe of {short.bottleneck} holds then"
-    sentences = [f"{what}: {why}."]
+    sentences = [f"{why}."]
     if short.lacks:
         lacks = [
             f"{amount(x.quantity, units.get(x.item))} of {x.item} by the week of "
@@ -81,8 +112,6 @@ def explanation(week_problem: WeekProblem, short: Shortfall, units: Mapping[str,
             f"{short.waiting} waits {count(wait, 'week')} before a recipe may use it: set its "
             "lead_weeks to 0 if it can be used in the week that it is made."
         )
-    if short.late:
-        sentences.append(f"Orders for {amount(short.late, unit)} are late, not lost.")
     return " ".join(sentences)
 
 

@@ -30,6 +30,8 @@ def listed_receipts(
             float(row.quantity),
             int(row.arrives),
             expires=None if pd.isna(row.last) else int(row.last),
+            order_id=None if pd.isna(row.order_id) else row.order_id,
+            supplier=None if pd.isna(row.supplier) else row.supplier,
         )
         for row in rows[(weeks >= 0) & ~is_spoilt].itertuples()
     ]

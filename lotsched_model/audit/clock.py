@@ -24,6 +24,7 @@ def check(ledger: Ledger) -> Iterator[Violation]:
     runs = {(x.product, x.line, x.week, x.recipe): x for x in bars}
     made = {(lot.product, lot.week) for lot in ledger.plan.lots}
     made |= {(item, week) for product, week in made for item, _ in ledger.given_off(product)}
+    made |= {(flow.item, 0) for flow in ledger.problem.flows}
     flows: dict[tuple[str, int], list[Flow]] = defaultdict(list)
     for lot in ledger.plan.lots:
         if bar := runs.get((lot.product, lot.line, lot.week, lot.recipe)):
@@ -37,6 +38,10 @@ def check(ledger: Ledger) -> Iterator[Violation]:
     there = defaultdict(float, ledger.received)
     for order in ledger.plan.purchases:
         there[order.material, order.arrival_week] += order.good_quantity
+    for flow in ledger.problem.flows:
+        start = flow.start - _ROUNDED
+        flows[flow.item, 0].append((start, start + flow.minutes, flow.quantity))
+        there[flow.item, 0] -= flow.quantity
     for (item, week), own in flows.items():
         opening = ledger.stock[item, week].opening + there[item, week]
         doubt = 10 * margin(sum(abs(units) for *_, units in own))

@@ -1,5 +1,6 @@
 """The problem and the plan laid side by side, for look-up by name and week."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -48,15 +49,16 @@ class Ledger:
         self.in_force = InForce(problem)
         self._supply = {(row.supplier, row.week): row.capacity for row in problem.supplier_calendar}
         self.demand = {(row.product, row.week): row for row in problem.demand}
-        # Units by product and the week in which they fall due; and those by price.
+        # Units by product and the week in which they fall due; and those by priority and price.
         self.ordered: dict[tuple[str, int], Tally] = defaultdict(Tally)
-        self.by_price: dict[tuple[str, int], dict[float, float]] = defaultdict(dict)
+        self.by_terms: dict[tuple[str, int], dict[tuple[float, float], float]] = defaultdict(dict)
         for order in problem.orders:
             price = self.products[order.product].price if order.price is None else order.price
             self.ordered[order.product, max(order.week, 0)].add(1.0, order.quantity)
-            prices = self.by_price[order.product, max(order.week, 0)]
-            prices[price] = prices.get(price, 0.0) + order.quantity
-            if row := self.demand.get((order.product, order.week)):
+            own = self.by_terms[order.product, max(order.week, 0)]
+            terms = math.inf if order.priority is None else order.priority, price
+            own[terms] = own.get(terms, 0.0) + order.quantity
+            if order.consumes_forecast and (row := self.demand.get((order.product, order.week))):
                 self.demand[order.product, order.week] = replace(
                     row,
                     min_quantity=max(row.min_quantity - order.quantity, 0.0),
@@ -74,6 +76,11 @@ class Ledger:
             if row.week < min(problem.frozen_weeks, problem.weeks)
             if row.quantity and (row.product, row.line, row.week) not in firm
         ]
+        self._given_off: dict[str, list[tuple[str, float]]] = {}
+        for byproduct in problem.byproducts:
+            pair = byproduct.item, byproduct.quantity
+            self._given_off.setdefault(byproduct.product, []).append(pair)
+        self._calendar = {(row.line, row.week): row for row in problem.calendar}
         self._routings = {(row.product, row.line): row for row in problem.routings}
         self._changeovers = {(c.from_family, c.to_family, c.line): c for c in problem.changeovers}
 
@@ -97,6 +104,14 @@ class Ledger:
 
     def is_held(self, week: int) -> bool:
         return self.hold is not None and week == 0
+
+    def minutes(self, name: str, week: int) -> tuple[float, float]:
+        """A line's regular minutes, and those with all of its overtime."""
+        line, row = self.lines[name], self._calendar.get((name, week))
+        regular = row.capacity_minutes if row else line.capacity_minutes
+        if row and row.overtime_minutes is not None:
+            return regular, regular + row.overtime_minutes
+        return regular, 0.0 if row and not regular else regular + line.overtime_minutes
 
     def routing(self, lot: Lot) -> Routing:
         return self._routings[lot.product, lot.line]
@@ -149,7 +164,7 @@ class Ledger:
         return self._supply.get((supplier, week), self.suppliers[supplier].capacity)
 
     def given_off(self, product: str) -> list[tuple[str, float]]:
-        return [(x.item, x.quantity) for x in self.problem.byproducts if x.product == product]
+        return self._given_off.get(product, [])
 
     def _recipe_use(self) -> dict[tuple[str, int], Tally]:
         use: dict[tuple[str, int], Tally] = defaultdict(Tally)

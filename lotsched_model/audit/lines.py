@@ -13,7 +13,6 @@ from lotsched_model.problem import Routing
 
 def check(ledger: Ledger) -> Iterator[Violation]:
     problem = ledger.problem
-    calendar = {(row.line, row.week): row.capacity_minutes for row in problem.calendar}
     set_up_for = {row.line: row.family for row in problem.line_setup}
     routings: dict[str, dict[str, list[Routing]]] = defaultdict(lambda: defaultdict(list))
     for routing in problem.routings:
@@ -32,7 +31,7 @@ def check(ledger: Ledger) -> Iterator[Violation]:
             yield from _path(ledger, path, visitable)
             if has_ban and not ledger.is_held(week):
                 yield from _detours(ledger, path, routings[line])
-            yield from _minutes(ledger, path, calendar.get((line, week)))
+            yield from _minutes(ledger, path)
             if path.families:
                 family = path.families[-1]
 
@@ -82,10 +81,8 @@ def _may_run_empty_for_free(routing: Routing) -> bool:
     )
 
 
-def _minutes(ledger: Ledger, path: Sequence, calendar_minutes: float | None) -> Iterator[Violation]:
-    line = ledger.lines[path.line]
-    capacity = line.capacity_minutes if calendar_minutes is None else calendar_minutes
-    most = 0.0 if calendar_minutes == 0 else capacity + line.overtime_minutes
+def _minutes(ledger: Ledger, path: Sequence) -> Iterator[Violation]:
+    capacity, most = ledger.minutes(path.line, path.week)
     used = Tally()
     for step in ledger.changeovers_of(path):
         used.add(step.minutes)

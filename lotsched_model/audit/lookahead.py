@@ -40,14 +40,13 @@ def _findings(horizon: Ledger, later: Lookahead) -> Iterator[Violation]:
     else:
         ledger = Ledger(problem, plan, horizon.hold, later)
         yield from (violation for module in _CHECKS for violation in module.check(ledger))
-        dated = {(row.line, row.week): row.capacity_minutes for row in problem.calendar}
         for load in later.loads:
-            yield from _load(ledger, load, dated.get((load.line, load.week)))
+            yield from _load(ledger, load)
 
 
-def _load(ledger: Ledger, load: RoughLoad, dated: float | None) -> Iterator[Violation]:
-    line, place = ledger.lines[load.line], f"line {load.line} in week {load.week}"
-    minutes = line.capacity_minutes if dated is None else dated
+def _load(ledger: Ledger, load: RoughLoad) -> Iterator[Violation]:
+    place = f"line {load.line} in week {load.week}"
+    minutes, most = ledger.minutes(load.line, load.week)
     run, setups = Tally(), Tally()
     for lot in ledger.lots_on[load.line, load.week]:
         run.add(ledger.routing(lot).unit_minutes, lot.quantity)
@@ -59,7 +58,7 @@ def _load(ledger: Ledger, load: RoughLoad, dated: float | None) -> Iterator[Viol
         )
     if exceeds(setups.total, load.setup_minutes) or load.changeover_cost < 0:
         yield Violation("line_time", f"{place} allows too little for its setups")
-    if exceeds(used, minutes + line.overtime_minutes * (dated != 0), run.doubt):
+    if exceeds(used, most, run.doubt):
         yield Violation("line_time", f"{place} works longer than it can")
     elif differs(
         load.overtime_minutes, overtime := max(used - minutes, 0.0), run.doubt + margin(used)

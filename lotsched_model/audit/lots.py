@@ -46,11 +46,15 @@ def _size(ledger: Ledger, lot: Lot) -> Iterator[Violation]:
 
 
 def _firm_lots(ledger: Ledger) -> Iterator[Violation]:
+    cut = {lot.firm: lot.quantity for lot in ledger.plan.cut_lots}
+    for firm in cut:
+        if not ledger.problem.cuts_firm_lots or firm not in ledger.problem.firm_lots:
+            yield Violation("firm_lot", f"{firm.product} on line {firm.line} may not be cut")
     for firm in (row for row in ledger.problem.firm_lots if row.week in ledger.weeks):
         quantity = ledger.started(firm)
         # A held week can leave too little of an ingredient. A later week's lot draws a warning.
         must_be_made = ledger.hold is None and firm.week <= ledger.last_week
-        too_little = exceeds(firm.quantity, quantity) and must_be_made
+        too_little = exceeds(cut.get(firm, firm.quantity), quantity) and must_be_made
         if too_little or (firm.exact and exceeds(quantity, firm.quantity)):
             yield Violation(
                 "firm_lot",

@@ -32,20 +32,20 @@ def check(ledger: Ledger) -> Iterator[Violation]:
 
 
 def order_weeks(ledger: Ledger, product: str) -> list[OrderWeek]:
-    """Deliveries go to the dearest open order, and among equals to the oldest."""
-    weeks, open_orders, late = [], [], 0.0
+    """Deliveries go by priority, then to the dearest open order, and among equals to the oldest."""
+    weeks, open_orders, late = [], list[list[float]](), 0.0
     for week in ledger.weeks:
         due = ledger.ordered[product, week].total
-        own = [[price, units] for price, units in ledger.by_price[product, week].items()]
-        open_orders += own
+        own = [[price, n, rank] for (rank, price), n in ledger.by_terms[product, week].items()]
+        open_orders = [order for order in open_orders if order[1]] + own
         shipped, late = (
             late + due - ledger.sales[product, week].late,
             ledger.sales[product, week].late,
         )
         deliveries = []
-        for order in sorted(open_orders, key=lambda order: -order[0]):
+        for order in sorted(open_orders, key=lambda order: (order[2], -order[0])):
             if shipped > 0 and order[1]:
                 deliveries.append((order[0], min(shipped, order[1])))
                 shipped, order[1] = shipped - order[1], max(order[1] - shipped, 0.0)
-        weeks.append(OrderWeek(deliveries, sum(units for _, units in own)))
+        weeks.append(OrderWeek(deliveries, sum(order[1] for order in own)))
     return weeks

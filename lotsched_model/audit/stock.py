@@ -37,6 +37,16 @@ def check(ledger: Ledger) -> Iterator[Violation]:
                 )
 
 
+def balances(ledger: Ledger) -> Iterator[Violation]:
+    """Only that what comes in and goes out adds up."""
+    counted: dict[str, float] = defaultdict(float)
+    for count in ledger.problem.stock:
+        counted[count.item] += count.quantity
+    arriving = _inflows(ledger)[0]
+    for item in ledger.items:
+        yield from _balance(ledger, item, counted[item], arriving)
+
+
 def crowding(ledger: Ledger) -> Iterator[tuple[str, int, float]]:
     """By shared store and week: the space that it lacks, or 0."""
     for store in ledger.problem.stores:

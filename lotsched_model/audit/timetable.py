@@ -1,6 +1,7 @@
 """The timetable holds just the plan's changeovers, setups and runs, end to end but for its waits.
 
-A line whose runs use what is made in the same week may take its families out of turn.
+A line whose runs use what is made in the same week may take its families out of turn. So may
+any, for an order that is due on a day.
 """
 
 from collections.abc import Iterator
@@ -12,27 +13,27 @@ from lotsched_model.plan import Activity, Lot, Sequence
 
 
 def check(ledger: Ledger) -> Iterator[Violation]:
-    dated = {(row.line, row.week): row.capacity_minutes for row in ledger.problem.calendar}
+    has_days = any(order.day is not None for order in ledger.problem.orders)
     for key, path in ledger.sequences.items():
-        bars, line = ledger.bars[key], ledger.lines[path.line]
+        bars, most = ledger.bars[key], ledger.minutes(*key)[1]
         end = bars[-1].end_minute if bars else 0.0
-        most = dated.get(key, line.capacity_minutes) + line.overtime_minutes * (dated.get(key) != 0)
         # One wrong bar shifts all that follow, so the first fault says it all.
-        faults = (*_order(ledger, path), *_bars(ledger, path, bars))
+        faults = (*_order(ledger, path, has_days), *_bars(ledger, path, bars))
         if not faults and differs(path.overrun_minutes, max(end - most, 0.0), 10 * margin(most)):
             faults = (f"it ends at minute {figure(end)}, which its overrun does not say",)
         for fault in faults[:1]:
             yield Violation("timetable", f"line {path.line} in week {path.week}: {fault}")
 
 
-def _order(ledger: Ledger, path: Sequence) -> Iterator[str]:
+def _order(ledger: Ledger, path: Sequence, has_days: bool) -> Iterator[str]:
     walk, lots = ledger.walk(path), ledger.lots_on[path.line, path.week]
     if walk == list(path.families):
         return
     ingredients = {item for lot in lots for item in ledger.recipe(lot)}
     others = [lot for lot in ledger.plan.lots if lot.week == path.week]
     made = {x.product for x in others} | {i for x in others for i, _ in ledger.given_off(x.product)}
-    if ingredients.isdisjoint(made):
+    made |= {flow.item for flow in ledger.problem.flows}
+    if ingredients.isdisjoint(made) and not has_days:
         yield f"it should take its families in the order {', '.join(path.families)}"
     before = ledger.sequences.get((path.line, path.week - 1))
     is_set_up = (

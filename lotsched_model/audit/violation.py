@@ -50,6 +50,8 @@ Rule = Literal[
     "resource_time",
     "min_order_value",
     "clock",
+    "pegging",
+    "begun",
 ]
 
 

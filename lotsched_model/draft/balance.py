@@ -61,7 +61,7 @@ def balance(draft: Draft, number: int) -> None:
             if item.owes:
                 late, debt = state[LATE][at], scratch[DEBT][week]
                 unmet += 0.0 if week else (debt - late) * item.owed_weight
-                lateness += item.lateness * (debt if week else late)
+                lateness += item.lateness * (debt - late) if week else 0.0
         for k in range(bucket.first_piece, bucket.end_piece):
             cost += draft.pieces[k].cost * max(draft.pieces[k].quantity - cover, 0.0)
         level = max(bucket.floor, target, bucket.aim)
@@ -70,7 +70,8 @@ def balance(draft: Draft, number: int) -> None:
     if item.end_outlet > item.first_outlet:
         cost += _never_used(draft, number, before - state[OWED][first + item.weeks - 1])
     if item.end_order > item.first_order:
-        cost -= _order_revenue(draft, number)
+        revenue, weight = _ship_orders(draft, number)
+        cost, lateness = cost - revenue, lateness + weight
 
     _score(draft, number, VIOLATIONS, violations)
     _score(draft, number, LATENESS, lateness)
@@ -133,21 +134,27 @@ def _never_used(draft: Draft, number: int, left: float) -> float:
 
 
 @kernel
-def _order_revenue(draft: Draft, number: int) -> float:
-    """What is never delivered is the cheapest of the orders that are late ever since due."""
-    item, late, revenue, weeks = draft.items[number], draft.scratch[DEBT], 0.0, 0
-    while weeks < item.weeks and not draft.buckets[number * draft.weeks + weeks].is_after:
-        late[weeks] = draft.state[LATE][number * draft.weeks + weeks]
+def _ship_orders(draft: Draft, number: int) -> tuple[float, float]:
+    """What orders earn, and what their lateness weighs. Each week's deliveries go by rank."""
+    item, shipped, first = draft.items[number], draft.scratch[DEBT], number * draft.weeks
+    revenue = weight = before = 0.0
+    weeks = 0
+    while weeks < item.weeks and not draft.buckets[first + weeks].is_after:
+        late = draft.state[LATE][first + weeks]
+        shipped[weeks], before = before + draft.buckets[first + weeks].due - late, late
         weeks += 1
     for k in range(item.first_order, item.end_order):
         orders = draft.orders[k]
-        unfilled = min(orders.quantity, late[weeks - 1])
-        for week in range(orders.week, weeks if unfilled > 0 else 0):
-            unfilled = min(unfilled, late[week])
-        for week in range(orders.week, weeks if unfilled > 0 else 0):
-            late[week] -= unfilled
-        revenue += orders.price * (orders.quantity - unfilled)
-    return revenue
+        left = orders.quantity
+        for week in range(orders.week, weeks):
+            units = left if shipped[week] > left - item.tolerance else max(shipped[week], 0.0)
+            shipped[week] -= units
+            left -= units
+            if not left:
+                break
+            weight += orders.weight * left
+        revenue += orders.price * (orders.quantity - left)
+    return revenue, weight
 
 
 @kernel
@@ -157,20 +164,40 @@ def _lack(level: float, cover: float, tolerance: float) -> float:
 
 @kernel
 def _pay_debts(draft: Draft, number: int) -> None:
-    """Deliver orders and old backlog at once, out of STOCK and SELLABLE, and fill the DEBT left."""
-    item, first, scratch = draft.items[number], number * draft.weeks, draft.scratch
-    debt, late, paid = item.owed, 0.0, 0.0
+    """Deliver orders and old backlog at once, out of STOCK and SELLABLE, and fill the DEBT left.
+
+    Priority by priority, so that stock is kept back for a more urgent order of a later week.
+    """
+    item, scratch = draft.items[number], draft.scratch
     for week in range(item.weeks):
-        bucket = draft.buckets[first + week]
-        late += bucket.due
-        free = 0.0 if bucket.is_after else max(scratch[SELLABLE][week] - paid, 0.0)
+        scratch[DEBT][week] = scratch[TAKEN][week] = 0.0
+    first = item.first_order
+    for end in range(item.first_order + 1, item.end_order):
+        if draft.orders[end].level != draft.orders[first].level:
+            _pay(draft, number, first, end, 0.0)
+            first = end
+    _pay(draft, number, first, item.end_order, item.owed)
+    for week in range(item.weeks):
+        put(draft, LATE, number * draft.weeks + week, scratch[TAKEN][week])
+
+
+@kernel
+def _pay(draft: Draft, number: int, first: int, end: int, debt: float) -> None:
+    """These orders, and then this backlog. What is late of the orders adds to TAKEN."""
+    item, scratch = draft.items[number], draft.scratch
+    late = paid = 0.0
+    for week in range(item.weeks):
+        for k in range(first, end):
+            late += draft.orders[k].quantity if draft.orders[k].week == week else 0.0
+        is_after = draft.buckets[number * draft.weeks + week].is_after
+        free = 0.0 if is_after else max(scratch[SELLABLE][week] - paid, 0.0)
         to_orders = late if free > late - item.tolerance else free
         to_debt = debt if free - to_orders > debt - item.tolerance else max(free - to_orders, 0.0)
         late, debt, paid = late - to_orders, debt - to_debt, paid + to_orders + to_debt
-        scratch[DEBT][week] = late + debt
+        scratch[DEBT][week] += late + debt
+        scratch[TAKEN][week] += late
         scratch[STOCK][week] -= paid
         scratch[SELLABLE][week] -= paid
-        put(draft, LATE, first + week, late)
     least = scratch[SELLABLE][item.weeks - 1]
     for week in range(item.weeks - 1, -1, -1):
         least = min(least, scratch[SELLABLE][week])

@@ -126,7 +126,7 @@ class Flattened:
         net, tables, name = self.net, self.tables, point.name
         tables.buckets.extend(self._bucket(point, week) for week in net.stock_weeks)
         orders = [Orders(*x) for x in point.orders if x.week in net.weeks]
-        tables.orders.extend(sorted(orders, key=lambda x: x.price))
+        tables.orders.extend(orders)
         outlets = [Outlet(x.since, x.quantity, x.cost) for x in net.outlets.get(name, ())]
         tables.outlets.extend(outlets)
         flow = max(self.upper_bounds.outflow(name, week) for week in net.weeks)

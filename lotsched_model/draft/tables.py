@@ -80,11 +80,13 @@ class Segment(NamedTuple):
 
 
 class Orders(NamedTuple):
-    """Customers' orders of one week and price. An item's come cheapest first."""
+    """Customers' orders as an `OrderClass`. Of an item's, those that go first come first."""
 
     week: int
     price: float
     quantity: float
+    level: int
+    weight: float
 
 
 class Cutoff(NamedTuple):

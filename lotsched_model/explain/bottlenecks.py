@@ -72,7 +72,7 @@ class Bottlenecks:
             self._own[item, week] = Option()
             none = Option().but("no_routing" if item in self.net.products else "no_supplier", item)
             ops = (op for op in self.net.producers(item) if week - op.lead not in op.closed)
-            runs = (self._run(op, week - op.lead) for op in ops)
+            runs = (self.more_of(op, week - op.lead) for op in ops)
             self._own[item, week] = min(
                 runs, key=lambda run: (_effort(run), sorted(run.blocks)), default=none
             )
@@ -124,7 +124,8 @@ class Bottlenecks:
         started = self.usage.started.get((op.number, week), 0.0)
         return op.size(started + units if started else op.scrap + units) - started
 
-    def _run(self, op: Operation, week: int) -> Option:
+    def more_of(self, op: Operation, week: int) -> Option:
+        """What stands in the way of a larger run of just this operation."""
         net, usage = self.net, self.usage
         if week < 0 or (net.is_held(week) and not op.is_make):
             return Option().but("lead_time", op.output)

@@ -7,7 +7,7 @@ import numpy as np
 from lotsched_model.lookahead.rough import Rough
 from lotsched_model.lookahead.terms import Rank
 from lotsched_model.mip.program import Places, Vector
-from lotsched_model.network.types import Operation
+from lotsched_model.network.types import Operation, StockPoint
 
 # These are charged at an item's price or cost already.
 IN_MONEY = (
@@ -41,6 +41,10 @@ class PricedRough(Rough):
     def _unit_cost(self, op: Operation) -> Vector:
         """Were setups free in later weeks, the horizon would put all its own off."""
         return super()._unit_cost(op) + self.allowances.cycle_cost(op)
+
+    def _lateness(self, point: StockPoint, weight: float) -> float:
+        """Twice the price, so that in money too an order goes before its product's forecast."""
+        return 2 * point.lateness
 
     def _keep_reserve(self, line: str, rows: Places) -> None:
         """Overtime that is priced is seldom planned for, so it serves as the reserve."""

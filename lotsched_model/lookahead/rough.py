@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from lotsched_model.grouping import grouped, totals
 from lotsched_model.lookahead.allowances import Allowances
 from lotsched_model.lookahead.builder import LpBuilder
 from lotsched_model.lookahead.freshness import add_shelf_life
@@ -17,7 +18,7 @@ from lotsched_model.mip.program import Places, Vector
 from lotsched_model.mip.resolve import in_turn
 from lotsched_model.network.costs import delivered_cost
 from lotsched_model.network.network import Network
-from lotsched_model.network.types import Capacity, Firm, Operation
+from lotsched_model.network.types import Capacity, Firm, Operation, OrderClass, StockPoint
 from lotsched_model.search.params import SearchParams
 
 # HiGHS's code for this way of pricing, which is the quickest on these programs.
@@ -45,7 +46,7 @@ class Rough:
         self.runs: dict[Operation, Places] = {}
         self.handed: dict[str, int] = {}
         self.unmet: dict[str, Places] = {}
-        self.late: dict[str, Places] = {}
+        self.late: dict[str, list[Places]] = {}
         self.backlog: dict[str, Places] = {}
         self.missing: dict[str, Places] = {}
         # An item's closing stock is its `level`, plus these columns at these rates.
@@ -99,8 +100,15 @@ class Rough:
         return self.level[item] + sum(rate * x[own] for own, rate in self._closing[item])
 
     def shortfalls(self, x: Vector) -> tuple[float, float, float]:
-        """Lateness, demand and floors over all the weeks, as a master schedule scores them."""
-        lateness = self.lp.objective(Rank.ORDERS) @ x / 2
+        """Lateness, demand and floors over all the weeks, as a master schedule scores them.
+
+        Each product's lateness has the least of its weights, so that it is never overstated.
+        """
+        lateness = sum(
+            min([point.lateness] * bool(point.owed) + [own.weight for own in point.orders]) * units
+            for name, parts in self.late.items()
+            for point, units in [(self.net.points[name], sum(x[own].sum() for own in parts))]
+        )
         demand = self.lp.objective(Rank.DEMAND) @ x / LATER_SHARE
         return float(lateness), float(demand), float(sum(x[c].sum() for c in self.missing.values()))
 
@@ -230,13 +238,28 @@ class Rough:
             lp.put(rows[: self.cut], sold, 1.0)
             lp.charge(Rank.COST, sold, -price[: self.cut])
         if due.any():
-            self.late[product] = late = lp.columns(np.cumsum(due))
-            once_due = lp.rows(-math.inf, due)
+            self._add_late(product, due)
+
+    def _add_late(self, product: str, due: Vector) -> None:
+        """By priority. Opening backlog counts with the last."""
+        lp, point, rows = self.lp, self.net.points[product], self.balance[product]
+        *urgent, last = list(grouped(point.orders, lambda x: x.level).values()) or [[]]
+        parts = [(self._due(own), own[0].weight) for own in urgent]
+        parts.append((due - sum(units for units, _ in parts), last[0].weight if last else 0.0))
+        self.late[product] = []
+        for units, weight in parts:
+            late, once_due = lp.columns(np.cumsum(units.clip(0))), lp.rows(-math.inf, units.clip(0))
             for own, rate in ((rows, -1.0), (once_due, 1.0)):
                 lp.put(own, late, rate)
                 lp.put(own[1:], late[:-1], -rate)
-            # Twice the price, so that in money too an order goes before its product's forecast.
-            lp.charge(Rank.ORDERS, late, 2 * net.points[product].lateness)
+            lp.charge(Rank.ORDERS, late, self._lateness(point, weight))
+            self.late[product].append(late)
+
+    def _due(self, orders: list[OrderClass]) -> Vector:
+        return self.weekly(totals((x.week, x.quantity) for x in orders).__getitem__)
+
+    def _lateness(self, point: StockPoint, weight: float) -> float:
+        return weight or point.lateness
 
     def _add_backlog(self, product: str, least: Vector) -> None:
         """The share of what is accepted that may wait a week."""

@@ -38,7 +38,7 @@ def targets_of(rough: Rough, x: Vector) -> tuple[Target, ...]:
 
 
 def _handed(rough: Rough, x: Vector, product: str) -> float:
-    late = x[rough.late[product][rough.net.last_week]] if product in rough.late else 0.0
+    late = sum(x[own[rough.net.last_week]] for own in rough.late.get(product, ()))
     return float(x[rough.handed[product]] - late) + _expiring(rough, x, product)
 
 

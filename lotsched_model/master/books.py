@@ -160,8 +160,11 @@ class Books:
             for week in weeks if point.is_product else ():
                 if (unmet := point.min_demand[week] - stock.accepted[week]) > stock.tolerance:
                     demand += unmet * (point.price[week] or 1.0)
-                if (owed := stock.late[week] + stock.debt[week] * (week > 0)) > stock.tolerance:
-                    lateness += point.lateness * owed
+                if week and stock.debt[week] > stock.tolerance:
+                    lateness += point.lateness * stock.debt[week]
+            if point.orders:
+                late = [units if units > stock.tolerance else 0.0 for units in stock.late]
+                lateness += sum(point.order_lateness(late[: weeks.stop])[weeks.start :])
             demand += (point.price.usual or 1.0) * stock.debt[0] * (0 in weeks)
         return lateness, demand
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lotsched_model.audit import audit
-from lotsched_model.grouping import totals
+from lotsched_model.grouping import grouped, totals
 from lotsched_model.master.drawing import drawn_up
 from lotsched_model.master.score import Score
 from lotsched_model.network.compile import network_behind
@@ -62,7 +62,8 @@ def _outcome(net: Network, rates: Network, plan: Plan) -> Outcome:
         else (x.kind, x.quantity)
         for x in whole.shortfalls
     )
-    lateness = sum(x.late * points[x.product].lateness for x in whole.sales)
+    sales = grouped(whole.sales, lambda sale: sale.product)
+    lateness = sum(sum(points[p].order_lateness([x.late for x in sales[p]])) for p in sales)
     later = sum(x.quantity for x in whole.shortfalls if x.week > net.last_week)
     score = Score(0.0, lateness, short["demand"], short["safety_stock"])
     return Outcome(score, clean(whole.profit + closing_value(rates, plan)), clean(later))

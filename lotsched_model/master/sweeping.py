@@ -58,6 +58,7 @@ class Sweeper:
         self._lowered: dict[str, int] = {}
         self._sold = [x for x in self._stocks if x.point.is_product]
         self._owing = [x for x in self._sold if x.point.orders or x.point.owed]
+        self._priorities = sorted({orders.level for x in self._owing for orders in x.point.orders})
 
     def be_strict(self) -> None:
         """Count on no room that deliveries not yet booked would make, and on no topping up."""
@@ -158,12 +159,13 @@ class Sweeper:
         supply.lowered = self._lowered.copy()
         if Want.FIRM_LOTS in wants:
             self._make_firm_lots(week)
-        for want, serve, stocks in (
-            (Want.ORDERS, self._deliver_orders, self._owing),
-            (Want.DEMAND, self._deliver_demand, self._sold),
-            (Want.FURTHER_DEMAND, self._sell_more, self._sold),
+        if Want.ORDERS in wants:
+            self._deliver_orders(week)
+        for want, serve in (
+            (Want.DEMAND, self._deliver_demand),
+            (Want.FURTHER_DEMAND, self._sell_more),
         ):
-            for stock in stocks if want in wants else ():
+            for stock in self._sold if want in wants else ():
                 serve(stock, week)
         levels = Want.FLOORS in wants, Want.GUIDE in wants, Want.BUFFERS in wants
         # A want that is worth asking the horizon for comes back to it lot by lot.
@@ -236,13 +238,25 @@ class Sweeper:
                     self._begin(week)
                     self.supply.enlarge(runs.op, week, min(quantity, runs.headroom(week)[0]))
 
-    def _deliver_orders(self, stock: Stock, week: int) -> None:
-        point = stock.point
-        late, debt = (stock.late[week - 1], stock.debt[week - 1]) if week else (0.0, point.owed)
-        for owed, units in ((stock.late, late + point.due[week]), (stock.debt, debt)):
-            if units:
-                self._begin(week)
-                self.books.journal.add(owed, week, units - self.supply.deliver(stock, week, units))
+    def _deliver_orders(self, week: int) -> None:
+        """Priority by priority, unless all is hoped for. Old backlog comes last."""
+        add = self.books.journal.add
+        for stock in self._owing:
+            add(stock.late, week, (stock.late[week - 1] if week else 0.0) + stock.point.due[week])
+            add(stock.debt, week, stock.debt[week - 1] if week else stock.point.owed)
+        for level in self._priorities[: 0 if self.supply.is_hopeful else -1]:
+            for stock in (stock for stock in self._owing if stock.late[week]):
+                *_, left = stock.point.open_orders(stock.late[: week + 1])
+                pairs = zip(stock.point.orders, left, strict=True)
+                self._pay(stock, stock.late, week, sum(n for x, n in pairs if x.level == level))
+        for stock in self._owing:
+            for owed in (stock.late, stock.debt):
+                self._pay(stock, owed, week, owed[week])
+
+    def _pay(self, stock: Stock, owed: list[float], week: int, units: float) -> None:
+        if units:
+            self._begin(week)
+            self.books.journal.add(owed, week, -self.supply.deliver(stock, week, units))
 
     def _deliver_demand(self, stock: Stock, week: int) -> None:
         """With what last week could not deliver and the service level lets wait."""

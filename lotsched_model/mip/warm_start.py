@@ -8,6 +8,8 @@ import numpy as np
 
 from lotsched_model.formulation.model import Index
 from lotsched_model.formulation.operations import NAMES
+from lotsched_model.formulation.orders import tiers_of
+from lotsched_model.grouping import totals
 from lotsched_model.mip.matrix import Matrix
 from lotsched_model.mip.program import Vector
 from lotsched_model.network.network import Network
@@ -114,7 +116,18 @@ def solution_of(matrix: Matrix, plan: Plan) -> Vector:
     slack = {"unmet": unmet, "overdue": overdue, "missing": missing, "late": late, "behind": behind}
     for name, values in slack.items():
         _put(matrix, x, name, values)
+    _put(matrix, x, "late_in_tier", totals(_late_by_tier(net, late)))
     return x
+
+
+def _late_by_tier(net: Network, late: dict[Any, float]) -> Iterator[tuple[Index, float]]:
+    for name in {name for (name, _), units in late.items() if units}:
+        point = net.points[name]
+        places = {x: k for k, tier in enumerate(tiers_of(net, point)) for x in tier}
+        for week, left in enumerate(point.open_orders(late[name, t] for t in net.weeks)):
+            for orders, units in zip(point.orders, left, strict=True):
+                if units:
+                    yield (name, week, places[orders]), units
 
 
 def _put(matrix: Matrix, x: Vector, name: str, values: dict[Index, float]) -> None:

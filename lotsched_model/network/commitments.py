@@ -7,7 +7,7 @@ from dataclasses import replace
 from lotsched_model.grouping import grouped
 from lotsched_model.network.network import Network
 from lotsched_model.network.types import Capacity, Commitments, Firm, Given, Operation
-from lotsched_model.plan import Plan
+from lotsched_model.plan import CutLot, Plan
 from lotsched_model.problem import AnnouncedLot, FirmLot
 from lotsched_model.tolerances import doubt_in
 
@@ -24,7 +24,8 @@ def commitments_of(net: Network, hold: Plan | None) -> Commitments:
     ]
     lots: list[FirmLot | AnnouncedLot] = [*frozen, *problem.firm_lots]
     firm = tuple(_firm(lot, makes[lot.product, lot.line]) for lot in lots)
-    return Commitments(firm, hold.thawed if hold else (), hold)
+    commitments = Commitments(firm, hold.thawed if hold else (), hold)
+    return _cut(commitments, hold.cut_lots if hold else ())
 
 
 def _firm(lot: FirmLot | AnnouncedLot, makes: list[Operation]) -> Firm:
@@ -85,6 +86,22 @@ def restrict(net: Network, commitments: Commitments) -> Network:
 def thawing(net: Network, lots: tuple[AnnouncedLot, ...]) -> Network:
     """With these frozen lots planned afresh."""
     return restrict(net, replace(net.commitments, thawed=lots))
+
+
+def cutting(net: Network, lots: tuple[CutLot, ...]) -> Network:
+    """With these firm lots cut to what can be made."""
+    return restrict(net, _cut(net.commitments, lots)) if lots else net
+
+
+def _cut(commitments: Commitments, lots: tuple[CutLot, ...]) -> Commitments:
+    cut = {lot.firm: lot for lot in (*commitments.cut, *lots)}
+    firm = tuple(
+        x._replace(quantity=cut[x.origin].quantity)
+        if isinstance(x.origin, FirmLot) and x.origin in cut
+        else x
+        for x in commitments.firm
+    )
+    return replace(commitments, firm=firm, cut=tuple(cut.values()))
 
 
 def _exact(commitments: Commitments) -> list[Firm]:

@@ -1,18 +1,19 @@
 """From a problem's records to its network."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from lotsched_model.grouping import grouped, totals
 from lotsched_model.network.buffers import aiming_at, chosen_buffers
-from lotsched_model.network.commitments import commitments_of, restrict, thawing
+from lotsched_model.network.commitments import commitments_of, cutting, restrict, thawing
 from lotsched_model.network.costs import least_costs
 from lotsched_model.network.network import Network
 from lotsched_model.network.operations import ResourceRates, operations_of, shared_lot_sizes
+from lotsched_model.network.order_classes import order_classes
 from lotsched_model.network.requirements import requirements
 from lotsched_model.network.sequencing import Sequencing
-from lotsched_model.network.types import FOREVER, Capacity, Given, OrderClass, StockPoint, Weekly
+from lotsched_model.network.types import FOREVER, Capacity, Given, Operation, StockPoint, Weekly
 from lotsched_model.plan import Plan
 from lotsched_model.problem import Material, Problem, Product
 from lotsched_model.rules.precedence import line_minutes
@@ -25,14 +26,13 @@ def compile_network(problem: Problem, hold: Plan | None = None) -> Network:
     reach = max(min(problem.weeks + later, known), problem.weeks)
     rates, known = ResourceRates(problem), max(known, reach)
     operations, sunk_changes = operations_of(problem, rates, range(known))
-    used = {name for op in operations for name in op.inputs}
     capacities = [*_capacities(problem), *shared_lot_sizes(operations)]
     net = Network(
         problem=problem,
         weeks=range(problem.weeks),
         reach=reach,
         known=known,
-        points={point.name: point for point in _points(problem, used, reach)},
+        points={point.name: point for point in _points(problem, operations, reach)},
         operations=operations,
         capacities={capacity.key: capacity for capacity in capacities},
         lines={line.line: line for line in _lines(problem, rates)},
@@ -43,9 +43,14 @@ def compile_network(problem: Problem, hold: Plan | None = None) -> Network:
     return restrict(net, commitments_of(net, hold))
 
 
+def committed_as(plan: Plan, problem: Problem) -> Network:
+    """With the firm and frozen lots that this plan has kept to."""
+    return thawing(cutting(compile_network(problem), plan.cut_lots), plan.thawed)
+
+
 def network_behind(plan: Plan, problem: Problem) -> Network:
     """The problem as the search saw it that made this plan."""
-    net = thawing(compile_network(problem), plan.thawed)
+    net = committed_as(plan, problem)
     return aiming_at(net, plan.lookahead) if plan.lookahead else net
 
 
@@ -67,7 +72,9 @@ def _with_costs_and_cover(net: Network) -> Network:
     return replace(net, points=points)
 
 
-def _points(problem: Problem, used: set[str], reach: int) -> Iterator[StockPoint]:
+def _points(problem: Problem, operations: Sequence[Operation], reach: int) -> Iterator[StockPoint]:
+    used = {name for op in operations for name in op.inputs}
+    classes = order_classes(problem, operations)
     counts = grouped(problem.stock, lambda row: row.item)
     receipts = grouped(problem.receipts, lambda row: row.material)
     storage = grouped(problem.storage, lambda row: row.item)
@@ -81,12 +88,7 @@ def _points(problem: Problem, used: set[str], reach: int) -> Iterator[StockPoint
     for item in records:
         name = item.name
         sold = item if isinstance(item, Product) else Product(name, 0.0, lead_weeks=0)
-        dated = totals((x.week, x.quantity) for x in orders[name])
-        classes = totals(
-            ((max(x.week, 0), sold.price if x.price is None else x.price), x.quantity)
-            for x in orders[name]
-            if x.quantity
-        )
+        dated = totals((x.week, x.quantity) for x in orders[name] if x.consumes_forecast)
         rooms = [(x.week, _units(item, x.storage_capacity)) for x in storage[name]]
         yield StockPoint(
             name=name,
@@ -119,7 +121,7 @@ def _points(problem: Problem, used: set[str], reach: int) -> Iterator[StockPoint
                 0.0, ((t, share) for t in may_owe if (share := 1 - sold.service_level))
             ),
             forecast_error=sold.forecast_error,
-            orders=tuple(OrderClass(*key, classes[key]) for key in sorted(classes)),
+            orders=tuple(classes.get(name, ())),
             owed=owed[name],
             backlog_cost=sold.backlog_cost,
         )
@@ -134,6 +136,8 @@ def _capacities(problem: Problem) -> Iterator[Capacity]:
     for line in problem.lines:
         usual = line.capacity_minutes, line.overtime_minutes
         dated = {x.week: line_minutes(*usual, x.capacity_minutes) for x in calendar[line.name]}
+        for x in (x for x in calendar[line.name] if x.overtime_minutes is not None):
+            dated[x.week] = x.capacity_minutes, x.overtime_minutes or 0.0
         regular, extra = (Weekly(usual[k], {t: dated[t][k] for t in dated}) for k in (0, 1))
         yield Capacity(("line", line.name), regular, extra, line.overtime_cost)
     for resource in problem.resources:

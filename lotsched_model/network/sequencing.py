@@ -9,6 +9,7 @@ from statistics import fmean
 from lotsched_model.network.types import CapacityKey
 from lotsched_model.records import Changeover, Shift
 from lotsched_model.rules.changeovers import LineChangeovers
+from lotsched_model.timetable.clock import Clock
 
 # Changeovers into a family are averaged over so many others.
 SAMPLED_FAMILIES = 20
@@ -58,6 +59,9 @@ class Sequencing:
     def changeover(self, old: str, new: str) -> Changeover:
         """A pair that a table leaves out does not happen."""
         return self.changeovers.row(old, new) or Changeover(old, new, allowed=not self.rows)
+
+    def clock(self, week: int) -> Clock:
+        return Clock((x.start, x.minutes) for x in self.shifts if x.week == week)
 
     @cached_property
     def usual_entry(self) -> dict[str, tuple[float, float]]:

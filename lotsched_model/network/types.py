@@ -1,13 +1,13 @@
 """What a network is made of. Weekly figures span the horizon and the later weeks alike."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 from lotsched_model.grouping import totals
-from lotsched_model.plan import Plan, Waiver
+from lotsched_model.plan import CutLot, Plan, Waiver
 from lotsched_model.records import AnnouncedLot, Discount, FirmLot
 from lotsched_model.rules.sizes import rounded_up
 
@@ -51,11 +51,17 @@ class Given(NamedTuple):
 
 
 class OrderClass(NamedTuple):
-    """The customers' orders of one week and price. What is overdue is due in week 0."""
+    """The customers' orders of one week, price and priority. What is overdue is due in week 0.
+
+    `level` counts the plant's priorities from 0. A unit weighs `weight` for each week that it is
+    late.
+    """
 
     week: int
     price: float
     quantity: float
+    level: int
+    weight: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +92,7 @@ class StockPoint:
     price: Weekly
     late_share: Weekly
     forecast_error: float
+    # Those that go first come first.
     orders: tuple[OrderClass, ...]
     owed: float
     backlog_cost: float
@@ -155,8 +162,29 @@ class StockPoint:
 
     @cached_property
     def lateness(self) -> float:
-        """What a unit owed weighs for each week that it is late."""
+        """What a unit of opening backlog weighs for each week that it is late."""
         return max([self.price.usual, *(x.price for x in self.orders)]) or 1.0
+
+    def open_orders(self, late: Iterable[float]) -> Iterator[list[float]]:
+        """Given all that is `late` as each week ends: how much of each of the `orders` is."""
+        left = [0.0] * len(self.orders)
+        for week, units in enumerate(late):
+            left = [
+                x.quantity if x.week == week else n for x, n in zip(self.orders, left, strict=True)
+            ]
+            for place in reversed(range(len(left))):
+                left[place] = min(left[place], max(units, 0.0))
+                units -= left[place]
+            yield left
+
+    def order_lateness(self, late: Sequence[float]) -> list[float]:
+        """What each week's `late` orders weigh."""
+        if not any(late):
+            return list(late)
+        return [
+            sum(x.weight * units for x, units in zip(self.orders, left, strict=True))
+            for left in self.open_orders(late)
+        ]
 
     def _ready(self, given: Given) -> int:
         return given.week + self.wait if given.ready is None else given.ready
@@ -306,10 +334,10 @@ class Firm(NamedTuple):
 class Commitments:
     """What is not the plan's to decide.
 
-    `firm` has the firm and the frozen lots, of which the `thawed` give way. With `hold`, the first
-    week of that plan is under way. Where no timetable could be run otherwise, minutes are
-    `reserved` by line and week, and ingredients are `made_ahead` by a week. With `waivers`, the
-    horizon gives way to later weeks.
+    `firm` has the firm and the frozen lots, of which the `thawed` give way and the `cut` are
+    smaller than was asked. With `hold`, the first week of that plan is under way. Where no
+    timetable could be run otherwise, minutes are `reserved` by line and week, and ingredients are
+    `made_ahead` by a week. With `waivers`, the horizon gives way to later weeks.
     """
 
     firm: tuple[Firm, ...] = ()
@@ -318,3 +346,4 @@ class Commitments:
     reserved: Mapping[tuple[str, int], float] = field(default_factory=dict)
     made_ahead: frozenset[str] = frozenset()
     waivers: tuple[Waiver, ...] = ()
+    cut: tuple[CutLot, ...] = ()

@@ -120,19 +120,13 @@ def buying_costs(net: Network, lines: Mapping[OrderLine, float]) -> Costs:
 
 
 def _served(point: StockPoint, late: list[float]) -> Iterator[tuple[float, float]]:
-    """Given all that is `late` as each week ends: its revenue, and its own orders still open.
-
-    The dearest orders go first, and of those the oldest.
-    """
-    waiting = {x: x.quantity for x in sorted(point.orders, key=lambda x: (-x.price, x.week))}
-    for week, left in enumerate(late):
-        due = [orders for orders in waiting if orders.week <= week]
-        shipped, revenue = sum(waiting[orders] for orders in due) - left, 0.0
-        for orders in due:
-            units = min(max(shipped, 0.0), waiting[orders])
-            waiting[orders] -= units
-            shipped, revenue = shipped - units, revenue + units * orders.price
-        yield revenue, sum(waiting[orders] for orders in due if orders.week == week)
+    """Given all that is `late` as each week ends: its revenue, and its own orders still open."""
+    owed = 0.0
+    for week, left in enumerate(point.open_orders(late)):
+        pairs = list(zip(point.orders, left, strict=True))
+        due = sum(x.quantity * x.price for x in point.orders if x.week == week)
+        before, owed = owed, sum(x.price * units for x, units in pairs)
+        yield before + due - owed, sum(units for x, units in pairs if x.week == week)
 
 
 def making_costs(

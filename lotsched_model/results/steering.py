@@ -30,7 +30,8 @@ def with_steering(net: Network, plan: Plan) -> Plan:
         SteeringCost(net.last_week, "never_used", clean(sum(_never_used(net, plan)))),
     ]
     steering = tuple(cost for cost in costs if cost.amount)
-    return replace(plan, steering=steering, buffers=tuple(buffers), thawed=net.commitments.thawed)
+    thawed, cut = net.commitments.thawed, net.commitments.cut
+    return replace(plan, steering=steering, buffers=tuple(buffers), thawed=thawed, cut_lots=cut)
 
 
 def beyond_targets(net: Network, plan: Plan) -> dict[tuple[str, int], float]:

@@ -49,10 +49,12 @@ _KEYS = {
     "stock": (),
     "backlog": (),
     "receipts": (),
+    "flows": (),
 }
 _NAMES = {"name", "product", "material", "item", "line", "supplier", "carrier"}
 _NAMES |= {"family", "from_family", "to_family", "resource", "store", "recipe", "unit"}
-_FLAGS = {"allowed", "exact"}
+_NAMES |= {"order_id", "customer"}
+_FLAGS = {"allowed", "exact", "consumes_forecast"}
 _WEEK_COUNTS = {"lead_weeks", "ready_week", "shelf_weeks", "expires"}
 _NOT_NEGATIVE = ("a number of 0 or more", lambda number: number >= 0)
 _POSITIVE = ("a number above 0", lambda number: number > 0)
@@ -64,6 +66,8 @@ _RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "discount": _BELOW_ONE,
     "trip_capacity": _POSITIVE,
     "break_weight": _POSITIVE,
+    "priority": ("a whole number of 1 or more", lambda number: number >= 1 and not number % 1),
+    "day": ("a whole number from 0 to 6", lambda number: number in range(7)),
 }
 
 
@@ -182,7 +186,7 @@ def _references(problem: Tables) -> Iterator[str]:
     }
     for table, index, row in _rows(problem):
         for column, name in vars(row).items():
-            if column in known and name is not None:
+            if column in known and name is not None and (table, column) != ("receipts", "supplier"):
                 among, names = known[column]
                 if name not in names and not (table == "calendar" and name in known["resource"][1]):
                     yield f"{table}[{index}]: {column} {name!r} is not among the {among}"

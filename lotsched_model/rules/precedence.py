@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from lotsched_model.grouping import grouped, totals
-from lotsched_model.records import Ingredient, Offer
+from lotsched_model.records import Ingredient, Offer, Order
 
 
 class Dated(NamedTuple):
@@ -24,6 +24,12 @@ def offer_lead(own: int | None, suppliers: int) -> int:
 def line_minutes(usual: float, overtime: float, dated: float | None) -> tuple[float, float]:
     """A week's regular and overtime minutes. A week that the calendar closes has neither."""
     return (usual, overtime) if dated is None else (dated, overtime if dated else 0.0)
+
+
+def rank_of(order: Order, list_price: float) -> tuple[float, float, int]:
+    """Scarce supply goes by priority, then to the dearest order, and then to the oldest."""
+    price = list_price if order.price is None else order.price
+    return order.priority or math.inf, -price, order.week
 
 
 def pack_of(offer: Offer) -> tuple[object, ...]:

@@ -108,7 +108,9 @@ class Search:
     def _deadline_for(self, objective: Objective, *, in_all: bool = False) -> Deadline:
         params, deadline = self.params, self.deadline
         if objective == Objective.FIRM_LOTS and not self.matrix.net.commitments.hold:
-            return deadline.unhurried().within(max(deadline.left, params.stopping.firm_lot_seconds))
+            # Lots that are cut leave the whole plan still to be made.
+            seconds = deadline.left / (3 if self.matrix.net.problem.cuts_firm_lots else 1)
+            return deadline.unhurried().within(max(seconds, params.stopping.firm_lot_seconds))
         if in_all:
             return deadline
         if objective < Objective.COST:

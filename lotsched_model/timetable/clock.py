@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 # Timetables are rounded, so a start this near the end of a shift is at its end.
 SLACK = 1e-4
+DAY = 24 * 60
 
 
 class Clock:
@@ -36,3 +37,18 @@ class Clock:
             first, last = first - length, last - length
             if last <= 0:
                 return
+
+    def without(self, spans: Iterable[tuple[float, float]]) -> "Clock":
+        """Standing still from each of these starts to its end."""
+        shifts = self.shifts
+        for stops, resumes in spans:
+            parts = (
+                part
+                for start, length in shifts
+                for part in (
+                    (start, min(start + length, stops)),
+                    (max(start, resumes), start + length),
+                )
+            )
+            shifts = [(start, end - start) for start, end in parts if start < end]
+        return Clock(shifts)

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from lotsched_model.plan import Activity
+from lotsched_model.timetable.clock import Clock
 from lotsched_model.timetable.line import Choice, LineSchedule, Route
 from lotsched_model.timetable.stocks import Level
 from lotsched_model.timetable.week import Run, Week
@@ -32,7 +33,7 @@ class StuckError(Exception):
 def best_timetable(
     week: Week, routes: Mapping[str, Route], may_pay: bool, like: Iterable[Activity] = ()
 ) -> Lines:
-    """The least overrun, then the least cost, then the least waiting. Raises `StuckError`.
+    """The least overrun, then cost, then lateness of orders, then waiting. Raises `StuckError`.
 
     `like` is the week's timetable for nearly the same lots, whose order of runs is tried too.
     """
@@ -44,7 +45,7 @@ def best_timetable(
     for by_overrun, pays, rounds in _TRIES[: 2 + may_pay]:
         last, urgency = best, dict.fromkeys(routes, 0.0)
         for _ in range(rounds):
-            overrun, _, waited = _score(best)
+            overrun, *_, waited = _score(best)
             if not (overrun if by_overrun else waited):
                 break
             spare = {x.line: x.spare - urgency[x.line] for x in last.values()} if by_overrun else {}
@@ -56,6 +57,18 @@ def best_timetable(
             # A line that overruns has its ingredients made sooner next time.
             for line in last.values():
                 urgency[line.line] += _PRESSURE * max(line.waited - line.spare, 0.0)
+    return _with_days_kept(week, routes, best) if _score(best)[2] else best
+
+
+def _with_days_kept(week: Week, routes: Mapping[str, Route], best: Lines) -> Lines:
+    """Earliest due date first; and then with the makers of their ingredients in that order too."""
+    days = {run: week.clocks[run.lot.line].moment(end) for run, end in week.promised.items()}
+    due = days
+    with suppress(StuckError):
+        for _ in range(3 if week.scarce else 1):
+            last = _dispatched(week, routes, due, may_pay=False, is_hurried=True)
+            best, makers = min(best, last, key=_score), _due(week, last, {})
+            due = makers | {run: min(at, makers.get(run, at)) for run, at in days.items()}
     return best
 
 
@@ -68,17 +81,31 @@ def _starts(week: Week, bars: Iterable[Activity]) -> dict[Run, float]:
     }
 
 
-def _score(lines: Lines) -> tuple[float, float, float]:
-    parts = ((max(x.waited - x.spare, 0.0), x.terms(x.walk)[1], x.waited) for x in lines.values())
-    overrun, cost, waited = (round(sum(part), 4) for part in zip(*parts, strict=True))
-    return overrun, cost, waited
+def _score(lines: Lines) -> tuple[float, ...]:
+    parts = (
+        (max(x.waited - x.spare, 0.0), x.terms(x.walk)[1], len(late), sum(late), x.waited)
+        for x in lines.values()
+        for late in [x.delays()]
+    )
+    return tuple(round(sum(part), 4) for part in zip(*parts, strict=True))
 
 
 def _dispatched(
-    week: Week, routes: Mapping[str, Route], due: Mapping[Run, float], may_pay: bool
+    week: Week,
+    routes: Mapping[str, Route],
+    due: Mapping[Run, float],
+    may_pay: bool,
+    *,
+    is_hurried: bool = False,
 ) -> Lines:
     levels = {item: Level(units, week.doubts[item]) for item, units in week.scarce.items()}
-    lines = {line: LineSchedule(week, line, route, due, may_pay) for line, route in routes.items()}
+    for item, level in levels.items():
+        for flow in week.under_way[item]:
+            level.book(flow.quantity, Clock(), flow.start, flow.start + flow.minutes)
+    lines = {
+        line: LineSchedule(week, line, route, due, may_pay, is_hurried=is_hurried)
+        for line, route in routes.items()
+    }
     users = defaultdict(set)
     for line in lines.values():
         for item in (item for run in week.runs[line.line] for item in run.takes):

@@ -40,11 +40,22 @@ class Choice:
 
 
 class LineSchedule:
-    """`walk` has the families so far. If it `may_pay`, a dearer order may save a long wait."""
+    """`walk` has the families so far. If it `may_pay`, a dearer order may save a long wait.
+
+    If it `is_hurried`, and changeovers are free, it may leave a family half done.
+    """
 
     def __init__(
-        self, week: Week, line: str, route: Route, due: Mapping[Run, float], may_pay: bool
+        self,
+        week: Week,
+        line: str,
+        route: Route,
+        due: Mapping[Run, float],
+        may_pay: bool,
+        *,
+        is_hurried: bool = False,
     ) -> None:
+        self._may_leave = is_hurried and line not in week.net.sequenced_lines
         self.week, self.line, self.route, self._due = week, line, route, due
         net, self.clock = week.net, week.clocks[line]
         self._net, self._may_pay = net, may_pay and not net.lines[line].crews
@@ -72,8 +83,18 @@ class LineSchedule:
             return math.inf, math.inf
         return sum(step.minutes for step in steps), sum(step.cost for step in steps)
 
+    def delays(self) -> list[float]:
+        """The minutes by which runs end later than they were promised."""
+        promised = self.week.promised
+        late = (
+            start + run.minutes - promised[run] for run, start in self.placed if run in promised
+        )
+        return [minutes for minutes in late if minutes > SLACK]
+
     def next_choice(self, levels: Mapping[str, Level]) -> Choice | None:
         """`None` while the line can start nothing without leaving a family half done."""
+        if self._may_leave:
+            return self._soonest_due(levels)
         if self.walk and self.pending[self.walk[-1]]:
             return self._best_of(self.walk[-1], [], self._rest, levels)
         self._prune()
@@ -128,6 +149,21 @@ class LineSchedule:
     def finish(self) -> None:
         self._prune()
         self._go(self._rest)
+
+    def _soonest_due(self, levels: Mapping[str, Level]) -> Choice | None:
+        here = self.walk[-1:]
+        families = sorted(
+            (family for family, runs in self.pending.items() if runs),
+            key=lambda family: (self._due.get(self.pending[family][0], math.inf), [family] != here),
+        )
+        choices = []
+        for family in families:
+            rest = [other for other in self._rest if other != family]
+            if choice := self._best_of(family, [] if [family] == here else [family], rest, levels):
+                choices.append(choice)
+                if not choice.wait:
+                    break
+        return min(choices, key=self._merit, default=None)
 
     def _merit(self, choice: Choice) -> tuple[float, float]:
         return choice.wait + max(choice.minutes, 0.0), self._due.get(choice.run, math.inf)

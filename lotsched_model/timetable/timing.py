@@ -13,15 +13,17 @@ from lotsched_model.timetable.week import Week
 from lotsched_model.tolerances import FEASIBILITY, doubt_in
 
 
-def may_wait(net: Network) -> bool:
-    """Whether any ingredient can be made and used in the same week."""
+def needs_clock(net: Network) -> bool:
+    """Whether any ingredient can be made and used in the same week, or an order has a day."""
     made = (item for item in net.points if net.makes_of[item] or net.byproducers[item])
-    return any(net.users[item] and not net.points[item].wait for item in made)
+    return any(net.users[item] and not net.points[item].wait for item in made) or any(
+        order.day is not None and order.week in net.weeks for order in net.problem.orders
+    )
 
 
 def timed(net: Network, plan: Plan, like: Plan | None = None) -> Plan:
     """`like` is a timed plan from which this one was made. Raises `StuckError`."""
-    if not may_wait(net):
+    if not needs_clock(net):
         return plan
     planned = grouped(plan.sequences, lambda path: path.week)
     sequences: list[Sequence] = []
@@ -36,7 +38,7 @@ def timed(net: Network, plan: Plan, like: Plan | None = None) -> Plan:
             old[idle] = replace(old[idle], families=(set_up[idle],))
         pinned = {line for line, last in last_busy.items() if week.week < last}
         lines = _timetable(week, old, set_up, pinned, before[week.week])
-        is_changed |= bool(week.scarce)
+        is_changed |= bool(week.scarce or week.promised)
         for line in lines.values():
             path = _sequence(line, old[line.line])
             sequences.append(path)

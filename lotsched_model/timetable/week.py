@@ -1,11 +1,13 @@
 """One week's runs, and the ingredients that pass between them within it."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 from lotsched_model.grouping import grouped, totals
 from lotsched_model.network.network import Network
 from lotsched_model.plan import Lot, Plan
-from lotsched_model.timetable.clock import Clock
+from lotsched_model.results.shipments import dated_deliveries
+from lotsched_model.timetable.clock import DAY
 from lotsched_model.tolerances import FEASIBILITY, doubt_in
 
 
@@ -22,7 +24,10 @@ class Run:
 
 
 class Week:
-    """`scarce` has the opening stock of each ingredient of which recipes use more than that."""
+    """`scarce` has the opening stock of each ingredient of which recipes use more than that.
+
+    `promised` has the working minute by which a run must end, for orders to be ready on their days.
+    """
 
     def __init__(self, net: Network, plan: Plan, week: int) -> None:
         self.net, self.week = net, week
@@ -33,21 +38,39 @@ class Week:
         there = totals(
             (x.material, x.good_quantity) for x in plan.purchases if x.arrival_week == week
         )
+        self.under_way = grouped(() if week else net.problem.flows, lambda flow: flow.item)
         self.scarce: dict[str, float] = {}
         self.doubts = {item: 2 * doubt_in(units) + FEASIBILITY for item, units in used.items()}
-        for level in plan.stock:
-            if level.week == week and (item := level.item) in made and item in used:
-                units = level.opening + there[item] + net.points[item].released[week]
-                units = max(units - net.points[item].unready(week), used[item] - made[item], 0.0)
-                if not net.points[item].wait and used[item] > units + self.doubts[item]:
+        at_hand = {}
+        for level in (level for level in plan.stock if level.week == week):
+            item, point = level.item, net.points[level.item]
+            at_hand[item] = units = level.opening + there[item] + point.released[week]
+            if item in used and (item in made or item in self.under_way) and not point.wait:
+                units = max(units - point.unready(week), used[item] - made[item], 0.0)
+                units -= sum(flow.quantity for flow in self.under_way[item])
+                if used[item] > units + self.doubts[item]:
                     self.scarce[item] = units
         self.runs = grouped(
             (self._run(lot, own) for lot, own in flows.items()), lambda run: run.lot.line
         )
-        self.clocks = {
-            name: Clock((x.start, x.minutes) for x in line.shifts if x.week == week)
-            for name, line in net.lines.items()
-        }
+        self.clocks = {name: line.clock(week) for name, line in net.lines.items()}
+        spare = {item: at_hand[item] - used[item] for item in made}
+        self.promised = {} if net.is_held(week) else self._promised(plan, spare)
+
+    def _promised(self, plan: Plan, spare: dict[str, float]) -> dict[Run, float]:
+        """`spare` is what there is for customers before any run. Its runs share the rest."""
+        days = grouped(dated_deliveries(self.net, plan, self.week), lambda due: due[0])
+        runs = grouped(chain(*self.runs.values()), lambda run: run.lot.product)
+        promised: dict[Run, float] = {}
+        for product in (product for product in days if runs[product]):
+            good = sum(run.lot.good_quantity for run in runs[product])
+            for _, day, units in days[product] if good else ():
+                share = min((units - spare[product]) / good, 1.0)
+                for run in runs[product] if share * good > doubt_in(good) else ():
+                    end = self.clocks[run.lot.line].worked_by((day + 1) * DAY)
+                    end += (1 - share) * run.minutes
+                    promised[run] = min(end, promised.get(run, end))
+        return promised
 
     def _flows(self, lot: Lot) -> dict[str, float]:
         """Net of each other, where a lot gives off one of its own ingredients."""

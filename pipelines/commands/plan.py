@@ -4,7 +4,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from lotsched.pipelines import messages
+from lotsched.pipelines import messages, morning
+from lotsched.pipelines.commands.whatif import try_out
 from lotsched.pipelines.execution import Execution, execution
 from lotsched.pipelines.notify import Message, NotSentError, send
 from lotsched.pipelines.terminal import Terminal, describe
@@ -24,7 +25,9 @@ _ENDINGS = {
 }
 
 
-def plan(terminal: Terminal, plant: Path, out: Path, **options: Any) -> None:
+def plan(terminal: Terminal, plant: Path, out: Path, trial: str | None, **options: Any) -> None:
+    if trial is not None:
+        return try_out(terminal, plant, trial, out=out, **options)
     plant_path, folder = plant.resolve(), OutFolder(out)
     try:
         run = _plan(terminal, plant, out=out, **options)
@@ -34,6 +37,7 @@ def plan(terminal: Terminal, plant: Path, out: Path, **options: Any) -> None:
         raise
     if read_timing(plant_path, folder).settings.notify == "always":
         _notify(terminal, messages.summary(plant_path, folder, run.run_id))
+    return None
 
 
 def _notify(terminal: Terminal, message: Message | None) -> None:
@@ -46,16 +50,24 @@ def _notify(terminal: Terminal, message: Message | None) -> None:
 
 def _plan(terminal: Terminal, plant: Path, **options: Any) -> Run:
     with execution(terminal, "plan", plant, **options) as work:
-        run, report_error = work.run_job("plan_week")
+        run, report_error = work.run_job("plan_week", _config(work))
         terminal.faults(run.faults())
         [summary] = published_rows(run, "plan_summary")
         terminal.result(summary)
         _headline(terminal, summary)
         _sequences(terminal, run)
+        morning.orders_at_risk(terminal, run)
         _orders(terminal, run)
+        morning.to_chase(terminal, run)
+        morning.differences(terminal, run)
         _where(work, run, report_error)
         _attention(work, run, summary)
     return run
+
+
+def _config(work: Execution) -> dict[str, Any] | None:
+    given = {"replan_from": str(work.moment)}
+    return {"lotsched__problem": {"config": given}} if work.moment else None
 
 
 def _headline(terminal: Terminal, summary: dict[str, Any]) -> None:
@@ -64,6 +76,8 @@ def _headline(terminal: Terminal, summary: dict[str, Any]) -> None:
     profit = f"{number(shown['profit'])} {summary['currency']}".strip()
     what = f"Total {profit} {shown['span']}, with closing stock valued"
     terminal.say(f"Plan for {weeks} from Monday {summary['plan_week']}", "bold")
+    if moment := summary["replanned_from"]:
+        terminal.say(f"It keeps the lots and orders until {moment:%A %H:%M}.")
     terminal.say(
         f"{what if shown['is_total'] else f'Profit {profit}'}: {_ENDINGS[summary['stop_reason']]}, "
         f"gap {shown['gap']:.4%}, solved in {summary['solve_seconds']:.1f} s"
@@ -92,8 +106,12 @@ def _sequences(terminal: Terminal, run: Run) -> None:
 
 def _orders(terminal: Terminal, run: Run) -> None:
     orders = [row for row in published_rows(run, "plan_purchases") if row["is_committed"]]
+    placed, orders = (
+        [x for x in orders if x["is_placed"]],
+        [x for x in orders if not x["is_placed"]],
+    )
     if not orders:
-        terminal.say("\nNothing to order this week.")
+        terminal.say(f"\nNothing {'more ' if placed else ''}to order this week.")
         return
     terminal.table(
         "Orders to place this week",

@@ -29,7 +29,7 @@ def replay(
             raise WarehouseError(f"Run {run.run_id} stopped before it had a problem to solve.")
         criteria = then or run.plant().settings
         previous = then and then.previous_run_id and _find(db, then.previous_run_id)
-        start = as_start(previous, run.week) if previous else None
+        start = as_start(previous, week_problem) if previous else None
 
     with terminal.progress(f"Solving run {run.run_id} again") as show:
         params = SearchParams(
@@ -48,13 +48,15 @@ def replay(
     if broken := audit(week_problem.problem, now):
         raise SolveError(f"The replayed plan failed its audit: {broken[0].message}")
 
+    now = week_problem.whole_plan(now)
     for warning in now.warnings:
         terminal.warn(warning)
     result = {"run_id": run.run_id, "plan_week": run.week, "status": now.status}
     figures = {"profit": now.profit, "bound": now.bound, "gap": now.gap}
     terminal.say(f"Run {run.run_id}, week of {run.week}", "bold")
     terminal.say(f"Replayed profit  {number(now.profit)} ({now.status})")
-    terminal.result(result | figures | (_compare(terminal, then.plan, now) if then else {}))
+    compared = _compare(terminal, week_problem.whole_plan(then.plan), now) if then else {}
+    terminal.result(result | figures | compared)
 
 
 def _find(db: Connection, prefix: str) -> Run:

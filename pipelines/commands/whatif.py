@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from lotsched.pipelines import morning
 from lotsched.pipelines.execution import execution
 from lotsched.pipelines.studies import headline, run_study, where
 from lotsched.pipelines.terminal import BAD_INPUT, NO_PLAN, Cell, Terminal
@@ -13,7 +14,7 @@ from lotsched_data.faults import errors_among
 from lotsched_data.warehouse import headlines
 from lotsched_data.warehouse.runs import dicts
 from lotsched_data.warehouse.studies import other_scenarios, scenario_runs
-from lotsched_data.warehouse.views import views
+from lotsched_data.warehouse.views import published_rows, views
 from lotsched_data.wording import count, number, some
 
 Row = dict[str, Any]
@@ -38,18 +39,29 @@ def whatif(
     **options: Any,
 ) -> None:
     config = {"file": file and str(file.absolute()), "replace": replace}
+    _study(terminal, plant, config | {"workers": workers, "scheduler": scheduler}, options)
+
+
+def try_out(terminal: Terminal, plant: Path, name: str, **options: Any) -> None:
+    """`lotsched plan --trial`."""
+    _study(terminal, plant, {"trial": name, "workers": 1}, options)
+
+
+def _study(terminal: Terminal, plant: Path, config: Row, options: Row) -> None:
     with execution(terminal, "whatif", plant, **options) as work:
-        study, base = run_study(
-            work, "whatif", config | {"workers": workers, "scheduler": scheduler}
-        )
+        moment = {"replan_from": work.moment and str(work.moment)}
+        study, base = run_study(work, "whatif", config | moment)
         runs = scenario_runs(study)
         faults = [fault for run in runs for fault in run.faults()]
         failed = [run for run in runs if run.field("status") == "failed"]
         query = f"from ({views()['scenario_comparison'].published}) where run_id in ?"
         rows = dicts(study.db.execute(f"{query} order by position", [[r.run_id for r in runs]]))
         unsolved = [{"scenario": r.field("scenario"), "error": r.field("message")} for r in failed]
+        summary = headline(work, base)
+        if "trial" in config:
+            [summary] = published_rows(runs[0], "plan_summary")
         terminal.result(
-            headline(work, base)
+            summary
             | {"scenarios": rows, "unsolved": unsolved}
             | {"faults": [asdict(fault) for fault in study.faults() + faults]}
         )
@@ -57,6 +69,9 @@ def whatif(
         _profits(terminal, rows)
         _totals(terminal, rows)
         _tornado(terminal, rows)
+        if "trial" in config:
+            morning.changes(terminal, runs[0])
+            morning.orders_at_risk(terminal, runs[0])
         if others := other_scenarios(study):
             terminal.say(
                 f"\nStill published from before: {some(others)}. --replace withdraws them."

@@ -1,7 +1,21 @@
 -- One row per planned week and scenario: the run that was published last.
+-- But the plant has worked to a released plan, so a later draft is discarded as the next week is planned.
 create temp view current_plans as
 with recursive
-published as (select * from run_log where status in ('publishing', 'published')),
+discarded as (
+    select draft.run_id
+    from run_log as draft
+    join run_log as released on released.plan_week = draft.plan_week
+        and released.released_at is not null and released.number < draft.number
+    join run_log as later on later.plan_week > draft.plan_week and later.number > draft.number
+        and later.scenario = 'base'
+        and later.status in ('running', 'unfinished', 'publishing', 'published')
+    where draft.scenario = 'base' and draft.released_at is null
+),
+published as (
+    select * from run_log
+    where status in ('publishing', 'published') and run_id not in (select run_id from discarded)
+),
 newest as (
     select * from published
     where scenario = 'base' or scenario is not null and not exists (

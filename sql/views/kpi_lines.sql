@@ -21,8 +21,12 @@ worked as (
         sum(if(activity = 'setup', end_minute - start_minute, 0)) as setup,
         sum(if(activity = 'changeover', end_minute - start_minute, 0)) as changeover,
         sum(end_minute - start_minute) as total,
-        max(end_minute) as ends
-    from planned.schedule
+        sum(if(waits_for is null, 0, start_minute - free_from)) as waited
+    from (
+        select *, lag(end_minute, 1, 0) over (partition by run_id, week, line order by position)
+            as free_from
+        from planned.schedule
+    )
     group by all
 ),
 scrapped as (
@@ -50,7 +54,7 @@ select
     neat(coalesce(scrap, 0)) as scrap_quantity,
     array_to_string(families, ' > ') as sequence,
     coalesce(open_shifts, shifts) as shifts,
-    neat(round(coalesce(ends - total, 0), 4)) as wait_minutes,
+    neat(round(coalesce(waited, 0), 4)) as wait_minutes,
     overrun_minutes
 from planned.sequences
 left join worked using (run_id, week, line)

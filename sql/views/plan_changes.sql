@@ -1,4 +1,4 @@
--- One row per week and figure that differs from the previous plan: the run that this one replaced, else last week's; for a scenario, its base plan. Only weeks that both cover count.
+-- One row per week and figure that differs from the previous plan: the released one, else the run that this one replaced, else last week's; for a scenario, its base plan. Only weeks that both cover count.
 -- week: Monday of the week.
 -- kind: sales (accepted), production (started) or purchase (ordered).
 -- item: The product or material.
@@ -8,6 +8,7 @@
 -- previous_run_id: The previous plan.
 -- unit: What the item is counted in; null if none is given.
 -- description: The item's description; null if none is given.
+-- reason: The likely cause: the nearest of input_changes along the recipes and lines, or that there is none. Null for a plan from before format 5.
 with
 figures as (
     select run_id, week, 'sales' as kind, product as item, null as place, accepted as quantity
@@ -33,14 +34,17 @@ pairs as (
     join horizons as previous on previous.run_id = this.compared_with
 )
 select
-    pairs.run_id, week, kind, figures.item, place,
+    pairs.run_id, figures.week, figures.kind, figures.item, figures.place,
     neat(sum(if(side = previous_run_id, figures.quantity, 0))) as previous_quantity,
     neat(sum(if(side = previous_run_id, 0, figures.quantity))) as quantity,
-    previous_run_id, unit, description
+    previous_run_id, unit, description, reason
 from pairs
 join figures on figures.run_id = pairs.side
 left join planned.items as items on items.run_id = pairs.run_id and items.item = figures.item
-where week >= plan_week and week < end_week
-group by pairs.run_id, week, kind, figures.item, place, previous_run_id, unit, description
+left join planned.reasons as reasons
+    on reasons.run_id = pairs.run_id and reasons.week = figures.week and reasons.kind = figures.kind
+    and reasons.item = figures.item and reasons.place is not distinct from figures.place
+where figures.week >= plan_week and figures.week < end_week
+group by all
 having abs(sum(if(side = previous_run_id, -1, 1) * figures.quantity))
     > 1e-4 + 1e-6 * max(figures.quantity)

@@ -9,9 +9,11 @@
 -- unit: What the item is counted in; null if none is given.
 -- description: The item's description; null if none is given.
 -- expires: For stock or a receipt of a known age, Monday of its last usable week.
+-- order_id: For a receipt, its purchase order's number, if that is given.
+-- supplier: For a receipt, its supplier, if that is known.
 select
     own.run_id, kind, name, family, week as available_week, quantity, origin, source_run_id,
-    unit, description, expires
+    unit, description, expires, order_id, supplier
 from planned.opening as own
 left join planned.items as items
     on items.run_id = own.run_id and items.item = own.name and kind != 'line_setup'

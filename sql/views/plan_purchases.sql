@@ -19,6 +19,7 @@
 -- order_quantity: The quantity in that unit.
 -- order_price: The list price of one of that unit.
 -- offer: Tells a supplier's alternative offers of the material apart; null where there are none.
+-- is_placed: True for an order that was placed before the week was planned again. A further one has a row of its own.
 select
     own.run_id, week, supplier, material, carrier, arrival_week, quantity, good_quantity,
     discount, cost, list_price,
@@ -29,6 +30,7 @@ select
     order_unit,
     neat(quantity / order_size) as order_quantity,
     neat(list_price * order_size) as order_price,
-    offer + 1 as offer
+    offer + 1 as offer,
+    is_placed
 from planned.purchases as own
 left join planned.items as items on items.run_id = own.run_id and items.item = own.material

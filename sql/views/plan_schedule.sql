@@ -12,7 +12,11 @@
 -- ends_at: End on the plant's clock.
 -- waits_for: For a run that starts after a gap, the ingredient that it waits for.
 -- recipe: For a setup or run, the recipe; null where the product's have no names.
+-- quantity: For a run, the units started; null for a plan from before format 5.
+-- good_quantity: For a run, the units that come out usable.
+-- is_kept: True for what had begun when the week was planned again.
 select
     run_id, week, line, position, activity, from_family, family, product,
-    start_minute, end_minute, starts_at, ends_at, waits_for, recipe
+    start_minute, end_minute, starts_at, ends_at, waits_for, recipe, quantity, good_quantity,
+    coalesce(is_kept, false) as is_kept
 from planned.schedule

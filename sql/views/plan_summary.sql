@@ -22,6 +22,8 @@
 -- total_profit: Profit over the horizon and the later weeks, plus closing_value. Null for a plan from before format 5.
 -- closing_value: The stock left after the last week planned, at its least cost without setups.
 -- total_gap: (bound - profit) / max(|total_profit|, 1): what a better plan of the horizon could add. The later weeks have no bound.
+-- released_at: When it was released as the plan that the plant works to, in UTC; null if it was not.
+-- replanned_from: The moment on the plant's clock before which it keeps what was done; null for a plan of the whole week.
 select
     run_id,
     summary.status,
@@ -58,7 +60,9 @@ select
     neat(timing_cost) as timing_cost,
     neat(total_profit) as total_profit,
     neat(closing_value) as closing_value,
-    round((bound - profit) / if(abs(total_profit) < 1, 1, abs(total_profit)), 9) as total_gap
+    round((bound - profit) / if(abs(total_profit) < 1, 1, abs(total_profit)), 9) as total_gap,
+    released_at,
+    replanned_from
 from planned.summary as summary
 join run_log using (run_id)
 left join current_plans using (run_id)

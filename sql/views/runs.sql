@@ -10,6 +10,7 @@
 -- plant: The folder or workbook that it read.
 -- fingerprint: SHA-256 of its inputs as read: equal for runs on the same data.
 -- versions: Versions of lotsched and its main libraries, as JSON.
+-- released_at: When its plan was released, in UTC; null if it was not.
 select
     run_id, plan_week, scenario, command,
     case
@@ -18,6 +19,6 @@ select
         when status in ('publishing', 'published') then 'superseded'
         else status
     end as status,
-    message, started_at, finished_at, plant, fingerprint, versions
+    message, started_at, finished_at, plant, fingerprint, versions, released_at
 from run_log
 order by number

@@ -243,6 +243,29 @@ def varied_plant(seed, *, rolling=False):
     )
 
 
+def named_plant(seed, *, rolling=False):
+    """With named orders that have priorities and days, some of them on top of the forecast."""
+    problem, rng = varied_plant(seed, rolling=rolling), _Rng(f"named {seed}", core=False)
+    weeks = range(problem.weeks + problem.lookahead_weeks)
+    more = [
+        Order(product.name, week, rng.choice([5, 15, 40]), rng.choice([None, 3, 20]))
+        for product in problem.products
+        for week in weeks
+        if rng.random() < 0.4
+    ]
+    orders = (
+        replace(
+            order,
+            order_id=f"SO{k}",
+            priority=rng.choice([None, 1, 2]),
+            consumes_forecast=rng.random() < 0.7,
+            day=rng.choice([None, 0, 1, 4]),
+        )
+        for k, order in enumerate((*problem.orders, *more))
+    )
+    return replace(problem, orders=tuple(orders), cuts_firm_lots=True)
+
+
 def _running(rng, weeks, tables):
     """Open orders, work in progress, dated safety stock, and last week's plan."""
     products, is_announced = tables["products"], rng.further(0.4, True)

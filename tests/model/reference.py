@@ -40,7 +40,8 @@ def outcome(problem, plan):
             may_wait = 1 - product.service_level if sale.week < problem.weeks - 1 else 0
             beyond = sale.backlog - sale.late - may_wait * (sale.accepted - sale.ordered)
             old_debt = max(old_debt, beyond)
-            lateness += _lateness(problem, product) * (sale.late + old_debt * (sale.week > 0))
+            lateness += _lateness(problem, product) * old_debt * (sale.week > 0)
+        lateness += _late_orders(problem, product, plan)
     if plan.lookahead:
         beyond = beyond_targets(network_behind(plan, problem), plan)
         behind = sum(max(-units, 0.0) for units in beyond.values())
@@ -95,15 +96,37 @@ def _weight(problem, product, week):
 
 
 def _book(problem, product):
-    """Each order's week, units and price."""
-    return [
-        (max(x.week, 0), x.quantity, product.price if x.price is None else x.price)
-        for x in _find(problem.orders, product=product.name)
-    ]
+    """Each order's week, units, price and weight, with the weightiest first.
+
+    How far one priority outweighs the next is the planner's choice, so that is asked of it.
+    """
+    orders = [x for x in _find(problem.orders, product=product.name) if x.quantity]
+    ranks = sorted({x.priority or 1e9 for x in problem.orders if x.quantity})
+    classes = compile_network(problem).points[product.name].orders if orders else ()
+    book = []
+    for x in orders:
+        price = product.price if x.price is None else x.price
+        [own, *_] = _find(classes, price=price, level=ranks.index(x.priority or 1e9))
+        book.append(
+            (max(x.week, 0), x.quantity, price, own.weight if ranks[1:] else price or own.weight)
+        )
+    return sorted(book, key=lambda order: -order[3])
+
+
+def _late_orders(problem, product, plan):
+    book, late, weight = [list(order) for order in _book(problem, product)], 0.0, 0.0
+    for sale in _find(plan.sales, product=product.name):
+        shipped, late = late + sale.ordered - sale.late, sale.late
+        for order in (order for order in book if order[0] <= sale.week):
+            order[1], shipped = max(order[1] - shipped, 0.0), max(shipped - order[1], 0.0)
+            weight += order[3] * order[1] * (order[1] > 1e-6)
+    return weight
 
 
 def _lateness(problem, product):
-    return max([product.price, *(price for *_, price in _book(problem, product))]) or 1
+    """Of opening backlog."""
+    prices = (x.price or 0 for x in _find(problem.orders, product=product.name) if x.quantity)
+    return max([product.price, *prices]) or 1
 
 
 def _holds(row, week):
@@ -208,7 +231,8 @@ class _Reference:
         owed = late = sum(row.quantity for row in _find(problem.backlog, product=name))
         for week in self.weeks:
             rows = _find(problem.demand, product=name, week=week)
-            ordered = sum(row.quantity for row in _find(problem.orders, product=name, week=week))
+            orders = _find(problem.orders, product=name, week=week, consumes_forecast=True)
+            ordered = sum(row.quantity for row in orders)
             accepted = self.amount(max(sum(row.max_quantity for row in rows) - ordered, 0))
             lost, waiting, still_late = self.amount(), self.amount(), self.amount()
             least = sum(row.min_quantity for row in rows) - ordered
@@ -225,14 +249,14 @@ class _Reference:
             self.profit -= product.backlog_cost * self.backlog[name, week]
             self.lateness += _lateness(problem, product) * (week > 0) * still_late
             owed, late = 1 * self.backlog[name, week], still_late
-        for due, still_open, price in _book(problem, product):
+        for due, still_open, price, weight in _book(problem, product):
             for week in self.weeks[due:]:
                 shipped, left = self.amount(), self.amount()
                 self.require(shipped + left == still_open)
                 self.delivered[name, week] = self.delivered[name, week] + shipped
                 self.backlog[name, week] = self.backlog[name, week] + left
                 self.profit += price * shipped - product.backlog_cost * left
-                self.lateness += _lateness(problem, product) * left
+                self.lateness += weight * left
                 still_open = left
 
     def step(self, line, before, after):

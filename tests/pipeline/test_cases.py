@@ -1,7 +1,8 @@
 """Small plants with answers worked out on paper, through the whole pipeline.
 
 A case's `runs` are made in order into one output folder. Each may give `files` to write first,
-`args`, an `exit` code, a `profit`, words that it `says`, and `sql` with the one value it returns.
+`args`, an `exit` code, a `profit`, `json` that it prints, words that it `says`, and `sql` with the
+one value it returns.
 """
 
 import json
@@ -35,5 +36,7 @@ def test_case(case, tmp_path):
             assert json.loads(result.stdout)["profit"] == pytest.approx(
                 run["profit"], abs=tolerance
             )
+        for name, wanted in run.get("json", {}).items():
+            assert json.loads(result.stdout)[name] == wanted
         for sql, wanted in run.get("sql", {}).items():
             assert_value(query(out, sql), wanted, tolerance)

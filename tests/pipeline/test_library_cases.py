@@ -18,12 +18,12 @@ def test_case(case, tmp_path):
         for name, text in run.get("files", {}).items():
             (tmp_path / name).write_text(text)
         flags = dict(zip(run.get("args", [])[::2], run.get("args", [])[1::2], strict=True))
-        assert set(flags) <= {"--week", "--time-limit"}
+        assert set(flags) <= {"--week", "--time-limit", "--from"}
         if run.get("exit"):
             with pytest.raises(BadInputError):
                 planner.plan(flags.get("--week"))
         else:
-            planner.plan(flags.get("--week"))
+            planner.plan(flags.get("--week"), flags.get("--from"))
 
         tolerance = run.get("tolerance", 0.01)
         for words in run.get("says", []):

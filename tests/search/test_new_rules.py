@@ -19,7 +19,7 @@ from tests.model.random_plants import seeds, varied_plant
 # Warm starts and moves know what these stand for.
 KNOWN_VARIABLES = (
     *("accepted", "unmet", "backlog", "overdue", "closing", "missing"),
-    *("late", "unfilled", "thin", "deferred", "behind", "kept", "unused"),
+    *("late", "late_in_tier", "thin", "deferred", "behind", "kept", "unused"),
     *("lot", "setup", "batches", "under_least", "unmade", "overtime"),
     *("visit", "starts_on", "change", "position", "idle_visit", "changed", "changes_over"),
     *("bought", "order", "ordered", "packs", "shipped", "trips"),

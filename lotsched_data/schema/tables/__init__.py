@@ -64,6 +64,7 @@ TABLES: dict[str, Table] = {
         sharing.RESOURCE_USE,
         sharing.STORES,
         weekly.HISTORY,
+        weekly.ACTUALS,
     )
 }
 

@@ -189,6 +189,11 @@ def name(
     )
 
 
+def label(column: str, meaning: str) -> Column:
+    """Text that is only shown."""
+    return Column(column, meaning, kind="text", blank="none", since=5)
+
+
 def week(meaning: str, blank: str = "") -> Column:
     return Column("week", meaning, "date or ISO week", kind="week", required=not blank, blank=blank)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lotsched_data.schema.tables.columns import Column, Table, day, name, unit, week
+from lotsched_data.schema.tables.columns import Column, Range, Table, day, label, name, unit, week
 
 _UNDATED = "the planned week, if no row has one"
 
@@ -40,10 +40,29 @@ ORDERS = Table(
     "up the forecast of their own week or month, and overdue ones are due in the planned week.",
     (
         name("product", "The product ordered.", "product"),
-        week("The week in which it is due."),
+        week("The week in which it is due or, better, its day."),
         Column("quantity", "Still to be delivered.", "units", required=True),
         Column("price", "Price agreed.", "money a unit", blank="the product's"),
         unit(),
+        label("order_id", "Its number. Several rows may share one."),
+        label("customer", "Who has ordered it."),
+        Column(
+            "priority",
+            "Scarce supply goes to 1 first.",
+            "rank",
+            kind="whole",
+            range=Range(low=1, high=999),
+            blank="after all that have one",
+            since=5,
+        ),
+        Column(
+            "consumes_forecast",
+            "No for an order on top of the forecast.",
+            "yes or no",
+            default=True,
+            kind="flag",
+            since=5,
+        ),
     ),
     key=("product", "week"),
     adds_up=True,
@@ -76,7 +95,7 @@ STOCK = Table(
     "stock",
     "state",
     "A stock count. It describes the start of its week, so date Friday's closing count next "
-    "Monday. An item left out of a count is at zero.",
+    "Monday. An item left out of a count is at zero, unless the setting `counts` is partial.",
     (
         name("item", "A product or a material.", "item"),
         week("The week that starts with this stock.", _UNDATED),
@@ -126,8 +145,8 @@ RECEIPTS = Table(
     "rows nothing is on order. Without it, the orders of earlier plans arrive as planned.",
     (
         name("material", "The material on order, or a product that is work in progress.", "item"),
-        week("The week in which it arrives."),
-        Column("quantity", "Usable amount.", "units", required=True),
+        replace(week("The week in which it arrives."), also=("arrives_in_week_of",)),
+        Column("quantity", "Usable amount.", "units", required=True, also=("usable_quantity",)),
         unit(),
         day(
             "expires",
@@ -136,6 +155,9 @@ RECEIPTS = Table(
             is_end=True,
             since=5,
         ),
+        label("order_id", "The purchase order's number."),
+        label("supplier", "Whom to ask about it."),
+        label("description", "For your own reference."),
     ),
     key=("material", "week", "expires"),
     adds_up=True,
@@ -144,7 +166,7 @@ RECEIPTS = Table(
 FIRM_LOTS = Table(
     "firm_lots",
     "state",
-    "Lots already decided, which every plan must make. Those with the same key are "
+    "Lots already decided, which every plan makes as far as it can. Those with the same key are "
     "one lot, which is exact if they all are.",
     (
         name("product", "The product to make.", "product"),
@@ -163,4 +185,25 @@ FIRM_LOTS = Table(
     ),
     key=("product", "line", "week", "recipe"),
     adds_up=True,
+)
+
+ACTUALS = Table(
+    "actuals",
+    "state",
+    "What was really made. With no stock count, the next week opens from this. A planned lot with "
+    "no row is taken as made, so give 0 for one that was not.",
+    (
+        name("product", "The product made.", "product"),
+        name("line", "The line that made it.", "line"),
+        replace(
+            week("The week in which it was made, or its day. The header may be day or date."),
+            also=("day", "date"),
+        ),
+        Column("quantity", "Good output.", "units", required=True, also=("good_quantity",)),
+        unit(since=5),
+    ),
+    key=("product", "line", "week"),
+    adds_up=True,
+    since=5,
+    derived=(Column("day", "The date as it was given.", kind="date"),),
 )
