@@ -130,10 +130,23 @@ Tin,             2027-01-04, 600
 item,      week,       quantity
 Gift tins, 2027-02-01, 40
 """,
+    # The tins for SO-1043 come a week too late, and more almonds are on their way than are needed.
     "orders": """
-product,   week,       quantity, price
-Oatcakes,  2027-01-06, 300,
-Gift tins, 2027-01-22, 60,       55
+order_id, customer,        priority, product,    week,       quantity, price, consumes_forecast
+SO-1041,  Corner Grocers,  2,        Oatcakes,   2027-01-06, 300,      ,
+SO-1042,  Station Kiosks,  1,        Shortbread, 2027-01-05, 200,      ,
+SO-1043,  Harbour Hampers, 2,        Gift tins,  2027-01-15, 130,      55,    no
+SO-1044,  Corner Grocers,  2,        Gift tins,  2027-01-29, 60,       55,
+""",
+    "receipts": """
+order_id, supplier,        material, week,       quantity
+PO-311,   Harbour Tinware, Tin,      2027-01-18, 600
+PO-312,   Quay Wholesale,  Almonds,  2027-01-04, 200
+PO-313,   Quay Wholesale,  Almonds,  2027-01-11, 300
+""",
+    "actuals": """
+product,    line, week,       quantity
+Shortbread, Oven, 2027-01-04, 230
 """,
     "line_setup": """
 line, week,       family

@@ -103,10 +103,11 @@ def _supplies(plan: PublishedPlan, orders: list[Row], actions: list[Row]) -> dic
         "select order_line, supply_id, kind, item, source, supply_week, unit, description,"
         " sum(quantity) as quantity from plan_pegging"
         " where run_id = ? and list_contains(?::integer[], order_line) group by all"
-        " order by supply_week desc, kind = 'lot', item, supply_id",
+        " order by item, supply_id",
         plan.summary["run_id"],
         [row["order_line"] for row in orders],
     )
+    pegs.sort(key=lambda row: (-row["supply_week"].toordinal(), row["kind"] == "lot"))
     chased = {(row["supply_id"], row["material"], row["due_week"]): row for row in actions}
     due = {row["order_line"]: row["due_week"] for row in orders}
     return {

@@ -70,6 +70,8 @@ def _tables(plant: Plant) -> Iterator[tuple[str, Table, list[list[Any]]]]:
     """Each table's title and rows, with `None` for a blank."""
     for name, whole in TABLES.items():
         frame = in_own_units(plant, name)
+        if "week" in frame and "day" in frame:
+            frame = frame.assign(week=frame["day"].fillna(frame["week"]))
         if whole.since > _OFFERED_UP_TO and frame.empty:
             continue
         shown = (c for c in whole.columns if c.since <= _OFFERED_UP_TO or frame[c.name].count())

@@ -1,6 +1,7 @@
 """Capable to promise: when one more order could be delivered, with no present order any later.
 
-Each answer comes from a master schedule that has it, in whole batches and with its ingredients.
+Each answer comes from a master schedule that has it, in whole batches, with its ingredients, and
+with a sequence for the weeks of the horizon.
 """
 
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from lotsched_model.explain.causes import CauseFinder
 from lotsched_model.grouping import grouped
 from lotsched_model.master.books import Books
 from lotsched_model.master.choosing import Reach
+from lotsched_model.master.sequences import Paths, overruns
 from lotsched_model.master.stock import Stock
 from lotsched_model.master.supplying import Supply
 from lotsched_model.master.sweeping import Sweeper, Want
@@ -22,6 +24,7 @@ from lotsched_model.stitching import stitched
 
 # A delivery that is cut back may leave room for a little more.
 _TOP_UPS = 8
+_RETRIES = 6
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,14 @@ class Promise:
 def promise(net: Network, plan: Plan, product: str, quantity: float, by: int | None) -> Promise:
     """`net` has the plan's commitments, and may reach further than the plan does."""
     needs, whole = requirements(net, range(net.known)), stitched(plan)
-    beside = _Trial(_planned(net, plan, whole), needs, product, quantity)
+    paths = {(path.line, path.week): path.families for path in plan.sequences}
+    beside = _Trial(_planned(net, plan, whole), needs, paths, product, quantity)
     trials, spare_week = [beside], beside.first_week(net.reach)
     week = spare_week
     # Orders rank above the forecast, so the plan could be made for them alone.
-    if week != 0 and (books := _for_orders(net, whole, needs)):
-        trials.append(alone := _Trial(books, needs, product, quantity))
+    books = _for_orders(net, whole, needs) if week != 0 else None
+    if books and not any(overruns(books, paths)):
+        trials.append(alone := _Trial(books, needs, paths, product, quantity))
         sooner = alone.first_week(net.reach if week is None else week)
         week = week if sooner is None else sooner
 
@@ -62,9 +67,11 @@ def promise(net: Network, plan: Plan, product: str, quantity: float, by: int | N
 
 
 class _Trial:
-    def __init__(self, books: Books, needs: dict[str, Needs], product: str, units: float) -> None:
-        self.books, self.stock, self.quantity = books, books.stocks[product], units
-        self.supply = _strict_supply(books, needs)
+    def __init__(
+        self, books: Books, needs: dict[str, Needs], paths: Paths, product: str, quantity: float
+    ) -> None:
+        self.books, self.stock, self.quantity = books, books.stocks[product], quantity
+        self.supply, self._paths = _strict_supply(books, needs), paths
 
     def first_week(self, before: int) -> int | None:
         enough = self.quantity - 2 * self.stock.tolerance
@@ -78,9 +85,20 @@ class _Trial:
 
     def deliver(self, week: int) -> float:
         """It uses up its own week's forecast first, as any order does."""
-        stock = self.stock
+        stock, journal = self.stock, self.books.journal
         own = min(max(stock.accepted[week] - stock.deferred[week], 0.0), self.quantity)
-        return own + _deliver(self.supply, stock, week, self.quantity - own)
+        for _ in range(_RETRIES):
+            mark = journal.mark()
+            units = _deliver(self.supply, stock, week, self.quantity - own)
+            if not (late := list(overruns(self.books, self._paths)) if units else []):
+                return own + units
+            # Their changeovers take longer than was allowed for, so the lines have less to give.
+            accounts = [self.books.accounts["line", line] for line, *_ in late]
+            spare = [x.most[t] - x.load[t] for x, (_, t, _) in zip(accounts, late, strict=True)]
+            journal.undo(mark)
+            for account, left, (_, t, excess) in zip(accounts, spare, late, strict=True):
+                journal.add(account.load, t, min(left + excess, account.most[t] - account.load[t]))
+        return own
 
 
 def _strict_supply(books: Books, needs: dict[str, Needs]) -> Supply:

@@ -64,10 +64,14 @@ def _with_days_kept(week: Week, routes: Mapping[str, Route], best: Lines) -> Lin
     """Earliest due date first; and then with the makers of their ingredients in that order too."""
     days = {run: week.clocks[run.lot.line].moment(end) for run, end in week.promised.items()}
     due = days
+    starts = {
+        run: week.clocks[run.lot.line].moment(end - run.minutes)
+        for run, end in week.promised.items()
+    }
     with suppress(StuckError):
         for _ in range(3 if week.scarce else 1):
             last = _dispatched(week, routes, due, may_pay=False, is_hurried=True)
-            best, makers = min(best, last, key=_score), _due(week, last, {})
+            best, makers = min(best, last, key=_score), _due(week, last, {}, starts)
             due = makers | {run: min(at, makers.get(run, at)) for run, at in days.items()}
     return best
 
@@ -135,10 +139,12 @@ def _way_out(lines: list[LineSchedule], levels: Mapping[str, Level]) -> tuple[Li
     return min(ways, key=lambda way: (not way[1].run.gives, way[1].cost, way[1].minutes))
 
 
-def _due(week: Week, lines: Lines, spare: Mapping[str, float]) -> dict[Run, float]:
+def _due(
+    week: Week, lines: Lines, spare: Mapping[str, float], starts: Mapping[Run, float] | None = None
+) -> dict[Run, float]:
     """When each run that gives an ingredient should start, if its users were never to wait.
 
-    But they may wait for the minutes that their line has to `spare`.
+    But they may wait for the minutes that their line has to `spare`. Runs with `starts` come first.
     """
     wanted: dict[Run, float] = {}
     for line in lines.values():
@@ -152,6 +158,9 @@ def _due(week: Week, lines: Lines, spare: Mapping[str, float]) -> dict[Run, floa
             waited += waits.get((run.lot.product, run.lot.recipe), 0.0)
             latest = start - waited + spare.get(line.line, 0.0)
             wanted[run] = line.clock.moment(latest) + min(latest, 0.0)
+    if starts:
+        last = max(starts.values())
+        wanted = {run: starts.get(run, at + last) for run, at in wanted.items()}
     due: dict[Run, float] = {}
     for item in sorted(week.scarce, key=week.net.levels.__getitem__):
         takers = [

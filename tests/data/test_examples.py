@@ -57,6 +57,9 @@ def test_the_bakery_is_valid_and_as_its_script_builds_it():
 
 def test_the_bakery_rolls_through_its_twelve_weeks_without_a_shortfall():
     plant, _ = read_plant(BAKERY)
+    # Without the order that is there to be late, and with each week's own purchases on their way.
+    plant.frames["orders"] = plant.frames["orders"].query("order_id != 'SO-1043'")
+    del plant.sources["receipts"]
     plans, left, orders = (), [], []
     for number in range(12):
         week = MONDAY + timedelta(weeks=number)

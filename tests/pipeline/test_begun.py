@@ -26,7 +26,8 @@ PLANT = {
     "products": "product,price,holding_cost\nA,10,1\nB,10,1\nC,10,1",
     "lines": "line\nL",
     "shifts": SHIFTS,
-    "routings": "product,line,unit_minutes,setup_minutes,setup_cost\nA,L,1,80,5\nB,L,1,20,5\nC,L,1,20,5",
+    "routings": "product,line,unit_minutes,setup_minutes,setup_cost\n"
+    "A,L,1,80,5\nB,L,1,20,5\nC,L,1,20,5",
     "materials": "material,holding_cost\nR,0.1",
     "bom": "product,material,quantity\nA,R,1\nB,R,1\nC,R,1",
     "suppliers": "supplier,order_cost\nS,10",

@@ -71,8 +71,8 @@ def test_a_firm_lot_that_lacks_material_names_it_and_its_purchase(tmp_path):
     planner = Planner(tmp_path, **PLANT, demand=weekly(0, 0, 100), firm_lots=firm, receipts=rows)
     assert "firm_lots.csv, row 2" in planner.plan().said
     assert (
-        f"none can be made: R cannot arrive or be ready in time. It would take another 100 units of R by the week of {W2}"
-        in planner.said
+        f"none can be made: R cannot arrive or be ready in time. "
+        f"It would take another 100 units of R by the week of {W2}" in planner.said
     )
     assert actions(planner) == [("PO", "expedite", W2, 100, 0)]
 

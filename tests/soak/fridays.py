@@ -16,6 +16,7 @@ from tests.soak.office import Office
 FIRST_WEEK = date(2026, 12, 14)  # Two weeks before 2026's week 53.
 # The share of weeks in which each happens; each does at least once.
 TROUBLES = {"forecast": 0.4, "count": 0.2, "slip": 0.15, "line down": 0.06}
+TROUBLES |= {"poor yield": 0.2, "breakdown": 0.12}
 MISHAPS = {"kill": 0.15, "rerun": 0.1, "look ahead": 0.08}
 KILLED_AFTER = [
     "lotsched_data.warehouse.snapshots:fingerprint_of",
@@ -68,8 +69,8 @@ def fridays(folder, weeks, seed):
         for event, share in (TROUBLES | MISHAPS).items()
     }
 
-    def run(week, *sabotage):
-        args = ["plan", office.folder, "--week", week, "--out", out]
+    def run(week, *sabotage, more=()):
+        args = ["plan", office.folder, "--week", week, "--out", out, *more]
         command = Command(folder / "log", *args, sabotage=sabotage)
         assert (command.wait() == 0) != bool(sabotage), command.said
         assert "report failed" not in command.said, command.said
@@ -97,7 +98,11 @@ def fridays(folder, weeks, seed):
                 _look_ahead(office, week, run, asking)
 
             ledger.check_opening(asking)
+            if "breakdown" in events:
+                _break_down(office, week, run, asking)
             ledger.work_to_plan(week, asking)
+            if "poor yield" in events:
+                office.report_poor_yield(week, asking)
             ledger.check_history(asking)
             assert not asking("from plan_summary where is_stale and plan_week <= $week")
             if number == 0:
@@ -126,6 +131,26 @@ def _look_ahead(office, week, run, asking):
     office.save(week)
     run(week)
     assert asking("select is_stale from plan_summary where plan_week > $week") == [(True,)]
+
+
+def _break_down(office, week, run, asking):
+    """From Tuesday on, the kettle stands for two days. What was done by then must stay as it is."""
+    done = [
+        "select supplier, material, quantity from plan_purchases"
+        " where is_committed and week = $week",
+        "select line, product, quantity, starts_at from plan_schedule where is_committed"
+        " and week = $week and activity = 'run' and ends_at < week + interval 3 hour",
+    ]
+    before = [set(asking(sql)) for sql in done]
+    office.stop_the_kettle(week + timedelta(days=1))
+    office.revise_forecast(week)
+    office.save(week)
+    run(week, more=("--from", f"{week + timedelta(days=1)} 00:00"))
+    assert all(rows <= set(asking(sql)) for rows, sql in zip(before, done, strict=True))
+    assert not asking(
+        "from plan_schedule where is_committed and line = 'kettle' and week = $week"
+        " and starts_at >= week + 1 and starts_at < week + 3"
+    )
 
 
 def _megabytes(out):

@@ -53,6 +53,19 @@ class Ledger:
         self.stock.subtract(spoiled)
         return spoiled
 
+    def take_back(self, product, units):
+        """So many good units were never made, nor their ingredients used. Returns how many.
+
+        Sales go short of what is not in stock. It takes none where anything would expire.
+        """
+        recipe = sauces.RECIPES[product]
+        if not sauces.SHELF_WEEKS.keys().isdisjoint([product, *recipe]):
+            return 0.0
+        started = units / sauces.YIELD[product]
+        self.stock[product] = max(self.stock[product] - units, 0.0)
+        self.stock.update({item: per * started for item, per in recipe.items()})
+        return units
+
     def check_opening(self, ask):
         """The plan starts from what the plant has, each piece once."""
         opening = "select {} from plan_opening where plan_week = $week and kind = '{}' group by 1"
@@ -81,7 +94,8 @@ class Ledger:
             self.label(order.material, week, order.usable)
 
         # Recipes draw before anything is made: the base needs its week to cool.
-        lots = committed("product, quantity", "plan_production")
+        runs = committed("product, quantity", "(from plan_schedule where activity = 'run')")
+        lots = [(product, started) for product, started in runs if started]
         for product, started in lots:
             self.stock.subtract({i: per * started for i, per in sauces.RECIPES[product].items()})
             self.totals[f"started {product}"] += started

@@ -24,6 +24,8 @@ class Office:
     forecast: dict[tuple[str, date], int] = field(default_factory=dict)
     counts: list[tuple[str, date, float, date | str]] = field(default_factory=list)
     closed: list[tuple[str, date, int]] = field(default_factory=list)
+    stops: list[tuple[str, date, date]] = field(default_factory=list)
+    actuals: list[tuple[str, str, date, float]] = field(default_factory=list)
 
     def revise_forecast(self, week):
         for product, monday in self.forecast:
@@ -55,6 +57,18 @@ class Office:
     def close_a_line(self, week):
         self.closed.append((self.rng.choice(["kettle", "filler"]), week, 0))
 
+    def stop_the_kettle(self, day):
+        self.stops.append(("kettle", day, day + timedelta(days=1)))
+
+    def report_poor_yield(self, week, ask):
+        """Every lot is reported, and some have made less than was planned."""
+        for product, line, good in ask(
+            "select product, line, good_quantity from plan_production"
+            " where is_committed and week = $week"
+        ):
+            lacking = self.ledger.take_back(product, good * self.rng.uniform(0.02, 0.2))
+            self.actuals.append((product, line, week, round(good - lacking, 6)))
+
     def save(self, week):
         for ahead in range(HORIZON + 1):
             for product, usual in sauces.USUAL_DEMAND.items():
@@ -74,5 +88,7 @@ class Office:
             ),
             stock=_csv("item,week,quantity,expires", self.counts),
             calendar=_csv("line,week,capacity_minutes", self.closed),
+            closures=_csv("line,first_day,last_day", self.stops),
+            actuals=_csv("product,line,week,quantity", self.actuals),
             receipts=receipts if any(order.slipped for order in orders) else None,
         )
