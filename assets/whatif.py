@@ -32,6 +32,7 @@ from lotsched_data.warehouse.studies import (
 )
 from lotsched_data.warehouse.views import views
 from lotsched_data.week.assembly import WeekProblem, firm_lot_fault
+from lotsched_data.week.begun.replanning import begun
 from lotsched_data.week.forecasts import forecast_of, with_forecast
 from lotsched_data.week.shortfalls import cut_lot_warnings
 from lotsched_model import FirmLotError, Plan, Problem, ProblemError, SolveError
@@ -186,7 +187,10 @@ def _trial(
             raise BadInputError([])
         forecast, warnings = forecast_of(today, week)
         plant, moment = with_forecast(today, forecast), moment_of(config.replan_from, today)
-        week_problem, more = posed(db, week, today, plant, moment or (midweek and midweek.moment))
+        week_problem, more = posed(db, week, today, plant, moment)
+        if midweek and not moment:  # It is free to change just what the base plan was.
+            week_problem, kept = begun(plant, week_problem, midweek.moment, midweek.earlier)
+            more += kept
     except BadInputError as error:
         _record(run, errors_among([*faults, *error.faults]))
         return

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lotsched_data.plant import Plant
-from lotsched_data.warehouse.database import append
+from lotsched_data.warehouse.database import append, first_row
 from lotsched_data.warehouse.documents import forecast_plant
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.warehouse.views import views
@@ -20,7 +20,7 @@ def store_changes(run: Run, plant: Plant, week_problem: WeekProblem, net: Networ
     """For a run whose other tables are stored."""
     db = run.db
     query = "select run_id, plan_week from run_log where run_id = ?"
-    if not (found := db.execute(query, [run.field("compared_with")]).fetchone()):
+    if not (found := first_row(db.execute(query, [run.field("compared_with")]))):
         return
     previous = Run(db, *found)
     before, is_next = forecast_plant(previous, previous.plant()), previous.week != run.week

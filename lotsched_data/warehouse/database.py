@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
@@ -48,6 +49,11 @@ def transaction(db: Connection) -> Iterator[None]:
         db.rollback()
         raise
     db.commit()
+
+
+def first_row(result: Connection) -> tuple[Any, ...] | None:
+    """A result that is left unfinished would keep the connection from appending."""
+    return next(iter(result.fetchall()), None)
 
 
 def append(db: Connection, table: str, frame: pd.DataFrame) -> None:
@@ -156,6 +162,11 @@ def open_plans(out: OutFolder) -> Iterator[Connection]:
             ) from error
         _stored_version(db, out.plans)
         yield db
+
+
+def has_older_plans(out: OutFolder) -> bool:
+    with open_plans(out) as db:
+        return _stored_version(db, out.plans) < format_version()
 
 
 class UnreadablePlansError(WarehouseError):

@@ -48,7 +48,7 @@ def handover_to(db: Connection, week: date, plant: Plant) -> Handover:
     if nearest.week == week - timedelta(weeks=1):
         handover = _with_last_week(handover, Run(db, nearest.run_id, nearest.week), plant)
     runs = {nearest.run_id, *(x.source_run_id for x in on_order), *(x.source_run_id for x in due)}
-    return replace(handover, units={run: own for run in runs if (own := units_of(db, run))})
+    return replace(handover, units={run: own for run in runs if run and (own := units_of(db, run))})
 
 
 def units_of(db: Connection, run_id: str | None) -> dict[str, str]:

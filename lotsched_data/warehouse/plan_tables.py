@@ -120,7 +120,7 @@ def _one_lot_each(plan: Plan) -> Iterator[Lot]:
     for first, *others in grouped(
         plan.lots, lambda x: (x.product, x.line, x.week, x.recipe)
     ).values():
-        sums = {
+        sums: Row = {
             name: sum(getattr(lot, name) for lot in (first, *others))
             for name in (("quantity", "good_quantity", "for_later") if others else ())
         }

@@ -1,6 +1,7 @@
 """A promise from a stored plan."""
 
 from dataclasses import replace
+from typing import Any
 
 from lotsched_data.schema.settings import YEAR_WEEKS
 from lotsched_data.warehouse.documents import SOLVED, forecast_plant
@@ -49,7 +50,7 @@ def _for_a_year(run: Run, week_problem: WeekProblem, product: str) -> Problem:
     problem, plant = week_problem.problem, forecast_plant(run, run.plant())
     year = assemble(plant, run.week, week_problem.handover, least_weeks=YEAR_WEEKS)[0].problem
     end = problem.weeks + problem.lookahead_weeks
-    dated = {
+    dated: dict[str, Any] = {
         name: (
             *(row for row in getattr(problem, name) if row.week < end),
             *(row for row in getattr(year, name) if row.week >= end),

@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
-from lotsched_data.warehouse.database import Connection, append, transaction
+from lotsched_data.warehouse.database import Connection, append, first_row, transaction
 from lotsched_data.warehouse.folder import WarehouseError
 from lotsched_data.warehouse.snapshots import load_snapshot, store_snapshot
 
@@ -70,30 +70,36 @@ class Run:
     @classmethod
     def current(cls, db: Connection, week: date, scenario: str = "base") -> Self | None:
         """The run whose plan is published for a week."""
-        found = db.execute(
-            "select run_id from current_plans where plan_week = ? and scenario = ?",
-            [week, scenario],
-        ).fetchone()
+        found = first_row(
+            db.execute(
+                "select run_id from current_plans where plan_week = ? and scenario = ?",
+                [week, scenario],
+            )
+        )
         return cls(db, found[0], week) if found else None
 
     @classmethod
     def released(cls, db: Connection, week: date) -> Self | None:
         """The last run of the week that was released."""
-        found = db.execute(
-            "select run_id from run_log where plan_week = ? and released_at is not null"
-            " and status in ('publishing', 'published') order by number desc limit 1",
-            [week],
-        ).fetchone()
+        found = first_row(
+            db.execute(
+                "select run_id from run_log where plan_week = ? and released_at is not null"
+                " and status in ('publishing', 'published') order by number desc limit 1",
+                [week],
+            )
+        )
         return cls(db, found[0], week) if found else None
 
     @classmethod
     def latest_before(cls, db: Connection, week: date) -> Self | None:
         """The run whose base plan is published for the last week planned before this one."""
-        found = db.execute(
-            "select run_id, plan_week from current_plans where plan_week < ? and scenario = 'base'"
-            " order by plan_week desc limit 1",
-            [week],
-        ).fetchone()
+        found = first_row(
+            db.execute(
+                "select run_id, plan_week from current_plans"
+                " where plan_week < ? and scenario = 'base' order by plan_week desc limit 1",
+                [week],
+            )
+        )
         return cls(db, *found) if found else None
 
     def field(self, column: str) -> Any:
@@ -126,10 +132,12 @@ class Run:
             )
 
     def find(self, document: Document[T]) -> T | None:
-        found = self.db.execute(
-            "select body from run_documents where run_id = ? and name = ?",
-            [self.run_id, document.name],
-        ).fetchone()
+        found = first_row(
+            self.db.execute(
+                "select body from run_documents where run_id = ? and name = ?",
+                [self.run_id, document.name],
+            )
+        )
         return document.adapter().validate_json(found[0]) if found else None
 
     def get(self, document: Document[T]) -> T:
@@ -170,13 +178,15 @@ class Run:
 
         That is the newest of its `ancestors` that has input. Without any, it is the week's newest.
         """
-        parent = self.db.execute(
-            "select run_id, fingerprint from run_log"
-            " where plan_week = $1 and scenario = 'base' and fingerprint is not null"
-            " and (len($2::varchar[]) = 0 or list_contains($2::varchar[], run_id))"
-            " order by number desc limit 1",
-            [self.week, list(ancestors)],
-        ).fetchone()
+        parent = first_row(
+            self.db.execute(
+                "select run_id, fingerprint from run_log"
+                " where plan_week = $1 and scenario = 'base' and fingerprint is not null"
+                " and (len($2::varchar[]) = 0 or list_contains($2::varchar[], run_id))"
+                " order by number desc limit 1",
+                [self.week, list(ancestors)],
+            )
+        )
         if parent is None:
             raise WarehouseError(
                 f"No input has been read for the week of {self.week}. "

@@ -9,7 +9,7 @@ import pandas as pd
 
 from lotsched_data.scenarios.scenario import Scenario
 from lotsched_data.schema.settings import Uncertainty
-from lotsched_data.warehouse.database import Connection, append, transaction
+from lotsched_data.warehouse.database import Connection, append, first_row, transaction
 from lotsched_data.warehouse.runs import Document, Run
 from lotsched_model.plan import Plan, Shortfall
 
@@ -43,9 +43,12 @@ def study_id(command: str, dagster_run_id: str) -> str:
 
 
 def recall(base: Run, task: str, document: Document[T]) -> T | None:
-    found = base.db.execute(
-        "select body from finished_solves where base_run_id = ? and task = ?", [base.run_id, task]
-    ).fetchone()
+    found = first_row(
+        base.db.execute(
+            "select body from finished_solves where base_run_id = ? and task = ?",
+            [base.run_id, task],
+        )
+    )
     return document.adapter().validate_json(found[0]) if found else None
 
 

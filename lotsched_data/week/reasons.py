@@ -5,7 +5,8 @@ from datetime import date
 
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.week.differences import Difference
-from lotsched_model.grouping import grouped
+from lotsched_data.wording import number
+from lotsched_model.grouping import grouped, totals
 from lotsched_model.network.network import Network
 
 _NONE = "No change of input bears on it: the search has found a better plan, or an equal one."
@@ -25,6 +26,7 @@ class Reasons:
     ) -> None:
         end, self._is_next_week = week_problem.monday(len(net.weeks) + _NEAR), is_next_week
         telling = [x for x in differences if _tells(x, week_problem, is_next_week)]
+        telling += _made_otherwise(week_problem)
         near = [x for x in telling if x.week is None or x.week < end]
         # Each week brings demand for a further one, which says little.
         far = [x for x in telling if not is_next_week or x.change != "added"]
@@ -44,8 +46,9 @@ class Reasons:
 
 def _tells(change: Difference, week_problem: WeekProblem, is_next_week: bool) -> bool:
     """From week to week, the plan's own orders and lots come back as input."""
-    if is_next_week and change.table == "actuals":
-        return change.item in week_problem.handover.made_otherwise
+    if change.table == "actuals":
+        is_past = change.week is not None and change.week < week_problem.week
+        return is_past and change.item in week_problem.handover.made_otherwise
     if is_next_week and change.table == "receipts" and change.change == "added":
         expected = week_problem.handover.expected
         return not any(
@@ -55,15 +58,27 @@ def _tells(change: Difference, week_problem: WeekProblem, is_next_week: bool) ->
     return not change.is_only_shown and not (is_next_week and is_sent)
 
 
+def _made_otherwise(week_problem: WeekProblem) -> Iterator[Difference]:
+    """This week's actuals count from the moment at which the week is planned again."""
+    midweek, week = week_problem.midweek, week_problem.week
+    if midweek and midweek.kept:
+        planned = totals(((x.product, x.line), x.good_quantity) for x in midweek.earlier.work.lots)
+        kept = totals(((x.product, x.line), x.good_quantity) for x in midweek.kept.work.lots)
+        for key in midweek.actuals.goods:
+            if (figures := (number(planned[key]), number(kept[key])))[0] != figures[1]:
+                place = "product {}, line {}".format(*key), key, key[0], week
+                yield Difference("actuals", *place, "changed", "output", *figures)
+
+
 class _Nearest:
     def __init__(self, net: Network, changes: list[Difference]) -> None:
         self._net = net
         known = {*net.points, *net.lines, *net.offers_of}
         pairs = [(name, x) for x in changes for name in x.names if name in known]
         # A routing's or an offer's change is its item's, and reaches others through the line.
-        own = (pair for pair in pairs if pair[0] in net.points or not pair[1].item)
+        telling = (pair for pair in pairs if pair[0] in net.points or not pair[1].item)
         self._own = {
-            name: [x for _, x in rows] for name, rows in grouped(own, lambda p: p[0]).items()
+            name: [x for _, x in rows] for name, rows in grouped(telling, lambda p: p[0]).items()
         }
         self._general = [x for x in changes if known.isdisjoint(x.names)]
         self._above, self._below = dict[str, list[Difference]](), dict[str, list[Difference]]()

@@ -83,7 +83,7 @@ def _supplies(
 ) -> Iterator[str]:
     pegged: dict[Source, float] = defaultdict(float)
     for peg in pegs:
-        source = peg.supply[:3]
+        source: Source = peg.supply[:3]
         pegged[source] += peg.quantity
         if source not in sources:
             yield f"{_name(peg.supply)} is no supply of this plan"

@@ -6,9 +6,10 @@ from pathlib import Path
 import click
 
 from lotsched.pipelines.terminal import Terminal
-from lotsched_data.warehouse.database import open_plans, open_warehouse
+from lotsched_data.warehouse.database import has_older_plans, open_plans, open_warehouse
 from lotsched_data.warehouse.documents import PROBLEM, SOLVED
 from lotsched_data.warehouse.folder import OutFolder
+from lotsched_data.warehouse.publishing import publish
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.dates import parse_week
 from lotsched_data.wording import count
@@ -31,6 +32,7 @@ def export(
     if every_plan and (is_one_file or week or scenario != "base"):
         raise click.UsageError("--all needs --format csv or parquet, and no --week or --scenario.")
     _check_destination(dest, file_format, is_one_file)
+    _bring_up_to_date(terminal, OutFolder(out))
     try:
         with open_plans(OutFolder(out)) as db:
             plan = PublishedPlan(db, parse_week(week, date.today()) if week else None, scenario)
@@ -60,6 +62,14 @@ def export(
         terminal.warn("this plan is stale: a plan that it started from has been replaced since.")
     if shortfalls:
         terminal.warn(f"this plan has {count(shortfalls, 'shortfall')}.")
+
+
+def _bring_up_to_date(terminal: Terminal, out: OutFolder) -> None:
+    """An earlier release's plans lack today's views, until they are published again."""
+    if not has_older_plans(out):
+        return
+    with out.locked("lotsched export", terminal.note), open_warehouse(out) as db:
+        publish(db, out)
 
 
 def _export_model(

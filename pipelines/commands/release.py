@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from lotsched.pipelines.stored import stored_plans
-from lotsched.pipelines.terminal import Terminal
+from lotsched.pipelines.terminal import Terminal, describe
 from lotsched_data.warehouse.folder import OutFolder
 from lotsched_data.warehouse.history import stale_weeks
 from lotsched_data.warehouse.publishing import publish, recover, refuse_newer_plans
@@ -35,4 +35,7 @@ def release(terminal: Terminal, plant: Path | None, week: str | None, out: Path)
             raise
         terminal.result(published_rows(run, "plan_summary")[0])
         terminal.say(f"Released the plan for the week of {monday}, run {run.run_id}.")
-        write_report(folder, monday)
+        try:
+            write_report(folder, monday)
+        except Exception as error:
+            terminal.warn(f"the plan is released, but its report failed: {describe(error)}")

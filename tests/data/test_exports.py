@@ -368,7 +368,9 @@ def test_an_undated_count_is_this_weeks_and_should_differ_from_last_weeks(
 ):
     plant, _ = read(tmp_path, stock="item,quantity\nbun,3", demand=JANUARY)
     last = PlannedWeek(date(2026, 12, 28), "run", 4, ("stock",))
-    handover = Handover((last,), ("bun",), counted=(Piece("stock", "bun", before),))
+    handover = Handover(
+        (last,), ("bun",), (Piece("stock", "bun", 3),), counted=(Piece("stock", "bun", before),)
+    )
     week, faults = assemble(plant, MONDAY, handover)
     assert [stock.quantity for stock in week.problem.stock] == [3]
     assert ["same count" in fault.message for fault in faults] == [True] * warnings

@@ -65,16 +65,16 @@ order_multiple,unit,valid_from,valid_to
         bun,2027-01-04,1,dozen,2027-01-12""",
     "backlog": "product,week,quantity,unit bun,2027-01-04,1,dozen dough,2027-01-04,500,g",
     "line_setup": "line,week,family oven,2027-01-04,plain",
-    "receipts": """material,week,quantity,unit,expires
-        flour,2027-01-11,3,sack,2027-03-01
-        flour,2027-01-04,1,t,2027-01-20""",
+    "receipts": """material,week,quantity,unit,expires,order_id,supplier,description
+        flour,2027-01-11,3,sack,2027-03-01,PO1,mill,White
+        flour,2027-01-04,1,t,2027-01-20,PO2,depot,White""",
     "firm_lots": """product,line,week,quantity,exact,unit,recipe
         bun,oven,2027-01-11,5,yes,dozen,soft
         dough,mixer,2027-01-04,20000,no,g,wet""",
     "shifts": "line,day,starts,ends oven,Mon,06:00,14:00 oven,Tue,06:00,14:00",
-    "orders": """product,week,quantity,price,unit
-        bun,2027-01-05,2,66,dozen
-        bun,2027-01-12,1,60,dozen""",
+    "orders": """product,week,quantity,price,unit,order_id,customer,priority,consumes_forecast
+        bun,2027-01-05,2,66,dozen,SO1,Ann,1,no
+        bun,2027-01-12,1,60,dozen,SO2,Bo,2,yes""",
     "stock_targets": "item,week,quantity,unit bun,2027-01-11,2,dozen flour,2027-01-04,1,sack",
     "units": "item,unit,quantity flour,sack,25",
     "closures": "line,first_day,last_day oven,2027-01-05,2027-01-05",
@@ -84,6 +84,9 @@ order_multiple,unit,valid_from,valid_to
     "resource_use": "resource,line,product,crew,unit_minutes crew,oven,bun,2,0.1",
     "stores": "store,storage_capacity cold,2000 dry,9000",
     "history": "product,week,quantity,unit bun,2026-12-21,5,dozen bun,2026-12-28,6,dozen",
+    "actuals": """product,line,week,quantity,unit
+        bun,oven,2027-01-04,1,dozen
+        dough,mixer,2027-01-05,900,g""",
 }
 GRIDS = {name: [row.split(",") for row in text.split()] for name, text in PLANT.items()}
 # Where any text is a name, only an error is a spoilt cell.
@@ -116,6 +119,7 @@ CELLS = [
     for table, grid in GRIDS.items()
     for row in range(1, len(grid))
     for position, name in enumerate(grid[0])
+    if TABLES[table][name].kind != "text" or name == "description"  # Labels are only shown.
     for junk in spoils(table, name)
 ]
 FILES = [(table, how) for table in GRIDS for how in ("no bytes", "zeros", "cut", "noise", "query")]

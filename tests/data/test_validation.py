@@ -146,12 +146,13 @@ CASES = {
         "routings": ROUTING + "lot_multiple\nbun,oven,1,4",
         "firm_lots": FIRM + "bun,oven,2027-W01,5,yes",
     },
-    "error | firm_lots.csv | 3 | quantity | oven in the week of 2027-01-04 (row 2, 3) take 110": TWO
-    | {"firm_lots": FIRM + "bun,oven,2027-W01,60,\nroll,oven,2027-W01,50,"},
-    "error | firm_lots.csv | 2 | quantity | at most 0 (calendar.csv, row 2)": {
+    "error | firm_lots.csv | 2 | quantity | in the week of 2027-01-04, but the line has": {
+        "firm_lots": FIRM + "bun,oven,2027-W01,110,"
+    },
+    "error | firm_lots.csv | 2 | quantity | at most 250 (calendar.csv, row 2)": {
         "lines": "line,capacity_minutes,overtime_minutes\noven,100,50",
-        "calendar": "line,week,capacity_minutes\noven,2027-W02,0",
-        "firm_lots": FIRM + "bun,oven,2027-W02,1,",
+        "calendar": "line,week,capacity_minutes\noven,2027-W02,200",
+        "firm_lots": FIRM + "bun,oven,2027-W02,251,",
     },
     "error | bom.csv | 2 | valid_to | is before valid_from": BUYING
     | {"bom": "product,material,quantity,valid_from,valid_to\nbun,flour,1,2027-02-01,2027-01-01"},

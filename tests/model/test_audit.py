@@ -146,7 +146,8 @@ def test_every_rule_has_a_plan_that_breaks_it():
     )
     assert broken(frozen) == {"frozen_lot"}
     tried = {rule for rule, _ in SPOILT_PLANS} | {"hold", "max_lot", "frozen_lot"}
-    tried |= {*STRICTER, "clock"}  # The clock is broken in test_timetable.py.
+    # These are broken in test_timetable.py, test_named_orders.py and test_begun.py.
+    tried |= {*STRICTER, "clock", "pegging", "begun"}
     assert tried == set(get_args(Rule))
 
 

@@ -115,6 +115,15 @@ def test_a_running_lot_that_is_behind_ends_later(planner):
     assert runs(planner)[2] == ("C", 700, "Thu 08:20", False)
 
 
+def test_a_lot_that_was_made_out_of_turn_has_put_the_others_back(planner):
+    planner.plan(since=WEDNESDAY, actuals=actuals("C,L,2027-01-04,700"))
+    assert [(x[0], x[2], x[3]) for x in runs(planner)] == [
+        ("C", "Mon 08:00", True),
+        ("A", "Tue 13:20", True),
+        ("B", "Wed 12:20", False),
+    ]
+
+
 def test_a_breakdown_that_is_told_late_puts_back_what_it_stopped(planner):
     closed = "line,first_day,last_day\nL,2027-01-05,2027-01-05"
     planner.plan(since=WEDNESDAY, closures=closed, demand=demand(b=0))

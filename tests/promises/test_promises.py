@@ -46,6 +46,9 @@ def test_a_stored_folder_replays_and_rolls_on(version, tmp_path):
     )
     assert json.loads(lotsched("replay", run_id, "--out", out, "--json").stdout)["matches"]
 
+    lotsched("export", tmp_path / "plan.xlsx", "--out", out)
+    assert "can ship" in lotsched("promise", tmp_path, "bun", 5, "--out", out).output
+
     # Last week ordered and paid for this week's flour, which leaves 50 less a setup of 4.
     plant = write_plant(tmp_path / "plant", **STORED_PLANT)
     assert plan(plant, out, "--week", "2027-01-18")["profit"] == 46

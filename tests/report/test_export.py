@@ -75,7 +75,10 @@ def test_in_transit_is_what_next_weeks_receipts_should_list(book, awkward_out, t
         """)
     lotsched("export", tmp_path / "plan.xlsx", "--out", tmp_path, *FIRST)
     _, *rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["In transit"].values
-    assert rows == [("jar", datetime(2027, 1, 11), 107), (a.FLOUR, datetime(2027, 1, 18), 720)]
+    assert rows == [
+        ("jar", datetime(2027, 1, 11), 107, None),
+        (a.FLOUR, datetime(2027, 1, 18), 720, a.MILL),
+    ]
 
 
 def test_names_stay_text_in_the_workbook(book):

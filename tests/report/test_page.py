@@ -82,7 +82,7 @@ def test_totals_equal_the_views(noodles, noodles_out):
 
 
 def test_a_clean_first_plan_says_so(noodles):
-    assert noodles.text("#attention .alert").startswith("Nothing.")
+    assert noodles.text("#attention .alert").startswith("Nothing is amiss.")
     assert noodles.text("#changes p") == "There is no earlier plan to compare with."
     assert noodles.texts("#whatif, #risk") == []
 
@@ -97,7 +97,12 @@ def test_shortfalls_and_warnings_are_explained(awkward):
 
 def test_the_plan_at_a_glance(awkward):
     # Three weeks at 7,370; 1,900 of 2,305 units; 2 x (960 + 300) of 2 x (960 + 600) minutes.
-    assert awkward.texts("#attention .cards b") == ["22,110.00", "82.4%", "100%", "80.8%"]
+    assert awkward.texts("#attention .cards:not(.morning) b") == [
+        "22,110.00",
+        "82.4%",
+        "100%",
+        "80.8%",
+    ]
     assert awkward.rows("#load") == [
         [a.FIRST_LINE, "100%", "100%", "30.0", "1.0", "1.0", "0.0", "0.0"],
         [a.SECOND_LINE, "50%", "50%", "10.0", "0.0", "0.0", "10.0", "0.0"],
@@ -212,8 +217,12 @@ def test_on_paper_every_chart_fits_the_page(awkward):
 
 
 def test_changes_and_limits(awkward):
-    assert awkward.rows("#purchase-changes") == [["4 Jan", a.FLOUR, a.MILL, "840", "800", "−40"]]
-    assert ["4 Jan", a.SCRIPT, a.FIRST_LINE, "60", "100", "+40"] in awkward.rows("#changes")
+    why = f"demand (product {a.SCRIPT}, week 2027-01-04): "
+    why += "min_quantity was 60, is 100, and 1 more like it."
+    assert awkward.rows("#purchase-changes") == [
+        ["4 Jan", a.FLOUR, a.MILL, "840", "800", "−40", why]
+    ]
+    assert ["4 Jan", a.SCRIPT, a.FIRST_LINE, "60", "100", "+40", why] in awkward.rows("#changes")
     # An hour makes 60 more of FORMULA, at 10 less 2 of flour and 0.1 of freight.
     assert awkward.rows("#line-limits") == [[a.FIRST_LINE, "474.00", "474.00"]]
     assert "held" in awkward.text("#limits > p")
@@ -253,8 +262,8 @@ def test_doubts_empty_parts_and_long_tables(awkward_out, browser, tmp_path):
     state = """
         update plan_summary set status = 'feasible', bound = 15477, gap = 0.05;
         update scenario_comparison set is_stale = true where profit_change < 0;
-        update scenario_comparison set is_within_gaps = true, gaps = 900, changes_sequence = true
-            where profit_change > 0;
+        update scenario_comparison set is_within_gaps = true, is_total_within_gaps = true,
+            gaps = 900, changes_sequence = true where profit_change > 0;
         update risk_summary set unsolved_samples = 2;
         delete from plan_purchases; delete from kpi_suppliers; delete from plan_limits;
         delete from plan_schedule; delete from plan_production;
@@ -283,7 +292,7 @@ def test_doubts_empty_parts_and_long_tables(awkward_out, browser, tmp_path):
     assert reader.text("#stock p").startswith("The plan holds no stock")
     assert reader.text("#limits p").startswith("No line, supplier or store")
     cheap, dear = reader.rows("#scenario-profits")
-    assert cheap[2:] == ["within the gaps", "–", "±900.00", "changed", "same"]
+    assert cheap[2:] == ["within the gaps", "–", "±900.00", "–", "changed", "same"]
     assert dear[0].startswith(f"{a.DEAR} stale")
     assert reader.texts("#tornado-chart .bartext") == ["no proven change"]
     assert reader.texts("#tornado-chart .ytick") == [a.CHEAP]

@@ -64,13 +64,16 @@ class Keeping:
         self.net, self._actuals, self._gone = net, actuals, gone
         lots = grouped(reversed(work.lots), _key)
         self._steps: dict[str, list[Activity | KeptRun]] = {line: [] for line in net.lines}
-        for bar in work.schedule:
+        for bar in self._after_runs_out_of_turn(work):
             steps, lot = self._steps[bar.line], lots[_key(bar)].pop() if _is_run(bar) else None
             # A run is under way from its setup on.
             is_set_up = steps and isinstance(steps[-1], Activity) and steps[-1].activity == "setup"
             if bar.start_minute < gone[bar.line] - SLACK or (lot and is_set_up):
                 steps.append(self._as_planned(lot, bar) if lot else bar)
-        self._take_actuals(work)
+        for (product, line), actual in actuals.goods.items():
+            runs = (x for x in self._steps[line] if isinstance(x, KeptRun))
+            if own := [run for run in runs if run.op.output == product]:
+                self._share_out(own, actual)
         self.runs = [x for own in self._steps.values() for x in own if isinstance(x, KeptRun)]
         for run in self.runs:
             self._fit_into_week(run)
@@ -122,17 +125,38 @@ class Keeping:
         )
         return KeptRun(self.net.operation_of(lot), lot, bar, lot.quantity, done)
 
-    def _take_actuals(self, work: Work) -> None:
-        planned = {(lot.product, lot.line): lot for lot in work.lots}
-        for (product, line), actual in self._actuals.goods.items():
-            steps = self._steps[line]
-            if own := [x for x in steps if isinstance(x, KeptRun) and x.op.output == product]:
-                self._share_out(own, actual)
-            elif actual:
-                lot = planned.get((product, line))
-                op = self.net.operation_of(lot) if lot else operation_for(self.net, product, line)
-                assert op
-                steps.insert(0, _out_of_turn(op, actual))
+    def _after_runs_out_of_turn(self, work: Work) -> Iterator[Activity]:
+        """Puts first what was made although it had not begun by the plan. Returns the plan's bars.
+
+        Those are put back by the minutes that it took, as far as their own actuals let them.
+        """
+        goods, planned = self._actuals.goods, {(x.product, x.line): x for x in work.lots}
+        bars = grouped(work.schedule, lambda bar: bar.line)
+        for line, steps in self._steps.items():
+            begun = [
+                x for x in bars[line] if x.product and x.start_minute < self._gone[line] - SLACK
+            ]
+            started = {bar.product for bar in begun}
+            early = [key for key in goods if key[1] == line and key[0] not in started]
+            ops = {
+                key: self.net.operation_of(planned[key])
+                if key in planned
+                else operation_for(self.net, *key)
+                for key in early
+            }
+            made = [
+                (op, started_for(op, goods[key])) for key, op in ops.items() if op and goods[key]
+            ]
+            reported = [x.start_minute for x in begun if (x.product, line) in goods]
+            room = max(self._gone[line] - max(reported, default=0.0) - 2 * SLACK, 0.0)
+            passed = 0.0
+            for op, units in made:
+                minutes = min(op.minutes(units), room - passed)
+                steps.append(_out_of_turn(op, units, passed, passed + minutes))
+                passed += minutes
+            for bar in bars[line]:
+                start, end = (clean(x + passed) for x in (bar.start_minute, bar.end_minute))
+                yield replace(bar, start_minute=start, end_minute=end) if passed else bar
 
     def _share_out(self, runs: list[KeptRun], actual: float) -> None:
         """One product's runs on a line, of which the last takes whatever is left."""
@@ -168,9 +192,8 @@ def _is_run(bar: Activity) -> bool:
     return bar.activity == "run"
 
 
-def _out_of_turn(op: Operation, good: float) -> KeptRun:
-    """Nobody has said when it was made, so its bar has no length."""
-    started = started_for(op, good)
-    lot = Lot(op.output, op.source, 0, started, good, recipe=op.recipe)
-    bar = Activity(op.source, 0, 0, "run", None, op.family, op.output, 0.0, 0.0, recipe=op.recipe)
+def _out_of_turn(op: Operation, started: float, first: float, last: float) -> KeptRun:
+    lot = Lot(op.output, op.source, 0, started, clean(op.good(started)), recipe=op.recipe)
+    span = clean(first), clean(last)
+    bar = Activity(op.source, 0, 0, "run", None, op.family, op.output, *span, recipe=op.recipe)
     return KeptRun(op, lot, bar, started, started, started)
