@@ -149,11 +149,13 @@ class UpperBounds:
         """The lot that would give off all that could be wanted of any of them."""
         net, most = self.net, 0.0
         for name, each in op.byproducts.items():
-            if net.users[name]:  # Its use may depend on this very lot.
-                return math.inf
             point = net.points[name]
+            # What is wanted of its users may depend on this very lot, but their minutes do not.
+            used = sum(
+                x.inputs[name] * self._most_started(x) for x in net.users[name] if x.inputs[name]
+            )
             sold = sum(point.max_demand[t] for t in net.weeks) + point.owed_by(net.last_week)
-            most = max(most, (sold + self.most_wanted(name)) / each)
+            most = max(most, (sold + used + self.most_wanted(name)) / each)
         return most
 
     def _most_started(self, op: Operation) -> float:

@@ -73,6 +73,8 @@ class Mrp(NamedTuple):
     mrp_weeks: int = 13
     # How often a lot is cut back to its ingredients before it is given up.
     mrp_cutbacks: int = 5
+    # With more levels of items than this, they are netted level by level.
+    mrp_depth: int = 4
 
 
 class Cutting(NamedTuple):

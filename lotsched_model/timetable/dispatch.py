@@ -6,8 +6,9 @@ makes a run out of turn.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from lotsched_model.plan import Activity
 from lotsched_model.timetable.clock import Clock
@@ -20,6 +21,7 @@ Lines = dict[str, LineSchedule]
 # often the makers' order is set afresh from that of the users.
 _TRIES = ((False, False, 2), (True, False, 6), (True, True, 12))
 _PRESSURE = 0.5
+_REROUTINGS = 20
 
 
 class StuckError(Exception):
@@ -37,7 +39,7 @@ def best_timetable(
 
     `like` is the week's timetable for nearly the same lots, whose order of runs is tried too.
     """
-    best = _dispatched(week, routes, {}, may_pay=False)
+    routes, best = _first_timetable(week, routes)
     if before := _starts(week, like):
         for pays in (False, True)[: 1 + may_pay]:
             with suppress(StuckError):
@@ -58,6 +60,37 @@ def best_timetable(
             for line in last.values():
                 urgency[line.line] += _PRESSURE * max(line.waited - line.spare, 0.0)
     return _with_days_kept(week, routes, best) if _score(best)[2] else best
+
+
+def _first_timetable(week: Week, routes: Mapping[str, Route]) -> tuple[Mapping[str, Route], Lines]:
+    """Where the planned routes get stuck, one line may make an awaited family sooner."""
+    try:
+        return routes, _dispatched(week, routes, {}, may_pay=False)
+    except StuckError as error:
+        if week.net.is_held(week.week):
+            raise
+        for _, line, route in sorted(_reroutings(week, routes, error.items))[:_REROUTINGS]:
+            with suppress(StuckError):
+                changed = {**routes, line: replace(routes[line], families=route)}
+                return changed, _dispatched(week, changed, {}, may_pay=False)
+        raise
+
+
+def _reroutings(
+    week: Week, routes: Mapping[str, Route], items: set[str]
+) -> Iterator[tuple[float, str, tuple[str, ...]]]:
+    """Each with what it adds to the cost. Only those that are allowed, and fit the line's week."""
+    for line, route in routes.items():
+        terms, families = LineSchedule(week, line, route, {}, False), route.families
+        minutes, cost = terms.terms([*families])
+        for family in {run.family for run in week.runs[line] if not items.isdisjoint(run.gives)}:
+            place = families.index(family)
+            stays = route.has_end and place == len(families) - 1
+            others = families if stays else families[:place] + families[place + 1 :]
+            for sooner in range(route.has_start, place):
+                moved = (*others[:sooner], family, *others[sooner:])
+                if (new := terms.terms([*moved]))[0] - minutes <= terms.spare:
+                    yield new[1] - cost, line, moved
 
 
 def _with_days_kept(week: Week, routes: Mapping[str, Route], best: Lines) -> Lines:

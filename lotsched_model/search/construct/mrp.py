@@ -4,9 +4,14 @@ Each requirement is met as late as it can be, from the source that adds least to
 rounded up to whole batches before its ingredients are asked for, and what that leaves over serves
 later weeks. A lot whose ingredients cannot be had is cut back to what can, so the draft keeps
 every hard rule at every step.
+
+Following each lot down its own recipe lets every level fall back on another source, but takes time
+exponential in the depth. So deep recipes are netted level by level, and only the top lot is cut.
 """
 
+import heapq
 import math
+from collections.abc import Sequence
 from enum import IntEnum, auto
 from itertools import accumulate
 
@@ -27,6 +32,7 @@ from lotsched_model.draft.tables import (
     USE,
     VIOLATIONS,
     Draft,
+    Input,
 )
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import FEASIBILITY
@@ -65,6 +71,10 @@ class Mrp:
         self.minds_stores = True
         self._stores = [k for k, account in enumerate(draft.accounts) if account.kind == STORE]
         self.touched: set[int] = set()
+        self._is_deep = flat.net.depth > params.mrp.mrp_depth
+        # While levels are netted: what each item is asked for, and a heap of those still to net.
+        self._asked: dict[int, float] | None = None
+        self._to_net: list[int] = []
         # What a unit started costs in ingredients, by source; and a good unit at least, by item.
         points = flat.net.points
         self.recipe_costs = [
@@ -278,14 +288,32 @@ class Mrp:
                 return True
             self.touched.update(x.item for x in draft.inputs[source.end_input : source.end_output])
             inputs = draft.inputs[source.first_input : source.end_input]
-            excess = next((lack / i.quantity for i in inputs if (lack := self.cover(i.item))), 0.0)
-            if not excess:
+            if not (excess := self._excess(inputs, quantity - old)):
                 return not cutbacks
             undo(draft, mark)
             quantity = rounded_down(draft, slot, quantity - excess)
             if quantity <= (old or source.scrap) + draft.items[source.item].tolerance:
                 break
         return False
+
+    def _excess(self, inputs: Sequence[Input], more: float) -> float:
+        """Supply the ingredients of so much more of a lot. Returns by how much that is too much."""
+        if not self._is_deep:
+            return next((lack / i.quantity for i in inputs if (lack := self.cover(i.item))), 0.0)
+        is_top = self._asked is None
+        self._asked = asked = {} if self._asked is None else self._asked
+        for item, each in inputs:
+            if item not in asked:
+                heapq.heappush(self._to_net, item)
+            asked[item] = asked.get(item, 0.0) + each * more
+        if not is_top:
+            return 0.0
+        share = 0.0
+        while self._to_net and not share:
+            item = heapq.heappop(self._to_net)
+            share = self.cover(item) / (asked[item] or 1.0)
+        self._asked, self._to_net = None, []
+        return min(share, 1.0) * more
 
     def _stock(self, item: int) -> list[float]:
         span = self._span(item)
