@@ -30,7 +30,7 @@ wheel: .venv/.dev
 # The tests again, on the lowest version of each dependency that pyproject.toml allows.
 lowest:
 	$(PYTHON) -m venv --clear .venv/lowest
-	sed -nE 's/.*"([a-z_0-9-]+)(\[.*\])?>=([0-9.]+)".*/\1==\3/p' pyproject.toml \
+	sed -nE 's/.*"([a-z_0-9-]+)(\[.*\])?>=([0-9.]+)[,"].*/\1==\3/p' pyproject.toml \
 		| grep -v setuptools > .venv/lowest/floors.txt
 	.venv/lowest/bin/python -m pip install --quiet -c .venv/lowest/floors.txt -e '.[dev]'
 	.venv/lowest/bin/python -m lotsched_model.search.anneal.loader

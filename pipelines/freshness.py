@@ -22,14 +22,20 @@ _GRACE = timedelta(hours=1)
 
 @dataclass(frozen=True)
 class Freshness:
-    """`missed` is the first unplanned week before `week`, if there is a gap."""
+    """`missed` is the first unplanned week before `week`, if there is a gap.
+
+    Once the week after it is planned from a count, nobody misses this one: it `is_passed_over`.
+    """
 
     due: datetime
     week: date
     is_fresh: bool
     missed: date | None
+    is_passed_over: bool = False
 
     def __str__(self) -> str:
+        if self.is_passed_over:
+            return f"The week of {self.week} has no plan, but the week after it has."
         if self.is_fresh:
             return f"The week of {self.week} has a plan."
         return (
@@ -47,9 +53,9 @@ def freshness(settings: Settings, out: OutFolder) -> Freshness:
     ticks = croniter(settings.schedule, overdue.astimezone(ZoneInfo(settings.timezone)))
     last = tick.Tick.at(ticks.get_prev(datetime), settings.timezone)
     planned = planned_weeks(out)
-    # Once the week after it is planned from a count, nobody misses this one.
-    is_fresh = last.week in planned or last.week + timedelta(weeks=1) in planned
-    return Freshness(last.due, last.week, is_fresh, first_missed(planned, last.week))
+    is_passed_over = last.week not in planned and last.week + timedelta(weeks=1) in planned
+    is_fresh, missed = last.week in planned or is_passed_over, first_missed(planned, last.week)
+    return Freshness(last.due, last.week, is_fresh, missed, is_passed_over)
 
 
 def evaluation(found: Freshness) -> dg.AssetCheckEvaluation:

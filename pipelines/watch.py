@@ -26,12 +26,16 @@ News = tuple[str, Message]
 
 
 class _Memory(BaseModel):
-    """The cursor. Nothing from before `since` is news; `logged` and `sent` hold the news' keys."""
+    """The cursor. Nothing from before `since` is news; `logged` and `sent` hold the news' keys.
+
+    `told` has the addresses that have taken a piece of news which others have not.
+    """
 
     since: datetime
     state: str = ""
     logged: set[str] = set()
     sent: set[str] = set()
+    told: dict[str, set[str]] = {}
 
 
 def watch_sensor(plant: Path, out: OutFolder, running: bool) -> dg.SensorDefinition:
@@ -68,16 +72,17 @@ def _tell(
     """Returns why something is still unsent. What is over is forgotten, and may be news again."""
     unsent = None
     for key, message in news.items():
-        if key not in memory.sent and not unsent:
+        if key not in memory.sent:
             try:
                 if wanted:
-                    send(message)
+                    send(message, memory.told.setdefault(key, set()))
                 memory.sent.add(key)
             except NotSentError as error:
-                unsent = f"Nobody has been told yet: {error}."
+                unsent = f"Not everybody has been told yet: {error}."
         if key not in memory.logged and message.is_failure:
             context.log.warning("\n".join(filter(None, [message.title, message.body, unsent])))
     memory.logged, memory.sent = set(news), memory.sent & set(news)
+    memory.told = {key: own for key, own in memory.told.items() if key in news.keys() - memory.sent}
     return unsent
 
 

@@ -141,6 +141,7 @@ def _summary(plant: Plant, week_problem: WeekProblem, plan: Plan) -> Row:
         "currency": plant.settings.currency,
         "lookahead_weeks": plan.lookahead.weeks if plan.lookahead else 0,
         "timing_cost": plan.timing_cost,
+        "has_limits": plan.limits is not None,
         "total_profit": plan.total_profit,
         "closing_value": plan.closing_value,
         "counted": list(week_problem.opening.counted),

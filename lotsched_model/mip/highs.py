@@ -47,6 +47,12 @@ class Watcher(Protocol):
     def suggest(self) -> Vector | None: ...
 
 
+def _require(status: Any) -> None:
+    """HiGHS does not raise by itself, and leaves out what it refuses."""
+    if status == highspy.HighsStatus.kError:
+        raise SolveError("the plant's figures are too large, or too far apart, for the solver")
+
+
 class Solver:
     """One program in HiGHS, minimised. Solving again after a change starts from the last basis."""
 
@@ -77,28 +83,26 @@ class Solver:
             rows.data,
             program.integer.astype(np.int32),
         )
-        if status == highspy.HighsStatus.kError:
-            raise SolveError("the plant's figures are too large, or too far apart, for the solver")
+        _require(status)
 
     def configure(self, **options: Any) -> None:
         for name, value in options.items():
-            # HiGHS does not raise by itself.
             if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise ValueError(f"HiGHS refuses {name} = {value!r}")
 
     def set_cost(self, cost: Vector) -> None:
-        self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        _require(self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
 
     def set_bounds(self, columns: Places, lower: Vector, upper: Vector) -> None:
-        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        _require(self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
 
     def set_row_bounds(self, rows: Places, lower: Vector, upper: Vector) -> None:
-        self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+        _require(self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
 
     def add_rows(self, rows: sparse.csr_array, upper: Vector) -> None:
         starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
         lower = np.full(len(upper), -np.inf)
-        self.highs.addRows(len(upper), lower, upper, rows.nnz, starts, columns, rows.data)
+        _require(self.highs.addRows(len(upper), lower, upper, rows.nnz, starts, columns, rows.data))
 
     def start_from(self, x: Vector) -> None:
         self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)

@@ -3,7 +3,6 @@
 import json
 import math
 import re
-import shutil
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,6 +26,8 @@ from lotsched_model.plan import Plan
 from lotsched_model.problem import Problem
 
 _COMMENT = {"mps": "*", "lp": "\\"}
+# HiGHS's short words for these sections of an LP file, which CBC passes over in silence.
+_SECTIONS = {"bin\n": "binary\n", "gen\n": "general\n", "semi\n": ""}
 # Five of these must fit in the 255 characters that solvers allow a name.
 _LONGEST_PART = 40
 
@@ -47,7 +48,7 @@ def write_model(problem: Problem, plan: Plan, path: Path, form: str, heading: st
     notes = [heading, f"The objective is {goal}. Week 0 is the planned week.", *names.legend()]
     with path.open("w", encoding="ascii") as file, bare.open(encoding="ascii") as body:
         file.writelines(f"{_COMMENT[form]} {note}\n" for note in notes)
-        shutil.copyfileobj(body, file)
+        file.writelines(_SECTIONS.get(line, line) for line in body)
     bare.unlink()
 
 
@@ -62,7 +63,10 @@ def _write_program(matrix: Matrix, program: Program, path: Path, names: "_Labels
     solver = Solver(program.only_rows(kept), np.zeros(matrix.size))
     solver.set_cost(0.0 - matrix.objectives[Objective.COST])
     highs = solver.highs
-    highs.changeObjectiveOffset(0.0 - matrix.offsets[Objective.COST])
+    # GLPK takes no constant in an objective.
+    if constant := 0.0 - matrix.offsets[Objective.COST]:
+        highs.addCol(constant, 1.0, 1.0, 0, np.empty(0, np.int32), np.empty(0))
+        highs.passColName(matrix.size, "constant")
     highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
     for variable, own in matrix.columns.items():
         for index, column in own.items():

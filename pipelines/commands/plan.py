@@ -45,7 +45,7 @@ def _notify(terminal: Terminal, message: Message | None) -> None:
         if message:
             send(message)
     except NotSentError as error:
-        terminal.warn(f"nobody was told: {error}")
+        terminal.warn(f"not everybody was told: {error}")
 
 
 def _plan(terminal: Terminal, plant: Path, **options: Any) -> Run:

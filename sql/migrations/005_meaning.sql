@@ -47,6 +47,7 @@ alter table planned.samples add column later_shortfall double;
 -- The planner's week: named orders, pegging, actions, counts, releases and a week that has begun.
 alter table run_log add column released_at timestamp;
 alter table run_log add column replanned_from timestamp;
+alter table planned.summary add column has_limits boolean;
 alter table planned.opening add column order_id varchar;
 alter table planned.opening add column supplier varchar;
 alter table planned.purchases add column is_placed boolean default false;

@@ -24,6 +24,7 @@
 -- total_gap: (bound - profit) / max(|total_profit|, 1): what a better plan of the horizon could add. The later weeks have no bound.
 -- released_at: When it was released as the plan that the plant works to, in UTC; null if it was not.
 -- replanned_from: The moment on the plant's clock before which it keeps what was done; null for a plan of the whole week.
+-- has_limits: False when plan_limits is empty only because it was not worked out.
 select
     run_id,
     summary.status,
@@ -62,7 +63,11 @@ select
     neat(closing_value) as closing_value,
     round((bound - profit) / if(abs(total_profit) < 1, 1, abs(total_profit)), 9) as total_gap,
     released_at,
-    replanned_from
+    replanned_from,
+    coalesce(has_limits, not exists (
+        select 1 from run_faults
+        where run_faults.run_id = summary.run_id and run_faults.message like '%plan_limits is empty'
+    )) as has_limits
 from planned.summary as summary
 join run_log using (run_id)
 left join current_plans using (run_id)

@@ -168,9 +168,10 @@ def inbox(monkeypatch):
     class Inbox(BaseHTTPRequestHandler):
         def do_POST(self):
             message = json.loads(self.rfile.read(int(self.headers["content-length"])))
-            if not server.is_down:
+            is_down = server.is_down or self.path.startswith("/down")
+            if not is_down:
                 server.messages.append(f"{message['title']}\n{message['message']}")
-            self.send_response(500 if server.is_down else 200)
+            self.send_response(500 if is_down else 200)
             self.end_headers()
 
         def log_message(self, *_):
@@ -219,6 +220,15 @@ def test_missed_fridays_fail_the_freshness_check_and_are_told_once(plant, watch,
     assert "stock count dated 2027-01-18" in inbox.messages[1]
 
 
+def test_a_week_that_is_passed_over_is_not_said_to_have_a_plan(plant, out, watch, clock):
+    write_plant(plant, stock="item,quantity,week\nbun,0,2027-01-18")
+    lotsched("plan", plant, "--out", out, "--week", "2027-01-18")
+    clock("2027-01-09 12:00")
+    [check] = watch().asset_events
+    assert check.passed
+    assert check.description == "The week of 2027-01-11 has no plan, but the week after it has."
+
+
 def test_nothing_is_sent_without_the_setting(watch, clock, inbox):
     for now in ("2027-01-02 12:00", "2027-01-09 12:00"):
         clock(now)
@@ -234,13 +244,25 @@ def test_a_typo_is_told_once_the_service_is_back(plant, watch, clock, inbox, cap
     inbox.is_down = True
     with caplog.at_level("DEBUG"):
         result = watch()
-    assert "Nobody has been told" in result.skip_message
+    assert "Not everybody has been told" in result.skip_message
     assert SECRET not in f"{result} {caplog.text} {capfd.readouterr()}"
 
     inbox.is_down = False
     watch(), watch()
     [message] = inbox.messages
     assert "settings.toml: is not valid TOML" in message
+
+
+def test_one_address_that_fails_does_not_repeat_the_other(plant, watch, clock, inbox, monkeypatch):
+    address = f"json://127.0.0.1:{inbox.server_port}"
+    monkeypatch.setenv("LOTSCHED_NOTIFY", f"{address}/up {address}/down")
+    clock("2027-01-02 12:00")
+    write_plant(plant, settings='notify = "failures"')
+    watch()
+    clock("2027-01-09 12:00")
+    watch(), watch()
+    assert "1 of the 2 services" in watch().skip_message
+    assert len(inbox.messages) == 1
 
 
 def test_a_ticks_failure_and_its_summary_are_told(plant, out, watch, clock, inbox):

@@ -1,16 +1,20 @@
 """The model as a file, read and solved by a solver that lotsched does not plan with."""
 
 import json
+import os
+import re
+import shutil
+import subprocess
 
 import pyscipopt
 import pytest
 
-from lotsched_model import Product, Routing
+from lotsched_model import Order, Product, Routing
 from lotsched_model.mip.model_file import write_model
 from lotsched_model.network.compile import compile_network
 from lotsched_model.results.decisions import Decisions
 from lotsched_model.results.ledger import draw_up
-from tests.model.plants import plant, wanted
+from tests.model.plants import planned, plant, wanted
 from tests.report import awkward as a
 from tests.running import lotsched, plan, write_plant
 
@@ -61,6 +65,25 @@ def test_the_caps_are_the_plan_s_own_and_not_the_best_for_its_choices(tmp_path):
     decisions = Decisions({("P", 0): 60}, {}, {("P", 0): 0}, {(0, 0): 60}, {}, {})
     write_model(problem, draw_up(compile_network(problem), decisions), tmp_path / "m.lp", "lp", "")
     assert solved(tmp_path / "m.lp")[0] == pytest.approx(-60)
+
+
+@pytest.mark.parametrize(
+    ("command", "pattern"),
+    [
+        ("cbc m.lp solve solution answer", r"Optimal - objective value (\S+)"),
+        ("glpsol --lp m.lp -o answer", r"INTEGER OPTIMAL\s+Objective:.*= (\S+)"),
+    ],
+)
+def test_cbc_and_glpk_read_the_integers_and_the_constant(command, pattern, tmp_path):
+    if not shutil.which(command.split()[0]):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{command} is not on PATH")
+    routings = [Routing("P", "L", 1, unit_cost=1, setup_cost=7, lot_multiple=25)]
+    problem = plant(wanted(10, 0), routings=routings, orders=[Order("P", 0, 30)])
+    write_model(problem, planned(problem), tmp_path / "m.lp", "lp", "")
+    subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    # Two batches for the order of 30, and 20 held for two weeks.
+    found = re.search(pattern, (tmp_path / "answer").read_text())
+    assert float(found[1]) == pytest.approx(300 - 50 - 7 - 40)
 
 
 def test_names_that_would_look_alike_stay_apart(tmp_path):
