@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import median
 
 import click
+import duckdb
 import pandas as pd
 
 from benchmarks.measure import apart, heading, machine, row
@@ -59,6 +60,11 @@ def command(*args: object) -> float:
     return time.monotonic() - began
 
 
+def solving(out: Path) -> float:
+    with duckdb.connect(out / "plans.duckdb", read_only=True) as db:
+        return float(db.sql("select solve_seconds from plan_summary").fetchall()[0][0])
+
+
 def promises(plant: Path, out: Path, asked: list[tuple[str, float]]) -> list[float]:
     return [command("promise", plant, name, units, "--out", out) for name, units in asked]
 
@@ -72,7 +78,7 @@ def main(plant: Path, week: pd.Timestamp, orders: int, time_limit: float) -> Non
     """Plan PLANT with named orders and with their sums, and then ask for ten promises."""
     book = order_book(plant, week.date(), orders) if orders else None
     books = {"its own": None} if book is None else {"summed": summed(book), "named": book}
-    click.echo(f"{machine()}\n\n{heading(['orders', 'rows', 'seconds', 'peak, MB'])}")
+    click.echo(f"{machine()}\n\n{heading(['orders', 'rows', 'seconds', 'solving', 'peak, MB'])}")
     with tempfile.TemporaryDirectory() as folder:
         for name, rows in books.items():
             copy, out = shutil.copytree(plant, Path(folder, name)), Path(folder, f"{name} out")
@@ -83,13 +89,14 @@ def main(plant: Path, week: pd.Timestamp, orders: int, time_limit: float) -> Non
             terms = "--week", week.date(), "--time-limit", time_limit, "--out", out
             seconds, peak = apart(command, "plan", copy, *terms)
             size = "" if rows is None else f"{len(rows):,}"
-            click.echo(row([name, size, f"{seconds:.1f}" if seconds else "failed", f"{peak:,.0f}"]))
+            times = [f"{seconds:.1f}", f"{solving(out):.1f}"] if seconds else ["failed", ""]
+            click.echo(row([name, size, *times, f"{peak:,.0f}"]))
         usual = tidy(read_plant(plant)[0])["demand"].groupby("product")["max_quantity"].mean()
         chosen = random.Random(0).sample(list(usual[usual > 0].items()), min(10, len(usual)))
         # From half a week's sales to 256 weeks'.
         asked = [(name, round(units * 2**k / 2) + 1) for k, (name, units) in enumerate(chosen)]
-        times = apart(promises, copy, out, asked)[0] or [float("nan")]
-    click.echo(f"\nA promise takes {median(times):.1f} s, and at most {max(times):.1f} s.")
+        waits = apart(promises, copy, out, asked)[0] or [float("nan")]
+    click.echo(f"\nA promise takes {median(waits):.1f} s, and at most {max(waits):.1f} s.")
 
 
 if __name__ == "__main__":

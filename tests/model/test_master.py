@@ -217,7 +217,7 @@ def test_a_large_plants_way_keeps_every_rule(seed):
     assert not any("none is shown" in warning for warning in plan.warnings)
 
 
-# Plants 2 and 6 miss the 1.5%: see docs/benchmarks.md.
+# Plant 2 misses the 1.5%, and plant 6 lies close to it: see docs/benchmarks.md.
 @pytest.mark.parametrize("seed", [0, 1, 3])
 def test_rolled_fridays_do_nearly_as_well_as_one_plan_of_all_the_weeks(seed):
     problem = small_plant(seed)
