@@ -15,8 +15,8 @@ from lotsched_data.scenarios.futures import future
 from lotsched_data.schema.settings import Uncertainty
 from lotsched_data.warehouse.studies import SAMPLE_OUTCOME, SampleResult, store_samples
 from lotsched_data.warehouse.views import views
-from lotsched_data.wording import some
 from lotsched_model import Plan, SolveError
+from lotsched_model.wording import some
 
 _VIEWS = [views()[name] for name in ("risk_samples", "risk_summary", "risk_products")]
 _SAMPLES = key("risk_samples")

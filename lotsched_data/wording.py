@@ -32,11 +32,6 @@ def shared_unit(rows: Iterable[Mapping[str, Any]]) -> str | None:
     return units.pop() if len(units) == 1 else None
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
-
-
 def failed_audit(violations: Sequence[object]) -> str:
     heading = "The plan failed its audit, which is a fault in lotsched and not in your data:"
     return "\n".join([heading, *map(str, violations[:_LISTED_VIOLATIONS])])

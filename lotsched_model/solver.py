@@ -46,6 +46,7 @@ from lotsched_model.search.state import SearchState
 from lotsched_model.search.threads import Background, supervised
 from lotsched_model.timetable.fitting import Fitting
 from lotsched_model.timetable.timing import needs_clock
+from lotsched_model.wording import some
 
 log = logging.getLogger("lotsched_model.search")
 # More threads than this mostly wait for one another.
@@ -304,10 +305,9 @@ def _gave_way(plan: Plan) -> list[str]:
     if not lots:
         return []
     named = [f"{x.quantity:,.6g} {x.product} on line {x.line} in week {x.week + 1}" for x in lots]
-    more = f" and {len(named) - 5:,} more" if named[5:] else ""
     return [
         "some frozen lots cannot be made as announced, under today's lot sizes or for want of line "
-        f"time, ingredients or room, and are planned afresh: {', '.join(named[:5])}{more}"
+        f"time, ingredients or room, and are planned afresh: {some(named)}"
     ]
 
 

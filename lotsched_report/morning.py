@@ -5,7 +5,8 @@ The report, the workbook and the terminal all pick their rows here.
 
 from datetime import date
 
-from lotsched_data.wording import count, some
+from lotsched_data.wording import count
+from lotsched_model.wording import some
 from lotsched_report.published import PublishedPlan, Row, grouped, ordered, total
 
 # Of what was planned. Less is the usual scatter of yield.

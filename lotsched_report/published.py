@@ -10,7 +10,7 @@ from typing import Any
 from lotsched_data.warehouse.database import Connection
 from lotsched_data.warehouse.folder import WarehouseError
 from lotsched_data.warehouse.runs import dicts
-from lotsched_data.wording import some
+from lotsched_model.wording import some
 
 Row = dict[str, Any]
 

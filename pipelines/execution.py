@@ -25,7 +25,7 @@ from lotsched_data.warehouse.own_tables import own_tables
 from lotsched_data.warehouse.runs import Run
 from lotsched_data.week.dates import monday_of, parse_moment, parse_week
 from lotsched_data.week.horizon import first_demand_week
-from lotsched_data.wording import some
+from lotsched_model.wording import some
 
 # The event log keeps everything; the terminal gets our own words instead.
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}

@@ -12,7 +12,8 @@ from lotsched_data.forecast.sales import Sales
 from lotsched_data.forecast.seasons import YEAR
 from lotsched_data.plant import Plant
 from lotsched_data.week.forecasts import NO_LONGER_SOLD, Forecast
-from lotsched_data.wording import count, number, some
+from lotsched_data.wording import count, number
+from lotsched_model.wording import some
 
 # The week under way may be missing, or the month; and the part of a week before that month.
 _MISSING_WEEKS, _MISSING_IF_MONTHLY = 1, 5

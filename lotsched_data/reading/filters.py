@@ -13,7 +13,7 @@ from lotsched_data.reading.sheet import Cell, Place, printable, shown
 from lotsched_data.reading.spelling import misspelt
 from lotsched_data.reading.words import is_null, squash, visible, words_of
 from lotsched_data.schema.names import fold
-from lotsched_data.wording import some
+from lotsched_model.wording import some
 
 # A column with more values than this is no status.
 FEW = 30

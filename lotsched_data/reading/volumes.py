@@ -13,7 +13,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.reading.notes import tidied
 from lotsched_data.schema.measures import ratio, standard
 from lotsched_data.schema.tables import SOURCE_ROW
-from lotsched_data.wording import some
+from lotsched_model.wording import some
 
 
 def pooled_offers(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -17,7 +17,8 @@ from lotsched_data.schema.tables import SOURCE_ROW, TABLES, Table
 from lotsched_data.validation.damage import Damage
 from lotsched_data.validation.history import history_drift
 from lotsched_data.validation.report import report, show
-from lotsched_data.wording import count, number, some
+from lotsched_data.wording import count, number
+from lotsched_model.wording import some
 
 # So many times more or less is not ordinary: for a price or all demand, and for other figures.
 _SEVERAL_TIMES, _MANY_TIMES = 3, 10

@@ -12,7 +12,8 @@ from lotsched_data.schema.names import declared, fold, nearest
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import report_once
 from lotsched_data.validation.rules import Tables, rule
-from lotsched_data.wording import count, number, some
+from lotsched_data.wording import count, number
+from lotsched_model.wording import some
 
 _LATELY, _ALIKE = pd.Timedelta(weeks=13), 0.85
 # Past weeks do not change, but for late invoices and credit notes.

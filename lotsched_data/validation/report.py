@@ -8,7 +8,7 @@ import pandas as pd
 from lotsched_data.faults import Fault, summarised
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
-from lotsched_data.wording import some
+from lotsched_model.wording import some
 
 _AXES = ("line", "product", "to_family", "from_family")
 

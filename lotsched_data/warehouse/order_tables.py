@@ -13,7 +13,7 @@ from lotsched_data.tidy import order_lines
 from lotsched_data.week.assembly import WeekProblem
 from lotsched_data.week.closures import Working
 from lotsched_data.week.shortfalls import why_short
-from lotsched_data.wording import amount, count, some
+from lotsched_data.wording import amount, count
 from lotsched_model.grouping import grouped
 from lotsched_model.network.network import Network
 from lotsched_model.pegging.actions import Action, OpenPurchase, actions
@@ -23,6 +23,7 @@ from lotsched_model.plan import CutLot, Shortfall
 from lotsched_model.problem import Order
 from lotsched_model.results.decisions import clean
 from lotsched_model.results.shipments import Shipment
+from lotsched_model.wording import some
 
 Row = dict[str, Any]
 

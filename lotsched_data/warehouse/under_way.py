@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 from lotsched_data.faults import Fault
 from lotsched_data.warehouse.runs import Run
-from lotsched_data.wording import count, number, some
+from lotsched_data.wording import count, number
+from lotsched_model.wording import some
 
 _LISTED = 20
 _CHANGED = """

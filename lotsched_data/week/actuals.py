@@ -11,8 +11,9 @@ import pandas as pd
 
 from lotsched_data.items import Items
 from lotsched_data.plant import Plant
+from lotsched_data.week.ages import added_in_first_week
 from lotsched_data.week.carrying import Names
-from lotsched_data.wording import number, some
+from lotsched_data.wording import number
 from lotsched_model.grouping import grouped, totals
 from lotsched_model.network.compile import compile_network
 from lotsched_model.network.network import Network
@@ -23,6 +24,7 @@ from lotsched_model.problem import Problem
 from lotsched_model.results.decisions import clean
 from lotsched_model.timetable.clock import DAY, Clock
 from lotsched_model.tolerances import doubt_in
+from lotsched_model.wording import some
 
 
 @dataclass(frozen=True)
@@ -155,10 +157,7 @@ def _flows(net: Network, lots: list[Lot], sign: float) -> Iterator[tuple[str, fl
 def _restocked(net: Network, plan: Plan, old: list[Lot], new: list[Lot]) -> tuple[Plan, list[str]]:
     """The plan has the `new` lots already. Also returns the items that recipes overdrew."""
     change = totals((*_flows(net, old, -1.0), *_flows(net, new, 1.0)))
-    came = totals((x.material, x.good_quantity) for x in plan.purchases if not x.arrival_week)
-    for lot in (lot for lot in plan.lots if not lot.week):
-        for item, units in net.operation_of(lot).outputs(lot.quantity):
-            came[item] += units
+    came = added_in_first_week(net, plan)
     short: dict[str, float] = {}
 
     def stock(level: StockLevel) -> StockLevel:

@@ -9,6 +9,7 @@ from typing import Any
 from lotsched_data.week.pieces import Piece
 from lotsched_model.grouping import totals
 from lotsched_model.network.compile import compile_network
+from lotsched_model.network.network import Network
 from lotsched_model.network.types import FOREVER, StockPoint
 from lotsched_model.plan import Plan
 from lotsched_model.problem import Problem
@@ -16,6 +17,15 @@ from lotsched_model.problem import Problem
 # A last usable week or `None`, or else a week from which recipes may use it; and so many units.
 Cohort = tuple[int | None, float]
 _DUST, _ROUNDED = 1e-9, 1e-5
+
+
+def added_in_first_week(net: Network, plan: Plan) -> dict[str, float]:
+    """What its lots give and its own orders bring, by item."""
+    added = totals((x.material, x.good_quantity) for x in plan.purchases if not x.arrival_week)
+    for lot in (lot for lot in plan.lots if not lot.week):
+        for item, units in net.operation_of(lot).outputs(lot.quantity):
+            added[item] += units
+    return added
 
 
 def stock_after_first_week(
@@ -27,10 +37,7 @@ def stock_after_first_week(
     than expected would find it still there.
     """
     net, left, spent = compile_network(problem), list[Piece](), list[Piece]()
-    added = totals((x.material, x.good_quantity) for x in plan.purchases if not x.arrival_week)
-    for lot in (lot for lot in plan.lots if not lot.week):
-        for item, units in net.operation_of(lot).outputs(lot.quantity):
-            added[item] += units
+    added = added_in_first_week(net, plan)
     shipped = {sale.product: sale.delivered for sale in plan.sales if sale.week == 0}
     for level in (level for level in plan.stock if level.week == 0):
         item, point, came = level.item, net.points[level.item], added[level.item]

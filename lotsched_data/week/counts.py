@@ -12,9 +12,9 @@ from lotsched_data.schema.tables import COUNTS, SOURCE_ROW
 from lotsched_data.week.ages import aged, newest_first
 from lotsched_data.week.handover import Handover
 from lotsched_data.week.pieces import Kind, Piece, listed
-from lotsched_data.wording import some
 from lotsched_model.grouping import grouped, totals
 from lotsched_model.tolerances import FEASIBILITY
+from lotsched_model.wording import some
 
 
 def count_warnings(

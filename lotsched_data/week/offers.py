@@ -11,10 +11,11 @@ import pandas as pd
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
-from lotsched_data.wording import number, some
+from lotsched_data.wording import number
 from lotsched_model.grouping import grouped
 from lotsched_model.network.network import Network
 from lotsched_model.rules.precedence import Dated, holder, pack_of
+from lotsched_model.wording import some
 
 _KEY = ["supplier", "material"]
 

@@ -18,8 +18,8 @@ from lotsched_data.week.handover import Handover
 from lotsched_data.week.pieces import Kind, Piece, listed
 from lotsched_data.week.transit import listed_receipts
 from lotsched_data.week.variance import Variance, variance_warnings, variances
-from lotsched_data.wording import some
 from lotsched_model.problem import AnnouncedLot
+from lotsched_model.wording import some
 
 _COUNTED: tuple[Kind, ...] = ("stock", "backlog", "line_setup")
 

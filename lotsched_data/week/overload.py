@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
-from lotsched_data.wording import some
 from lotsched_model.explain.overload import Overload, least_needs, overloads
 from lotsched_model.network.network import Network
+from lotsched_model.wording import some
 
 _SHOWN = 10
 

@@ -11,7 +11,8 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES
 from lotsched_data.tidy import tidy
 from lotsched_data.week.retired import without_retired
-from lotsched_data.wording import number, some
+from lotsched_data.wording import number
+from lotsched_model.wording import some
 
 # Of a row: people round what they type.
 _TOLERANCE = 1e-3

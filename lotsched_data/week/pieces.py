@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from lotsched_data.wording import number, some
+from lotsched_data.wording import number
+from lotsched_model.wording import some
 
 Kind = Literal["stock", "backlog", "line_setup", "receipt"]
 

@@ -9,10 +9,10 @@ from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.validation.report import report, show
-from lotsched_data.wording import some
 from lotsched_model.network.costs import best_discount, least_costs
 from lotsched_model.network.network import Network
 from lotsched_model.tolerances import ROUNDING
+from lotsched_model.wording import some
 
 
 def bom_in_weeks(bom: pd.DataFrame, week: date) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from lotsched_data.plant import Plant
 from lotsched_data.schema.names import declared
 from lotsched_data.schema.tables import SOURCE_ROW, TABLES, Table
 from lotsched_data.tidy import netted
-from lotsched_data.wording import some
+from lotsched_model.wording import some
 
 
 def without_retired(plant: Plant, week: date | None) -> tuple[Plant, list[Fault]]:

@@ -11,9 +11,10 @@ from lotsched_data.faults import Fault
 from lotsched_data.items import Items
 from lotsched_data.plant import SOURCE_ROW, Plant
 from lotsched_data.week.assembly import WeekProblem
-from lotsched_data.wording import amount, count, number, shared_unit, some
+from lotsched_data.wording import amount, count, number, shared_unit
 from lotsched_model.grouping import grouped
 from lotsched_model.plan import Plan, Shortfall
+from lotsched_model.wording import some
 
 _WHAT = {
     "demand": "{amount} of {item} short of demand in the week of {week}",

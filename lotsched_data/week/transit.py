@@ -9,8 +9,9 @@ from lotsched_data.faults import Fault
 from lotsched_data.plant import Plant
 from lotsched_data.schema.tables import SOURCE_ROW
 from lotsched_data.week.pieces import Piece
-from lotsched_data.wording import number, some
+from lotsched_data.wording import number
 from lotsched_model.grouping import grouped
+from lotsched_model.wording import some
 
 # People round when they type an order into receipts.
 _ORDER_TOLERANCE = 0.02

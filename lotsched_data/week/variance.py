@@ -9,8 +9,9 @@ from lotsched_data.faults import Fault
 from lotsched_data.items import Items
 from lotsched_data.plant import SOURCE_ROW, Plant
 from lotsched_data.week.pieces import Piece
-from lotsched_data.wording import amount, number, some
+from lotsched_data.wording import amount, number
 from lotsched_model.grouping import totals
+from lotsched_model.wording import some
 
 # A difference is large beyond these shares of the larger figure, and of last week's outflow.
 _OF_STOCK, _OF_FLOW = 1 / 3, 0.1

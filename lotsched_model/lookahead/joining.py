@@ -24,6 +24,7 @@ from lotsched_model.plan import Lookahead, Plan, Target
 from lotsched_model.results.for_later import with_parts_for_later
 from lotsched_model.search.params import SearchParams
 from lotsched_model.tolerances import doubt_in
+from lotsched_model.wording import some
 
 log = logging.getLogger("lotsched_model.search")
 
@@ -211,6 +212,4 @@ def _warnings(books: Books, wanted: int) -> Iterator[str]:
     if named := [
         f"{x.product} on line {x.line} in week {x.week + 1}" for x in lots if x.week >= books.first
     ]:
-        yield _UNMADE.format(
-            ", ".join(named[:5]) + f" and {len(named) - 5:,} more" * (len(named) > 5)
-        )
+        yield _UNMADE.format(some(named))

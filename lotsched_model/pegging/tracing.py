@@ -55,8 +55,9 @@ def pegging_of(net: Network, plan: Plan) -> Pegging:
         for row, own in made.items():
             # A lot that is made only for its by-product serves what that serves.
             is_main = whole.lots[row].product == item
-            if row not in ends or (_is_sold(own) and (is_main or not _has_sale(ends[row]))):
-                ends[row] = list(accumulate(x.quantity for x in own)), [x.end for x in own]
+            served = [x.end for x in own]
+            if row not in ends or (_has_sale(served) and (is_main or not _has_sale(ends[row][1]))):
+                ends[row] = list(accumulate(x.quantity for x in own)), served
     return Pegging(whole, sent, pegs, runs)
 
 
@@ -67,12 +68,8 @@ def runs_of(plan: Plan) -> dict[int, Activity]:
     return {place: own[key].pop() for place, key in keys if own[key]}
 
 
-def _is_sold(pegs: list[Peg]) -> bool:
-    return any(peg.end.serves not in ("stock", "waste") for peg in pegs)
-
-
-def _has_sale(ends: Ends) -> bool:
-    return any(end.serves not in ("stock", "waste") for end in ends[1])
+def _has_sale(ends: list[End]) -> bool:
+    return any(end.serves not in ("stock", "waste") for end in ends)
 
 
 def _pegs(link: Link, ends: dict[int, Ends]) -> Iterator[Peg]:

@@ -22,6 +22,7 @@ from lotsched_model.search.construct.trimming import trimmed
 from lotsched_model.search.params import SearchParams
 from lotsched_model.timetable.dispatch import StuckError
 from lotsched_model.timetable.timing import timed
+from lotsched_model.wording import some
 
 Solver = Callable[[Network, Deadline, Plan | None], Plan]
 Reserves = dict[tuple[str, int], float]
@@ -179,7 +180,7 @@ class Fitting:
         warnings = []
         if self._ahead:
             warnings.append(
-                f"no order of runs could bring {_some(sorted(self._ahead))} in time, so recipes "
+                f"no order of runs could bring {some(sorted(self._ahead))} in time, so recipes "
                 "use only what was made of it by the week before"
             )
         late = [
@@ -194,7 +195,7 @@ class Fitting:
                 else "With fit_waits = true in the settings, the plan is changed until it fits"
             )
             warnings.append(
-                f"waits for ingredients push a line past its week: {_some(late)}. {remedy}"
+                f"waits for ingredients push a line past its week: {some(late)}. {remedy}"
             )
         return warnings
 
@@ -205,7 +206,3 @@ def _overrun(plan: Plan) -> float:
 
 def _overruns(plan: Plan) -> list[tuple[str, int]]:
     return [(path.line, path.week) for path in plan.sequences if path.overrun_minutes]
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)

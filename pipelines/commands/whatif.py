@@ -15,7 +15,8 @@ from lotsched_data.warehouse import headlines
 from lotsched_data.warehouse.runs import dicts
 from lotsched_data.warehouse.studies import other_scenarios, scenario_runs
 from lotsched_data.warehouse.views import published_rows, views
-from lotsched_data.wording import count, number, some
+from lotsched_data.wording import count, number
+from lotsched_model.wording import some
 
 Row = dict[str, Any]
 _TOTALS = {

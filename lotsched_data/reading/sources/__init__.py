@@ -20,7 +20,7 @@ from lotsched_data.reading.sources.parquet import load_parquet
 from lotsched_data.reading.sources.query import Query, parse, run
 from lotsched_data.reading.sources.syntax import OFFLINE
 from lotsched_data.schema.settings import Settings
-from lotsched_data.wording import some
+from lotsched_model.wording import some
 
 __all__ = ["Lineage", "Sources"]
 

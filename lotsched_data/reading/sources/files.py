@@ -36,7 +36,7 @@ from lotsched_data.reading.workbook import Workbook
 from lotsched_data.schema.names import fold
 from lotsched_data.schema.settings import Settings
 from lotsched_data.schema.tables import Column
-from lotsched_data.wording import some
+from lotsched_model.wording import some
 
 _NUMBER = Column("quantity", "", "a plain number", kind="rate")
 _DATE = Column("date", "", kind="week")

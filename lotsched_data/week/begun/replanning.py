@@ -14,7 +14,7 @@ from lotsched_data.week.begun.keeping import Keeping
 from lotsched_data.week.begun.rest import Rest
 from lotsched_data.week.begun.state import Earlier, Kept, MidWeek, Pauses, Work
 from lotsched_data.week.closures import Working
-from lotsched_data.wording import number, some
+from lotsched_data.wording import number
 from lotsched_model.grouping import totals
 from lotsched_model.network.compile import compile_network
 from lotsched_model.network.network import Network
@@ -23,6 +23,7 @@ from lotsched_model.problem import Problem, Stock
 from lotsched_model.results.decisions import clean
 from lotsched_model.results.ledger import making_costs
 from lotsched_model.timetable.clock import Clock
+from lotsched_model.wording import some
 
 _BUYING = ("purchases", "order_costs", "freight", "trips", "defect_penalties")
 
